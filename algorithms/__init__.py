@@ -1,0 +1,1 @@
+"""The three layers of RectClip. Imports point one way: toolbox, geometry, classic."""

@@ -1,0 +1,1 @@
+"""The five algorithms on vertex lists, in plain Python."""

@@ -1,0 +1,43 @@
+"""Cohen–Sutherland: move an outside end to one border at a time, until region codes decide."""
+
+from __future__ import annotations
+
+from .vertex import Edge, Vertex, cut, side
+from .window import ABOVE, BELOW, LEFT, RIGHT, Window, X, Y
+
+
+def clip_segment(start: Vertex, end: Vertex, window: Window) -> Edge | None:
+    """Return the visible part of the segment, in its own direction, or None."""
+    first, first_code = start, window.region(start[0], start[1])
+    last, last_code = end, window.region(end[0], end[1])
+    while first_code | last_code:
+        if first_code & last_code:
+            return None
+        # Moving whichever end is outside, rather than swapping them, keeps the direction.
+        if first_code:
+            first = _move_to_border(start, end, first_code, window)
+            first_code = _region_before_rounding(first, window)
+        else:
+            last = _move_to_border(start, end, last_code, window)
+            last_code = _region_before_rounding(last, window)
+    return first, last
+
+
+def _move_to_border(start: Vertex, end: Vertex, code: int, window: Window) -> Vertex:
+    if code & LEFT:
+        return cut(start, end, X, window.xmin)
+    if code & RIGHT:
+        return cut(start, end, X, window.xmax)
+    if code & BELOW:
+        return cut(start, end, Y, window.ymin)
+    return cut(start, end, Y, window.ymax)
+
+
+def _region_before_rounding(point: Vertex, window: Window) -> int:
+    """The true point only ever advances along the segment, so it cannot bounce at a corner."""
+    return (
+        LEFT * (side(point, X, window.xmin) < 0)
+        | RIGHT * (side(point, X, window.xmax) > 0)
+        | BELOW * (side(point, Y, window.ymin) < 0)
+        | ABOVE * (side(point, Y, window.ymax) > 0)
+    )

@@ -1,0 +1,86 @@
+"""Maillot: Cohen–Sutherland on each edge, and region codes alone to tell which corners to add.
+
+Extended codes mark the four corner regions with a fifth bit:
+
+    25 | 8 | 26
+    ---+---+---
+     1 | 0 | 2
+    ---+---+---
+    21 | 4 | 22
+"""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from typing import Any
+
+from . import cohen_sutherland
+from .pacing import paced
+from .vertex import Vertex
+from .window import ABOVE, BELOW, LEFT, RIGHT, Window
+
+_CORNER = 16
+_SIDES = LEFT | RIGHT | BELOW | ABOVE
+
+# Added to a corner's code, this moves it across the window to the given side region.
+_TCC = {LEFT: -1, RIGHT: 1, BELOW: -4, ABOVE: 4}
+
+
+def clip_ring(ring: list[Vertex], window: Window) -> list[Vertex]:
+    """Return the visible part of a clockwise ring, as one ring with bridges along the border."""
+    clipped: list[Vertex] = []
+    if not ring:
+        return clipped
+    start = ring[-1]
+    start_code = _extended_code(start[0], start[1], window)
+    for end in paced(ring):
+        end_code = turning_code = _extended_code(end[0], end[1], window)
+        visible = cohen_sutherland.clip_segment(start, end, window)
+        if visible:
+            if start_code:
+                clipped.append(visible[0])
+            clipped.append(visible[1])
+        elif not start_code & end_code & _SIDES:  # The edge goes round a corner.
+            if start_code & end_code & _CORNER:
+                clipped.append(_angle(_corner_passed(start, end, window), window))
+            elif end_code & _CORNER:
+                clipped.append(_angle(end_code + _TCC[start_code], window))
+            elif start_code & _CORNER:
+                turning_code = start_code + _TCC[end_code]
+            else:
+                turning_code = start_code + end_code + _CORNER
+        if turning_code & _CORNER:
+            clipped.append(_angle(turning_code, window))
+        start, start_code = end, end_code
+    return clipped
+
+
+def _extended_code(x: Any, y: Any, window: Window) -> int:
+    code = window.region(x, y)
+    return code | _CORNER if code & (LEFT | RIGHT) and code & (BELOW | ABOVE) else code
+
+
+def _angle(code: int, window: Window) -> Vertex:
+    x = window.xmin if code & LEFT else window.xmax
+    y = window.ymin if code & BELOW else window.ymax
+    return x, y, None
+
+
+def _corner_passed(start: Vertex, end: Vertex, window: Window) -> int:
+    """Bisect an unseen edge between opposite corner regions, to learn which way it goes round.
+
+    Exact midpoints stay on the edge. None can land in the window, so the search ends.
+    """
+    x1, y1, x2, y2 = map(Fraction, (*start[:2], *end[:2]))
+    start_code, end_code = _extended_code(x1, y1, window), _extended_code(x2, y2, window)
+    while True:
+        x, y = (x1 + x2) / 2, (y1 + y2) / 2
+        code = _extended_code(x, y, window)
+        if code == end_code:
+            x2, y2 = x, y
+        elif code == start_code:
+            x1, y1 = x, y
+        elif code & _CORNER:
+            return code
+        else:
+            return (start_code if code & end_code else end_code) + _TCC[code]

@@ -1,0 +1,63 @@
+"""Nicholl–Lee–Nicholl: compare slopes to find the borders crossed, then cut only at those.
+
+The segment is taken left to right, so it starts inside, on the left, below or above, or in a
+left corner region. The cases for a falling segment mirror those for a rising one and share its
+code: `near` is the horizontal border that the segment faces first, and `far` the other.
+
+      far  +-----+
+           |     | /
+      near +-----+/
+                 /
+"""
+
+from __future__ import annotations
+
+from .exact import turn
+from .vertex import Edge, Vertex, cut
+from .window import LEFT, Window, X, Y
+
+
+def clip_segment(start: Vertex, end: Vertex, window: Window) -> Edge | None:
+    """Return the visible part of the segment, in its own direction, or None."""
+    if start[0] <= end[0]:
+        return _clip_rightward(start, end, window)
+    visible = _clip_rightward(end, start, window)
+    return None if visible is None else (visible[1], visible[0])
+
+
+def _clip_rightward(start: Vertex, end: Vertex, window: Window) -> Edge | None:
+    start_code, end_code = window.region(start[0], start[1]), window.region(end[0], end[1])
+    if start_code & end_code:
+        return None
+    if not start_code | end_code:
+        return start, end
+
+    left, bottom, right, top = window
+    rising, near, far = (1, bottom, top) if end[1] >= start[1] else (-1, top, bottom)
+
+    def steeper_than(x: float, y: float) -> int:
+        """Compare the segment's slope with that of the ray from its start to a corner."""
+        return -rising * turn(start, end, (x, y))
+
+    if start_code == 0:
+        first = start
+    elif start_code == LEFT:
+        if steeper_than(left, far) > 0:
+            return None
+        first = cut(start, end, X, left)
+    elif not start_code & LEFT:  # below or above
+        if steeper_than(right, near) < 0:
+            return None
+        first = cut(start, end, Y, near)
+    else:  # a corner region
+        if steeper_than(left, far) > 0 or steeper_than(right, near) < 0:
+            return None
+        through_left = steeper_than(left, near) >= 0
+        first = cut(start, end, X, left) if through_left else cut(start, end, Y, near)
+
+    if end_code == 0:
+        return first, end
+    # A level segment can only leave on the right, even when it lies along the far border.
+    if start[1] == end[1] or steeper_than(right, far) < 0:
+        return first, cut(start, end, X, right)
+    return first, cut(start, end, Y, far)
