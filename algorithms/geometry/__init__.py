@@ -1,0 +1,1 @@
+"""Whole geometries: rings, holes, Z and M, grids. NumPy, and no QGIS."""

@@ -1,0 +1,186 @@
+"""Clips the polygons of a shape: turn each ring clockwise, clip it, untangle, turn back."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import groupby
+
+from ..classic.exact import turn
+from ..classic.pacing import paced
+from ..classic.vertex import Edge, RingClipper, Vertex
+from ..classic.window import Window
+from .nest import nest
+from .paths import Paths
+from .refill import Refill
+from .rings import ANTICLOCKWISE, CLOCKWISE, direction
+from .shape import Array, Part
+from .thin import Thinned, thin
+from .tiles import Block
+from .touches import Touches, source_edge
+from .untangle import Chain, Outline, Place, TangledError
+
+
+class _Clipped(Outline):
+    """One polygon after the algorithm has run, with its interior on the right of every chain."""
+
+    def __init__(self, window: Window, part: int, is_whole: bool = False) -> None:
+        super().__init__(window)
+        self.part = part
+        self.is_whole = is_whole
+        self.untouched: list[Array] = []
+        # The algorithm's own rings, each in the direction of its source.
+        self.bridged: list[list[Vertex]] = []
+
+
+class PolygonCutter:
+    def __init__(self, paths: Paths, crossing: Array, clip_ring: RingClipper) -> None:
+        self._paths = paths
+        self._clip_ring = clip_ring
+        self._touches = Touches(paths, crossing)
+        self.thinned, runs = thin(paths, crossing, self._touches.needed())
+        self._refill = Refill(paths, runs)
+        self._directions: dict[int, int] = {}
+
+    def clip(self, thinned: Thinned, block: Block) -> list[Part]:
+        paths, window, touched = self._paths, block.window, self._touches.rings
+        pieces: dict[int, list[Part]] = {}
+        polygons = []
+        for part, group in groupby(paced(thinned), lambda entry: paths.part_of[entry[0]]):
+            rings = list(group)
+            source = paths.shape.parts[part]
+            is_whole = len(rings) == len(source) and all(_within(window, v) for _, v in rings)
+            pieces[part] = [source] if is_whole else []
+            if not is_whole or any(ring in touched for ring, _ in rings):
+                polygons.append(self._clip_rings(rings, _Clipped(window, part, is_whole)))
+
+        if len(polygons) > 1 and (fused := _fused_by_rounding(polygons)):
+            try:
+                merged = self._untangled(_merged([p for p in polygons if p.part in fused]))
+            except TangledError:
+                pass
+            else:
+                pieces.update(dict.fromkeys(fused, []) | {min(fused): merged})
+                polygons = [polygon for polygon in polygons if polygon.part not in fused]
+
+        for polygon in paced(polygons):
+            if not polygon.is_whole:
+                try:
+                    pieces[polygon.part] = self._untangled(polygon)
+                except TangledError:
+                    pieces[polygon.part] = self._bridged(polygon)
+        return [piece for of_part in pieces.values() for piece in of_part]
+
+    def _clip_rings(self, rings: Thinned, polygon: _Clipped) -> _Clipped:
+        window, touched = polygon.window, self._touches.rings
+        shell = self._paths.first_path[polygon.part]
+        for ring, vertices in paced(rings):
+            if ring not in touched and _strictly_within(window, vertices):
+                polygon.untouched.append(self._paths.arrays[ring])
+                continue
+            if _beyond_one_border(window, vertices):
+                continue
+            step = 1 if self._direction(ring) == CLOCKWISE else -1
+            clipped = self._clip_ring(vertices[::step], window)
+            if polygon.add(clipped if ring == shell else clipped[::-1]):
+                polygon.bridged.append(clipped[::step])
+        if touched:
+            chains = paced(polygon.chains)
+            polygon.chains = [piece for chain in chains for piece in self._touches.split(chain)]
+        polygon.chains = [chain for chain in paced(polygon.chains) if not self._is_spike(chain)]
+        return polygon
+
+    def _untangled(self, polygon: _Clipped) -> list[Part]:
+        part = polygon.part
+        shells: list[Array] = []
+        islands: list[Array] = []
+        holes: list[Array] = []
+        for vertices, along_border in paced(polygon.loops()):
+            turning = CLOCKWISE if along_border else direction(self._refill(vertices, part))
+            if not turning:
+                raise TangledError
+            if turning == CLOCKWISE:
+                ring, kind = self._paths.first_path[part], shells if along_border else islands
+            else:
+                ring, kind = self._paths.path_of(source_edge(*vertices[:2])[0][2]), holes
+                if ring == self._paths.first_path[part]:
+                    turning = CLOCKWISE  # A bay of the shell, closed off: it runs against it.
+            step = 1 if turning == self._direction(ring) else -1
+            kind.append(self._refill(vertices[::step], part))
+
+        def junctions() -> set[Place]:
+            return {chain[0][:2] for chain in polygon.chains} | polygon.stops.keys()
+
+        return nest(shells, islands, holes + polygon.untouched, junctions)
+
+    def _bridged(self, polygon: _Clipped) -> list[Part]:
+        """The algorithm's own rings fill the right points by the even-odd rule, however tangled."""
+        rings = [
+            self._refill([*ring, ring[0]], polygon.part)
+            for ring in paced(list(map(_without_idle_corners, polygon.bridged)))
+        ]
+        rings = [ring for ring in rings + polygon.untouched if len(ring) > 3]
+        return [rings] if rings else []
+
+    def _direction(self, ring: int) -> int:
+        if ring not in self._directions:
+            self._directions[ring] = direction(self._paths.arrays[ring]) or ANTICLOCKWISE
+        return self._directions[ring]
+
+    def _is_spike(self, chain: Chain) -> bool:
+        """Whether a chain goes no further than to one point and back."""
+        if chain[0][:2] != chain[-1][:2] or len({vertex[:2] for vertex in chain}) > 2:
+            return False
+        return len(set(map(tuple, self._refill(chain)[:, :2].tolist()))) <= 2
+
+
+def _within(window: Window, vertices: list[Vertex]) -> bool:
+    xmin, ymin, xmax, ymax = window
+    return all(xmin <= x <= xmax and ymin <= y <= ymax for x, y, _ in vertices)
+
+
+def _strictly_within(window: Window, vertices: list[Vertex]) -> bool:
+    xmin, ymin, xmax, ymax = window
+    return all(xmin < x < xmax and ymin < y < ymax for x, y, _ in vertices)
+
+
+def _beyond_one_border(window: Window, vertices: list[Vertex]) -> bool:
+    shared = -1
+    for x, y, _ in vertices:
+        shared &= window.region(x, y)
+        if not shared:
+            return False
+    return True
+
+
+def _without_idle_corners(ring: list[Vertex]) -> list[Vertex]:
+    """The algorithms add a corner again for every vertex that stays in its region."""
+    before = ring[-1:] + ring
+    return [v for v, previous in zip(ring, before) if v[2] is not None or v[:2] != previous[:2]]
+
+
+def _merged(polygons: list[_Clipped]) -> _Clipped:
+    merged = _Clipped(polygons[0].window, polygons[0].part)
+    for polygon in polygons:
+        merged.absorb(polygon)
+        merged.untouched += polygon.untouched
+    return merged
+
+
+def _fused_by_rounding(polygons: list[_Clipped]) -> set[int]:
+    """Return the parts that now share an edge, where the input had a hair's breadth between."""
+    sources: dict[tuple[Place, Place], tuple[int, Edge]] = {}
+    fused: set[int] = set()
+    for part, first, last in _single_edges(polygons):
+        edge = source_edge(first, last)
+        sources[first[:2], last[:2]] = part, edge
+        other_part, other_edge = sources.get((last[:2], first[:2]), (part, edge))
+        if other_part != part and any(turn(*edge, end) for end in other_edge):
+            fused |= {part, other_part}
+    return fused
+
+
+def _single_edges(polygons: list[_Clipped]) -> Iterator[tuple[int, Vertex, Vertex]]:
+    for polygon in paced(polygons):
+        for chain in polygon.chains:
+            if len(chain) == 2:
+                yield polygon.part, chain[0], chain[1]

@@ -1,0 +1,87 @@
+"""Geometries as arrays of rows (x, y, then z and m where present)."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from enum import Enum, IntEnum
+from typing import NamedTuple, Union
+
+import numpy as np
+
+Array = np.ndarray
+
+# A polygon's closed rings, shell first; or a line; or a point, as one row. None is empty.
+Part = list[Array]
+
+
+class Kind(IntEnum):
+    """The dimension of a shape. QGIS numbers its geometry types the same way."""
+
+    POINT = 0
+    LINE = 1
+    POLYGON = 2
+
+
+class Shape(NamedTuple):
+    kind: Kind
+    parts: list[Part]
+    has_z: bool = False
+    has_m: bool = False
+    multi: bool = False
+
+    def with_parts(self, parts: list[Part]) -> Shape:
+        return Shape(self.kind, parts, self.has_z, self.has_m, self.multi or len(parts) > 1)
+
+
+class Collection(NamedTuple):
+    members: list[Geometry]
+    has_z: bool = False
+    has_m: bool = False
+
+
+Geometry = Union[Shape, Collection]
+
+
+class Change(Enum):
+    """What had to be done to a geometry besides clipping it."""
+
+    NON_FINITE = "vertices with a non-finite X or Y were left out"
+    SEGMENTED = "arcs were replaced by straight segments"
+
+
+def shapes(geometry: Geometry) -> Iterator[Shape]:
+    """Yield a shape itself, or every shape in a collection however deep."""
+    if isinstance(geometry, Shape):
+        yield geometry
+    else:
+        for member in geometry.members:
+            yield from shapes(member)
+
+
+def closed(ring: Array) -> Array:
+    if ring[0, 0] == ring[-1, 0] and ring[0, 1] == ring[-1, 1]:
+        return ring
+    return np.concatenate([ring, ring[:1]])
+
+
+def without_non_finite(shape: Shape) -> Shape:
+    """Leave out vertices that are nowhere. A line breaks at them; a ring closes over them."""
+    parts: list[Part] = []
+    for part in shape.parts:
+        if shape.kind == Kind.LINE:
+            runs = np.split(part[0], np.flatnonzero(~_is_finite(part[0])))
+            parts += [[run] for run in map(_finite_rows, runs) if len(run) > 1]
+            continue
+        fewest = 4 if shape.kind == Kind.POLYGON else 1
+        rings = [closed(rows) for rows in map(_finite_rows, part) if len(rows)]
+        if rings := [ring for ring in rings if len(ring) >= fewest]:
+            parts.append(rings)
+    return shape.with_parts(parts)
+
+
+def _is_finite(rows: Array) -> Array:
+    return np.isfinite(rows[:, 0]) & np.isfinite(rows[:, 1])
+
+
+def _finite_rows(rows: Array) -> Array:
+    return rows[_is_finite(rows)]
