@@ -13,7 +13,7 @@ from .classic.methods import LINE_METHODS, POLYGON_METHODS, Methods
 from .classic.window import Window
 from .geometry import wkb
 from .geometry.shape import Change, Geometry, Kind, Shape, shapes
-from .geometry.split import split
+from .geometry.split import among, split
 from .geometry.tiles import Sheets
 
 _BYTES = (bytes, bytearray, memoryview)
@@ -50,18 +50,19 @@ def clip(geometry: Any, window: Sequence[float], method: str | None = None) -> A
 class _Clipper:
     def __init__(self, window: Window, method: str | None) -> None:
         self.changes: set[Change] = set()
-        self._tilings = [Sheets([window])]
+        self._window = window
         self._method = method
         self._kind: Kind | None
         if method is None:
-            self._kind, self._methods = None, Methods()
+            self._kind, methods = None, Methods()
         elif method in list(LINE_METHODS):
-            self._kind, self._methods = Kind.LINE, Methods(line=method)
+            self._kind, methods = Kind.LINE, Methods(line=method)
         elif method in list(POLYGON_METHODS):
-            self._kind, self._methods = Kind.POLYGON, Methods(polygon=method)
+            self._kind, methods = Kind.POLYGON, Methods(polygon=method)
         else:
             known = ", ".join([*LINE_METHODS, *POLYGON_METHODS])
             raise ValueError(f"Unknown method {method!r}: choose from {known}")
+        self._split_shape = among([Sheets([window])], methods)
 
     def clip(self, geometry: Any) -> Any:
         if geometry is None:
@@ -104,15 +105,14 @@ class _Clipper:
 
         if geometry.isNull():
             return convert.copy(geometry)
-        window = self._tilings[0].window
         source, had_arcs = convert.from_qgis(geometry)
-        is_inside = had_arcs and window.contains(convert.box(geometry))
+        is_inside = had_arcs and self._window.contains(convert.box(geometry))
         piece = self._visible(source, had_arcs and not is_inside)
         return convert.copy(geometry) if is_inside or piece is source else convert.to_qgis(piece)
 
     def _visible(self, source: Geometry, had_arcs: bool) -> Geometry:
         self._check_dimension({shape.kind for shape in shapes(source)})
-        for _, piece in split(source, self._tilings, self._methods, self.changes):
+        for _, piece in split(source, self._split_shape, self.changes):
             if had_arcs and piece is not source:
                 self.changes.add(Change.SEGMENTED)
             return piece

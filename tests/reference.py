@@ -77,3 +77,14 @@ def canonical(geometry):
         return "EMPTY"
     parts = [shapely.normalize(part) for part in shapely.get_parts(geometry)]
     return sorted(part.wkb_hex for part in parts)
+
+
+def assert_is_expected(result, expected):
+    """Compare with a hard case's answer. Lines must also have its direction, order, Z and M."""
+    if expected == "EMPTY":
+        assert result.is_empty
+    elif "POLYGON" in expected:
+        assert canonical(result) == canonical(shapely.from_wkt(expected))
+    else:
+        found, wanted = shapely.get_parts(result), shapely.get_parts(shapely.from_wkt(expected))
+        assert [line.wkb for line in found] == [line.wkb for line in wanted]

@@ -18,7 +18,7 @@ def random_valid_polygon(random):
     def ring(count):
         return [(random.randint(0, SIZE), random.randint(0, SIZE)) for _ in range(count)]
 
-    shell = shapely.MultiPoint(ring(12) + [(0, 0), (SIZE, 1), (1, SIZE)]).convex_hull
+    shell = shapely.MultiPoint([*ring(12), (0, 0), (SIZE, 1), (1, SIZE)]).convex_hull
     if random.random() < 0.5:
         tries = (shapely.Polygon(ring(random.randint(3, 7))) for _ in range(40))
         shell = next((polygon for polygon in tries if polygon.is_valid), shell)

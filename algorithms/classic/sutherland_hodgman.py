@@ -1,4 +1,4 @@
-"""Sutherland–Hodgman: one pass round the ring for each border, keeping what is on its inner side."""
+"""Sutherland–Hodgman: one pass round the ring for each border, keeping its inner side."""
 
 from __future__ import annotations
 

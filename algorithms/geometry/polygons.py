@@ -59,7 +59,7 @@ class PolygonCutter:
             except TangledError:
                 pass
             else:
-                pieces.update(dict.fromkeys(fused, []) | {min(fused): merged})
+                pieces.update({key: [] for key in fused} | {min(fused): merged})
                 polygons = [polygon for polygon in polygons if polygon.part not in fused]
 
         for polygon in paced(polygons):

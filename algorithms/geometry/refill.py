@@ -49,10 +49,9 @@ class Refill:
         x, y, origin = vertex
         source = self._paths.rows
         if origin is None:
-            if part not in self._planes:
-                shell = self._paths.shape.parts[part][0]
-                self._planes[part] = [_Plane(shell[:, :2], values) for values in shell.T[2:]]
-            return [x, y, *(plane.at(x, y) for plane in self._planes[part])]
+            row = [x, y, *(plane.at(x, y) for plane in self._planes_of(part))]
+            # Any columns after Z and M are a caller's own, and a corner has no value for them.
+            return row + [math.nan] * (source.shape[1] - len(row))
         if type(origin) is int:
             return list(source[origin].tolist())
         start, end, axis = origin
@@ -63,6 +62,14 @@ class Refill:
             else:
                 row.append(math.nan)
         return row
+
+    def _planes_of(self, part: int) -> list[_Plane]:
+        if part not in self._planes:
+            shape = self._paths.shape
+            shell = shape.parts[part][0]
+            columns = shell.T[2 : 2 + shape.has_z + shape.has_m]
+            self._planes[part] = [_Plane(shell[:, :2], values) for values in columns]
+        return self._planes[part]
 
 
 class _Plane:

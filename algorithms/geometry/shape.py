@@ -47,6 +47,7 @@ class Change(Enum):
 
     NON_FINITE = "vertices with a non-finite X or Y were left out"
     SEGMENTED = "arcs were replaced by straight segments"
+    REPAIRED = "polygons were rebuilt to make them valid"
 
 
 def shapes(geometry: Geometry) -> Iterator[Shape]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from operator import is_
-from typing import Protocol
+from typing import Callable, Protocol
 
 import numpy as np
 
@@ -21,6 +21,9 @@ from .tiles import Block, Key, Tiling
 # A block of this many tiles is worth clipping once as a whole, to see if it can be skipped.
 _WORTH_PROBING = 16
 
+# Yields the parts that each tile gets of a shape whose coordinates are finite.
+ShapeSplitter = Callable[[Paths], Iterator[tuple[Key, list[Part]]]]
+
 
 class _Cutter(Protocol):
     thinned: Thinned
@@ -29,38 +32,40 @@ class _Cutter(Protocol):
 
 
 def split(
-    geometry: Geometry, tilings: Sequence[Tiling], methods: Methods, changes: set[Change]
+    geometry: Geometry, split_shape: ShapeSplitter, changes: set[Change]
 ) -> Iterator[tuple[Key, Geometry]]:
     """Yield each tile's piece of a geometry. A piece that is all of it is the same object.
 
-    Several tilings are copies of one, on either side of the antimeridian. Anything done to the
-    geometry besides clipping is added to `changes`.
+    Anything done to the geometry besides clipping is added to `changes`.
     """
     if isinstance(geometry, Collection):
         members: dict[Key, list[Geometry]] = {}
         for member in geometry.members:
-            for key, piece in split(member, tilings, methods, changes):
+            for key, piece in split(member, split_shape, changes):
                 members.setdefault(key, []).append(piece)
         for key, pieces in members.items():
             is_whole = _same(pieces, geometry.members)
             yield key, geometry if is_whole else geometry._replace(members=pieces)
-        return
+    elif geometry.parts:
+        paths = Paths(geometry)
+        if paths.is_finite:
+            for key, parts in split_shape(paths):
+                yield key, geometry if _same(parts, geometry.parts) else geometry.with_parts(parts)
+        else:
+            changes.add(Change.NON_FINITE)
+            yield from split(without_non_finite(geometry), split_shape, changes)
 
-    if not geometry.parts:
-        return
-    paths = Paths(geometry)
-    if not paths.is_finite:
-        changes.add(Change.NON_FINITE)
-        yield from split(without_non_finite(geometry), tilings, methods, changes)
-        return
 
-    blocks = [block for tiling in tilings if (block := tiling.block(paths.box))]
-    if len(blocks) > 1:
-        found = _split_among_copies(geometry, blocks, methods)
-    else:
-        found = _split_block(paths, blocks[0], methods) if blocks else iter(())
-    for key, parts in found:
-        yield key, geometry if _same(parts, geometry.parts) else geometry.with_parts(parts)
+def among(tilings: Sequence[Tiling], methods: Methods) -> ShapeSplitter:
+    """Split among tiles. Several tilings are copies of one, on either side of the antimeridian."""
+
+    def split_shape(paths: Paths) -> Iterator[tuple[Key, list[Part]]]:
+        blocks = [block for tiling in tilings if (block := tiling.block(paths.box))]
+        if len(blocks) > 1:
+            return _split_among_copies(paths.shape, blocks, methods)
+        return _split_block(paths, blocks[0], methods) if blocks else iter(())
+
+    return split_shape
 
 
 def _same(these: Sequence[object], those: Sequence[object]) -> bool:
@@ -127,5 +132,5 @@ def _split_among_copies(
         for key, parts in _split_block(paths, block, methods):
             gathered.setdefault(key, []).extend(parts)
     for key, parts in gathered.items():
-        parts.sort(key=lambda part: float(part[0][0, -1]))
+        parts.sort(key=lambda part: np.nan_to_num(part[0][0, -1]))
         yield key, [originals.get(id(part)) or [rows[:, :-1] for rows in part] for part in parts]

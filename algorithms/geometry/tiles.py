@@ -10,6 +10,9 @@ from ..classic.window import Box, Window
 # Names a tile: a sheet's number, or a cell's row and column.
 Key = Any
 
+# An increasing function that takes a border's x or y to the geometries' coordinates.
+Scale = Callable[[float], float]
+
 
 class Block(Protocol):
     """Some tiles that lie together, and the window round them."""
@@ -32,6 +35,9 @@ class Block(Protocol):
 
 class Tiling(Protocol):
     window: Window
+
+    def tile(self, key: Key) -> Window:
+        """The rectangle that a key names."""
 
     def block(self, box: Box) -> Block | None:
         """The tiles that a box meets."""
@@ -57,6 +63,9 @@ class Sheets:
         self.window = Window.around(windows)
         self.share_borders = share_borders
         self._find = find or (lambda _: range(len(windows)))
+
+    def tile(self, key: Key) -> Window:
+        return self.windows[key]
 
     def meeting(self, box: Box) -> list[int]:
         return sorted([sheet for sheet in self._find(box) if not self.windows[sheet].misses(box)])

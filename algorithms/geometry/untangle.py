@@ -45,9 +45,7 @@ class Outline:
         """Take a ring apart. Return whether it shows in the window."""
         xmin, ymin, xmax, ymax = self.window
         on_border = [
-            index
-            for index, (x, y, _) in enumerate(ring)
-            if x == xmin or x == xmax or y == ymin or y == ymax
+            index for index, (x, y, _) in enumerate(ring) if x in (xmin, xmax) or y in (ymin, ymax)
         ]
         if not on_border:
             if ring:

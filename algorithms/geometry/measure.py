@@ -1,0 +1,33 @@
+"""Planar size, for a piece's share of its source."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .shape import Array, Geometry, Kind, shapes, without_non_finite
+
+
+def sizes(geometry: Geometry) -> list[float]:
+    """Return the number of points, the length of lines and the area of polygons, by `Kind`."""
+    totals = [0.0] * len(Kind)
+    for shape in shapes(geometry):
+        is_finite = all(np.isfinite(rows[:, :2]).all() for part in shape.parts for rows in part)
+        for first, *holes in (shape if is_finite else without_non_finite(shape)).parts:
+            if shape.kind == Kind.POLYGON:
+                totals[Kind.POLYGON] += _area(first) - sum(map(_area, holes))
+            elif shape.kind == Kind.LINE:
+                totals[Kind.LINE] += float(np.hypot(*np.diff(first[:, :2], axis=0).T).sum())
+            else:
+                totals[Kind.POINT] += 1
+    return totals
+
+
+def share(piece: list[float], whole: list[float]) -> float | None:
+    """Compare two results of `sizes` in the highest dimension that the whole has."""
+    return next((piece[kind] / whole[kind] for kind in reversed(Kind) if whole[kind] > 0), None)
+
+
+def _area(ring: Array) -> float:
+    # Measured from the first vertex, so that large coordinates cost no precision.
+    x, y = (ring[:, :2] - ring[0, :2]).T
+    return abs(float((x[:-1] * y[1:] - x[1:] * y[:-1]).sum())) / 2

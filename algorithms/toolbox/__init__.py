@@ -1,0 +1,1 @@
+"""The Processing provider and its tools. Only this layer imports QGIS."""

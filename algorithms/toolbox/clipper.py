@@ -1,0 +1,182 @@
+"""Takes the features of one layer through triage, clipping and repair."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from math import inf, isfinite
+from typing import Any, NamedTuple
+
+from qgis.core import (
+    QgsFeature,
+    QgsGeometry,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsRectangle,
+    QgsWkbTypes,
+)
+
+from ..classic.methods import Methods
+from ..classic.pacing import checkpoint
+from ..geometry.measure import share, sizes
+from ..geometry.shape import Change, Geometry
+from ..geometry.split import split
+from ..geometry.tiles import Key
+from . import convert
+from .frames import Layout, frame_for
+from .geometry_types import conformed, output_type
+from .repair import repaired
+from .sources import Source
+from .tally import Tally
+from .text import describe, tr
+
+_Type = QgsWkbTypes.Type
+_PROGRESS_STRIDE = 256
+
+
+class Options(NamedTuple):
+    methods: Methods
+    repair: bool = False
+    with_share: bool = False
+
+
+# A tile, what it gets of a feature, and the share of the feature that this is, if asked for.
+Piece = tuple[Key, QgsGeometry, Any]
+
+
+class Clipper:
+    def __init__(
+        self,
+        source: Source,
+        layout: Layout,
+        options: Options,
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback,
+    ) -> None:
+        self.source = source
+        self.frame = frame_for(layout, source, options.methods, context.transformContext())
+        self.output_type = output_type(source.wkb_type)
+        self.tally = Tally()
+        self._extent = layout.extent
+        self._options = options
+        self._feedback = feedback
+        if layout.extent.east is not None:
+            message = tr("West is greater than east, so the extent {} crosses the antimeridian.")
+            feedback.pushInfo(message.format(layout.extent))
+        if layout.extent.crs.isValid() and not source.crs.isValid():
+            message = tr("“{}” has no CRS, so the extent's numbers are used as they are.")
+            feedback.pushWarning(message.format(source.name))
+
+    def features(self) -> Iterator[QgsFeature]:
+        """Yield the features near the tiles, with progress. Afterwards, complete the tally."""
+        feedback, tally, seen = self._feedback, self.tally, 0
+        is_cancelled, total = feedback.isCanceled, max(self.source.count, 1)
+        for seen, feature in enumerate(self.source.features(self.frame.reach), 1):
+            if is_cancelled():
+                break
+            if not seen % _PROGRESS_STRIDE:
+                feedback.setProgress(min(100, 100 * seen / total))
+            yield feature
+        checkpoint()
+        feedback.setProgress(100)
+        tally.dropped += max(0, self.source.count - seen)
+        self.warn_if_missed()
+
+    def clipped_features(self) -> Iterator[QgsFeature]:
+        """For a single window: yield the features that show in it, clipped."""
+        # Most features lie inside. They pass here, with as few calls into QGIS as can be.
+        is_plain = not (self.frame.is_warped or self._options.repair)
+        is_inside = QgsRectangle(*self.frame.tilings[0].window).contains
+        ready = self.output_type if is_plain and self._is_straight() else None
+        single = QgsWkbTypes.singleType(ready) if ready is not None else None
+        tally = self.tally
+        for feature in self.features():
+            geometry = feature.geometry()
+            wkb_type = geometry.wkbType()
+            if (
+                (wkb_type in (ready, single))
+                and is_inside(geometry.boundingBox())
+                and _is_sound(geometry)
+            ):
+                if wkb_type != ready:
+                    geometry.convertToMultiType()
+                    feature.setGeometry(geometry)
+                tally.whole += 1
+                yield feature
+            else:
+                for _, piece, _ in self.pieces(feature):
+                    feature.setGeometry(piece)
+                    yield feature
+
+    def pieces(self, feature: QgsFeature) -> Iterator[Piece]:
+        """Yield what each tile gets of a feature, and count the feature."""
+        geometry, frame, tally = feature.geometry(), self.frame, self.tally
+        if geometry.isNull():
+            tally.dropped += 1
+            return
+        box = frame.locate(geometry.boundingBox())
+        if box is not None and _is_sound(geometry):
+            home = frame.home(box)
+            if home is not None and (not self._options.repair or geometry.isGeosValid()):
+                tally.whole += 1
+                yield home, conformed(geometry, self.output_type), 1.0
+                return
+            if all(tiling.window.misses(box) for tiling in frame.tilings):
+                tally.dropped += 1
+                return
+        yield from self._cut(feature.id(), geometry)
+
+    def warn_if_missed(self) -> None:
+        source, tally = self.source, self.tally
+        if tally.whole or tally.cut or not tally.dropped:
+            return
+        message = tr("Nothing of “{}” lies in the extent. The extent is {}; the layer's is {}.")
+        layer_extent = describe(source.stated_extent(), source.crs)
+        self._feedback.pushWarning(message.format(source.name, self._extent, layer_extent))
+
+    def _is_straight(self) -> bool:
+        flat = QgsWkbTypes.flatType(self.output_type)
+        return flat in (_Type.Point, _Type.MultiLineString, _Type.MultiPolygon)
+
+    def _cut(self, feature_id: int, geometry: QgsGeometry) -> Iterator[Piece]:
+        source, had_arcs = convert.from_qgis(geometry)
+        options, frame, tally = self._options, self.frame, self.tally
+        whole_sizes = _filled_sizes(source) if options.with_share else None
+        changes: set[Change] = set()
+        is_kept = is_cut = False
+        for key, clipped in split(source, frame.split_shape, changes):
+            piece: Geometry | None = clipped
+            if options.repair or (frame.is_warped and clipped is not source):
+                piece = repaired(clipped)
+                if piece is not clipped:
+                    changes.add(Change.REPAIRED)
+            if piece is None:
+                continue
+            is_kept, is_cut = True, is_cut or clipped is not source
+            if had_arcs and piece is not source:
+                changes.add(Change.SEGMENTED)
+            fraction: float | None = 1.0
+            if whole_sizes and clipped is not source:
+                fraction = share(_filled_sizes(piece), whole_sizes)
+            result = geometry if piece is source else convert.to_qgis(piece)
+            yield key, conformed(result, self.output_type), fraction
+
+        tally.whole += is_kept and not is_cut
+        tally.cut += is_cut
+        tally.dropped += not is_kept
+        for change in changes:
+            tally.note(change, feature_id)
+
+
+def _is_sound(geometry: QgsGeometry) -> bool:
+    """Whether a geometry surely has vertices, all finite. Its bounding box would hide a NaN."""
+    shape = geometry.constGet()
+    length = shape.perimeter() or shape.length()
+    if length:
+        return length < inf and geometry.type() != QgsWkbTypes.GeometryType.UnknownGeometry
+    return shape.nCoordinates() == 1 and all(map(isfinite, convert.box(geometry)))
+
+
+def _filled_sizes(geometry: Geometry) -> list[float]:
+    """An invalid polygon's signed area says little about what it fills."""
+    valid = repaired(geometry)
+    return sizes(valid) if valid is not None else [0.0, 0.0, 0.0]

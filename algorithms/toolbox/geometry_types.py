@@ -1,0 +1,51 @@
+"""The geometry type of an output layer, and of the features written to it."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsGeometry, QgsWkbTypes
+
+from . import convert
+
+_Type = QgsWkbTypes.Type
+
+# By name, because QGIS 3.22 has only the first. Cut, each is a set of plain polygons.
+_FACETED = ("Triangle", "TIN", "PolyhedralSurface")
+
+
+def output_type(layer_type: Any) -> Any:
+    """Lines and polygons become multi types, since a cut can divide them. The rest stay."""
+    if _is_faceted(layer_type):
+        has_z, has_m = QgsWkbTypes.hasZ(layer_type), QgsWkbTypes.hasM(layer_type)
+        return QgsWkbTypes.zmType(_Type.MultiPolygon, has_z, has_m)
+    if QgsWkbTypes.geometryType(layer_type) == QgsWkbTypes.GeometryType.PointGeometry:
+        return layer_type
+    return QgsWkbTypes.multiType(layer_type)
+
+
+def conformed(geometry: QgsGeometry, layer_type: Any) -> QgsGeometry:
+    """Return the same vertices and arcs in the type that the output layer takes."""
+    wkb_type = geometry.wkbType()
+    if wkb_type == layer_type or not QgsWkbTypes.isMultiType(layer_type):
+        return geometry
+    if QgsWkbTypes.multiType(wkb_type) != layer_type and _is_faceted(wkb_type):
+        geometry = convert.to_qgis(convert.from_qgis(geometry)[0])
+    if QgsWkbTypes.multiType(geometry.wkbType()) == layer_type or not _holds_any(layer_type):
+        geometry = QgsGeometry(geometry)
+        geometry.convertToMultiType()
+        return geometry
+    container = QgsGeometry.fromWkt(f"{QgsWkbTypes.displayString(layer_type)} EMPTY")
+    for member in geometry.asGeometryCollection():
+        container.get().addGeometry(member.constGet().clone())
+    return container
+
+
+def _is_faceted(wkb_type: Any) -> bool:
+    return QgsWkbTypes.displayString(QgsWkbTypes.flatType(wkb_type)) in _FACETED
+
+
+def _holds_any(layer_type: Any) -> bool:
+    """Whether the type is a container that also takes straight members."""
+    containers = (_Type.MultiCurve, _Type.MultiSurface, _Type.GeometryCollection)
+    return QgsWkbTypes.flatType(layer_type) in containers

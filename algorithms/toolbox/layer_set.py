@@ -1,0 +1,86 @@
+"""Clips several layers into one GeoPackage."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeatureSource,
+    QgsProcessingMultiStepFeedback,
+    QgsProcessingUtils,
+    QgsVectorLayer,
+)
+
+from .destinations import refuse_overwriting
+from .frames import Layout
+from .geopackage import new_geopackage
+from .run import Run
+from .sources import Source
+from .styling import style_of, style_on_load
+from .tally import Tally
+from .text import tr
+
+
+class LayerSet:
+    """Made in the main thread, where the layers' styles may be read."""
+
+    def __init__(self, layers: list[QgsVectorLayer]) -> None:
+        self._layers = layers
+        self._styles = list(map(style_of, layers))
+
+    def clip_to_geopackage(self, run: Run) -> dict[str, Any]:
+        self._check_layers()
+        path = self._path(run)
+        run.protect(*self._layers)
+        refuse_overwriting(str(path), self._layers)
+        steps = QgsProcessingMultiStepFeedback(len(self._layers), run.feedback)
+        stepwise = Run(run.tool, run.values, run.context, steps)
+        clippers = []
+        for layer in self._layers:
+            source = Source(QgsProcessingFeatureSource(layer, run.context), layer)
+            clippers.append(stepwise.clipper(source, Layout.single(run.extent(source.crs))))
+
+        uris, tally = [], Tally()
+        with new_geopackage(path, run.context.transformContext()) as package:
+            for step, (clipper, style) in enumerate(zip(clippers, self._styles)):
+                steps.setCurrentStep(step)
+                saved_style = style if run.flag("SAVE_STYLES") else None
+                features = clipper.clipped_features()
+                uris.append(package.add(clipper.source, clipper.output_type, features, saved_style))
+                tally.add(clipper.tally, clipper.source.name)
+        return {"OUTPUT": str(path), "OUTPUT_LAYERS": uris, **tally.report(run.feedback)}
+
+    def load_tables(
+        self, context: QgsProcessingContext, results: dict[str, Any], done: str
+    ) -> None:
+        """If the GeoPackage is to be opened, open each table, not only the first."""
+        if self._project is None:
+            return
+        for uri, layer, style in zip(results["OUTPUT_LAYERS"], self._layers, self._styles):
+            name = tr("{} ({})").format(layer.name(), done)
+            details = QgsProcessingContext.LayerDetails(name, self._project, "OUTPUT_LAYERS")
+            details.forceName = True
+            context.addLayerToLoadOnCompletion(uri, details)
+            style_on_load(context.layerToLoadOnCompletionDetails(uri), style)
+
+    def _check_layers(self) -> None:
+        if not self._layers:
+            raise QgsProcessingException(tr("No input layer was chosen"))
+        for layer in self._layers:
+            if not (isinstance(layer, QgsVectorLayer) and layer.isValid()):
+                message = tr("“{}” is not a vector layer that can be read")
+                raise QgsProcessingException(message.format(layer.name()))
+
+    def _path(self, run: Run) -> Path:
+        self._project = getattr(run.values.get("OUTPUT"), "destinationProject", None)
+        destination = run.destination("OUTPUT")
+        if destination in ("", "TEMPORARY_OUTPUT"):
+            return Path(QgsProcessingUtils.generateTempFilename("clipped.gpkg"))
+        path = Path(destination if Path(destination).suffix else f"{destination}.gpkg")
+        if path.suffix.lower() != ".gpkg":
+            message = tr("The output must be a GeoPackage file, ending in .gpkg: {}")
+            raise QgsProcessingException(message.format(destination))
+        return path

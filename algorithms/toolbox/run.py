@@ -1,0 +1,117 @@
+"""One run of a tool: its parameter values, read and checked, and its outputs."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFeatureSink,
+    QgsFields,
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsVectorLayer,
+)
+
+from ..classic.methods import LINE_METHODS, POLYGON_METHODS, Methods
+from .clipper import Clipper, Options
+from .destinations import refuse_overwriting, shown
+from .extent import Extent, read_extent
+from .frames import Layout
+from .output import Output, write_error
+from .sources import Source, as_layer, plain_value
+from .text import tr
+
+
+class Run:
+    def __init__(
+        self,
+        tool: QgsProcessingAlgorithm,
+        values: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback | None,
+    ) -> None:
+        self.tool = tool
+        self.values = values
+        self.context = context
+        self.feedback = feedback or QgsProcessingFeedback()
+
+    def is_given(self, name: str) -> bool:
+        value = plain_value(self.values.get(name), self.context)
+        # A NULL from an expression is false. So is a layer with no features, yet that was given.
+        return isinstance(value, QgsVectorLayer) or bool(value)
+
+    def source(self, name: str) -> Source:
+        features = self.tool.parameterAsSource(self.values, name, self.context)
+        if features is None:
+            raise QgsProcessingException(self.tool.invalidSourceError(self.values, name))
+        return Source(features, as_layer(self.values.get(name), self.context))
+
+    def extent(self, layer_crs: QgsCoordinateReferenceSystem) -> Extent:
+        return read_extent(self.values.get("EXTENT"), layer_crs, self.context)
+
+    def flag(self, name: str) -> bool:
+        """A flag that the tool does not have is off."""
+        tool = self.tool
+        has_flag = tool.parameterDefinition(name) is not None
+        return has_flag and tool.parameterAsBoolean(self.values, name, self.context)
+
+    def distance(self, name: str, may_be_zero: bool = False) -> float:
+        value: float = self.tool.parameterAsDouble(self.values, name, self.context)
+        if math.isfinite(value) and (value > 0 or (may_be_zero and value == 0)):
+            return value
+        if may_be_zero:
+            message = tr("{} ({}) must be a finite number, zero or more, not {}")
+        else:
+            message = tr("{} ({}) must be a finite number greater than zero, not {}")
+        title = self.tool.parameterDefinition(name).description()
+        raise QgsProcessingException(message.format(title, name, value))
+
+    def chosen_methods(self) -> Methods:
+        line, polygon = (
+            list(methods)[self.tool.parameterAsEnum(self.values, name, self.context)]
+            for name, methods in (
+                ("LINE_METHOD", LINE_METHODS),
+                ("POLYGON_METHOD", POLYGON_METHODS),
+            )
+        )
+        return Methods(line, polygon)
+
+    def clipper(self, source: Source, layout: Layout, methods: Methods | None = None) -> Clipper:
+        methods = methods or self.chosen_methods()
+        options = Options(methods, self.flag("REPAIR"), self.flag("ADD_SHARE"))
+        return Clipper(source, layout, options, self.context, self.feedback)
+
+    def destination(self, name: str) -> str:
+        return str(plain_value(self.values.get(name), self.context) or "")
+
+    def protect(self, *inputs: QgsVectorLayer | None) -> None:
+        """Refuse, before any output is opened, to write over these layers or the extent's."""
+        extent = self.values.get("EXTENT")
+        for parameter in self.tool.destinationParameterDefinitions():
+            destination = self.destination(parameter.name())
+            if destination and not destination.startswith(("memory:", "TEMPORARY_OUTPUT")):
+                refuse_overwriting(destination, [*inputs, as_layer(extent, self.context)])
+
+    def output(
+        self,
+        name: str,
+        fields: QgsFields,
+        wkb_type: Any,
+        crs: QgsCoordinateReferenceSystem,
+        renumber: bool = False,
+    ) -> Output:
+        """With `renumber`, a GeoPackage's `fid` is assigned afresh, as pieces repeat it."""
+        flags = [QgsFeatureSink.SinkFlag.RegeneratePrimaryKey] if renumber else []
+        try:
+            sink, uri = self.tool.parameterAsSink(
+                self.values, name, self.context, fields, wkb_type, crs, *flags
+            )
+        except QgsProcessingException as error:
+            raise write_error(shown(self.destination(name)), str(error)) from None
+        if sink is None:
+            raise QgsProcessingException(self.tool.invalidSinkError(self.values, name))
+        return Output(sink, uri)

@@ -1,0 +1,97 @@
+"""Finds where a window in another CRS lies in the layer's, and how much its borders curve."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..classic.window import Window
+from ..geometry.shape import Array
+from .projection import Projection
+
+_SAMPLES = 17
+
+# A curved border is followed to this fraction of the window's size, in at most so many steps.
+_TOLERANCE = 1e-7
+_MOST_STEPS = 1024
+
+
+class Survey(NamedTuple):
+    # One box round the window, or two where it lies across the edge of the layer's world.
+    covers: list[Window]
+    # A point of the window, in the layer's CRS and in its own.
+    landmark: tuple[Array, Array]
+    # The distance between vertices on a border, in the window's units.
+    step: float
+
+
+def survey(projection: Projection, window: Window, layer_extent: Window) -> Survey | None:
+    """Return None if no point of the window can be transformed."""
+    samples = _lattice(window)
+    places = projection.back_if_on_map(samples)
+    gaps = _gaps(places)
+    if np.isnan(places).any() or not projection.layer_is_geographic:
+        # The window may be larger than the layer's CRS can hold, so look from the layer as well.
+        own = _lattice(layer_extent) if all(map(math.isfinite, layer_extent)) else places[:0]
+        charted = projection.forward(own)
+        within = ((charted >= window[:2]) & (charted <= window[2:])).all(axis=1)
+        if within.any() and np.isnan(places).any():
+            gaps = np.concatenate([gaps, _gaps(own)])
+        all_places = np.concatenate([places, own[within]])
+        samples = np.concatenate([samples, charted[within]])
+    else:
+        all_places = places
+    known = ~np.isnan(all_places[:, 0])
+    if not known.any():
+        return None
+
+    # Off the lattice, so that it is on no border of round numbers, no pole and no seam.
+    centre = np.reshape(window, (2, 2)).T @ (1 / math.sqrt(3.9), 1 - 1 / math.sqrt(3.9))
+    landmark = projection.back_if_on_map(centre[None])[0], centre
+    if np.isnan(landmark[0][0]):
+        nearest = np.where(known, np.hypot(*(samples - centre).T), np.inf).argmin()
+        landmark = all_places[nearest], samples[nearest]
+    return Survey(_covers(all_places[known], gaps), landmark, _step(places, window))
+
+
+def _lattice(window: Window) -> Array:
+    xs, ys = (np.linspace(window[axis], window[axis + 2], _SAMPLES) for axis in (0, 1))
+    return np.stack(np.meshgrid(xs, ys), axis=-1).reshape(-1, 2)
+
+
+def _gaps(lattice: Array) -> Array:
+    """The distances in x and y between neighbours in a lattice."""
+    grid = lattice.reshape(_SAMPLES, _SAMPLES, 2)
+    gaps = abs(np.concatenate([np.diff(grid, axis=axis).reshape(-1, 2) for axis in (0, 1)]))
+    return gaps[~np.isnan(gaps[:, 0])]
+
+
+def _covers(places: Array, gaps: Array) -> list[Window]:
+    """Boxes round the places, with a margin for what lies between neighbours."""
+    places = places[places[:, 0].argsort()]
+    spaces = np.diff(places[:, 0], prepend=places[0, 0])
+    widest = int(spaces.argmax())
+    groups = [places]
+    near = gaps[gaps[:, 0] < spaces[widest]]
+    if len(near) < len(gaps) and 4 * near[:, 0].max(initial=0) < spaces[widest]:
+        groups, gaps = np.split(places, [widest]), near
+    margin = 1.5 * gaps.max(axis=0) if len(gaps) else np.full(2, np.finfo(np.float32).max)
+    return [
+        Window(*(group.min(axis=0) - margin).tolist(), *(group.max(axis=0) + margin).tolist())
+        for group in groups
+    ]
+
+
+def _step(places: Array, window: Window) -> float:
+    """A chord's distance from its curve falls with the square of its length."""
+    grid = (places[:, 0] + 1j * places[:, 1]).reshape(_SAMPLES, _SAMPLES)
+    steps = 1.0
+    for lines in (grid, grid.T):
+        chords = np.diff(lines)
+        bends = abs(np.angle(chords[:, 1:] * chords[:, :-1].conj()))
+        sag = np.nan_to_num(bends, nan=math.pi).max() / 8 / (_SAMPLES - 1)
+        steps = max(steps, (_SAMPLES - 1) * math.sqrt(sag / _TOLERANCE))
+    size = max(window.xmax - window.xmin, window.ymax - window.ymin)
+    return size / min(max(steps, _SAMPLES - 1), _MOST_STEPS)

@@ -1,0 +1,1 @@
+"""One Processing tool to a file."""

@@ -1,0 +1,22 @@
+from __future__ import annotations
+
+from .. import parameters
+from ..extent_tool import ExtentTool
+from ..text import tr
+
+
+class ClipToExtent(ExtentTool):
+    tool_id = "cliptoextent"
+    title = tr("Clip to extent")
+    keywords = tr("extract,subset,window,canvas,study area")
+    about = (
+        tr("Clips any vector layer to a rectangle."),
+        tr(
+            "Pick this one unless you need a particular algorithm: it uses the fastest for each "
+            "type of geometry. Features inside are copied as they are. Lines and polygons that "
+            "only touch the rectangle are dropped."
+        ),
+    )
+
+    def declare(self) -> list[parameters.Parameter]:
+        return [parameters.extent(), *parameters.advanced()]
