@@ -1,3 +1,4 @@
+import gc
 import os
 
 import pytest
@@ -20,7 +21,8 @@ settings.load_profile("seeded")
 @pytest.fixture(scope="session", autouse=True)
 def provider(qgis_app, qgis_processing):
     rectclip.register_provider()
-    return qgis_app.processingRegistry().providerById("rectclip")
+    yield qgis_app.processingRegistry().providerById("rectclip")
+    gc.collect()  # A layer still held by a traceback would crash QGIS as it exits.
 
 
 @pytest.fixture(autouse=True)

@@ -1,8 +1,10 @@
 """Makes layers, runs tools and reads results."""
 
+import json
 from pathlib import Path
 
 import shapely
+from osgeo import gdal
 from qgis.core import (
     QgsApplication,
     QgsFeature,
@@ -76,11 +78,21 @@ def saved(source, path, table=None, encoding="UTF-8", layer_options=()):
     options.fileEncoding, options.layerName = encoding, table or path.stem
     options.layerOptions = list(layer_options)
     if path.exists():
-        options.actionOnExistingFile = options.actionOnExistingFile.__class__(1)
+        options.actionOnExistingFile = (
+            QgsVectorFileWriter.ActionOnExistingFile.CreateOrOverwriteLayer
+        )
     context = QgsProject.instance().transformContext()
     error, *_ = QgsVectorFileWriter.writeAsVectorFormatV3(source, str(path), context, options)
     assert error == QgsVectorFileWriter.WriterError.NoError
     return QgsVectorLayer(f"{path}|layername={table}" if table else str(path), path.stem)
+
+
+def mixed_file(path, texts):
+    """A file of any types of geometry, which a memory layer could not hold."""
+    geometries = [shapely.from_wkt(text).__geo_interface__ for text in texts]
+    features = [{"type": "Feature", "properties": {}, "geometry": g} for g in geometries]
+    gdal.VectorTranslate(str(path), json.dumps({"type": "FeatureCollection", "features": features}))
+    return str(path)
 
 
 def extent(window, crs=None):

@@ -61,7 +61,7 @@ def test_a_line_keeps_its_edges_in_order(line, window):
     ("text", "expected"),
     [
         ("POINT(10 10)", "POINT(10 10)"),
-        ("POINT Z(11 10 1)", "POINT Z EMPTY"),
+        ("POINT Z(11 10 1)", "POINTZ EMPTY"),
         ("MULTIPOINT M(0 5 1,-1 5 2,3 3 3)", "MULTIPOINT M(0 5 1,3 3 3)"),
         ("LINESTRING(-5 10,15 10)", "LINESTRING(0 10,10 10)"),
         ("LINESTRING(-5 1,9 9,9 1,1 9)", "LINESTRING(0 3.857142857,9 9,9 1,1 9)"),

@@ -5,8 +5,7 @@ from collections import defaultdict
 
 import pytest
 import shapely
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from qgis.core import QgsProcessingException
 
 import strategies as lattice

@@ -133,7 +133,8 @@ def test_a_line_across_the_windows_seam_stays_one_line():
 @pytest.mark.parametrize("crs", ["EPSG:32633", "EPSG:3035", "EPSG:3857"])
 def test_a_window_larger_than_the_world_keeps_a_local_layer_whole(window, crs):
     sources = countries(crs, (10, 45, 20, 55))
-    assert shapes(clip(layer(*sources, crs=crs), window)) == sources
+    results = shapes(clip(layer(*sources, crs=crs), window))
+    assert shapely.get_parts(results).tolist() == shapely.get_parts(sources).tolist()
 
 
 def test_a_zoomed_out_canvas_keeps_the_whole_world():

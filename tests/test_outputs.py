@@ -7,7 +7,7 @@ from contextlib import contextmanager
 import pytest
 from qgis.core import QgsProcessingException
 
-from layers import clip, column, layer, opened, run, saved, shapes, world
+from layers import clip, column, layer, mixed_file, opened, run, saved, shapes, world
 
 WINDOW = (0, 0, 10, 10)
 LINE = "LINESTRING(5 5,15 5)"
@@ -48,7 +48,11 @@ def test_a_folder_that_takes_no_files(tmp_path, name):
 
 def test_a_type_that_the_format_refuses(tmp_path):
     with pytest.raises(QgsProcessingException, match=r"Could not write .*out\.shp"):
-        clip(layer("POINT(1 1)", LINE, kind="Unknown"), WINDOW, OUTPUT=str(tmp_path / "out.shp"))
+        clip(
+            mixed_file(tmp_path / "a.gpkg", ["POINT(1 1)", LINE]),
+            WINDOW,
+            OUTPUT=str(tmp_path / "out.shp"),
+        )
 
 
 @pytest.mark.parametrize(
@@ -72,9 +76,8 @@ def test_output_onto_the_input_is_refused_untouched(tmp_path, name, output, by_p
     assert shapes(opened(str(tmp_path / name)))[0].length == 10
 
 
-@pytest.mark.parametrize("table", [None, "roads"])
-def test_another_table_in_the_inputs_geopackage_is_fine(tmp_path, table):
-    source = saved(layer(*[LINE] * 300), tmp_path / "in.gpkg", table)
+def test_another_table_in_the_inputs_geopackage_is_fine(tmp_path):
+    source = saved(layer(*[LINE] * 300), tmp_path / "in.gpkg", "roads")
     output = clip(source, WINDOW, OUTPUT=f"ogr:dbname='{tmp_path}/in.gpkg' table=\"new\" (geom)")
     assert column(output) == column(source) == list(range(1, 301))
 

@@ -159,7 +159,7 @@ class Chart:
                 return ring[:0]
             runs = [np.concatenate([self._high + self._size, ring[0, 2:]])[None]]
 
-        pieces = []
+        pieces: list[Array] = []
         for run, following in zip(runs, runs[1:] + runs[:1]):
             pieces += run, self._detour(run[-1], following[0], laps=0)
         joined = np.concatenate([*pieces, runs[0][:1]])

@@ -11,7 +11,7 @@ from .paths import Paths
 from .refill import Refill
 from .shape import Array, Part
 from .thin import Thinned, thin
-from .tiles import Block
+from .tiles import Block, owns
 
 
 class LineCutter:
@@ -26,13 +26,12 @@ class LineCutter:
         parts = []
         for path, vertices in paced(thinned):
             for piece in paced(self._pieces(vertices, block)):
-                if piece[0][2] == firsts[path] and piece[-1][2] == firsts[path + 1] - 1:
-                    parts.append(self._paths.shape.parts[path])
-                    continue
-                rows = self._refill(piece)
-                only_touches = piece[0][:2] == piece[-1][:2] and (rows[:, :2] == rows[0, :2]).all()
-                if not only_touches:
-                    parts.append([rows])
+                is_whole = piece[0][2] == firsts[path] and piece[-1][2] == firsts[path + 1] - 1
+                part = self._paths.shape.parts[path] if is_whole else [self._refill(piece)]
+                place = piece[0][:2]
+                has_length = place != piece[-1][:2] or (part[0][:, :2] != place).any()
+                if has_length or (is_whole and owns(block, *place)):
+                    parts.append(part)
         return parts
 
     def _pieces(self, vertices: list[Vertex], block: Block) -> list[list[Vertex]]:

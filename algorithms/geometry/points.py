@@ -6,7 +6,7 @@ from ..classic.pacing import paced
 from .paths import Paths
 from .shape import Part
 from .thin import Thinned
-from .tiles import Block
+from .tiles import Block, owns
 
 
 class PointCutter:
@@ -16,12 +16,4 @@ class PointCutter:
         self.thinned: Thinned = [(index, [(x, y, index)]) for index, (x, y) in enumerate(places)]
 
     def clip(self, thinned: Thinned, block: Block) -> list[Part]:
-        window = block.window
-        kept = []
-        for index, ((x, y, _),) in paced(thinned):
-            if window.region(x, y):
-                continue
-            may_be_shared = block.size == 1 and (x == window.xmax or y == window.ymin)
-            if not may_be_shared or all(rival.region(x, y) for rival in block.rivals()):
-                kept.append(self._parts[index])
-        return kept
+        return [self._parts[index] for index, ((x, y, _),) in paced(thinned) if owns(block, x, y)]

@@ -17,7 +17,7 @@ from .shape import Array, Part
 from .thin import Thinned, thin
 from .tiles import Block
 from .touches import Touches, source_edge
-from .untangle import Chain, Outline, Place, TangledError
+from .untangle import Chain, Outline, Place, TangledError, without_hole_touches
 
 
 class _Clipped(Outline):
@@ -33,7 +33,9 @@ class _Clipped(Outline):
 
 
 class PolygonCutter:
-    def __init__(self, paths: Paths, crossing: Array, clip_ring: RingClipper) -> None:
+    def __init__(self, paths: Paths, crossing: Array, clip_ring: RingClipper, tiles: int) -> None:
+        # Between tiles every vertex on a border stays, so that the two sides match.
+        self._has_neighbours = tiles > 1
         self._paths = paths
         self._clip_ring = clip_ring
         self._touches = Touches(paths, crossing)
@@ -94,7 +96,10 @@ class PolygonCutter:
         shells: list[Array] = []
         islands: list[Array] = []
         holes: list[Array] = []
-        for vertices, along_border in paced(polygon.loops()):
+        loops = polygon.loops()
+        if not self._has_neighbours:
+            loops = without_hole_touches(loops, polygon.window)
+        for vertices, along_border in paced(loops):
             turning = CLOCKWISE if along_border else direction(self._refill(vertices, part))
             if not turning:
                 raise TangledError

@@ -99,7 +99,7 @@ def _cutter(paths: Paths, block: Block, methods: Methods) -> _Cutter:
     crossing = crossing_edges(paths, *block.lines())
     if paths.shape.kind == Kind.LINE:
         return LineCutter(paths, crossing, methods.clip_segment)
-    return PolygonCutter(paths, crossing, methods.clip_ring)
+    return PolygonCutter(paths, crossing, methods.clip_ring, block.size)
 
 
 def _is_blank(cutter: _Cutter, thinned: Thinned, block: Block) -> bool:

@@ -46,6 +46,15 @@ class Tiling(Protocol):
         """The tile that holds all of a box, if that is certain and no other gets any of it."""
 
 
+def owns(block: Block, x: float, y: float) -> bool:
+    """Whether a point is in the block, and not on a border that belongs to a rival."""
+    window = block.window
+    if window.region(x, y):
+        return False
+    may_be_shared = block.size == 1 and (x == window.xmax or y == window.ymin)
+    return not may_be_shared or all(rival.region(x, y) for rival in block.rivals())
+
+
 class Sheets:
     """Rectangles in any arrangement, keyed by their place in the list.
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from ..classic.exact import Located, turn
 from ..classic.pacing import paced
 from ..classic.vertex import Vertex
-from ..classic.window import Window
+from ..classic.window import Window, X, Y
 
 Chain = list[Vertex]
 Place = tuple[float, float]
@@ -107,6 +107,25 @@ class Outline:
         if max(windings) - min(windings) > 1:
             raise TangledError
         return stretches, len(windings) == 2 and min(windings) % 2 == 1
+
+
+def without_hole_touches(loops: list[Loop], window: Window) -> list[Loop]:
+    """A shell needs no vertex where it runs straight along the border past a hole's tip."""
+    tips = {v[:2] for vertices, along_border in paced(loops) if not along_border for v in vertices}
+    if not tips:
+        return loops
+
+    def is_idle(before: Vertex, vertex: Vertex, after: Vertex) -> bool:
+        return vertex[:2] in tips and any(
+            before[axis] == vertex[axis] == after[axis] in window[axis::2] for axis in (X, Y)
+        )
+
+    def straightened(ring: list[Vertex]) -> list[Vertex]:
+        threes = zip(ring[-1:] + ring, ring, ring[1:] + ring[:1])
+        kept = [three[1] for three in threes if not is_idle(*three)]
+        return [*kept, kept[0]]
+
+    return [Loop(straightened(v[:-1]), True) if along else Loop(v, False) for v, along in loops]
 
 
 def _is_better_stop(origin: object, known: Vertex | None) -> bool:

@@ -23,7 +23,8 @@ def aligned_scales(projection: Projection, window: Window) -> list[tuple[Scale, 
     A window across the edge of the layer's world has a copy on either side.
     """
     us = np.linspace(window.xmin, window.xmax, _COLUMNS)
-    vs = np.linspace(*(_short_of_poles(projection, v) for v in window[1::2]), _ROWS)
+    south, north = (_short_of_poles(projection, v) for v in window[1::2])
+    vs = np.linspace(south, north, _ROWS)
     places = projection.back(np.stack(np.meshgrid(us, vs), axis=-1).reshape(-1, 2))
     xs, ys = places.T.reshape(2, _ROWS, _COLUMNS)
     steps = np.diff(xs[0])

@@ -47,9 +47,7 @@ class ExtentTool(Tool, QgsProcessingFeatureBasedAlgorithm):
         clipper = self._clipper(run)
         source = clipper.source
         run.protect(source.layer)
-        output = run.output(
-            "OUTPUT", source.fields, clipper.output_type, source.crs, source.repeats_keys
-        )
+        output = run.output_for(clipper, source.fields, renumber=source.repeats_keys)
         output.write_all(clipper.clipped_features())
         return {"OUTPUT": output.uri, **clipper.tally.report(run.feedback)}
 

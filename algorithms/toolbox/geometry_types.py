@@ -29,13 +29,15 @@ def conformed(geometry: QgsGeometry, layer_type: Any) -> QgsGeometry:
     wkb_type = geometry.wkbType()
     if wkb_type == layer_type or not QgsWkbTypes.isMultiType(layer_type):
         return geometry
-    if QgsWkbTypes.multiType(wkb_type) != layer_type and _is_faceted(wkb_type):
+    if _is_faceted(wkb_type):
         geometry = convert.to_qgis(convert.from_qgis(geometry)[0])
-    if QgsWkbTypes.multiType(geometry.wkbType()) == layer_type or not _holds_any(layer_type):
+    if not _holds_any(layer_type):
         geometry = QgsGeometry(geometry)
         geometry.convertToMultiType()
         return geometry
-    container = QgsGeometry.fromWkt(f"{QgsWkbTypes.displayString(layer_type)} EMPTY")
+    has_z, has_m = QgsWkbTypes.hasZ(wkb_type), QgsWkbTypes.hasM(wkb_type)
+    container_type = QgsWkbTypes.zmType(QgsWkbTypes.flatType(layer_type), has_z, has_m)
+    container = QgsGeometry.fromWkt(f"{QgsWkbTypes.displayString(container_type)} EMPTY")
     for member in geometry.asGeometryCollection():
         container.get().addGeometry(member.constGet().clone())
     return container

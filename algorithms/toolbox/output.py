@@ -4,13 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from qgis.core import Qgis, QgsFeature, QgsFeatureSink, QgsProcessingException, QgsProviderRegistry
+from qgis.core import (
+    QgsFeature,
+    QgsFeatureSink,
+    QgsFields,
+    QgsProcessingException,
+    QgsVectorLayer,
+)
 
+from . import gdal_errors
+from .compat import integer_field
 from .destinations import Table, shown
 from .text import tr
 
-# Formats that give back one feature for each one written.
-_COUNTABLE = (".gpkg", ".sqlite", ".shp", ".geojson", ".json", ".fgb", ".csv")
+# GDAL may not notice a failed write to these, so they are read back.
+_UNCHECKED_FORMATS = (".geojson", ".json", ".geojsonl", ".gml", ".csv", ".fgb")
+
+# A wider integer field in a Shapefile is read back as floating point, and loses digits.
+_SHAPEFILE_DIGITS = 18
 
 
 class Output:
@@ -33,20 +44,31 @@ class Output:
             if not self._sink.flushBuffer():
                 raise write_error(self._name, self._sink.lastError())
         finally:
+            # Much is written only as the sink closes, and QGIS does not tell if that fails.
+            gdal_errors.take_last()
             del add, self._sink
-        # Much is written only as the sink closes, and QGIS does not tell if that fails.
-        if count and (found := self._count_in_file()) is not None and found < count:
-            cause = tr("it holds {} of the {} features written. Is the disk full?")
-            raise write_error(self._name, cause.format(found, count))
+        if error := gdal_errors.take_last():
+            raise write_error(self._name, error)
+        if count and self._is_cut_short(count):
+            raise write_error(self._name, tr("the file is incomplete. Is the disk full?"))
 
-    def _count_in_file(self) -> int | None:
-        table = Table.of_source("ogr", self.uri)
-        if table.path.suffix.lower() not in _COUNTABLE:
-            return None
-        ogr = QgsProviderRegistry.instance().providerMetadata("ogr")
-        layers = ogr.querySublayers(self.uri, Qgis.SublayerQueryFlag.CountFeatures)
-        counts = [layer.featureCount() for layer in layers]
-        return None if any(count < 0 for count in counts) else sum(counts)
+    def _is_cut_short(self, count: int) -> bool:
+        if Table.of_source("ogr", self.uri).path.suffix.lower() not in _UNCHECKED_FORMATS:
+            return False
+        written = QgsVectorLayer(self.uri, "", "ogr", QgsVectorLayer.LayerOptions(False))
+        return sum(1 for _ in written.getFeatures()) < count
+
+
+def fitted(fields: QgsFields, destination: str) -> QgsFields:
+    """Return the fields as the destination's format needs them to keep their values."""
+    if not destination.lower().endswith(".shp"):
+        return fields
+    result = QgsFields()
+    for field in fields.toList():
+        if field.type() == integer_field("").type() and not 0 < field.length() <= _SHAPEFILE_DIGITS:
+            field.setLength(_SHAPEFILE_DIGITS)
+        result.append(field)
+    return result
 
 
 def write_error(name: str, cause: str) -> QgsProcessingException:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from qgis.core import (
     QgsProcessingParameterBoolean,
-    QgsProcessingParameterDefinition,
+    QgsProcessingParameterDefinition as Parameter,
     QgsProcessingParameterDistance,
     QgsProcessingParameterEnum,
     QgsProcessingParameterExtent,
@@ -13,8 +13,6 @@ from qgis.core import (
 
 from ..classic.methods import LINE_METHODS, POLYGON_METHODS, Methods
 from .text import tr
-
-Parameter = QgsProcessingParameterDefinition
 
 METHOD_TITLES = {
     "cohen_sutherland": tr("Cohen–Sutherland"),

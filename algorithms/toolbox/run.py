@@ -14,6 +14,7 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingFeedback,
     QgsVectorLayer,
+    QgsWkbTypes,
 )
 
 from ..classic.methods import LINE_METHODS, POLYGON_METHODS, Methods
@@ -21,7 +22,7 @@ from .clipper import Clipper, Options
 from .destinations import refuse_overwriting, shown
 from .extent import Extent, read_extent
 from .frames import Layout
-from .output import Output, write_error
+from .output import Output, fitted, write_error
 from .sources import Source, as_layer, plain_value
 from .text import tr
 
@@ -90,11 +91,23 @@ class Run:
 
     def protect(self, *inputs: QgsVectorLayer | None) -> None:
         """Refuse, before any output is opened, to write over these layers or the extent's."""
-        extent = self.values.get("EXTENT")
-        for parameter in self.tool.destinationParameterDefinitions():
-            destination = self.destination(parameter.name())
-            if destination and not destination.startswith(("memory:", "TEMPORARY_OUTPUT")):
-                refuse_overwriting(destination, [*inputs, as_layer(extent, self.context)])
+        names = [parameter.name() for parameter in self.tool.destinationParameterDefinitions()]
+        files = [self.destination(name) for name in names if not self._is_temporary(name)]
+        if len(set(files)) < len(files):
+            message = tr("Two outputs would overwrite each other: {}")
+            raise QgsProcessingException(message.format(shown(files[0])))
+        for destination in files:
+            extent_layer = as_layer(self.values.get("EXTENT"), self.context)
+            refuse_overwriting(destination, [*inputs, extent_layer])
+
+    def output_for(self, clipper: Clipper, fields: QgsFields, renumber: bool) -> Output:
+        """Open OUTPUT for a clipper's features."""
+        if clipper.output_type == QgsWkbTypes.Type.Unknown and self._is_temporary("OUTPUT"):
+            clipper.output_type = QgsWkbTypes.Type.GeometryCollection
+            self.feedback.pushInfo(
+                tr("A temporary layer cannot mix types, so each feature becomes a collection.")
+            )
+        return self.output("OUTPUT", fields, clipper.output_type, clipper.source.crs, renumber)
 
     def output(
         self,
@@ -105,13 +118,20 @@ class Run:
         renumber: bool = False,
     ) -> Output:
         """With `renumber`, a GeoPackage's `fid` is assigned afresh, as pieces repeat it."""
+        destination = self.destination(name)
         flags = [QgsFeatureSink.SinkFlag.RegeneratePrimaryKey] if renumber else []
         try:
             sink, uri = self.tool.parameterAsSink(
-                self.values, name, self.context, fields, wkb_type, crs, *flags
+                self.values, name, self.context, fitted(fields, destination), wkb_type, crs, *flags
             )
         except QgsProcessingException as error:
-            raise write_error(shown(self.destination(name)), str(error)) from None
+            raise write_error(shown(destination), str(error)) from None
         if sink is None:
             raise QgsProcessingException(self.tool.invalidSinkError(self.values, name))
+        if not crs.isValid() and (layer := self.context.getMapLayer(uri)) is not None:
+            layer.setCrs(crs)  # QGIS 3.22 makes up EPSG:4326 for a memory layer.
         return Output(sink, uri)
+
+    def _is_temporary(self, name: str) -> bool:
+        destination = self.destination(name)
+        return destination in ("", "TEMPORARY_OUTPUT") or destination.startswith("memory:")

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from itertools import chain
 from typing import Any
 
 from qgis.core import (
-    QgsFeatureIterator,
+    QgsFeature,
     QgsFeatureRequest,
     QgsMapLayer,
     QgsProcessingContext,
@@ -26,7 +27,7 @@ from ..classic.pacing import checkpoint
 from ..classic.window import Window
 from ..geometry.paths import Paths
 from ..geometry.shape import shapes, without_non_finite
-from . import convert
+from . import convert, gdal_errors
 from .text import tr
 
 # Invalid polygons are clipped like any other, whatever Processing is set to do with them.
@@ -67,13 +68,29 @@ class Source:
         """The extent that the layer reports, which may be rounded or out of date."""
         return Window(*convert.bounds(self._features.sourceExtent()))
 
-    def features(self, near: Window | None = None, attributes: bool = True) -> QgsFeatureIterator:
-        request = QgsFeatureRequest()
-        if near is not None:
-            request.setFilterRect(QgsRectangle(*near))
-        if not attributes:
-            request.setNoAttributes()
+    def features(self, near: Window | None = None, attributes: bool = True) -> Iterator[QgsFeature]:
+        """Return at least the features that meet a box, through the provider's spatial filter."""
+        request = QgsFeatureRequest() if attributes else QgsFeatureRequest().setNoAttributes()
+        if near is None:
+            return self._read(request)
+        filtered = QgsFeatureRequest(request).setFilterRect(QgsRectangle(*near))
+        gdal_errors.take_last()
+        return chain(self._read(filtered), self._overlooked(request, filtered))
+
+    def _read(self, request: QgsFeatureRequest) -> Iterator[QgsFeature]:
         return self._features.getFeatures(request, SKIP_VALIDITY_CHECKS)
+
+    def _overlooked(
+        self, request: QgsFeatureRequest, filtered: QgsFeatureRequest
+    ) -> Iterator[QgsFeature]:
+        """GDAL's filter passes over a polygon that GEOS cannot read, as for an unclosed ring."""
+        if gdal_errors.take_last():
+            seen = {feature.id() for feature in self._read(filtered)}
+            for feature in self._read(request):
+                checkpoint()
+                box = feature.geometry().boundingBox()
+                if feature.id() not in seen and box.intersects(filtered.filterRect()):
+                    yield feature
 
     def boxes(self, near: Window | None = None) -> Iterator[Window]:
         """Yield the box round the finite vertices of each feature that has any."""

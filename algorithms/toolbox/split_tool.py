@@ -63,6 +63,6 @@ def write_pieces(
                     feature.setAttribute(count - 1, share)
                 yield feature
 
-    output = run.output("OUTPUT", fields, clipper.output_type, source.crs, renumber=True)
+    output = run.output_for(clipper, fields, renumber=True)
     output.write_all(pieces())
     return output.uri

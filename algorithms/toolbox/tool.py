@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import traceback
 from html import escape
 from pathlib import Path
 from typing import Any, ClassVar
@@ -16,6 +17,7 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QIcon
 
 from ..classic.pacing import interruptible
+from . import gdal_errors
 from .parameters import Parameter
 from .run import Run
 from .sources import as_layer
@@ -101,16 +103,25 @@ class Tool:
     def processAlgorithm(
         self, parameters: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Values:
-        run = Run(self, parameters, context, feedback)
+        try:
+            return self._process(Run(self, parameters, context, feedback))
+        except QgsProcessingException as error:
+            message = str(error)
+        except Exception:
+            message = traceback.format_exc()
+        # QGIS never frees a traceback. Whatever its frames hold would keep files open for good.
+        del self, parameters, context, feedback
+        raise QgsProcessingException(message)
 
+    def _process(self, run: Run) -> Values:
         def stop_if_cancelled() -> None:
             if run.feedback.isCanceled():
                 raise QgsProcessingException(tr("Cancelled before the output was complete"))
 
         stop_if_cancelled()
-        with interruptible(stop_if_cancelled):
+        with interruptible(stop_if_cancelled), gdal_errors.listening():
             self._results = self.execute(run)
-        self._input = parameters.get("INPUT")
+        self._input = run.values.get("INPUT")
         return self._results
 
     def postProcessAlgorithm(

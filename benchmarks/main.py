@@ -1,0 +1,84 @@
+"""Runs the benchmark and prints its tables in Markdown."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import platform
+from pathlib import Path
+
+import numpy as np
+import shapely
+from matplotlib.figure import Figure
+from qgis.core import Qgis
+
+import functions
+import growth
+import runs
+import tools
+from contest import ratio
+
+_SECTIONS = {
+    "memory": tools.memory,
+    "geopackage": tools.geopackage,
+    "named": tools.named,
+    "crs": tools.other_crs,
+    "grid": tools.grid,
+    "api": functions.api,
+    "algorithms": functions.algorithms,
+    "growth": growth.growth,
+    "peak": growth.peak_memory,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
+    parser.add_argument("sections", nargs="*", help=f"any of {', '.join(_SECTIONS)}; default all")
+    parser.add_argument("--chart", metavar="PNG", help="draw the memory section to this file")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.sections) - set(_SECTIONS):
+        parser.error(f"unknown section: {', '.join(sorted(unknown))}")
+
+    application = runs.start_qgis()
+    print(
+        f"QGIS {Qgis.version().split('-')[0]}, Python {platform.python_version()}, "
+        f"NumPy {np.__version__}, Shapely {shapely.__version__}; {os.cpu_count()} cores, {_cpu()}"
+    )
+    for name in arguments.sections or _SECTIONS:
+        results = _SECTIONS[name]()
+        if results and arguments.chart:
+            _draw(results, arguments.chart)
+    application.exitQgis()
+
+
+def _cpu() -> str:
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    names = (line.split(":")[1].strip() for line in lines if line.startswith("model name"))
+    return next(names, platform.machine())
+
+
+def _draw(results: dict[str, dict[str, float]], path: str) -> None:
+    figure = Figure(figsize=(7, 3.6), layout="constrained")
+    axes = figure.subplots()
+    places = np.arange(len(results))
+    bars = {
+        "built-in": ("Extract/clip by extent", "#9a9a9a"),
+        "ours": ("RectClip", "#f08a24"),
+        "floor": ("Copying without clipping", "#3d9be9"),
+    }
+    for number, (key, (title, colour)) in enumerate(bars.items()):
+        widths = [t[key] / t["built-in"] for t in results.values()]
+        drawn = axes.barh(places + 0.27 * (number - 1), widths, 0.27, label=title, color=colour)
+        if key == "ours":
+            axes.bar_label(drawn, [f"{ratio(1, width)} as fast" for width in widths], padding=3)
+    axes.set_yticks(places, list(results))
+    axes.invert_yaxis()
+    axes.set_xlabel("Time, as a fraction of the built-in tool's (shorter is better)")
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.legend(ncols=3, loc="lower center", bbox_to_anchor=(0.5, 1), frameon=False)
+    figure.savefig(path, dpi=110)
+
+
+if __name__ == "__main__":
+    main()

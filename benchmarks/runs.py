@@ -1,0 +1,87 @@
+"""The contenders that run in QGIS."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Sequence
+from itertools import count
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from osgeo import gdal
+from qgis.core import (
+    QgsApplication,
+    QgsFeatureRequest,
+    QgsFeatureSink,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingUtils,
+    QgsProject,
+    QgsRectangle,
+    QgsVectorLayer,
+)
+
+import data
+import rectclip
+
+_scratch = TemporaryDirectory()
+_numbers = count()
+
+
+def start_qgis() -> QgsApplication:
+    application = QgsApplication([], False, _scratch.name)
+    application.initQgis()
+    sys.path.append(f"{application.pkgDataPath()}/python/plugins")
+    from processing.core.Processing import Processing
+
+    Processing.initialize()
+    rectclip.register_provider()
+    gdal.UseExceptions()
+    gdal.SetErrorHandler("CPLQuietErrorHandler")
+    return application
+
+
+def layer(name: str) -> QgsVectorLayer:
+    return QgsVectorLayer(data.path(name), name)
+
+
+def extent(window: Sequence[float], crs: str = "EPSG:4326") -> str:
+    return f"{window[0]},{window[2]},{window[1]},{window[3]} [{crs}]"
+
+
+def new_file() -> str:
+    return f"{_scratch.name}/{next(_numbers)}.gpkg"
+
+
+def tool(
+    name: str, to_file: bool = False, feedback: QgsProcessingFeedback | None = None, **values: Any
+) -> Any:
+    """Run a tool with the validity check off, which is the built-in tools' fastest setting."""
+    import processing
+
+    context = QgsProcessingContext()
+    context.setProject(QgsProject.instance())
+    context.setInvalidGeometryCheck(QgsFeatureRequest.InvalidGeometryCheck.GeometryNoCheck)
+    values["OUTPUT"] = new_file() if to_file else "memory:"
+    return processing.run(name, values, context=context, feedback=feedback)["OUTPUT"]
+
+
+def floor(source: QgsVectorLayer, window: Sequence[float], to_file: bool = False) -> Any:
+    """Copy the features that a clip would read, unclipped, in a Python loop."""
+    context = QgsProcessingContext()
+    target = new_file() if to_file else "memory:"
+    sink, _ = QgsProcessingUtils.createFeatureSink(
+        target, context, source.fields(), source.wkbType(), source.crs()
+    )
+    fast = QgsFeatureSink.Flag.FastInsert
+    for feature in source.getFeatures(QgsRectangle(*window)):
+        sink.addFeature(feature, fast)
+    del sink
+    return context
+
+
+def size(output: QgsVectorLayer | str) -> float:
+    """The total area of a result, or for lines its total length."""
+    result = QgsVectorLayer(output) if isinstance(output, str) else output
+    geometries = (feature.geometry() for feature in result.getFeatures())
+    return sum(g.constGet().area() or g.constGet().length() for g in geometries if not g.isNull())
