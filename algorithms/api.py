@@ -5,6 +5,7 @@ from __future__ import annotations
 import sys
 import warnings
 from collections.abc import Iterable, Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -101,14 +102,17 @@ class _Clipper:
         return geometry if clipped is data else loads(clipped)
 
     def _clip_qgis(self, geometry: Any) -> Any:
-        from .toolbox import convert
-
-        if geometry.isNull():
+        convert, triage = _qgis_modules()
+        is_inside = self._window.contains(convert.box(geometry))
+        if geometry.isNull() or (is_inside and self._kind is None and triage.is_sound(geometry)):
             return convert.copy(geometry)
+        if not is_inside and self._kind in (None, convert.FLAT_KINDS.get(geometry.wkbType())):
+            result = triage.clip_by_parts(geometry, self._window, self._split_shape)
+            if result is not None:
+                return result
         source, had_arcs = convert.from_qgis(geometry)
-        is_inside = had_arcs and self._window.contains(convert.box(geometry))
-        piece = self._visible(source, had_arcs and not is_inside)
-        return convert.copy(geometry) if is_inside or piece is source else convert.to_qgis(piece)
+        piece = self._visible(source, had_arcs)
+        return convert.copy(geometry) if piece is source else convert.to_qgis(piece)
 
     def _visible(self, source: Geometry, had_arcs: bool) -> Geometry:
         self._check_dimension({shape.kind for shape in shapes(source)})
@@ -124,6 +128,14 @@ class _Clipper:
                 f"Method {self._method!r} clips {self._kind.name.lower()}s, "
                 f"the wrong dimension for a {max(kinds).name.lower()}"
             )
+
+
+@cache
+def _qgis_modules() -> Any:
+    """Imported only once a QgsGeometry shows that QGIS is there."""
+    from .toolbox import convert, triage
+
+    return convert, triage
 
 
 def _is_a(value: object, module: str, name: str) -> bool:

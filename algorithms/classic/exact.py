@@ -29,7 +29,9 @@ def turn(a: Located, b: Located, c: Located) -> int:
 
 def cross(a: Located, b: Located, c: Located) -> tuple[int, int]:
     """Return (b - a) × (c - a) as a numerator and a denominator."""
-    (ax, ay, bx, by, cx, cy), scale = _integers(a[0], a[1], b[0], b[1], c[0], c[1])
+    ratios = [value.as_integer_ratio() for value in (a[0], a[1], b[0], b[1], c[0], c[1])]
+    scale = max([denominator for _, denominator in ratios])
+    ax, ay, bx, by, cx, cy = [top * (scale // bottom) for top, bottom in ratios]
     return (bx - ax) * (cy - ay) - (by - ay) * (cx - ax), scale * scale
 
 
@@ -37,11 +39,12 @@ def interpolate(at: float, start: float, end: float, first: float, last: float) 
     """Return the float nearest the value at `at`, given `first` at `start` and `last` at `end`."""
     if first == last:
         return first + 0.0  # Adding zero turns -0.0 into 0.0, so direction leaves no trace.
-    (t, t0, t1, v0, v1), scale = _integers(at, start, end, first, last)
-    return (v0 * (t1 - t) + v1 * (t - t0)) / ((t1 - t0) * scale) + 0.0
-
-
-def _integers(*values: float) -> tuple[list[int], int]:
-    ratios = [value.as_integer_ratio() for value in values]
-    scale = max([denominator for _, denominator in ratios])
-    return [numerator * (scale // denominator) for numerator, denominator in ratios], scale
+    t, t_scale = at.as_integer_ratio()
+    t0, t0_scale = start.as_integer_ratio()
+    t1, t1_scale = end.as_integer_ratio()
+    v0, v0_scale = first.as_integer_ratio()
+    v1, v1_scale = last.as_integer_ratio()
+    before = (t * t0_scale - t0 * t_scale) * t1_scale
+    after = (t1 * t_scale - t * t1_scale) * t0_scale
+    weighted = v0 * v1_scale * after + v1 * v0_scale * before
+    return weighted / (v0_scale * v1_scale * (before + after)) + 0.0

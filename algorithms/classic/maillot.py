@@ -35,12 +35,15 @@ def clip_ring(ring: list[Vertex], window: Window) -> list[Vertex]:
     start_code = _extended_code(start[0], start[1], window)
     for end in paced(ring):
         end_code = turning_code = _extended_code(end[0], end[1], window)
-        visible = cohen_sutherland.clip_segment(start, end, window)
-        if visible:
+        if not start_code | end_code:
+            clipped.append(end)
+        elif start_code & end_code & _SIDES:
+            pass  # Both ends are beyond one border.
+        elif visible := cohen_sutherland.clip_segment(start, end, window):
             if start_code:
                 clipped.append(visible[0])
             clipped.append(visible[1])
-        elif not start_code & end_code & _SIDES:  # The edge goes round a corner.
+        else:  # The edge goes round a corner.
             if start_code & end_code & _CORNER:
                 clipped.append(_angle(_corner_passed(start, end, window), window))
             elif end_code & _CORNER:

@@ -21,7 +21,7 @@ POLYGON_METHODS = {
 class Methods(NamedTuple):
     """One algorithm for lines and one for polygons. The defaults are the fastest measured."""
 
-    line: str = "nicholl_lee_nicholl"
+    line: str = "cohen_sutherland"
     polygon: str = "maillot"
 
     @property

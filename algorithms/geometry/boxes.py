@@ -34,6 +34,13 @@ class Boxes(NamedTuple):
         axes = [(starts[:, axis], ends[:, axis]) for axis in (0, 1)]
         return cls([np.minimum(*pair) for pair in axes], [np.maximum(*pair) for pair in axes])
 
+    @classmethod
+    def of_runs(cls, points: Array, firsts: Array, following: Array) -> Boxes:
+        """Box each run of points together with one more, which the run's last edge leads to."""
+        lows, highs = cls.of_points(points).merged(firsts)
+        extra = points.take(following, axis=0).T
+        return cls(list(map(np.minimum, lows, extra)), list(map(np.maximum, highs, extra)))
+
     @property
     def size(self) -> int:
         return len(self.lows[0])

@@ -47,9 +47,17 @@ class Grid:
         bottom, top = bisect_left(y.highs, box[1]), bisect_right(y.lows, box[3])
         return _Cells(self, left, right, bottom, top) if left < right and bottom < top else None
 
-    def home(self, box: Box) -> Key | None:
-        block = self.block(box)
-        return block.key() if block and block.size == 1 and block.window.contains(box) else None
+    def home(self, box: Box) -> tuple[Key, Window] | None:
+        x, y = self.x, self.y
+        column, level = bisect_right(x.lows, box[0]) - 1, bisect_left(y.highs, box[3])
+        if column < 0 or level == y.count:
+            return None
+        cell = Window(x.lows[column], y.lows[level], x.highs[column], y.highs[level])
+        if not cell.contains(box) or (
+            self.overlap and (block := self.block(box)) and block.size > 1
+        ):
+            return None
+        return (y.count - 1 - level, column), cell
 
 
 class _Axis:

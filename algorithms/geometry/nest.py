@@ -11,7 +11,6 @@ from collections.abc import Callable
 import numpy as np
 
 from ..classic.pacing import paced
-from .boxes import Boxes, overlaps
 from .rings import Rings, enclosing, meetings
 from .shape import Array, Part
 from .untangle import Place, TangledError
@@ -51,18 +50,10 @@ def _width(ring: Array) -> float:
 
 
 def _check_apart(parts: list[Part], junctions: Callable[[], set[Place]]) -> None:
-    all_rings = [ring for part in parts for ring in part]
+    rings = Rings([ring for part in parts for ring in part])
     owner = np.array([number for number, part in enumerate(parts) for _ in part])
-    boxes = Rings(all_rings).boxes()
-    later = Boxes.labelled(boxes, owner + 1, np.full(len(owner), len(parts)))
-    crowded = np.zeros(len(owner), bool)
-    for i, j in overlaps(later, boxes.labelled(owner, owner)):
-        crowded[i] = crowded[j] = True
-    if not crowded.any():
-        return
-
     allowed = None
-    for ends in meetings(Rings([all_rings[i] for i in crowded.nonzero()[0]]), owner[crowded]):
+    for ends in meetings(rings, owner):
         for a, b, c, d in paced(ends.transpose(1, 0, 2).tolist()):
             allowed = junctions() if allowed is None else allowed
             shared = {tuple(a), tuple(b)} & {tuple(c), tuple(d)}

@@ -31,7 +31,8 @@ class Paths:
         xy = self.rows[:, :2]
         self.blocks: Boxes | None = None
         if len(xy) > _FEW_BLOCKS * _BLOCK:
-            self.blocks = _block_boxes(xy)
+            firsts = np.arange(0, len(xy), _BLOCK)
+            self.blocks = Boxes.of_runs(xy, firsts, np.minimum(firsts + _BLOCK, len(xy) - 1))
             lows, highs = self.blocks
             bounds = [float(low.min()) for low in lows] + [float(high.max()) for high in highs]
         else:
@@ -50,13 +51,3 @@ class Paths:
         """Return the indices of the vertices in the given blocks."""
         indices = members(blocks, _BLOCK)
         return indices[indices < len(self.rows)]
-
-
-def _block_boxes(xy: Array) -> Boxes:
-    """Each box also takes in the next block's first vertex, and so the edge that leads there."""
-    firsts = np.arange(0, len(xy), _BLOCK)
-    boxes = Boxes.of_points(xy).merged(firsts)
-    for low, high, following in zip(*boxes, xy[firsts[1:]].T):
-        np.minimum(low[:-1], following, out=low[:-1])
-        np.maximum(high[:-1], following, out=high[:-1])
-    return boxes

@@ -14,6 +14,8 @@ from .shape import Array
 
 CLOCKWISE, ANTICLOCKWISE = -1, 1
 
+_BLOCK = 64
+
 
 class Rings:
     """Closed rings in one array. An edge has the index of its first vertex."""
@@ -88,14 +90,28 @@ def enclosing(rings: Sequence[Array], others: Sequence[Array]) -> list[list[int]
 
 def meetings(rings: Rings, labels: Array) -> Iterator[Array]:
     """Yield the ends (a, b, c, d) of edges ab and cd that meet and have different labels."""
-    boxes, label = rings.edge_boxes(), rings.per_edge(labels)
-    later = boxes.labelled(label + 1, np.full(len(label), labels.max(), label.dtype))
-    for i, j in overlaps(later, boxes.labelled(label, label)):
+    # First by blocks of edges, which rules out most of a long ring.
+    xy, lasts = rings.xy, rings.firsts + rings.sizes - 1
+    firsts = np.union1d(np.arange(0, len(xy), _BLOCK), rings.firsts)
+    ring = rings.firsts.searchsorted(firsts, "right") - 1
+    ends = np.minimum((firsts // _BLOCK + 1) * _BLOCK, lasts[ring])
+    is_crowded = np.zeros(len(firsts), bool)
+    for i, j in _between_labels(Boxes.of_runs(xy, firsts, ends), labels[ring]):
+        is_crowded[i] = is_crowded[j] = True
+    if not is_crowded.any():
+        return
+
+    edges = firsts[is_crowded, None] + np.arange(_BLOCK)
+    counts = (ends - firsts)[is_crowded]
+    edges = edges[edges < ends[is_crowded, None]]
+    boxes = Boxes.of_edges(xy.take(edges, axis=0), xy.take(edges + 1, axis=0))
+    for i, j in _between_labels(boxes, labels[ring[is_crowded]].repeat(counts)):
         if len(i):
-            a, b, c, d = ends = rings.xy[[i, i + 1, j, j + 1]]
+            i, j = edges[i], edges[j]
+            a, b, c, d = points = xy[[i, i + 1, j, j + 1]]
             sides = turns(*map(np.concatenate, ([a, a, c, c], [b, b, d, d], [c, d, a, b])))
             sides = sides.reshape(4, -1)
-            yield ends[:, (sides[0] * sides[1] <= 0) & (sides[2] * sides[3] <= 0)]
+            yield points[:, (sides[0] * sides[1] <= 0) & (sides[2] * sides[3] <= 0)]
 
 
 def turns(a: Array, b: Array, c: Array) -> Array:
@@ -107,6 +123,11 @@ def turns(a: Array, b: Array, c: Array) -> Array:
     for index in paced(np.flatnonzero(~sure)):
         sides[index] = turn(a[index].tolist(), b[index].tolist(), c[index].tolist())
     return sides
+
+
+def _between_labels(boxes: Boxes, labels: Array) -> Iterator[tuple[Array, Array]]:
+    any_later = labels + 1, np.full(len(labels), np.iinfo(labels.dtype).max)
+    return overlaps(boxes.labelled(*any_later), boxes.labelled(labels, labels))
 
 
 def _neighbour(ring: Array, index: int, here: list[float], step: int) -> list[float]:

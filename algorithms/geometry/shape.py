@@ -60,7 +60,7 @@ def shapes(geometry: Geometry) -> Iterator[Shape]:
 
 
 def closed(ring: Array) -> Array:
-    if ring[0, 0] == ring[-1, 0] and ring[0, 1] == ring[-1, 1]:
+    if ring.item(0, 0) == ring.item(-1, 0) and ring.item(0, 1) == ring.item(-1, 1):
         return ring
     return np.concatenate([ring, ring[:1]])
 

@@ -42,8 +42,8 @@ class Tiling(Protocol):
     def block(self, box: Box) -> Block | None:
         """The tiles that a box meets."""
 
-    def home(self, box: Box) -> Key | None:
-        """The tile that holds all of a box, if that is certain and no other gets any of it."""
+    def home(self, box: Box) -> tuple[Key, Window] | None:
+        """The tile that alone gets all of a box, but for what lies on its right or bottom."""
 
 
 def owns(block: Block, x: float, y: float) -> bool:
@@ -83,9 +83,11 @@ class Sheets:
         sheets = self.meeting(box)
         return _SheetBlock(self, sheets) if sheets else None
 
-    def home(self, box: Box) -> Key | None:
+    def home(self, box: Box) -> tuple[Key, Window] | None:
         sheets = self.meeting(box)
-        return sheets[0] if len(sheets) == 1 and self.windows[sheets[0]].contains(box) else None
+        if len(sheets) == 1 and self.windows[sheets[0]].contains(box):
+            return sheets[0], self.windows[sheets[0]]
+        return None
 
 
 class _SheetBlock:

@@ -19,7 +19,8 @@ from ..classic.vertex import Edge, Vertex
 from ..classic.window import Window, X, Y
 from .boxes import Boxes, overlaps
 from .paths import Paths
-from .shape import Array
+from .shape import Array, Shape
+from .thin import crossing_edges
 
 # Rounding moves an edge by less than this fraction of its coordinates, with room to spare.
 _NEAR = 16 * np.finfo(float).eps
@@ -99,6 +100,17 @@ class Touches:
         ring = self._paths.path_of(index)
         first, last = self._paths.first_vertex[ring], self._paths.first_vertex[ring + 1] - 1
         return last if index == first else first if index == last else index
+
+
+def undisturbed(shape: Shape, window: Window) -> Window | None:
+    """Return the middle of a window, which no cut edge of a finite shape reaches."""
+    paths = Paths(shape)
+    edges = crossing_edges(paths, window[::2], window[1::2])
+    if not len(edges):
+        return window
+    longest = abs(paths.rows.take(edges + 1, axis=0) - paths.rows.take(edges, axis=0)).max()
+    core = window.widened(-2 * float(longest))
+    return core if core.xmin < core.xmax and core.ymin < core.ymax else None
 
 
 def source_edge(first: Vertex, last: Vertex) -> Edge:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from math import inf, isfinite
+from math import inf
 from typing import Any, NamedTuple
 
 from qgis.core import (
@@ -28,6 +28,7 @@ from .repair import repaired
 from .sources import Source
 from .tally import Tally
 from .text import describe, tr
+from .triage import clip_by_parts, is_sound, stays_whole
 
 _Type = QgsWkbTypes.Type
 _PROGRESS_STRIDE = 256
@@ -83,29 +84,43 @@ class Clipper:
 
     def clipped_features(self) -> Iterator[QgsFeature]:
         """For a single window: yield the features that show in it, clipped."""
+        frame, tally = self.frame, self.tally
+        flat = QgsWkbTypes.flatType(self.output_type)
+        is_plain = len(frame.tilings) == 1 and not (frame.is_warped or self._options.repair)
+        if not (is_plain and flat in (_Type.Point, _Type.MultiLineString, _Type.MultiPolygon)):
+            for feature in self.features():
+                yield from self._clipped(feature)
+            return
+
         # Most features lie inside. They pass here, with as few calls into QGIS as can be.
-        is_plain = not (self.frame.is_warped or self._options.repair)
-        is_inside = QgsRectangle(*self.frame.tilings[0].window).contains
-        ready = self.output_type if is_plain and self._is_straight() else None
-        single = QgsWkbTypes.singleType(ready) if ready is not None else None
-        tally = self.tally
+        holds = QgsRectangle(*frame.reach).contains
+        are_points, are_lines = flat == _Type.Point, flat == _Type.MultiLineString
         for feature in self.features():
             geometry = feature.geometry()
-            wkb_type = geometry.wkbType()
-            if (
-                (wkb_type in (ready, single))
-                and is_inside(geometry.boundingBox())
-                and _is_sound(geometry)
-            ):
-                if wkb_type != ready:
-                    geometry.convertToMultiType()
-                    feature.setGeometry(geometry)
-                tally.whole += 1
-                yield feature
-            else:
-                for _, piece, _ in self.pieces(feature):
+            if holds(geometry.boundingBox()):
+                if geometry.isEmpty():
+                    is_whole = False
+                elif are_points:
+                    is_whole = True
+                else:  # A NaN, which the box would hide, shows in the length.
+                    length = geometry.length() if are_lines else geometry.constGet().perimeter()
+                    is_whole = 0 < length < inf
+                    if is_whole and not geometry.isMultipart():
+                        geometry.convertToMultiType()
+                        feature.setGeometry(geometry)
+                if is_whole:
+                    tally.whole += 1
+                    yield feature
+                    continue
+            elif (piece := clip_by_parts(geometry, frame.reach, frame.split_shape)) is not None:
+                if piece.isEmpty():
+                    tally.dropped += 1
+                else:
+                    tally.cut += 1
                     feature.setGeometry(piece)
                     yield feature
+                continue
+            yield from self._clipped(feature)
 
     def pieces(self, feature: QgsFeature) -> Iterator[Piece]:
         """Yield what each tile gets of a feature, and count the feature."""
@@ -114,14 +129,17 @@ class Clipper:
             tally.dropped += 1
             return
         box = frame.locate(geometry.boundingBox())
-        if box is not None and _is_sound(geometry):
+        if box is not None:
             home = frame.home(box)
-            if home is not None and (not self._options.repair or geometry.isGeosValid()):
+            if home is None:
+                if all(t.window.misses(box) for t in frame.tilings) and is_sound(geometry):
+                    tally.dropped += 1
+                    return
+            elif stays_whole(geometry, box, home[1]) and (
+                not self._options.repair or geometry.isGeosValid()
+            ):
                 tally.whole += 1
-                yield home, conformed(geometry, self.output_type), 1.0
-                return
-            if all(tiling.window.misses(box) for tiling in frame.tilings):
-                tally.dropped += 1
+                yield home[0], conformed(geometry, self.output_type), 1.0
                 return
         yield from self._cut(feature.id(), geometry)
 
@@ -133,9 +151,10 @@ class Clipper:
         layer_extent = describe(source.stated_extent(), source.crs)
         self._feedback.pushWarning(message.format(source.name, self._extent, layer_extent))
 
-    def _is_straight(self) -> bool:
-        flat = QgsWkbTypes.flatType(self.output_type)
-        return flat in (_Type.Point, _Type.MultiLineString, _Type.MultiPolygon)
+    def _clipped(self, feature: QgsFeature) -> Iterator[QgsFeature]:
+        for _, piece, _ in self.pieces(feature):
+            feature.setGeometry(piece)
+            yield feature
 
     def _cut(self, feature_id: int, geometry: QgsGeometry) -> Iterator[Piece]:
         source, had_arcs = convert.from_qgis(geometry)
@@ -165,15 +184,6 @@ class Clipper:
         tally.dropped += not is_kept
         for change in changes:
             tally.note(change, feature_id)
-
-
-def _is_sound(geometry: QgsGeometry) -> bool:
-    """Whether a geometry surely has vertices, all finite. Its bounding box would hide a NaN."""
-    shape = geometry.constGet()
-    length = shape.perimeter() or shape.length()
-    if length:
-        return length < inf and geometry.type() != QgsWkbTypes.GeometryType.UnknownGeometry
-    return shape.nCoordinates() == 1 and all(map(isfinite, convert.box(geometry)))
 
 
 def _filled_sizes(geometry: Geometry) -> list[float]:

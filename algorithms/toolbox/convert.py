@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 import numpy as np
-from qgis.core import QgsGeometry, QgsRectangle, QgsWkbTypes
+from qgis.core import QgsAbstractGeometry, QgsGeometry, QgsRectangle, QgsWkbTypes
 from qgis.PyQt.QtCore import QByteArray
 from qgis.PyQt.QtGui import QPolygonF
 
@@ -13,12 +15,15 @@ from ..geometry import wkb
 from ..geometry.shape import Array, Geometry, Kind, Shape, closed
 
 _Type = QgsWkbTypes.Type
-_FLAT_KINDS = {
+FLAT_KINDS = {
     _Type.LineString: Kind.LINE,
     _Type.MultiLineString: Kind.LINE,
     _Type.Polygon: Kind.POLYGON,
     _Type.MultiPolygon: Kind.POLYGON,
 }
+
+# Fewer points than this are quicker to copy.
+_WORTH_A_VIEW = 2000
 
 
 def box(geometry: QgsGeometry) -> Box:
@@ -35,9 +40,9 @@ def copy(geometry: QgsGeometry) -> QgsGeometry:
 
 def from_qgis(geometry: QgsGeometry) -> tuple[Geometry, bool]:
     """Return a geometry that is not null as arrays, and whether arcs had to be segmented."""
-    kind = _FLAT_KINDS.get(geometry.wkbType())
+    kind = FLAT_KINDS.get(geometry.wkbType())
     if kind is not None:
-        return _flat_shape(geometry, kind), False
+        return from_members(members_of(geometry), kind, geometry.isMultipart()), False
     had_arcs = geometry.constGet().hasCurvedSegments()
     if had_arcs:
         geometry = QgsGeometry(geometry.constGet().segmentize())
@@ -66,17 +71,33 @@ class _Points:
         }
 
 
-def _flat_shape(geometry: QgsGeometry, kind: Kind) -> Shape:
+def from_members(members: Iterable[QgsAbstractGeometry], kind: Kind, multi: bool) -> Shape:
     """For X and Y alone, `asQPolygonF` is many times faster than `asWkb`."""
-    whole, multi = geometry.constGet(), geometry.isMultipart()
-    members = map(whole.geometryN, paced(range(whole.numGeometries()))) if multi else [whole]
     parts = []
     for member in members:
-        curves = [member]
-        if kind == Kind.POLYGON:
-            holes = map(member.interiorRing, range(member.numInteriorRings()))
-            curves = [member.exteriorRing(), *holes]
-        arrays = [view(c.asQPolygonF()) for c in paced(curves) if c is not None and not c.isEmpty()]
+        if kind == Kind.LINE:
+            arrays = [_rows(member)] if not member.isEmpty() else []
+        else:
+            curves = [member.exteriorRing()]
+            if holes := member.numInteriorRings():
+                curves += map(member.interiorRing, range(holes))
+            arrays = [closed(_rows(c)) for c in paced(curves) if c is not None and not c.isEmpty()]
         if arrays:
-            parts.append(list(map(closed, arrays)) if kind == Kind.POLYGON else arrays)
-    return Shape(kind, parts, multi=multi)
+            parts.append(arrays)
+    return Shape(kind, parts, False, False, multi)
+
+
+def members_of(geometry: QgsGeometry) -> Iterable[QgsAbstractGeometry]:
+    """The parts, which are only valid while the geometry lives."""
+    whole = geometry.constGet()
+    if not geometry.isMultipart():
+        return [whole]
+    return map(whole.geometryN, paced(range(whole.numGeometries())))
+
+
+def _rows(curve: QgsAbstractGeometry) -> Array:
+    points = curve.asQPolygonF()
+    count = len(points)
+    if count > _WORTH_A_VIEW:
+        return view(points)
+    return np.ndarray((count, 2), float, points.data().asstring(16 * count))

@@ -62,8 +62,8 @@ class Frame:
         """Return a feature's bounding box among the tilings, or None if it cannot be told."""
         return convert.bounds(rectangle)
 
-    def home(self, box: Box) -> Key | None:
-        """The one tile that holds all of a located box, if that is certain."""
+    def home(self, box: Box) -> tuple[Key, Window] | None:
+        """See `Tiling.home`."""
         if len(self.tilings) == 1:
             return self.tilings[0].home(box)
         near = [tiling for tiling in self.tilings if not tiling.window.misses(box)]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cache
 from typing import Any
 
 from qgis.core import QgsGeometry, QgsWkbTypes
@@ -43,10 +44,12 @@ def conformed(geometry: QgsGeometry, layer_type: Any) -> QgsGeometry:
     return container
 
 
+@cache
 def _is_faceted(wkb_type: Any) -> bool:
     return QgsWkbTypes.displayString(QgsWkbTypes.flatType(wkb_type)) in _FACETED
 
 
+@cache
 def _holds_any(layer_type: Any) -> bool:
     """Whether the type is a container that also takes straight members."""
     containers = (_Type.MultiCurve, _Type.MultiSurface, _Type.GeometryCollection)
