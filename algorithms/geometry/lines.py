@@ -9,13 +9,13 @@ from ..classic.vertex import Edge, SegmentClipper, Vertex, cut
 from ..classic.window import Window, X, Y
 from .paths import Paths
 from .refill import Refill
-from .shape import Array, Part
+from .shape import Part
 from .thin import Thinned, thin
 from .tiles import Block, owns
 
 
 class LineCutter:
-    def __init__(self, paths: Paths, crossing: Array, clip_segment: SegmentClipper) -> None:
+    def __init__(self, paths: Paths, crossing: list[int], clip_segment: SegmentClipper) -> None:
         self._paths = paths
         self._clip_segment = clip_segment
         self.thinned, runs = thin(paths, crossing)

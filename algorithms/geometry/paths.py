@@ -12,8 +12,10 @@ from ..classic.window import Window
 from .boxes import Boxes, members
 from .shape import Array, Shape
 
-_BLOCK = 256
-_FEW_BLOCKS = 8
+_SMALL, _LARGE = 128, 8192
+_BLOCK = 128
+# Reducing from here is several times quicker than `min(axis=0)`.
+_START = np.zeros(1, np.intp)
 
 
 class Paths:
@@ -27,22 +29,27 @@ class Paths:
         self.first_path = [0, *accumulate(map(len, shape.parts))]
         self.part_of = [number for number, part in enumerate(shape.parts) for _ in part]
 
-        # Boxes round blocks of vertices let later stages pass over most of a large shape.
-        xy = self.rows[:, :2]
+        # A small shape is handled in lists, where NumPy's calls would cost more than they save.
+        self.columns: list[list[float]] | None = None
+        # Boxes round blocks of vertices let later stages pass over most of a large one.
         self.blocks: Boxes | None = None
-        if len(xy) > _FEW_BLOCKS * _BLOCK:
-            firsts = np.arange(0, len(xy), _BLOCK)
-            self.blocks = Boxes.of_runs(xy, firsts, np.minimum(firsts + _BLOCK, len(xy) - 1))
-            lows, highs = self.blocks
-            bounds = [float(low.min()) for low in lows] + [float(high.max()) for high in highs]
+        xy = self.rows[:, :2]
+        if len(xy) <= _SMALL:
+            xs, ys = self.columns = xy.T.tolist()
+            self.box = Window(min(xs), min(ys), max(xs), max(ys))
+            self.is_finite = all(map(math.isfinite, xs + ys))
         else:
-            (low,), (high,) = np.minimum.reduceat(xy, [0]), np.maximum.reduceat(xy, [0])
-            bounds = low.tolist() + high.tolist()
-        self.box = Window(*bounds)
+            if len(xy) <= _LARGE:
+                low, high = np.minimum.reduceat(xy, _START)[0], np.maximum.reduceat(xy, _START)[0]
+            else:
+                firsts = np.arange(0, len(xy), _BLOCK)
+                self.blocks = Boxes.of_runs(xy, firsts, np.minimum(firsts + _BLOCK, len(xy) - 1))
+                low, high = self.blocks.lows.min(axis=1), self.blocks.highs.max(axis=1)
+            self.box = Window(*low.tolist(), *high.tolist())
+            self.is_finite = all(map(math.isfinite, self.box))
 
-    @property
-    def is_finite(self) -> bool:
-        return all(map(math.isfinite, self.box))
+        # The last answer of `crossing_edges`, with the lines that it was for.
+        self.crossing: tuple[object, list[int]] | None = None
 
     def path_of(self, vertex: int) -> int:
         return bisect_right(self.first_vertex, vertex) - 1

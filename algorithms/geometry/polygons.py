@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import groupby
+from itertools import filterfalse, groupby
 
 from ..classic.exact import turn
 from ..classic.pacing import paced
@@ -19,6 +19,9 @@ from .tiles import Block
 from .touches import Touches, source_edge
 from .untangle import Chain, Outline, Place, TangledError, without_hole_touches
 
+# Where a ring's box is: strictly inside, inside but on the border, across it, or clear of it.
+_INSIDE, _TOUCHING, _CROSSING, _BEYOND = range(4)
+
 
 class _Clipped(Outline):
     """One polygon after the algorithm has run, with its interior on the right of every chain."""
@@ -33,7 +36,9 @@ class _Clipped(Outline):
 
 
 class PolygonCutter:
-    def __init__(self, paths: Paths, crossing: Array, clip_ring: RingClipper, tiles: int) -> None:
+    def __init__(
+        self, paths: Paths, crossing: list[int], clip_ring: RingClipper, tiles: int
+    ) -> None:
         # Between tiles every vertex on a border stays, so that the two sides match.
         self._has_neighbours = tiles > 1
         self._paths = paths
@@ -50,10 +55,16 @@ class PolygonCutter:
         for part, group in groupby(paced(thinned), lambda entry: paths.part_of[entry[0]]):
             rings = list(group)
             source = paths.shape.parts[part]
-            is_whole = len(rings) == len(source) and all(_within(window, v) for _, v in rings)
-            pieces[part] = [source] if is_whole else []
-            if not is_whole or any(ring in touched for ring, _ in rings):
-                polygons.append(self._clip_rings(rings, _Clipped(window, part, is_whole)))
+            places = [_place(window, vertices) for _, vertices in paced(rings)]
+            is_whole = len(rings) == len(source) and max(places) <= _TOUCHING
+            if is_whole:
+                pieces[part] = [source]
+                if not any(ring in touched for ring, _ in rings):
+                    continue
+            elif min(places) == _BEYOND:
+                continue
+            pieces.setdefault(part, [])
+            polygons.append(self._clip_rings(rings, places, _Clipped(window, part, is_whole)))
 
         if len(polygons) > 1 and (fused := _fused_by_rounding(polygons)):
             try:
@@ -72,14 +83,14 @@ class PolygonCutter:
                     pieces[polygon.part] = self._bridged(polygon)
         return [piece for of_part in pieces.values() for piece in of_part]
 
-    def _clip_rings(self, rings: Thinned, polygon: _Clipped) -> _Clipped:
+    def _clip_rings(self, rings: Thinned, places: list[int], polygon: _Clipped) -> _Clipped:
         window, touched = polygon.window, self._touches.rings
         shell = self._paths.first_path[polygon.part]
-        for ring, vertices in paced(rings):
-            if ring not in touched and _strictly_within(window, vertices):
+        for (ring, vertices), place in zip(paced(rings), places):
+            if place == _INSIDE and ring not in touched:
                 polygon.untouched.append(self._paths.arrays[ring])
                 continue
-            if _beyond_one_border(window, vertices):
+            if place == _BEYOND:
                 continue
             step = 1 if self._direction(ring) == CLOCKWISE else -1
             clipped = self._clip_ring(vertices[::step], window)
@@ -88,7 +99,7 @@ class PolygonCutter:
         if touched:
             chains = paced(polygon.chains)
             polygon.chains = [piece for chain in chains for piece in self._touches.split(chain)]
-        polygon.chains = [chain for chain in paced(polygon.chains) if not self._is_spike(chain)]
+        polygon.chains = list(filterfalse(self._is_spike, paced(polygon.chains)))
         return polygon
 
     def _untangled(self, polygon: _Clipped) -> list[Part]:
@@ -97,6 +108,9 @@ class PolygonCutter:
         islands: list[Array] = []
         holes: list[Array] = []
         loops = polygon.loops()
+        if len(loops) == 1 and loops[0].along_border:
+            step = 1 if self._direction(self._paths.first_path[part]) == CLOCKWISE else -1
+            return [[self._refill(loops[0].vertices[::step], part), *polygon.untouched]]
         if not self._has_neighbours:
             loops = without_hole_touches(loops, polygon.window)
         for vertices, along_border in paced(loops):
@@ -138,23 +152,14 @@ class PolygonCutter:
         return len(set(map(tuple, self._refill(chain)[:, :2].tolist()))) <= 2
 
 
-def _within(window: Window, vertices: list[Vertex]) -> bool:
+def _place(window: Window, vertices: list[Vertex]) -> int:
     xmin, ymin, xmax, ymax = window
-    return all(xmin <= x <= xmax and ymin <= y <= ymax for x, y, _ in vertices)
-
-
-def _strictly_within(window: Window, vertices: list[Vertex]) -> bool:
-    xmin, ymin, xmax, ymax = window
-    return all(xmin < x < xmax and ymin < y < ymax for x, y, _ in vertices)
-
-
-def _beyond_one_border(window: Window, vertices: list[Vertex]) -> bool:
-    shared = -1
-    for x, y, _ in vertices:
-        shared &= window.region(x, y)
-        if not shared:
-            return False
-    return True
+    xs, ys, _ = zip(*vertices)
+    left, bottom, right, top = min(xs), min(ys), max(xs), max(ys)
+    if xmin <= left and right <= xmax and ymin <= bottom and top <= ymax:
+        touches = left == xmin or right == xmax or bottom == ymin or top == ymax
+        return _TOUCHING if touches else _INSIDE
+    return _BEYOND if right < xmin or left > xmax or top < ymin or bottom > ymax else _CROSSING
 
 
 def _without_idle_corners(ring: list[Vertex]) -> list[Vertex]:

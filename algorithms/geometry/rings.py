@@ -9,12 +9,12 @@ import numpy as np
 
 from ..classic.exact import RELATIVE_ERROR, UNDERFLOW, turn
 from ..classic.pacing import paced
-from .boxes import Boxes, overlaps
+from .boxes import Boxes, overlaps, overlaps_across
 from .shape import Array
 
 CLOCKWISE, ANTICLOCKWISE = -1, 1
 
-_BLOCK = 64
+_BLOCK = 32
 
 
 class Rings:
@@ -22,21 +22,17 @@ class Rings:
 
     def __init__(self, rings: Sequence[Array]) -> None:
         self.xy = np.concatenate([ring[:, :2] for ring in rings])
-        self.sizes = np.array([len(ring) for ring in rings])
-        self.firsts = np.array([0, *accumulate(self.sizes[:-1].tolist())])
+        self.bounds = [0, *accumulate(map(len, rings))]
 
-    def boxes(self) -> Boxes:
-        return Boxes.of_points(self.xy).merged(self.firsts)
-
-    def edge_boxes(self) -> Boxes:
-        """The gap from one ring to the next gets a box that meets nothing."""
-        boxes = Boxes.of_edges(self.xy[:-1], self.xy[1:])
-        for low, high in zip(*boxes):
-            low[self.firsts[1:] - 1], high[self.firsts[1:] - 1] = np.inf, -np.inf
-        return boxes
-
-    def per_edge(self, labels: Array) -> Array:
-        return np.repeat(labels.astype(np.int32), self.sizes)[:-1]
+    def blocks(self, size: int) -> Array:
+        """Divide each ring into runs of edges: their first vertices, last vertices and rings."""
+        spans = enumerate(zip(self.bounds, paced(self.bounds[1:])))
+        runs = [
+            (first, min(first + size, stop - 1), ring)
+            for ring, (begin, stop) in spans
+            for first in range(begin, max(stop - 1, begin + 1), size)
+        ]
+        return np.array(runs).T
 
 
 def direction(ring: Array) -> int:
@@ -60,26 +56,29 @@ def enclosing(rings: Sequence[Array], others: Sequence[Array]) -> list[list[int]
     points = np.array(firsts)
     towards = np.array([_neighbour(ring, 0, at, 1) for ring, at in zip(paced(rings), firsts)])
     targets = Rings(others)
-    boxes = targets.boxes()
+    xy, (begins, lasts, _) = targets.xy, targets.blocks(len(targets.xy))
+    boxes = Boxes.of_runs(xy, begins, lasts)
     probe, target = _all_pairs(overlaps(Boxes.of_points(points), boxes))
     order = np.lexsort((probe, target))
     probe, target = probe[order], target[order]
 
     # Cast rays along the axis on which they will cross fewer edges: along a comb's teeth.
+    edges = np.delete(np.arange(len(xy)), lasts)
+    owner = np.arange(len(others)).repeat(lasts - begins)
+    lows, highs = Boxes.of_edges(xy, edges)
     with np.errstate(all="ignore"):
-        lengths = np.add.reduceat(abs(np.diff(targets.xy, axis=0, append=0)), targets.firsts)
-        lengths -= abs(np.diff(targets.xy[targets.firsts], axis=0, append=0))
-        spans = np.column_stack(boxes.highs) - np.column_stack(boxes.lows)
-        crossings = np.nansum((lengths / spans)[target], axis=0)
+        reach = (highs - lows) / (boxes.highs - boxes.lows).take(owner, axis=1)
+        crossings = np.nansum(reach * np.bincount(target, minlength=len(others))[owner], axis=1)
     if crossings[0] < crossings[1]:
-        points, towards, targets.xy = points[:, ::-1], towards[:, ::-1], targets.xy[:, ::-1]
+        points, towards, xy = points[:, ::-1], towards[:, ::-1], xy[:, ::-1]
+        lows, highs = lows[::-1], highs[::-1]
 
     x, y = points[probe].T
-    rays = Boxes([x, y], [np.full(len(x), np.inf), y]).labelled(target, target)
-    owner = targets.per_edge(np.arange(len(others)))
+    rays = Boxes(np.array([x, y, target]), np.array([np.full(len(x), np.inf), y, target]))
     odd = np.zeros(len(probe), bool)
-    for ray, edge in overlaps(rays, targets.edge_boxes().labelled(owner, owner)):
-        hit = _ray_hits(points[probe[ray]], towards[probe[ray]], *targets.xy[[edge, edge + 1]])
+    for ray, edge in overlaps(rays, Boxes(lows, highs).labelled(owner, owner)):
+        start, end = xy[edges[edge]], xy[edges[edge] + 1]
+        hit = _ray_hits(points[probe[ray]], towards[probe[ray]], start, end)
         np.logical_xor.at(odd, ray[hit], True)
 
     found: list[list[int]] = [[] for _ in rings]
@@ -91,21 +90,19 @@ def enclosing(rings: Sequence[Array], others: Sequence[Array]) -> list[list[int]
 def meetings(rings: Rings, labels: Array) -> Iterator[Array]:
     """Yield the ends (a, b, c, d) of edges ab and cd that meet and have different labels."""
     # First by blocks of edges, which rules out most of a long ring.
-    xy, lasts = rings.xy, rings.firsts + rings.sizes - 1
-    firsts = np.union1d(np.arange(0, len(xy), _BLOCK), rings.firsts)
-    ring = rings.firsts.searchsorted(firsts, "right") - 1
-    ends = np.minimum((firsts // _BLOCK + 1) * _BLOCK, lasts[ring])
+    xy, (firsts, lasts, ring) = rings.xy, rings.blocks(_BLOCK)
+    labels = labels[ring]
     is_crowded = np.zeros(len(firsts), bool)
-    for i, j in _between_labels(Boxes.of_runs(xy, firsts, ends), labels[ring]):
+    for i, j in overlaps_across(Boxes.of_runs(xy, firsts, lasts), labels, labels + np.inf):
         is_crowded[i] = is_crowded[j] = True
-    if not is_crowded.any():
+    crowded = is_crowded.nonzero()[0]
+    if not len(crowded):
         return
 
-    edges = firsts[is_crowded, None] + np.arange(_BLOCK)
-    counts = (ends - firsts)[is_crowded]
-    edges = edges[edges < ends[is_crowded, None]]
-    boxes = Boxes.of_edges(xy.take(edges, axis=0), xy.take(edges + 1, axis=0))
-    for i, j in _between_labels(boxes, labels[ring[is_crowded]].repeat(counts)):
+    firsts, counts = firsts[crowded], (lasts - firsts)[crowded]
+    labels = labels[crowded].repeat(counts)
+    edges = np.arange(len(labels)) + (firsts + counts - counts.cumsum()).repeat(counts)
+    for i, j in overlaps_across(Boxes.of_edges(xy, edges), labels, labels + np.inf):
         if len(i):
             i, j = edges[i], edges[j]
             a, b, c, d = points = xy[[i, i + 1, j, j + 1]]
@@ -123,11 +120,6 @@ def turns(a: Array, b: Array, c: Array) -> Array:
     for index in paced(np.flatnonzero(~sure)):
         sides[index] = turn(a[index].tolist(), b[index].tolist(), c[index].tolist())
     return sides
-
-
-def _between_labels(boxes: Boxes, labels: Array) -> Iterator[tuple[Array, Array]]:
-    any_later = labels + 1, np.full(len(labels), np.iinfo(labels.dtype).max)
-    return overlaps(boxes.labelled(*any_later), boxes.labelled(labels, labels))
 
 
 def _neighbour(ring: Array, index: int, here: list[float], step: int) -> list[float]:

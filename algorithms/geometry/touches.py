@@ -7,9 +7,12 @@ that joins two pieces. Both are cured by making the vertex a junction of the edg
 
 from __future__ import annotations
 
+import math
+from bisect import bisect_left, bisect_right
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -17,27 +20,32 @@ from ..classic.exact import cross, turn
 from ..classic.pacing import paced
 from ..classic.vertex import Edge, Vertex
 from ..classic.window import Window, X, Y
-from .boxes import Boxes, overlaps
+from .boxes import Boxes, overlaps, overlaps_across
 from .paths import Paths
-from .shape import Array, Shape
+from .shape import Array
 from .thin import crossing_edges
 
 # Rounding moves an edge by less than this fraction of its coordinates, with room to spare.
-_NEAR = 16 * np.finfo(float).eps
+_NEAR = 16 * math.ulp(1.0)
+
+# An edge and a vertex by index, then the edge's ends and the vertex as points.
+_Candidate = tuple[Any, ...]
 
 
 class Touches:
     """The vertices of a polygon shape that lie on an edge, or within rounding error of one."""
 
-    def __init__(self, paths: Paths, crossing: Array) -> None:
+    def __init__(self, paths: Paths, crossing: list[int]) -> None:
         self._paths = paths
         self._beside: dict[int, list[Vertex]] = {}
         self.junctions: set[int] = set()
         self.rings: set[int] = set()
-        if not len(crossing):
+        if not crossing:
             return
 
         pairs = self._touching(_beside_edges(paths, crossing))
+        if not pairs and len(paths.arrays) == len(paths.shape.parts):
+            return
         part_of, path_of = paths.part_of, paths.path_of
         across_parts = any(part_of[path_of(a)] != part_of[path_of(b)] for a, b in pairs)
         if across_parts or _cuts_two_rings_of_a_part(paths, crossing):
@@ -67,21 +75,14 @@ class Touches:
         if len(piece) > 1:
             yield piece
 
-    def _touching(self, candidates: Iterator[tuple[Array, Array]]) -> set[tuple[int, int]]:
-        rows = self._paths.rows
-        pairs: set[tuple[int, int]] = set()
-        for edges, indices in candidates:
-            if not len(edges):
-                continue
-            start, end, point = rows[edges, :2], rows[edges + 1, :2], rows[indices, :2]
-            with np.errstate(all="ignore"):
-                normal = (end - start)[:, ::-1]
-                products = normal * (point - start)
-                slack = (abs(normal) * np.maximum(abs(start), abs(end))).sum(axis=1)
-                near = ~(abs(products[:, 0] - products[:, 1]) > _NEAR * slack)
-            for edge, index in zip(edges[near].tolist(), indices[near].tolist()):
-                if self._twin(index) not in (edge, edge + 1):
-                    pairs.add((edge, index))
+    def _touching(self, candidates: Iterable[_Candidate]) -> set[tuple[int, int]]:
+        pairs = set()
+        for edge, index, (x0, y0), (x1, y1), (x, y) in candidates:
+            run, rise = x1 - x0, y1 - y0
+            slack = abs(run) * max(abs(y0), abs(y1)) + abs(rise) * max(abs(x0), abs(x1))
+            is_clear = abs(run * (y - y0) - rise * (x - x0)) > _NEAR * slack
+            if not is_clear and self._twin(index) not in (edge, edge + 1):
+                pairs.add((edge, index))
         return pairs
 
     def _add(self, edge: int, index: int) -> None:
@@ -102,10 +103,9 @@ class Touches:
         return last if index == first else first if index == last else index
 
 
-def undisturbed(shape: Shape, window: Window) -> Window | None:
+def undisturbed(paths: Paths, window: Window) -> Window | None:
     """Return the middle of a window, which no cut edge of a finite shape reaches."""
-    paths = Paths(shape)
-    edges = crossing_edges(paths, window[::2], window[1::2])
+    edges = np.array(crossing_edges(paths, window[::2], window[1::2]))
     if not len(edges):
         return window
     longest = abs(paths.rows.take(edges + 1, axis=0) - paths.rows.take(edges, axis=0)).max()
@@ -121,10 +121,23 @@ def source_edge(first: Vertex, last: Vertex) -> Edge:
     return first, last
 
 
-def _beside_edges(paths: Paths, edges: Array) -> Iterator[tuple[Array, Array]]:
+def _beside_edges(paths: Paths, crossing: list[int]) -> Iterator[_Candidate]:
     """Yield edges with the vertices in their boxes, other than their own ends."""
-    rows = paths.rows
-    boxes = Boxes.of_edges(rows.take(edges, axis=0), rows.take(edges + 1, axis=0))
+    if paths.columns:
+        xs, ys = paths.columns
+        order = sorted(range(len(xs)), key=xs.__getitem__)
+        sorted_xs = sorted(xs)
+        for edge in crossing:
+            x0, x1, y0, y1 = xs[edge], xs[edge + 1], ys[edge], ys[edge + 1]
+            left, right = (x0, x1) if x0 < x1 else (x1, x0)
+            low, high = (y0, y1) if y0 < y1 else (y1, y0)
+            for index in order[bisect_left(sorted_xs, left) : bisect_right(sorted_xs, right)]:
+                if low <= ys[index] <= high and not 0 <= index - edge <= 1:
+                    yield edge, index, (x0, y0), (x1, y1), (xs[index], ys[index])
+        return
+
+    rows, edges = paths.rows, np.array(crossing)
+    boxes = Boxes.of_edges(rows, edges)
     nearby = None
     if paths.blocks is not None:
         is_near = np.zeros(paths.blocks.size, bool)
@@ -135,17 +148,21 @@ def _beside_edges(paths: Paths, edges: Array) -> Iterator[tuple[Array, Array]]:
     for i, j in overlaps(boxes, Boxes.of_points(rows)):
         found, indices = edges[i], j if nearby is None else nearby[j]
         others = ((indices - found) >> 1).nonzero()[0]
-        yield found[others], indices[others]
+        if len(others):
+            yield from _candidates(paths, found[others], indices[others])
 
 
-def _cuts_two_rings_of_a_part(paths: Paths, crossing: Array) -> bool:
-    if len(paths.arrays) == len(paths.shape.parts):
-        return False
-    rings = {paths.path_of(edge) for edge in crossing.tolist()}
+def _candidates(paths: Paths, edges: Array, indices: Array) -> Iterator[_Candidate]:
+    points = paths.rows.take((edges, edges + 1, indices), axis=0)[..., :2]
+    return zip(edges.tolist(), indices.tolist(), *points.tolist())
+
+
+def _cuts_two_rings_of_a_part(paths: Paths, crossing: list[int]) -> bool:
+    rings = {paths.path_of(edge) for edge in crossing}
     return max(Counter(paths.part_of[ring] for ring in rings).values()) > 1
 
 
-def _between_rings(paths: Paths, across_parts: bool) -> Iterator[tuple[Array, Array]]:
+def _between_rings(paths: Paths, across_parts: bool) -> Iterator[_Candidate]:
     """Yield edges with the vertices of other rings in their boxes."""
     rows, firsts = paths.rows, np.array(paths.first_vertex)
     edges = np.delete(np.arange(len(rows)), firsts[1:] - 1)
@@ -154,14 +171,13 @@ def _between_rings(paths: Paths, across_parts: bool) -> Iterator[tuple[Array, Ar
         last_partner = np.full(len(ring), len(paths.arrays))
     else:
         last_partner = (np.array(paths.first_path)[1:] - 1)[paths.part_of][ring]
-    boxes = Boxes.of_edges(rows.take(edges, axis=0), rows.take(edges + 1, axis=0))
-    for i, j in overlaps(boxes.labelled(ring + 1, last_partner), boxes.labelled(ring, ring)):
+    boxes = Boxes.of_edges(rows, edges)
+    for i, j in overlaps_across(boxes, ring, last_partner):
         for own, other in ((i, j), (j, i)):
             for indices in (edges[other], edges[other] + 1):
-                inside = np.ones(len(own), bool)
-                for low, high, value in zip(*boxes, rows.take(indices, axis=0).T):
-                    inside &= (low[own] <= value) & (value <= high[own])
-                yield edges[own[inside]], indices[inside]
+                (low, high), points = boxes.take(own), rows.take(indices, axis=0).T[:2]
+                inside = ((low <= points) & (points <= high)).all(axis=0)
+                yield from _candidates(paths, edges[own[inside]], indices[inside])
 
 
 def _taut(first: Vertex, last: Vertex, edge: Edge, near: list[Vertex]) -> list[Vertex]:

@@ -80,33 +80,47 @@ class Outline:
         """Join the chains and the border into loops, or raise TangledError."""
         stretches, is_reversed = self._covered_border()
         chains = [chain[::-1] for chain in self.chains] if is_reversed else self.chains
+        if len(chains) == 1 and chains[0][0][:2] != chains[0][-1][:2]:
+            # The usual piece, with nothing to choose: one chain, closed along the border.
+            *earlier, last = stretches
+            if not earlier:
+                return [Loop(last[:-1] + chains[0][:-1] + last[:1], True)]
+            return [Loop(earlier[0][:-1] + chains[0][:-1] + last, True)]
         return list(_trace(stretches, _without_opposite_pairs(chains)))
 
     def _covered_border(self) -> tuple[list[Chain], bool]:
         """Return the stretches of border that are left, and whether the chains run against them."""
         xmin, ymin, xmax, ymax = self.window
-        stops = {(x, y): (x, y, None) for x in (xmin, xmax) for y in (ymin, ymax)} | self.stops
-        arrivals = dict.fromkeys(stops, 0)
+        stops, winding = self.stops, self.winding
+        arrivals: dict[Place, int] = {}
         for chain in paced(self.chains):
-            if (first := chain[0][:2]) in arrivals:
-                arrivals[first] -= 1
-            if (last := chain[-1][:2]) in arrivals:
-                arrivals[last] += 1
+            first, last = chain[0][:2], chain[-1][:2]
+            arrivals[first] = arrivals.get(first, 0) - 1
+            arrivals[last] = arrivals.get(last, 0) + 1
 
         # In sorted order, the left and top sides run clockwise and the other two against it.
-        ordered = sorted(stops)
-        clockwise = [place for place in ordered if place[0] == xmin or place[1] == ymax]
-        clockwise += [place for place in ordered[::-1] if place[0] != xmin and place[1] != ymax]
+        ordered = sorted({(xmin, ymin), (xmin, ymax), (xmax, ymin), (xmax, ymax), *stops})
+        clockwise, back = [], []
+        for place in ordered:
+            (clockwise if place[0] == xmin or place[1] == ymax else back).append(place)
+        clockwise += reversed(back)
 
-        stretches, winding, windings = [], self.winding, set()
-        for here, following in zip(paced(clockwise), clockwise[1:] + clockwise[:1]):
-            windings.add(winding)
-            if winding % 2:
-                stretches.append([stops[here], stops[following]])
-            winding += arrivals[following]
-        if max(windings) - min(windings) > 1:
+        stretches, lowest, highest = [], winding, winding
+        stretch = [stops.get(ordered[0]) or (xmin, ymin, None)] if winding % 2 else []
+        for place in paced(clockwise[1:] + clockwise[:1]):
+            if stretch:
+                stretch.append(stops.get(place) or (*place, None))
+            if place in arrivals:
+                if stretch:
+                    stretches.append(stretch)
+                winding += arrivals[place]
+                lowest, highest = min(lowest, winding), max(highest, winding)
+                stretch = [stops[place]] if winding % 2 else []
+        if len(stretch) > 1:
+            stretches.append(stretch)
+        if highest - lowest > 1:
             raise TangledError
-        return stretches, len(windings) == 2 and min(windings) % 2 == 1
+        return stretches, highest > lowest and lowest % 2 == 1
 
 
 def without_hole_touches(loops: list[Loop], window: Window) -> list[Loop]:
@@ -137,6 +151,8 @@ def _is_better_stop(origin: object, known: Vertex | None) -> bool:
 
 def _without_opposite_pairs(chains: list[Chain]) -> list[Chain]:
     """Rounding can flatten a sliver into one edge, run once in each direction."""
+    if len(chains) < 2:
+        return chains
     kept: list[Chain] = []
     edges: dict[tuple[Place, Place], list[Chain]] = {}
     for chain in paced(chains):

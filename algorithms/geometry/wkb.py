@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import struct
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -180,13 +181,15 @@ class _Reader:
         return start
 
 
+_DOUBLE = np.dtype("<f8")
 _pack_count = struct.Struct("<I").pack
 
 
 def _chunks(geometry: Geometry, dialect: Dialect) -> list[Any]:
+    has_z, has_m = geometry.has_z, geometry.has_m
     inner = dialect if dialect.srid is None else Dialect(dialect.extended)
     if isinstance(geometry, Collection):
-        chunks: list[Any] = [_header(_COLLECTION, geometry, dialect)]
+        chunks: list[Any] = [_header(_COLLECTION, has_z, has_m, dialect)]
         chunks.append(_pack_count(len(geometry.members)))
         for member in geometry.members:
             chunks += _chunks(member, inner)
@@ -194,26 +197,28 @@ def _chunks(geometry: Geometry, dialect: Dialect) -> list[Any]:
 
     kind, parts = geometry.kind, geometry.parts
     if geometry.multi:
-        chunks = [_header(kind + 4, geometry, dialect), _pack_count(len(parts))]
-        header = _header(kind + 1, geometry, inner)
+        chunks = [_header(kind + 4, has_z, has_m, dialect), _pack_count(len(parts))]
+        header = _header(kind + 1, has_z, has_m, inner)
     else:
-        chunks, header = [], _header(kind + 1, geometry, dialect)
+        chunks, header = [], _header(kind + 1, has_z, has_m, dialect)
         if not parts:
-            nowhere = np.full(2 + geometry.has_z + geometry.has_m, np.nan, "<f8")
+            nowhere = np.full(2 + has_z + has_m, np.nan, _DOUBLE)
             return [header, nowhere if kind == Kind.POINT else _pack_count(0)]
+    counts_rings, counts_rows = kind == Kind.POLYGON, kind != Kind.POINT
     for part in paced(parts):
-        chunks.append(header + _pack_count(len(part)) if kind == Kind.POLYGON else header)
+        chunks.append(header + _pack_count(len(part)) if counts_rings else header)
         for rows in part:
-            if kind != Kind.POINT:
+            if counts_rows:
                 chunks.append(_pack_count(len(rows)))
-            chunks.append(np.ascontiguousarray(rows, "<f8"))
+            chunks.append(np.ascontiguousarray(rows, _DOUBLE))
     return chunks
 
 
-def _header(code: int, geometry: Geometry, dialect: Dialect) -> bytes:
+@lru_cache
+def _header(code: int, has_z: bool, has_m: bool, dialect: Dialect) -> bytes:
     if not dialect.extended:
-        return struct.pack("<BI", 1, code + 1000 * geometry.has_z + 2000 * geometry.has_m)
-    code |= _Z_FLAG * geometry.has_z | _M_FLAG * geometry.has_m
+        return struct.pack("<BI", 1, code + 1000 * has_z + 2000 * has_m)
+    code |= _Z_FLAG * has_z | _M_FLAG * has_m
     if dialect.srid is None:
         return struct.pack("<BI", 1, code)
     return struct.pack("<BII", 1, code | _SRID_FLAG, dialect.srid)

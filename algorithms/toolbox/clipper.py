@@ -18,7 +18,7 @@ from qgis.core import (
 from ..classic.methods import Methods
 from ..classic.pacing import checkpoint
 from ..geometry.measure import share, sizes
-from ..geometry.shape import Change, Geometry
+from ..geometry.shape import Change, Geometry, Kind, Shape
 from ..geometry.split import split
 from ..geometry.tiles import Key
 from . import convert
@@ -31,6 +31,7 @@ from .text import describe, tr
 from .triage import clip_by_parts, is_sound, stays_whole
 
 _Type = QgsWkbTypes.Type
+_PLAIN_TYPES = (_Type.Point, *convert.FLAT_KINDS)
 _PROGRESS_STRIDE = 256
 
 
@@ -85,16 +86,16 @@ class Clipper:
     def clipped_features(self) -> Iterator[QgsFeature]:
         """For a single window: yield the features that show in it, clipped."""
         frame, tally = self.frame, self.tally
-        flat = QgsWkbTypes.flatType(self.output_type)
+        flat = QgsWkbTypes.flatType(self.source.wkb_type)
         is_plain = len(frame.tilings) == 1 and not (frame.is_warped or self._options.repair)
-        if not (is_plain and flat in (_Type.Point, _Type.MultiLineString, _Type.MultiPolygon)):
+        if not (is_plain and flat in _PLAIN_TYPES):
             for feature in self.features():
                 yield from self._clipped(feature)
             return
 
         # Most features lie inside. They pass here, with as few calls into QGIS as can be.
         holds = QgsRectangle(*frame.reach).contains
-        are_points, are_lines = flat == _Type.Point, flat == _Type.MultiLineString
+        are_points, are_lines = flat == _Type.Point, convert.FLAT_KINDS.get(flat) == Kind.LINE
         for feature in self.features():
             geometry = feature.geometry()
             if holds(geometry.boundingBox()):
@@ -159,6 +160,8 @@ class Clipper:
     def _cut(self, feature_id: int, geometry: QgsGeometry) -> Iterator[Piece]:
         source, had_arcs = convert.from_qgis(geometry)
         options, frame, tally = self._options, self.frame, self.tally
+        if isinstance(source, Shape) and QgsWkbTypes.isMultiType(self.output_type):
+            source = source._replace(multi=True)  # Saves converting each piece.
         whole_sizes = _filled_sizes(source) if options.with_share else None
         changes: set[Change] = set()
         is_kept = is_cut = False
@@ -176,7 +179,7 @@ class Clipper:
             fraction: float | None = 1.0
             if whole_sizes and clipped is not source:
                 fraction = share(_filled_sizes(piece), whole_sizes)
-            result = geometry if piece is source else convert.to_qgis(piece)
+            result = convert.copy(geometry) if piece is source else convert.to_qgis(piece)
             yield key, conformed(result, self.output_type), fraction
 
         tally.whole += is_kept and not is_cut

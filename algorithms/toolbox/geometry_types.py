@@ -26,14 +26,13 @@ def output_type(layer_type: Any) -> Any:
 
 
 def conformed(geometry: QgsGeometry, layer_type: Any) -> QgsGeometry:
-    """Return the same vertices and arcs in the type that the output layer takes."""
+    """Return the same vertices and arcs in the output layer's type. The argument may change."""
     wkb_type = geometry.wkbType()
     if wkb_type == layer_type or not QgsWkbTypes.isMultiType(layer_type):
         return geometry
     if _is_faceted(wkb_type):
         geometry = convert.to_qgis(convert.from_qgis(geometry)[0])
     if not _holds_any(layer_type):
-        geometry = QgsGeometry(geometry)
         geometry.convertToMultiType()
         return geometry
     has_z, has_m = QgsWkbTypes.hasZ(wkb_type), QgsWkbTypes.hasM(wkb_type)

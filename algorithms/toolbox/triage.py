@@ -9,8 +9,9 @@ from qgis.core import QgsGeometry, QgsRectangle, QgsWkbTypes
 
 from ..classic.pacing import paced
 from ..classic.window import Box, Window
+from ..geometry.paths import Paths
 from ..geometry.shape import Kind
-from ..geometry.split import ShapeSplitter, split
+from ..geometry.split import ShapeSplitter
 from ..geometry.touches import undisturbed
 from . import convert
 
@@ -68,16 +69,20 @@ def clip_by_parts(
                 crossing.append(member)
 
     shape = convert.from_members(crossing, kind, multi=True)
-    if inside and shape.parts:
-        # A part beside a cut edge may touch it, and the clip has to know.
-        core = undisturbed(shape, window)
-        is_clear = QgsRectangle(*core).contains if core else lambda _: False
-        if beside := [member for member, box in inside if not is_clear(box)]:
-            shape.parts.extend(convert.from_members(beside, kind, multi=True).parts)
-            inside = [(member, box) for member, box in inside if is_clear(box)]
+    parts = []
+    if shape.parts:
+        paths = Paths(shape)
+        if inside:
+            # A part beside a cut edge may touch it, and the clip has to know.
+            core = undisturbed(paths, window)
+            is_clear = QgsRectangle(*core).contains if core else lambda _: False
+            if beside := [member for member, box in inside if not is_clear(box)]:
+                more = convert.from_members(beside, kind, multi=True).parts
+                paths = Paths(shape.with_parts(shape.parts + more))
+                inside = [(member, box) for member, box in inside if is_clear(box)]
+        parts = dict(split_shape(paths)).get(0, [])
 
-    pieces = dict(split(shape, split_shape, set()))
-    result = convert.to_qgis(pieces.get(0, shape.with_parts([])))
+    result = convert.to_qgis(shape.with_parts(parts))
     add = result.get().addGeometry
     for member, _ in paced(inside):
         add(member.clone())
