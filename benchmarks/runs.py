@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import atexit
 import sys
 from collections.abc import Sequence
 from itertools import count
@@ -25,6 +26,7 @@ import data
 import rectclip
 
 _scratch = TemporaryDirectory()
+atexit.register(_scratch.cleanup)
 _numbers = count()
 
 

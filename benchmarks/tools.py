@@ -81,10 +81,11 @@ def geopackage() -> None:
             )
             # Whether GDAL's tool cuts features, or only selects them, depends on the QGIS version.
             contenders["gdal"].keywords["OPTIONS"] = "-clipsrc spat_extent -nlt PROMOTE_TO_MULTI"
+            contenders["floor"] = partial(runs.floor, runs.layer(name), window, to_file=True)
             t = race(contenders, runs.size, _AGREEMENT)
             yield name, *t.values(), ratio(t["built-in"], t["ours"]), ratio(t["gdal"], t["ours"])
 
-    heads = "Layer", "RectClip, s", "Built-in, s", "GDAL, s", "Lead", "Lead over GDAL"
+    heads = "Layer", "RectClip, s", "Built-in, s", "GDAL, s", "Floor, s", "Lead", "Lead over GDAL"
     table("To a GeoPackage", heads, rows())
 
 

@@ -76,14 +76,15 @@ class Chart:
 
     def _with_helpers(self, rows: Array, firsts: Array) -> tuple[Array, Array, bool]:
         """Return the rows, where each path now begins, and whether any path meets a seam."""
-        steps = abs(np.diff(rows[:, :2], axis=0))
-        own_steps = abs(np.diff(rows[:, OWN_XY], axis=0))
-        is_short = np.maximum(*steps.T) <= self._fine_step
-        is_short &= np.maximum(*own_steps.T) <= self._own_step
+        u, v, x, y = abs(np.diff(rows.T[[0, 1, -3, -2]]))
+        steps = np.maximum(u, v)
+        is_short = (steps <= self._fine_step) & (np.maximum(x, y) <= self._own_step)
         is_short[firsts[1:-1] - 1] = True
         edges = (~is_short).nonzero()[0]
+        if not len(edges):
+            return rows, firsts, False
         starts, ends, offsets = rows[edges], rows[edges + 1], np.zeros(len(edges))
-        block = self._tiling.block(self._box(rows)) if len(edges) else None
+        block = self._tiling.block(self._box(rows))
         lines = [np.array(axis) for axis in block.lines()] if block else []
 
         added, has_seam = [], not np.isfinite(steps).all()

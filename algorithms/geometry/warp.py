@@ -76,24 +76,25 @@ class Warp:
         u, v = ring[:, 0], ring[:, 1]
         on_side = (u == tile.xmin) | (u == tile.xmax), (v == tile.ymin) | (v == tile.ymax)
         keep = on_side[0] | on_side[1] | (ring[:, HELPER] == 0)
-        places, stations = [], []
-        for axis, on in enumerate(on_side):
-            for edge in paced((on[:-1] & on[1:]).nonzero()[0]):
-                if ring[edge, axis] == ring[edge + 1, axis]:
-                    stations.append(self._stations(ring[edge], ring[edge + 1], along=1 - axis))
-                    places += [edge + 1] * len(stations[-1])
-        if places:
-            ring = np.insert(ring, places, np.concatenate(stations), axis=0)
-            keep = np.insert(keep, places, True)
+        along_side = [on[:-1] & on[1:] for on in on_side]
+        pieces: list[Array] = []
+        done = 0
+        for edge in paced((along_side[0] | along_side[1]).nonzero()[0].tolist()):
+            start, end = ring[edge], ring[edge + 1]
+            for axis, along in enumerate(along_side):
+                if along[edge] and start[axis] == end[axis]:
+                    kept = ring[done : edge + 1].compress(keep[done : edge + 1], axis=0)
+                    pieces += kept, self._stations(start, end, along=1 - axis)
+                    done = edge + 1
+        pieces.append(ring[done:-1].compress(keep[done:-1], axis=0))
+        ring = np.concatenate(pieces)
 
         rows = _own_rows(ring)
-        new = np.isnan(rows[:, 0])
-        if new.any():
-            rows[new, :2] = self._back(ring[new, :2])
-            keep &= ~np.isnan(rows[:, 0])
-        if keep.all():
-            return rows
-        rows = rows[:-1][keep[:-1]]
+        new = np.isnan(rows[:, 0]).nonzero()[0]
+        if len(new):
+            rows[new, :2] = places = self._back(ring[new, :2])
+            if np.isnan(places).any():  # The border runs off the map.
+                rows = rows[~np.isnan(rows[:, 0])]
         return np.concatenate([rows, rows[:1]])
 
     def _stations(self, start: Array, end: Array, along: int) -> Array:

@@ -87,14 +87,14 @@ class Clipper:
         """For a single window: yield the features that show in it, clipped."""
         frame, tally = self.frame, self.tally
         flat = QgsWkbTypes.flatType(self.source.wkb_type)
-        is_plain = len(frame.tilings) == 1 and not (frame.is_warped or self._options.repair)
-        if not (is_plain and flat in _PLAIN_TYPES):
+        if frame.core is None or self._options.repair or flat not in _PLAIN_TYPES:
             for feature in self.features():
                 yield from self._clipped(feature)
             return
 
         # Most features lie inside. They pass here, with as few calls into QGIS as can be.
-        holds = QgsRectangle(*frame.reach).contains
+        holds = QgsRectangle(*frame.core).contains
+        is_plain = frame.core == frame.reach
         are_points, are_lines = flat == _Type.Point, convert.FLAT_KINDS.get(flat) == Kind.LINE
         for feature in self.features():
             geometry = feature.geometry()
@@ -113,7 +113,10 @@ class Clipper:
                     tally.whole += 1
                     yield feature
                     continue
-            elif (piece := clip_by_parts(geometry, frame.reach, frame.split_shape)) is not None:
+            elif (
+                is_plain
+                and (piece := clip_by_parts(geometry, frame.core, frame.split_shape)) is not None
+            ):
                 if piece.isEmpty():
                     tally.dropped += 1
                 else:

@@ -57,6 +57,8 @@ class Frame:
         self.split_shape: ShapeSplitter = among(tilings, methods)
         # No feature outside this box reaches a tile.
         self.reach = Window.around([tiling.window for tiling in tilings])
+        # With a single tile, a box that is all within it.
+        self.core: Window | None = tilings[0].window
 
     def locate(self, rectangle: QgsRectangle) -> Box | None:
         """Return a feature's bounding box among the tilings, or None if it cannot be told."""
@@ -83,11 +85,12 @@ class WarpedFrame(Frame):
     ) -> None:
         super().__init__([tiling], methods)
         self.reach = Window.around(found.covers)
+        self.core = found.core
         self._projection = projection
         sizes = (max(c.xmax - c.xmin, c.ymax - c.ymin) for c in found.covers)
         self._own_step = max(sizes) / _STEPS_ACROSS_COVER
-        chart = Chart(projection.forward, tiling, found.landmark, self._own_step, found.step)
-        back = projection.back_if_on_map
+        chart = Chart(projection.forward, tiling, found.landmark, self._own_step, 2 * found.step)
+        back = projection.back if found.core else projection.back_if_on_map
         self.split_shape = Warp(tiling, found.covers, chart, back, found.step, methods)
 
     def locate(self, rectangle: QgsRectangle) -> Box | None:

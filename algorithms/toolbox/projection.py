@@ -16,9 +16,9 @@ from ..classic.window import Window
 from ..geometry.shape import Array
 from . import convert
 
-# Just short of the antimeridian and the poles. There, two points of a longitude-latitude plane
-# are one place, and a polygon's two sides would fall together on the chart.
-_RIM = np.array([180 - 1e-9, 90 - 1e-7])
+# On the antimeridian and at the poles, different longitudes are one place, and a polygon's two
+# sides would fall together on the chart. So points there are charted this far short of them.
+_RIMS = (180, 1e-9), (90, 1e-7)
 _BATCH = 100_000
 
 
@@ -40,7 +40,10 @@ class Projection:
 
     def forward(self, xy: Array) -> Array:
         if self.layer_is_geographic:
-            xy = np.where(abs(abs(xy) - _RIM) < (1e-8, 1e-7 + 1e-8), np.copysign(_RIM, xy), xy)
+            xy = xy.copy()
+            for values, (rim, gap) in zip(xy.T, _RIMS):
+                at_rim = (abs(abs(values) - rim) < gap).nonzero()[0]
+                values[at_rim] = np.copysign(rim - gap, values[at_rim])
         uv = _transformed(self.to_tiles, xy)
         if self.tiles_are_geographic:
             uv[:, 0] -= self.turns_from_window(uv[:, 0])
@@ -85,5 +88,6 @@ def _transformed(transform: QgsCoordinateTransform, points: Array) -> Array:
                 pending += (first, middle), (middle, stop)
         else:
             result[first:stop] = convert.view(polygon)
-    result[~np.isfinite(result[:, 0] + result[:, 1])] = np.nan
+    if not np.isfinite(result).all():
+        result[~np.isfinite(result).all(axis=1)] = np.nan
     return result

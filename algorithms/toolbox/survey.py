@@ -25,6 +25,8 @@ class Survey(NamedTuple):
     landmark: tuple[Array, Array]
     # The distance between vertices on a border, in the window's units.
     step: float
+    # A box in the layer's CRS that is all within the window, if the window is all on the map.
+    core: Window | None
 
 
 def survey(projection: Projection, window: Window, layer_extent: Window) -> Survey | None:
@@ -53,7 +55,10 @@ def survey(projection: Projection, window: Window, layer_extent: Window) -> Surv
     if np.isnan(landmark[0][0]):
         nearest = np.where(known, np.hypot(*(samples - centre).T), np.inf).argmin()
         landmark = all_places[nearest], samples[nearest]
-    return Survey(_covers(all_places[known], gaps), landmark, _step(places, window))
+    covers = _covers(all_places[known], gaps)
+    is_simple = len(covers) == 1 and not np.isnan(places).any()
+    core = _core(places, landmark[0]) if is_simple else None
+    return Survey(covers, landmark, _step(places, window), core)
 
 
 def _lattice(window: Window) -> Array:
@@ -82,6 +87,20 @@ def _covers(places: Array, gaps: Array) -> list[Window]:
         Window(*(group.min(axis=0) - margin).tolist(), *(group.max(axis=0) + margin).tolist())
         for group in groups
     ]
+
+
+def _core(places: Array, centre: Array) -> Window | None:
+    """Grow a box from the centre until each of its four sides meets one of the window's."""
+    grid = places.reshape(_SAMPLES, _SAMPLES, 2) - centre
+    room = np.full(4, np.inf)
+    for side in grid[0], grid[-1], grid[:, 0], grid[:, -1]:
+        bulge = abs(np.diff(side, 2, axis=0)).max(axis=0)
+        clearances = np.concatenate([-side.max(axis=0) - bulge, side.min(axis=0) - bulge])
+        facing = clearances.argmax()
+        room[facing] = min(room[facing], 0.999 * clearances[facing])
+    if not ((room > 0) & (room < np.inf)).all():
+        return None
+    return Window(*(centre - room[:2]).tolist(), *(centre + room[2:]).tolist())
 
 
 def _step(places: Array, window: Window) -> float:
