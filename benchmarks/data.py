@@ -52,7 +52,8 @@ def _geometries(name: str) -> Iterable[shapely.Geometry]:
     kind, size = name.split("-")
     count = int(size)
     if kind == "vertices":
-        return [shapely.Point(5, 2).buffer(4, quad_segs=count // 4)]
+        angles = np.linspace(0, 2 * np.pi, count, endpoint=False)
+        return [shapely.Polygon(np.c_[5 + 4 * np.cos(angles), 2 + 4 * np.sin(angles)])]
     if kind == "features":
         x, y = np.random.default_rng(1).uniform((0, -0.1), (9.9, 9.9), (count, 2)).T
         return shapely.box(x, y, x + 0.1, y + 0.1)

@@ -114,6 +114,5 @@ def _print_peak(case: str, which: str) -> None:
 
 
 if __name__ == "__main__":
-    application = runs.start_qgis()
+    runs.start_qgis()
     _print_peak(*sys.argv[1:])
-    application.exitQgis()

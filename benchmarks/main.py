@@ -39,7 +39,7 @@ def main() -> None:
     if unknown := set(arguments.sections) - set(_SECTIONS):
         parser.error(f"unknown section: {', '.join(sorted(unknown))}")
 
-    application = runs.start_qgis()
+    runs.start_qgis()
     print(
         f"QGIS {Qgis.version().split('-')[0]}, Python {platform.python_version()}, "
         f"NumPy {np.__version__}, Shapely {shapely.__version__}; {os.cpu_count()} cores, {_cpu()}"
@@ -48,7 +48,6 @@ def main() -> None:
         results = _SECTIONS[name]()
         if results and arguments.chart:
             _draw(results, arguments.chart)
-    application.exitQgis()
 
 
 def _cpu() -> str:

@@ -21,6 +21,7 @@ from qgis.core import (
     QgsRectangle,
     QgsVectorLayer,
 )
+from qgis.PyQt import sip
 
 import data
 import rectclip
@@ -30,8 +31,9 @@ atexit.register(_scratch.cleanup)
 _numbers = count()
 
 
-def start_qgis() -> QgsApplication:
+def start_qgis() -> None:
     application = QgsApplication([], False, _scratch.name)
+    sip.transferto(application, None)  # It lasts as long as the process.
     application.initQgis()
     sys.path.append(f"{application.pkgDataPath()}/python/plugins")
     from processing.core.Processing import Processing
@@ -40,7 +42,6 @@ def start_qgis() -> QgsApplication:
     rectclip.register_provider()
     gdal.UseExceptions()
     gdal.SetErrorHandler("CPLQuietErrorHandler")
-    return application
 
 
 def layer(name: str) -> QgsVectorLayer:

@@ -3,7 +3,8 @@ import os
 
 import pytest
 from hypothesis import HealthCheck, settings
-from qgis.core import QgsProject
+from qgis.core import QgsProject, QgsVectorLayer
+from qgis.PyQt import sip
 
 import rectclip
 
@@ -22,7 +23,10 @@ settings.load_profile("seeded")
 def provider(qgis_app, qgis_processing):
     rectclip.register_provider()
     yield qgis_app.processingRegistry().providerById("rectclip")
-    gc.collect()  # A layer still held by a traceback would crash QGIS as it exits.
+    # QGIS never frees a failed run's traceback, and a layer that outlives QGIS crashes it.
+    for held in gc.get_objects():
+        if type(held) is QgsVectorLayer and not sip.isdeleted(held) and sip.ispyowned(held):
+            sip.delete(held)
 
 
 @pytest.fixture(autouse=True)

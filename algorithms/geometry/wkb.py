@@ -161,7 +161,8 @@ class _Reader:
         width = 2 + header.has_z + header.has_m
         start = self._take(8 * width * count)
         rows = np.frombuffer(self.data, header.order + "f8", width * count, start)
-        return rows.reshape(count, width).astype(float, copy=False)
+        # Many NumPy calls would each copy an array that is not aligned in memory.
+        return rows.reshape(count, width).astype(float, copy=not rows.flags.aligned)
 
     def _count(self, header: _Header, smallest_item: int) -> int:
         count, left = self._integer(header.order), len(self.data) - self.offset

@@ -19,9 +19,9 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from .compat import save_default_style
 from .output import Output, write_error
 from .sources import Source
+from .text import tr
 
 # GeoPackage and SQLite keep these prefixes to themselves, and GDAL refuses leading punctuation.
 _REFUSED_START = re.compile(r"gpkg|sqlite_|rtree_|\W|$", re.IGNORECASE)
@@ -49,10 +49,11 @@ class GeoPackage:
         self._tables.append(table)
         draft_uri, uri = (f"{path}|layername={table}" for path in (self._draft, self._target))
         Output(self._writer(source, wkb_type, table, uri), draft_uri, uri).write_all(features)
-        if style is not None and (
-            error := save_default_style(QgsVectorLayer(draft_uri, table, "ogr"), style)
-        ):
-            raise write_error(uri, error)
+        if style is not None:
+            written = QgsVectorLayer(draft_uri, table, "ogr")
+            style.writeToLayer(written)
+            if error := written.saveStyleToDatabase(table, tr("The source's style"), True, ""):
+                raise write_error(uri, error)
         return uri
 
     def _writer(self, source: Source, wkb_type: Any, table: str, uri: str) -> QgsVectorFileWriter:

@@ -9,6 +9,7 @@ from qgis.core import (
     QgsCoordinateTransformContext,
     QgsCsException,
 )
+from qgis.PyQt.QtCore import QPointF
 from qgis.PyQt.QtGui import QPolygonF
 
 from ..classic.pacing import checkpoint
@@ -78,7 +79,8 @@ def _transformed(transform: QgsCoordinateTransform, points: Array) -> Array:
         checkpoint()
         first, stop = pending.pop()
         batch = points[first:stop]
-        polygon = QPolygonF(len(batch))
+        polygon = QPolygonF()
+        polygon.fill(QPointF(), len(batch))
         convert.view(polygon)[:] = batch
         try:
             transform.transformPolygon(polygon)

@@ -9,7 +9,8 @@ from ..classic.window import Box
 
 
 def tr(text: str) -> str:
-    return QCoreApplication.translate("RectClip", text)
+    # The context under which pylupdate files the strings of a plain function.
+    return QCoreApplication.translate("@default", text)
 
 
 def crs_name(crs: QgsCoordinateReferenceSystem) -> str:

@@ -1,0 +1,56 @@
+"""Writes the tool reference from the tools themselves, and draws the figures."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from qgis.core import QgsApplication, QgsProcessingAlgorithm, QgsProcessingParameterDefinition
+
+import pictures
+from rectclip.algorithms.toolbox.provider import TOOLS
+
+DOCS = Path(__file__).resolve().parents[1] / "docs"
+MARK = "<!-- The rest of this page is written by scripts/docs. -->\n"
+
+_TYPES = {
+    "source": "vector layer",
+    "multilayer": "vector layers",
+    "sink": "output layer",
+    "vectorDestination": "output file",
+    "distance": "number",
+}
+
+
+def tools_page() -> str:
+    """Return docs/tools.md as it should be: its own opening, then a section for each tool."""
+    opening = (DOCS / "tools.md").read_text(encoding="utf-8").split(MARK)[0]
+    return opening + MARK + "".join(_section(tool().create()) for tool in TOOLS)
+
+
+def _section(tool: QgsProcessingAlgorithm) -> str:
+    lines = [f"\n## {tool.displayName()}\n", f"`rectclip:{tool.name()}`\n"]
+    lines += [f"{paragraph}\n" for paragraph in tool.about]
+    lines += ["| Parameter | Type | Default | Meaning |", "|---|---|---|---|"]
+    ordered = sorted(tool.parameterDefinitions(), key=lambda parameter: parameter.isDestination())
+    lines += map(_row, ordered)
+    outputs = [output.name() for output in tool.outputDefinitions()]
+    lines.append(f"\nOutputs: {', '.join(f'`{name}`' for name in outputs)}.\n")
+    return "\n".join(lines)
+
+
+def _row(parameter: QgsProcessingParameterDefinition) -> str:
+    kind, default = _TYPES.get(parameter.type(), parameter.type()), parameter.defaultValue()
+    if kind == "enum":
+        kind = ", ".join(f"{number} {title}" for number, title in enumerate(parameter.options()))
+    flags = QgsProcessingParameterDefinition.Flag
+    if parameter.flags() & flags.FlagOptional:
+        default = "none"
+    advanced = " (advanced)" if parameter.flags() & flags.FlagAdvanced else ""
+    meaning = f"{parameter.description()}{advanced}. {parameter.help()}".strip()
+    return f"| `{parameter.name()}` | {kind} | {'' if default is None else default} | {meaning} |"
+
+
+if __name__ == "__main__":
+    application = QgsApplication([], False)
+    (DOCS / "tools.md").write_text(tools_page(), encoding="utf-8")
+    pictures.algorithms(DOCS / "images")

@@ -1,0 +1,174 @@
+"""Runs inside the QGIS desktop, doing what a new user would. test_desktop.py starts it."""
+
+import json
+import os
+import sys
+import time
+import traceback
+from pathlib import Path
+
+import qgis.utils
+from qgis.core import (
+    QgsApplication,
+    QgsCoordinateReferenceSystem,
+    QgsProcessingModelAlgorithm,
+    QgsProject,
+    QgsRectangle,
+    QgsVectorLayer,
+)
+from qgis.gui import QgsExtentWidget, QgsFilterLineEdit, QgsProcessingToolboxTreeView
+from qgis.PyQt.QtCore import QModelIndex, QTimer
+from qgis.PyQt.QtGui import QColor
+from qgis.PyQt.QtWidgets import QAction, QApplication, QDockWidget
+
+FOLDER = Path(os.environ["TOUR_FOLDER"])
+iface = qgis.utils.iface
+registry, project = QgsApplication.processingRegistry(), QgsProject.instance()
+seen = {"errors": []}
+
+
+def settle(until=lambda: True):
+    deadline, earliest = time.monotonic() + 60, time.monotonic() + 0.3
+    while time.monotonic() < earliest or not until() or iface.mapCanvas().isDrawing():
+        QApplication.processEvents()
+        if time.monotonic() > deadline:
+            raise TimeoutError
+
+
+def photograph(widget, name):
+    settle()
+    widget.grab().save(str(FOLDER / f"{name}.png"))
+
+
+def install():
+    import pyplugin_installer
+
+    qgis.utils.startPlugin("processing")
+    pyplugin_installer.instance().installFromZipFile(str(next(FOLDER.glob("*.zip"))))
+    seen["installed"] = len(registry.providerById("rectclip").algorithms())
+
+
+def search():
+    dock = iface.mainWindow().findChild(QDockWidget, "ProcessingToolbox")
+    dock.show()
+    tree = dock.findChild(QgsProcessingToolboxTreeView)
+
+    def tools(parent):
+        for row in range(tree.model().rowCount(parent)):
+            index = tree.model().index(row, 0, parent)
+            tool = tree.algorithmForIndex(index)
+            yield from [tool.id()] if tool else tools(index)
+
+    for word in "clip", "tile", "grid", "crop":
+        dock.findChild(QgsFilterLineEdit).setText(word)
+        settle()
+        seen[word] = sorted({name for name in tools(QModelIndex()) if name.startswith("rectclip:")})
+
+
+def clip_to_canvas():
+    import processing
+
+    path = f"{QgsApplication.pkgDataPath()}/resources/data/world_map.gpkg|layername=countries"
+    countries = project.addMapLayer(QgsVectorLayer(path, "countries"))
+    countries.setRenderer(type(countries.renderer()).defaultRenderer(countries.geometryType()))
+    countries.renderer().symbol().setColor(QColor("#8fc98a"))
+    settle()
+    project.setCrs(QgsCoordinateReferenceSystem("EPSG:3035"))
+    iface.mapCanvas().setExtent(QgsRectangle(3e6, 2e6, 5.5e6, 4e6))
+    settle()
+
+    dialog = processing.createAlgorithmDialog("rectclip:cliptoextent")
+    dialog.show()
+    dialog.findChild(QgsExtentWidget).setOutputExtentFromCurrent()
+    photograph(dialog, "dialog")
+    dialog.runButton().click()
+    settle(lambda: len(project.mapLayers()) == 2)
+    photograph(dialog, "log")
+    dialog.close()
+    (result,) = (layer for layer in project.mapLayers().values() if layer != countries)
+    seen["result"] = [result.name(), result.renderer().symbol().color().name()]
+    seen["clipped"] = result.featureCount()
+    project.layerTreeRoot().findLayer(countries).setItemVisibilityChecked(False)
+    iface.mapCanvas().zoomByFactor(1.3)
+    photograph(iface.mainWindow(), "window")
+    for name in "splitbygrid", "splitbysheets", "cliplayers":
+        dialog = processing.createAlgorithmDialog(f"rectclip:{name}")
+        dialog.show()
+        photograph(dialog, name)
+        dialog.close()
+    return countries
+
+
+def batch(countries):
+    from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
+    from processing.tools.dataobjects import createContext
+
+    tool = registry.createAlgorithmById("rectclip:maillot")
+    dialog = BatchAlgorithmDialog(tool, iface.mainWindow())
+    dialog.show()
+    panel, context = dialog.mainWidget(), createContext()
+    panel.addRow()
+    outputs = [str(FOLDER / f"batch{row}.gpkg") for row in range(2)]
+    for row, extent in enumerate(["6,7,46.6,46.8 [EPSG:4326]", "100,101,30,31 [EPSG:4326]"]):
+        for name, value in ("INPUT", countries), ("EXTENT", extent):
+            panel.wrappers[row][panel.parameter_to_column[name]].setParameterValue(value, context)
+        panel.tblParameters.cellWidget(row + 1, panel.parameter_to_column["OUTPUT"]).setValue(
+            outputs[row]
+        )
+    photograph(dialog, "batch")
+    dialog.runButton().click()
+    settle(lambda: all(map(os.path.exists, outputs)))
+    dialog.close()
+    seen["batch"] = [sorted(f["NAME"] for f in QgsVectorLayer(o).getFeatures()) for o in outputs]
+
+
+def open_model():
+    from processing.modeler.ModelerDialog import ModelerDialog
+
+    model = QgsProcessingModelAlgorithm()
+    plugin = Path(sys.modules["rectclip"].__file__).parent
+    model.fromFile(str(plugin / "examples" / "label_points.model3"))
+    dialog = ModelerDialog.create(model)
+    dialog.resize(1100, 650)
+    dialog.show()
+    photograph(dialog, "model")
+    seen["model"] = list(dialog.model().validate())
+    dialog.hide()
+
+
+def disable_and_enable():
+    def traces():
+        actions = iface.mainWindow().findChildren(QAction)
+        return [
+            *(provider.id() for provider in registry.providers() if provider.id() == "rectclip"),
+            *(name for name in sys.modules if name.startswith("rectclip")),
+            *(action.text() for action in actions if "rectclip" in action.text().lower()),
+        ]
+
+    qgis.utils.unloadPlugin("rectclip")
+    settle()
+    seen["leftovers"] = traces()
+    qgis.utils.loadPlugin("rectclip")
+    qgis.utils.startPlugin("rectclip")
+    seen["enabled again"] = len(registry.providerById("rectclip").algorithms())
+
+
+def tour():
+    def record(*error, **_):
+        seen["errors"].append("".join(traceback.format_exception(*error[:3])))
+
+    qgis.utils.showException = sys.excepthook = record
+    try:
+        iface.mainWindow().resize(1300, 800)
+        install()
+        search()
+        batch(clip_to_canvas())
+        open_model()
+        disable_and_enable()
+    except Exception:
+        record(*sys.exc_info())
+    (FOLDER / "seen.json").write_text(json.dumps(seen))
+    os._exit(0)  # Quitting would ask whether to save the project.
+
+
+QTimer.singleShot(500, tour)

@@ -1,0 +1,75 @@
+"""The tools in graphical models."""
+
+import pytest
+import shapely
+from qgis.core import (
+    QgsProcessingModelAlgorithm,
+    QgsProcessingModelChildAlgorithm,
+    QgsProcessingModelChildParameterSource as Value,
+    QgsProcessingModelOutput,
+    QgsProject,
+)
+
+from layers import ROOT, layer, shapes, world
+
+
+def run_model(model, **values):
+    import processing
+
+    outputs = {p.name(): "memory:" for p in model.destinationParameterDefinitions()}
+    return processing.run(model, {**values, **outputs})
+
+
+def chain(**steps):
+    """Run a model of the given steps, and return the geometries that the last one writes."""
+    model = QgsProcessingModelAlgorithm()
+    for name, (tool, values) in steps.items():
+        step = QgsProcessingModelChildAlgorithm(tool)
+        step.setChildId(name)
+        for key, value in values.items():
+            is_link = isinstance(value, tuple)
+            source = Value.fromChildOutput(*value) if is_link else Value.fromStaticValue(value)
+            step.addParameterSources(key, [source])
+        if name == list(steps)[-1]:
+            output = QgsProcessingModelOutput("result")
+            output.setChildId(name)
+            output.setChildOutputName("OUTPUT")
+            step.setModelOutputs({"result": output})
+        model.addChildAlgorithm(step)
+    model.updateDestinationParameters()
+    return shapes(run_model(model)[model.destinationParameterDefinitions()[0].name()])
+
+
+def test_the_saved_example_chains_a_built_in_tool():
+    model = QgsProcessingModelAlgorithm()
+    assert model.fromFile(str(ROOT / "examples/label_points.model3"))
+    results = run_model(model, areas=world(), extent="-10,30,35,65 [EPSG:4326]")
+    areas, points = (
+        shapes(next(value for key, value in results.items() if word in key.lower()))
+        for word in ("clipped", "label")
+    )
+    assert len(areas) == len(points) > 40
+    assert shapely.contains(areas, points).all()
+    assert shapely.total_bounds(areas).tolist() == [-10, 35, 30, 65]
+
+
+def test_an_earlier_step_gives_the_extent_and_a_later_one_reads_a_count():
+    lines, site = layer("LINESTRING(-9 0,9 0)"), layer("POINT(0 0)")
+    (moved,) = chain(
+        area=("native:buffer", {"INPUT": site, "DISTANCE": 2}),
+        clip=("rectclip:cliptoextent", {"INPUT": lines, "EXTENT": ("area", "OUTPUT")}),
+        move=(
+            "native:translategeometry",
+            {"INPUT": ("clip", "OUTPUT"), "DELTA_Y": ("clip", "CUT_COUNT")},
+        ),
+    )
+    assert moved.bounds == pytest.approx((-2, 1, 2, 1))
+
+
+def test_a_later_step_takes_the_list_of_clipped_layers():
+    sources = [QgsProject.instance().addMapLayer(layer("LINESTRING(5 5,15 5)")).id() for _ in "ab"]
+    merged = chain(
+        clip=("rectclip:cliplayers", {"LAYERS": sources, "EXTENT": "0,10,0,10"}),
+        merge=("native:mergevectorlayers", {"LAYERS": ("clip", "OUTPUT_LAYERS")}),
+    )
+    assert [line.length for line in merged] == [5, 5]
