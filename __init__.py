@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from .algorithms.api import clip
+from .algorithms import api  # In this form, QGIS notes the package and unloads it with the plugin.
 from .algorithms.vertex_lists import (
     cohen_sutherland,
     liang_barsky,
@@ -12,6 +12,8 @@ from .algorithms.vertex_lists import (
     nicholl_lee_nicholl,
     sutherland_hodgman,
 )
+
+clip = api.clip
 
 __all__ = [
     "clip",

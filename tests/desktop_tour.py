@@ -16,7 +16,7 @@ from qgis.core import (
     QgsRectangle,
     QgsVectorLayer,
 )
-from qgis.gui import QgsExtentWidget, QgsFilterLineEdit, QgsProcessingToolboxTreeView
+from qgis.gui import QgsFilterLineEdit, QgsProcessingToolboxTreeView
 from qgis.PyQt.QtCore import QModelIndex, QTimer
 from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtWidgets import QAction, QApplication, QDockWidget
@@ -73,13 +73,14 @@ def clip_to_canvas():
     countries.setRenderer(type(countries.renderer()).defaultRenderer(countries.geometryType()))
     countries.renderer().symbol().setColor(QColor("#8fc98a"))
     settle()
-    project.setCrs(QgsCoordinateReferenceSystem("EPSG:3035"))
-    iface.mapCanvas().setExtent(QgsRectangle(3e6, 2e6, 5.5e6, 4e6))
+    project.setCrs(QgsCoordinateReferenceSystem("EPSG:32632"))
+    iface.mapCanvas().setExtent(QgsRectangle(-6e5, 4.4e6, 1.8e6, 6.3e6))
     settle()
 
     dialog = processing.createAlgorithmDialog("rectclip:cliptoextent")
     dialog.show()
-    dialog.findChild(QgsExtentWidget).setOutputExtentFromCurrent()
+    field = dialog.mainWidget().wrappers["EXTENT"].wrappedWidget()
+    next(a for a in field.findChildren(QAction) if "Canvas Extent" in a.text()).trigger()
     photograph(dialog, "dialog")
     dialog.runButton().click()
     settle(lambda: len(project.mapLayers()) == 2)
@@ -171,4 +172,13 @@ def tour():
     os._exit(0)  # Quitting would ask whether to save the project.
 
 
+def dismiss_questions():
+    """A dialog that waits for an answer would hang the tour."""
+    if question := QApplication.activeModalWidget():
+        seen["errors"].append(f"Unexpected dialog: {question.windowTitle()}")
+        question.close()
+
+
+watchdog = QTimer(interval=2000, timeout=dismiss_questions)
+watchdog.start()
 QTimer.singleShot(500, tour)

@@ -24,7 +24,7 @@ def test_a_new_users_first_visit(tmp_path, provider):
     settings.write_text(SETTINGS)
     call(
         *("xvfb-run", "--auto-servernum", "--server-args=-screen 0 1400x900x24"),
-        *("qgis", "--nologo", "--noversioncheck", "--profiles-path", tmp_path),
+        *("timeout", 120, "qgis", "--nologo", "--noversioncheck", "--profiles-path", tmp_path),
         *("--code", ROOT / "tests/desktop_tour.py"),
         cwd=tmp_path,
         QT_QPA_PLATFORM="xcb",

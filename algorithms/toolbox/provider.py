@@ -7,28 +7,30 @@ from qgis.PyQt.QtGui import QIcon
 
 from .text import tr
 from .tool import ICONS
-from .tools.clip_layers import ClipLayers
-from .tools.clip_to_extent import ClipToExtent
-from .tools.cohen_sutherland import CohenSutherland
-from .tools.liang_barsky import LiangBarsky
-from .tools.maillot import Maillot
-from .tools.nicholl_lee_nicholl import NichollLeeNicholl
-from .tools.split_by_grid import SplitByGrid
-from .tools.split_by_sheets import SplitBySheets
-from .tools.sutherland_hodgman import SutherlandHodgman
+from .tools import (
+    clip_layers,
+    clip_to_extent,
+    cohen_sutherland,
+    liang_barsky,
+    maillot,
+    nicholl_lee_nicholl,
+    split_by_grid,
+    split_by_sheets,
+    sutherland_hodgman,
+)
 
 PROVIDER_ID = "rectclip"
 
 TOOLS = (
-    ClipToExtent,
-    SplitByGrid,
-    SplitBySheets,
-    ClipLayers,
-    CohenSutherland,
-    NichollLeeNicholl,
-    SutherlandHodgman,
-    LiangBarsky,
-    Maillot,
+    clip_to_extent.ClipToExtent,
+    split_by_grid.SplitByGrid,
+    split_by_sheets.SplitBySheets,
+    clip_layers.ClipLayers,
+    cohen_sutherland.CohenSutherland,
+    nicholl_lee_nicholl.NichollLeeNicholl,
+    sutherland_hodgman.SutherlandHodgman,
+    liang_barsky.LiangBarsky,
+    maillot.Maillot,
 )
 
 
