@@ -21,6 +21,10 @@ settings.load_profile("seeded")
 
 @pytest.fixture(scope="session", autouse=True)
 def provider(qgis_app, qgis_processing):
+    from processing.gui import Postprocessing
+
+    # As in any script without a window. pytest-qgis's stand-in for one is incomplete.
+    Postprocessing.iface = None
     rectclip.register_provider()
     yield qgis_app.processingRegistry().providerById("rectclip")
     # QGIS never frees a failed run's traceback, and a layer that outlives QGIS crashes it.

@@ -7,8 +7,7 @@ from enum import Enum, IntEnum
 from typing import NamedTuple, Union
 
 import numpy as np
-
-Array = np.ndarray
+from numpy import ndarray as Array
 
 # A polygon's closed rings, shell first; or a line; or a point, as one row. None is empty.
 Part = list[Array]

@@ -100,7 +100,8 @@ class Outline:
 
         # In sorted order, the left and top sides run clockwise and the other two against it.
         ordered = sorted({(xmin, ymin), (xmin, ymax), (xmax, ymin), (xmax, ymax), *stops})
-        clockwise, back = [], []
+        clockwise: list[Place] = []
+        back: list[Place] = []
         for place in ordered:
             (clockwise if place[0] == xmin or place[1] == ymax else back).append(place)
         clockwise += reversed(back)
@@ -109,7 +110,7 @@ class Outline:
         stretch = [stops.get(ordered[0]) or (xmin, ymin, None)] if winding % 2 else []
         for place in paced(clockwise[1:] + clockwise[:1]):
             if stretch:
-                stretch.append(stops.get(place) or (*place, None))
+                stretch.append(stops.get(place) or (place[0], place[1], None))
             if place in arrivals:
                 if stretch:
                     stretches.append(stretch)

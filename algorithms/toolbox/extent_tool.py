@@ -112,8 +112,15 @@ class ExtentTool(Tool, QgsProcessingFeatureBasedAlgorithm):
         return run.clipper(source, Layout.single(run.extent(source.crs)), self.methods(run))
 
 
-class LineTool(ExtentTool):
+class _NamedTool(ExtentTool):
     method: ClassVar[str]
+
+    def tags(self) -> list[str]:
+        # Titles have a dash, but people type a hyphen.
+        return [*super().tags(), self.method.replace("_", "-")]
+
+
+class LineTool(_NamedTool):
     section = ("lines", tr("Line algorithms"))
     keywords = tr("line,polyline,segment")
     source_type = _SourceType.TypeVectorLine
@@ -126,8 +133,7 @@ class LineTool(ExtentTool):
         return Methods(line=self.method)
 
 
-class PolygonTool(ExtentTool):
-    method: ClassVar[str]
+class PolygonTool(_NamedTool):
     section = ("polygons", tr("Polygon algorithms"))
     keywords = tr("polygon,area,ring")
     source_type = _SourceType.TypeVectorPolygon
