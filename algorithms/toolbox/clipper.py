@@ -18,7 +18,7 @@ from qgis.core import (
 from ..classic.methods import Methods
 from ..classic.pacing import checkpoint
 from ..geometry.measure import share, sizes
-from ..geometry.shape import Change, Geometry, Kind, Shape
+from ..geometry.shape import Change, Geometry, Shape
 from ..geometry.split import split
 from ..geometry.tiles import Key
 from . import convert
@@ -28,11 +28,9 @@ from .repair import repaired
 from .sources import Source
 from .tally import Tally
 from .text import describe, tr
-from .triage import clip_by_parts, is_sound, stays_whole
+from .triage import clip_by_parts, is_sound, quick_size, stays_whole
 
-_Type = QgsWkbTypes.Type
-_PLAIN_TYPES = (_Type.Point, *convert.FLAT_KINDS)
-_PROGRESS_STRIDE = 256
+_PROGRESS_STEPS = 200
 
 
 class Options(NamedTuple):
@@ -72,10 +70,11 @@ class Clipper:
         """Yield the features near the tiles, with progress. Afterwards, complete the tally."""
         feedback, tally, seen = self._feedback, self.tally, 0
         is_cancelled, total = feedback.isCanceled, max(self.source.count, 1)
+        stride = 1 + total // _PROGRESS_STEPS
         for seen, feature in enumerate(self.source.features(self.frame.reach), 1):
             if is_cancelled():
                 break
-            if not seen % _PROGRESS_STRIDE:
+            if not seen % stride:
                 feedback.setProgress(min(100, 100 * seen / total))
             yield feature
         checkpoint()
@@ -86,45 +85,27 @@ class Clipper:
     def clipped_features(self) -> Iterator[QgsFeature]:
         """For a single window: yield the features that show in it, clipped."""
         frame, tally = self.frame, self.tally
-        flat = QgsWkbTypes.flatType(self.source.wkb_type)
-        if frame.core is None or self._options.repair or flat not in _PLAIN_TYPES:
+        size = quick_size(self.source.wkb_type)
+        if frame.core is None or size is None or self._options.repair:
             for feature in self.features():
                 yield from self._clipped(feature)
             return
 
         # Most features lie inside. They pass here, with as few calls into QGIS as can be.
-        holds = QgsRectangle(*frame.core).contains
-        is_plain = frame.core == frame.reach
-        are_points, are_lines = flat == _Type.Point, convert.FLAT_KINDS.get(flat) == Kind.LINE
+        holds, is_multi = (
+            QgsRectangle(*frame.core).contains,
+            QgsWkbTypes.isMultiType(self.output_type),
+        )
         for feature in self.features():
             geometry = feature.geometry()
-            if holds(geometry.boundingBox()):
-                if geometry.isEmpty():
-                    is_whole = False
-                elif are_points:
-                    is_whole = True
-                else:  # A NaN, which the box would hide, shows in the length.
-                    length = geometry.length() if are_lines else geometry.constGet().perimeter()
-                    is_whole = 0 < length < inf
-                    if is_whole and not geometry.isMultipart():
-                        geometry.convertToMultiType()
-                        feature.setGeometry(geometry)
-                if is_whole:
-                    tally.whole += 1
-                    yield feature
-                    continue
-            elif (
-                is_plain
-                and (piece := clip_by_parts(geometry, frame.core, frame.split_shape)) is not None
-            ):
-                if piece.isEmpty():
-                    tally.dropped += 1
-                else:
-                    tally.cut += 1
-                    feature.setGeometry(piece)
-                    yield feature
-                continue
-            yield from self._clipped(feature)
+            if holds(geometry.boundingBox()) and 0 < size(geometry) < inf:
+                if is_multi and not geometry.isMultipart():
+                    geometry.convertToMultiType()
+                    feature.setGeometry(geometry)
+                tally.whole += 1
+                yield feature
+            else:
+                yield from self._clipped(feature, by_parts=frame.core == frame.reach)
 
     def pieces(self, feature: QgsFeature) -> Iterator[Piece]:
         """Yield what each tile gets of a feature, and count the feature."""
@@ -155,8 +136,18 @@ class Clipper:
         layer_extent = describe(source.stated_extent(), source.crs)
         self._feedback.pushWarning(message.format(source.name, self._extent, layer_extent))
 
-    def _clipped(self, feature: QgsFeature) -> Iterator[QgsFeature]:
-        for _, piece, _ in self.pieces(feature):
+    def _clipped(self, feature: QgsFeature, by_parts: bool = False) -> Iterator[QgsFeature]:
+        frame = self.frame
+        piece = (
+            clip_by_parts(feature.geometry(), frame.reach, frame.split_shape) if by_parts else None
+        )
+        if piece is None:
+            pieces = [piece for _, piece, _ in self.pieces(feature)]
+        else:
+            pieces = [] if piece.isEmpty() else [piece]
+            self.tally.cut += bool(pieces)
+            self.tally.dropped += not pieces
+        for piece in pieces:
             feature.setGeometry(piece)
             yield feature
 

@@ -19,9 +19,9 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
+from .compat import save_as_default_style
 from .output import Output, write_error
 from .sources import Source
-from .text import tr
 
 # GeoPackage and SQLite keep these prefixes to themselves, and GDAL refuses leading punctuation.
 _REFUSED_START = re.compile(r"gpkg|sqlite_|rtree_|\W|$", re.IGNORECASE)
@@ -52,7 +52,7 @@ class GeoPackage:
         if style is not None:
             written = QgsVectorLayer(draft_uri, table, "ogr")
             style.writeToLayer(written)
-            if error := written.saveStyleToDatabase(table, tr("The source's style"), True, ""):
+            if error := save_as_default_style(written):
                 raise write_error(uri, error)
         return uri
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from math import inf, isfinite
+from typing import Any, Callable
 
 import numpy as np
 from qgis.core import QgsGeometry, QgsRectangle, QgsWkbTypes
@@ -29,6 +30,17 @@ def is_sound(geometry: QgsGeometry) -> bool:
     if length := shape.perimeter() or shape.length():
         return length < inf and geometry.type() != _MIXED
     return shape.nCoordinates() == 1 and all(map(isfinite, convert.box(geometry)))
+
+
+def quick_size(layer_type: Any) -> Callable[[QgsGeometry], float] | None:
+    """Return a quicker `is_sound` for a plain layer: a size that must be positive and finite."""
+    flat = QgsWkbTypes.flatType(layer_type)
+    if flat == QgsWkbTypes.Type.Point:
+        return lambda point: not point.isEmpty()
+    kind = convert.FLAT_KINDS.get(flat)
+    if kind == Kind.POLYGON:  # QgsGeometry.length would take a polygon through GEOS.
+        return lambda polygon: shape.perimeter() if (shape := polygon.constGet()) is not None else 0
+    return QgsGeometry.length if kind == Kind.LINE else None
 
 
 def stays_whole(geometry: QgsGeometry, box: Box, tile: Window) -> bool:
