@@ -112,3 +112,15 @@ def test_bad_outputs_are_refused(tmp_path, name, cause):
     with pytest.raises(QgsProcessingException, match=cause):
         package([layer(LINE), source], tmp_path / name)
     assert shapes(opened(str(tmp_path / "in.gpkg")))[0].length == 10
+
+
+def test_a_layer_from_another_part_of_the_world_gets_an_empty_table(tmp_path):
+    sources, log = [layer("POINT(5e5 5e6)", crs="EPSG:32633"), world()], Log()
+    window = "100,110,-5,5 [EPSG:4326]"
+    distant, countries = map(
+        opened, package(sources, tmp_path / "a.gpkg", window, log=log)["OUTPUT_LAYERS"]
+    )
+    assert (distant.featureCount(), countries.featureCount() > 0) == (0, True)
+    assert "Its table will be empty" in log.warnings[0]
+    with pytest.raises(QgsProcessingException, match="cannot be transformed"):
+        package(sources[:1], tmp_path / "b.gpkg", window)

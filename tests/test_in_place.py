@@ -3,7 +3,17 @@
 import pytest
 from qgis.core import QgsFeatureRequest, QgsProcessingContext, QgsProject
 
-from layers import LINE_TOOLS, POLYGON_TOOLS, Log, as_qgis_writes, column, layer, wkts
+from layers import (
+    LINE_TOOLS,
+    POLYGON_TOOLS,
+    Log,
+    as_qgis_writes,
+    column,
+    layer,
+    mixed_file,
+    opened,
+    wkts,
+)
 
 LINES = [
     "MULTILINESTRING((1 1,2 2))",
@@ -61,3 +71,8 @@ def test_a_tool_is_offered_only_for_its_type_of_layer(provider):
     lines = layer(*LINES)
     offered = {tool.name() for tool in provider.algorithms() if tool.supportInPlaceEdit(lines)}
     assert offered == {"cliptoextent", *LINE_TOOLS}
+
+
+def test_a_mixed_layer_is_not_offered(provider, tmp_path):
+    mixed = opened(mixed_file(tmp_path / "a.gpkg", ["POINT(1 1)", "LINESTRING(1 1,2 2)"]))
+    assert not any(tool.supportInPlaceEdit(mixed) for tool in provider.algorithms())

@@ -14,6 +14,7 @@ from qgis.core import (
     QgsProcessingFeatureSourceDefinition,
     QgsProject,
     QgsVectorLayer,
+    QgsVectorLayerUtils,
     QgsWkbTypes,
 )
 from qgis.PyQt.QtCore import QDate, QDateTime, QUrl
@@ -125,15 +126,14 @@ def test_a_layer_filter(tmp_path):
 def test_uncommitted_edits(tmp_path):
     source = saved(layer(*LINES), tmp_path / "a.gpkg")
     source.startEditing()
-    source.deleteFeature(1)
+    source.deleteFeature(2)
     source.changeGeometry(3, QgsGeometry.fromWkt(LINES[0]))
-    source.changeAttributeValue(2, 1, 22)
-    added = QgsFeature(source.fields())
-    added.setGeometry(QgsGeometry.fromWkt(LINES[1]))
-    added["n"] = 4
+    source.changeAttributeValue(1, 1, 11)
+    added = QgsVectorLayerUtils.createFeature(source, QgsGeometry.fromWkt(LINES[1]), {1: 4})
     source.addFeature(added)
-    assert sorted(column(clip(source, WINDOW))) == [3, 4, 22]
-    assert sorted(column(clip(source, WINDOW, OUTPUT=str(tmp_path / "b.gpkg")))) == [3, 4, 22]
+    assert sorted(column(clip(source, WINDOW))) == [3, 4, 11]
+    output = clip(source, WINDOW, OUTPUT=str(tmp_path / "b.gpkg"))
+    assert [feature.attributes() for feature in output.getFeatures()] == [[1, 11], [3, 3], [4, 4]]
     source.rollBack()
 
 

@@ -216,3 +216,75 @@ def test_grids_and_sheets_in_another_crs(crs, window, size):
         assert ((window[3] - y) // size, (x - window[0]) // size) == (row, col)
     by_sheets = shapes(run("splitbysheets", INPUT=source, SHEETS=grid["GRID"])["OUTPUT"])
     assert sorted(shapely.area(by_sheets)) == pytest.approx(sorted(shapely.area(pieces)), rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("own", "other", "place"),
+    [
+        ("EPSG:4326", "EPSG:32633", (15, 50)),
+        ("EPSG:32633", "EPSG:4326", (15, 50)),
+        ("EPSG:27700", "EPSG:3857", (-2, 53)),
+        ("EPSG:4284", "EPSG:4326", (37, 55)),
+        ("EPSG:3035", "EPSG:4326", (10, 52)),
+        ("EPSG:4326", "EPSG:32760", (179.5, -17)),
+        ("EPSG:3857", "EPSG:3413", (100, 60)),
+        ("EPSG:5070", "EPSG:3857", (-100, 40)),
+    ],
+)
+def test_windows_from_a_house_to_a_province_get_all_of_a_covering_polygon(own, other, place):
+    chance = np.random.default_rng(1)
+    ground = shapely.Point(place).buffer(0.49)
+    source = layer(moved(ground, "EPSG:4326", own), crs=own)
+    for size in np.geomspace(1e-4, 0.2, 12):
+        spot = shapely.Point(place + chance.uniform(-0.05, 0.05, 2)).buffer(size / 2)
+        window = moved(spot, "EPSG:4326", other).bounds
+        (result,) = shapes(clip(source, extent(window, other)))
+        region = outline(window, other, own)
+        assert len(result.geoms) == 1
+        assert (result ^ region).area < 1e-4 * region.area
+
+
+def test_nonsense_far_from_a_projections_home_is_not_believed():
+    results = shapes(clip(world(), "-4e6,5e6,-4e6,9e6 [EPSG:32633]"), "NAME")
+    assert {"Chad", "Spain"} <= results.keys()
+    assert not {"Colombia", "Indonesia"} & results.keys()
+
+
+def test_a_pole_just_inside_one_side_of_the_window():
+    cap = layer(shapely.box(-180, -90, 180, -80), crs="EPSG:4326")
+    (result,) = shapes(clip(cap, "-5640000,4860000,-1010000,30500 [EPSG:3031]"))
+    assert shapely.contains_xy(result, range(-175, 180, 5), -89.9).all()
+
+
+def test_longitudes_from_0_to_360():
+    (result,) = shapes(
+        clip(
+            layer(shapely.box(170, -20, 190, -10), crs="EPSG:4326"),
+            "7e5,9e5,80e5,82e5 [EPSG:32760]",
+        )
+    )
+    assert result.bounds[::2] == pytest.approx((178.87, 180.78), abs=0.01)
+    atlantic = layer(shapely.box(0, 40, 360, 55), crs="EPSG:4326")
+    (result,) = shapes(clip(atlantic, "-1113194.9079,0,5e6,7e6 [EPSG:3857]"))
+    assert result.bounds[::2] == pytest.approx((350, 360))
+
+
+def test_longitudes_that_span_more_than_the_world_get_a_warning_where_it_matters():
+    source, near, far = layer(shapely.box(-180, -20, 190, 60), crs="EPSG:4326"), Log(), Log()
+    clip(source, "7e5,9e5,80e5,82e5 [EPSG:32760]", log=near)
+    clip(source, extent(UTM, "EPSG:32633"), log=far)
+    assert ("span more than 360°" in near.warnings[0], far.warnings) == (True, [])
+
+
+def test_both_edges_of_the_mercator_world_are_kept_once():
+    half = 6378137 * math.pi
+    source = layer(*[shapely.LineString([(x, 0), (x, 1e6)]) for x in (-half, half)])
+    assert column(clip(source, "-180,0,-80,80 [EPSG:4326]")) == [1]
+    values = {"EXTENT": "-180,180,-80,80 [EPSG:4326]", "HSPACING": 90, "VSPACING": 160}
+    assert column(run("splitbygrid", INPUT=source, **values)["OUTPUT"], "col_index") == [0, 3]
+
+
+def test_the_cell_limit_counts_only_what_a_feature_spans():
+    source = layer("LINESTRING(14.99 50,15.01 50,18 50)", crs="EPSG:4326")
+    values = {"EXTENT": "3e5,501000,55e5,56e5 [EPSG:32633]", "HSPACING": 10, "VSPACING": 10}
+    assert run("splitbygrid", INPUT=source, **values)["OUTPUT"].featureCount() == 172

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 import pytest
 from qgis.core import QgsProcessingException
 
-from layers import clip, column, layer, mixed_file, opened, run, saved, shapes, world
+from layers import Log, clip, column, layer, mixed_file, opened, run, saved, shapes, world
 
 WINDOW = (0, 0, 10, 10)
 LINE = "LINESTRING(5 5,15 5)"
@@ -82,7 +82,19 @@ def test_another_table_in_the_inputs_geopackage_is_fine(tmp_path):
     assert column(output) == column(source) == list(range(1, 301))
 
 
-def test_the_two_outputs_of_a_grid_cannot_be_one_file(tmp_path):
-    path = str(tmp_path / "out.gpkg")
+@pytest.mark.parametrize(
+    "other",
+    ["{}/out.gpkg", "{}/./out.gpkg", "{}/out", "ogr:dbname='{}/out.gpkg' table=\"a\" (geom)"],
+)
+def test_the_two_outputs_of_a_grid_cannot_be_one_file(tmp_path, other):
+    outputs = {"OUTPUT": other.format(tmp_path), "GRID": str(tmp_path / "out.gpkg")}
     with pytest.raises(QgsProcessingException, match="would overwrite each other"):
-        run("splitbygrid", INPUT=layer(LINE), HSPACING=1, VSPACING=1, OUTPUT=path, GRID=path)
+        run("splitbygrid", INPUT=layer(LINE), HSPACING=1, VSPACING=1, **outputs)
+
+
+def test_text_too_long_for_a_shapefile_gets_a_warning(tmp_path):
+    source, log = layer(LINE, field="n:string(254)"), Log()
+    source.dataProvider().changeAttributeValues({1: {0: "я" * 200}})
+    clip(source, WINDOW, OUTPUT=str(tmp_path / "out.shp"), log=log)
+    (warning,) = log.warnings
+    assert "cannot hold every value" in warning

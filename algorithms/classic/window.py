@@ -49,6 +49,11 @@ class Window(NamedTuple):
         xmins, ymins, xmaxs, ymaxs = zip(*boxes)
         return cls(min(xmins), min(ymins), max(xmaxs), max(ymaxs))
 
+    @property
+    def size(self) -> float:
+        """The longer side."""
+        return max(self.xmax - self.xmin, self.ymax - self.ymin)
+
     def region(self, x: float, y: float) -> int:
         xmin, ymin, xmax, ymax = self
         column = LEFT if x < xmin else RIGHT if x > xmax else 0
@@ -62,6 +67,10 @@ class Window(NamedTuple):
     def misses(self, box: Box) -> bool:
         xmin, ymin, xmax, ymax = self
         return box[2] < xmin or box[3] < ymin or box[0] > xmax or box[1] > ymax
+
+    def within(self, box: Box) -> Window:
+        """The part in a box that it meets."""
+        return Window(*map(max, self[:2], box[:2]), *map(min, self[2:], box[2:]))
 
     def widened(self, margin: float) -> Window:
         xmin, ymin, xmax, ymax = self

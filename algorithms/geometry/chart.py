@@ -52,7 +52,7 @@ class Chart:
         self._own_step = own_step
         self._fine_step = fine_step
         self._low, self._high = np.reshape(tiling.window, (2, 2))
-        self._size = float((self._high - self._low).max())
+        self._size = tiling.window.size
 
     def draw(self, shape: Shape) -> list[list[Part]]:
         """Return the charted parts for each part. A seam breaks a line into several."""
@@ -118,8 +118,7 @@ class Chart:
         """Where a shape may reach on the chart, with room for its edges to bulge."""
         u, v = rows[:, 0], rows[:, 1]
         box = Window(*(float(f.reduce(axis)) for f in (np.fmin, np.fmax) for axis in (u, v)))
-        reach = max(box.xmax - box.xmin, box.ymax - box.ymin)
-        return box.widened(reach) if np.isfinite(reach) else self._tiling.window
+        return box.widened(box.size) if np.isfinite(box.size) else self._tiling.window
 
     def _leaps(self, starts: Array, ends: Array) -> Array:
         """Whether edges are long on the chart. Far from the window, length matters less."""

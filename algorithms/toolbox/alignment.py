@@ -25,7 +25,7 @@ def aligned_scales(projection: Projection, window: Window) -> list[tuple[Scale, 
     us = np.linspace(window.xmin, window.xmax, _COLUMNS)
     south, north = (_short_of_poles(projection, v) for v in window[1::2])
     vs = np.linspace(south, north, _ROWS)
-    places = projection.back(np.stack(np.meshgrid(us, vs), axis=-1).reshape(-1, 2))
+    places = projection.to_layer(np.stack(np.meshgrid(us, vs), axis=-1).reshape(-1, 2))
     xs, ys = places.T.reshape(2, _ROWS, _COLUMNS)
     steps = np.diff(xs[0])
     step = float(np.median(steps))
@@ -44,10 +44,10 @@ def aligned_scales(projection: Projection, window: Window) -> list[tuple[Scale, 
 
     def y_scale(v: float) -> float:
         v = _short_of_poles(projection, v)
-        return float(projection.back(np.array([[us[_COLUMNS // 2], v]]))[0, 1])
+        return float(projection.to_layer(np.array([[us[_COLUMNS // 2], v]]))[0, 1])
 
     def x_scale(copy: int, u: float) -> float:
-        x = float(projection.back(np.array([[u, vs[_ROWS // 2]]]))[0, 0])
+        x = float(projection.to_layer(np.array([[u, vs[_ROWS // 2]]]))[0, 0])
         if period == math.inf:
             return x
         unwrapped = xs[0, 0] + step * (u - us[0]) / (us[1] - us[0])
@@ -62,5 +62,5 @@ def aligned_scales(projection: Projection, window: Window) -> list[tuple[Scale, 
 def _short_of_poles(projection: Projection, v: float) -> float:
     if not projection.tiles_are_geographic:
         return v
-    limit = 90 if projection.layer_is_geographic else _LAST_LATITUDE
+    limit = 90 if projection.world else _LAST_LATITUDE
     return max(-limit, min(limit, v))

@@ -79,7 +79,7 @@ def check_count(clipper: Clipper, extent: Extent) -> None:
         return
     spanned = 0
     for box in clipper.source.boxes(frame.reach):
-        spanned += frame.tiles_met(frame.locate(QgsRectangle(*box)) or first.window)
+        spanned += frame.tiles_met(box)
         if spanned > MAX_CELLS:
             message = tr("The features span more than the limit of {:,} cells. {}")
             raise QgsProcessingException(message.format(MAX_CELLS, _units_hint(extent)))

@@ -9,8 +9,8 @@ from typing import NamedTuple
 from qgis.core import (
     QgsDataSourceUri,
     QgsProcessingException,
+    QgsProcessingUtils,
     QgsProviderRegistry,
-    QgsVectorFileWriter,
     QgsVectorLayer,
 )
 
@@ -38,15 +38,18 @@ class Table(NamedTuple):
         return cls(Path(parts.get("path") or ""), parts.get("layerName") or None)
 
     def overwrites(self, other: Table) -> bool:
-        paths = [self.path]
-        if self.path.suffix.lower() in _SHAPEFILE_PARTS:
-            paths = [self.path.with_suffix(suffix) for suffix in _SHAPEFILE_PARTS] + paths
-        elif not self.path.suffix and self.path.name:  # QGIS will add its default extension.
-            extensions = QgsVectorFileWriter.supportedFormatExtensions()
-            paths += [self.path.with_suffix(f".{extension}") for extension in extensions]
-        if not any(_same_file(path, other.path) for path in paths):
+        if not any(_same_file(mine, theirs) for mine in self._files() for theirs in other._files()):
             return False
         return not (self.name and other.name) or self.name.lower() == other.name.lower()
+
+    def _files(self) -> list[Path]:
+        path = self.path
+        if path.suffix.lower() in _SHAPEFILE_PARTS:
+            return [path, *(path.with_suffix(suffix) for suffix in _SHAPEFILE_PARTS)]
+        if path.suffix or not path.name:
+            return [path] if path.name else []
+        # QGIS will add the extension that the user has set as the default.
+        return [path.with_suffix(f".{QgsProcessingUtils.defaultVectorExtension()}")]
 
 
 def refuse_overwriting(destination: str, inputs: Iterable[QgsVectorLayer | None]) -> None:
@@ -83,6 +86,6 @@ def _first_table(layer: QgsVectorLayer) -> str | None:
 
 def _same_file(one: Path, other: Path) -> bool:
     try:
-        return one.is_file() and one.samefile(other)
+        return one.resolve() == other.resolve() or one.samefile(other)
     except OSError:
         return False

@@ -22,7 +22,7 @@ from .clipper import Clipper
 from .frames import Layout
 from .geometry_types import output_type
 from .run import Run
-from .sources import SKIP_VALIDITY_CHECKS
+from .sources import SKIP_VALIDITY_CHECKS, is_mixed
 from .text import tr
 from .tool import Tool, Values
 
@@ -74,7 +74,8 @@ class ExtentTool(Tool, QgsProcessingFeatureBasedAlgorithm):
     def supportInPlaceEdit(self, layer: QgsMapLayer) -> bool:
         if not (isinstance(layer, QgsVectorLayer) and layer.isSpatial()):
             return False
-        return self.geometry_type in (None, layer.geometryType())
+        # QGIS would force every result into the one type that a mixed layer claims.
+        return self.geometry_type in (None, layer.geometryType()) and not is_mixed(layer)
 
     def prepareAlgorithm(
         self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Callable, NamedTuple
 
+import numpy as np
 from qgis.core import (
     QgsCoordinateTransformContext,
     QgsCsException,
@@ -23,9 +25,9 @@ from ..geometry.warp import Warp
 from . import convert
 from .alignment import aligned_scales
 from .extent import Extent
-from .projection import Projection
+from .projection import SLOPPY, Projection
 from .sources import Source
-from .survey import Survey, survey
+from .survey import Survey, lattice, survey
 from .text import crs_name, tr
 
 _STEPS_ACROSS_COVER = 32
@@ -55,10 +57,16 @@ class Frame:
     def __init__(self, tilings: Sequence[Tiling], methods: Methods) -> None:
         self.tilings = tilings
         self.split_shape: ShapeSplitter = among(tilings, methods)
-        # No feature outside this box reaches a tile.
-        self.reach = Window.around([tiling.window for tiling in tilings])
+        # Nothing of a feature outside these boxes reaches a tile.
+        self.covers = [tiling.window for tiling in tilings]
+        # Longitudes of the layer that lie under the tiles, but are a whole turn out of reach.
+        self.overlooks = False
         # With a single tile, a box that is all within it.
         self.core: Window | None = tilings[0].window
+
+    @cached_property
+    def reach(self) -> Window:
+        return Window.around(self.covers)
 
     def locate(self, rectangle: QgsRectangle) -> Box | None:
         """Return a feature's bounding box among the tilings, or None if it cannot be told."""
@@ -72,6 +80,7 @@ class Frame:
         return near[0].home(box) if len(near) == 1 else None
 
     def tiles_met(self, box: Box) -> int:
+        """How many tiles a box in the layer's CRS spans."""
         return sum(block.size for tiling in self.tilings if (block := tiling.block(box)))
 
 
@@ -84,12 +93,12 @@ class WarpedFrame(Frame):
         self, tiling: Tiling, methods: Methods, projection: Projection, found: Survey
     ) -> None:
         super().__init__([tiling], methods)
-        self.reach = Window.around(found.covers)
-        self.core = found.core
+        self.covers, self.core = found.covers, found.core
         self._projection = projection
-        sizes = (max(c.xmax - c.xmin, c.ymax - c.ymin) for c in found.covers)
-        self._own_step = max(sizes) / _STEPS_ACROSS_COVER
-        chart = Chart(projection.forward, tiling, found.landmark, self._own_step, 2 * found.step)
+        self._careful_forward = found.careful_forward
+        self._forward = found.careful_forward or projection.forward
+        self._own_step = max(cover.size for cover in found.covers) / _STEPS_ACROSS_COVER
+        chart = Chart(self._forward, tiling, found.landmark, self._own_step, 2 * found.step)
         back = projection.back if found.core else projection.back_if_on_map
         self.split_shape = Warp(tiling, found.covers, chart, back, found.step, methods)
 
@@ -98,6 +107,10 @@ class WarpedFrame(Frame):
         size = max(rectangle.width(), rectangle.height())
         if not size <= 8 * self._own_step:
             return None
+        if self._careful_forward:
+            corners = np.reshape(convert.bounds(rectangle), (2, 2))
+            if np.isnan(self._careful_forward(corners)).any():
+                return None
         outline = QgsGeometry.fromRect(rectangle)
         if size > self._own_step:
             outline = outline.densifyByCount(7)
@@ -116,6 +129,18 @@ class WarpedFrame(Frame):
             xmin, xmax = xmin - float(turns), xmax - float(turns)
         return xmin - margin, ymin - margin, xmax + margin, ymax + margin
 
+    def tiles_met(self, box: Box) -> int:
+        near = [cover.within(box) for cover in self.covers if not cover.misses(box)]
+        charted = np.concatenate([np.empty((0, 2)), *(self._forward(lattice(b)) for b in near)])
+        charted = charted[~np.isnan(charted[:, 0])]
+        if not len(charted):
+            return 0
+        return super().tiles_met(Window(*charted.min(axis=0), *charted.max(axis=0)))
+
+
+class OutOfReachError(QgsProcessingException):
+    """No point of the extent has a place in the layer's CRS."""
+
 
 def frame_for(
     layout: Layout, source: Source, methods: Methods, context: QgsCoordinateTransformContext
@@ -124,16 +149,30 @@ def frame_for(
     if not (extent.crs.isValid() and source.crs.isValid()) or extent.crs == source.crs:
         return Frame([layout.tiling(x, float) for x in _longitude_scales(extent)], methods)
 
-    tiling = layout.tiling(float, float)
-    projection = Projection(source.crs, extent.crs, tiling.window, context)
-    is_on_globe = not extent.crs.isGeographic() or (tiling.window.ymin < 90 > -tiling.window.ymax)
+    tiling, layer_extent = layout.tiling(float, float), source.stated_extent()
+    window, frame = tiling.window, None
+    projection = Projection(source.crs, layer_extent, extent.crs, window, context)
+    is_on_globe = not extent.crs.isGeographic() or (window.ymin < 90 and window.ymax > -90)
     if projection.to_tiles.isValid() and is_on_globe:
-        if scales := aligned_scales(projection, tiling.window):
-            return Frame(_without_repeats([layout.tiling(x, y) for x, y in scales]), methods)
-        if found := survey(projection, tiling.window, source.stated_extent()):
-            return WarpedFrame(tiling, methods, projection, found)
-    message = tr("The extent {} cannot be transformed to {}, the CRS of “{}”")
-    raise QgsProcessingException(message.format(extent, crs_name(source.crs), source.name))
+        if scales := aligned_scales(projection, window):
+            frame = Frame(_without_repeats([layout.tiling(x, y) for x, y in scales]), methods)
+        elif found := survey(projection, window, layer_extent):
+            frame = WarpedFrame(tiling, methods, projection, found)
+    if frame is None:
+        message = tr("The extent {} cannot be transformed to {}, the CRS of “{}”")
+        raise OutOfReachError(message.format(extent, crs_name(source.crs), source.name))
+    if projection.world:
+        frame.overlooks = _overlooks(frame.covers, projection.world, layer_extent)
+    return frame
+
+
+def _overlooks(covers: list[Window], world: Window, layer_extent: Window) -> bool:
+    west, south, east, north = layer_extent
+    beyond = (
+        (world.xmin, south, east - 360 - SLOPPY, north),
+        (west + 360 + SLOPPY, south, world.xmax, north),
+    )
+    return any(box[0] < box[2] and not cover.misses(box) for box in beyond for cover in covers)
 
 
 def _longitude_scales(extent: Extent) -> list[Scale]:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import re
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
@@ -13,13 +14,24 @@ from qgis.core import QgsMessageLog
 _heard: ContextVar[list[str]] = ContextVar("heard")
 
 
-@contextmanager
-def listening() -> Iterator[None]:
-    heard: list[str] = []
+# How GDAL words a value that did not fit its field.
+_ALTERED_VALUE = re.compile(r"Value .*(truncated|not successfully written)", re.DOTALL)
 
-    def hear(severity: int, _: int, message: str) -> None:
+
+@contextmanager
+def listening(warn_of_altered_value: Callable[[str], None]) -> Iterator[None]:
+    heard: list[str] = []
+    has_warned = False
+
+    def hear(severity: int, _: int, message: str | bytes) -> None:
+        nonlocal has_warned
+        if isinstance(message, bytes):  # It was cut in the middle of a character.
+            message = message.decode(errors="replace")
         if severity >= gdal.CE_Failure:
             heard[:] = [message]
+        elif not has_warned and _ALTERED_VALUE.match(message):
+            has_warned = True
+            warn_of_altered_value(message)
         QgsMessageLog.logMessage(message, "GDAL", notifyUser=False)
 
     token = _heard.set(heard)

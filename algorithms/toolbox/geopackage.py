@@ -9,7 +9,6 @@ from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
 
 from qgis.core import (
     QgsCoordinateTransformContext,
@@ -20,6 +19,7 @@ from qgis.core import (
 )
 
 from .compat import save_as_default_style
+from .geometry_types import output_type
 from .output import Output, write_error
 from .sources import Source
 
@@ -39,7 +39,6 @@ class GeoPackage:
     def add(
         self,
         source: Source,
-        wkb_type: Any,
         features: Iterable[QgsFeature],
         style: QgsMapLayerStyle | None,
     ) -> str:
@@ -48,7 +47,7 @@ class GeoPackage:
         table = _unused("layer_" + name if _REFUSED_START.match(name) else name, self._tables)
         self._tables.append(table)
         draft_uri, uri = (f"{path}|layername={table}" for path in (self._draft, self._target))
-        Output(self._writer(source, wkb_type, table, uri), draft_uri, uri).write_all(features)
+        Output(self._writer(source, table, uri), draft_uri, uri).write_all(features)
         if style is not None:
             written = QgsVectorLayer(draft_uri, table, "ogr")
             style.writeToLayer(written)
@@ -56,7 +55,7 @@ class GeoPackage:
                 raise write_error(uri, error)
         return uri
 
-    def _writer(self, source: Source, wkb_type: Any, table: str, uri: str) -> QgsVectorFileWriter:
+    def _writer(self, source: Source, table: str, uri: str) -> QgsVectorFileWriter:
         options = QgsVectorFileWriter.SaveVectorOptions()
         options.driverName, options.layerName, options.fileEncoding = "GPKG", table, "UTF-8"
         if self._draft.exists():
@@ -69,6 +68,7 @@ class GeoPackage:
             f"FID={source.geopackage_key or _unused('fid', names)}",
             f"GEOMETRY_NAME={_unused('geom', names)}",
         ]
+        wkb_type = output_type(source.wkb_type)
         writer = QgsVectorFileWriter.create(
             str(self._draft), source.fields, wkb_type, source.crs, self._context, options
         )

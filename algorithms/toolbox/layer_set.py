@@ -14,8 +14,9 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
+from .clipper import Clipper
 from .destinations import refuse_overwriting
-from .frames import Layout
+from .frames import Layout, OutOfReachError
 from .geopackage import new_geopackage
 from .run import Run
 from .sources import Source
@@ -38,19 +39,21 @@ class LayerSet:
         refuse_overwriting(str(path), self._layers)
         steps = QgsProcessingMultiStepFeedback(len(self._layers), run.feedback)
         stepwise = Run(run.tool, run.values, run.context, steps)
-        clippers = []
-        for layer in self._layers:
-            source = Source(QgsProcessingFeatureSource(layer, run.context), layer)
-            clippers.append(stepwise.clipper(source, Layout.single(run.extent(source.crs))))
+        sources = [Source(QgsProcessingFeatureSource(k, run.context), k) for k in self._layers]
+        clippers = _clippers(stepwise, sources)
 
         uris, tally = [], Tally()
         with new_geopackage(path, run.context.transformContext()) as package:
-            for step, (clipper, style) in enumerate(zip(clippers, self._styles)):
+            for step, (source, clipper) in enumerate(zip(sources, clippers)):
                 steps.setCurrentStep(step)
-                saved_style = style if run.flag("SAVE_STYLES") else None
-                features = clipper.clipped_features()
-                uris.append(package.add(clipper.source, clipper.output_type, features, saved_style))
-                tally.add(clipper.tally, clipper.source.name)
+                style = self._styles[step] if run.flag("SAVE_STYLES") else None
+                uris.append(
+                    package.add(source, clipper.clipped_features() if clipper else (), style)
+                )
+                if clipper:
+                    tally.add(clipper.tally, source.name)
+                else:
+                    tally.dropped += source.count
         return {"OUTPUT": str(path), "OUTPUT_LAYERS": uris, **tally.report(run.feedback)}
 
     def load_tables(
@@ -84,3 +87,17 @@ class LayerSet:
             message = tr("The output must be a GeoPackage file, ending in .gpkg: {}")
             raise QgsProcessingException(message.format(destination))
         return path
+
+
+def _clippers(run: Run, sources: list[Source]) -> list[Clipper | None]:
+    """A layer whose CRS is for another part of the world gets none, unless all are like that."""
+    clippers: list[Clipper | None] = []
+    for source in sources:
+        try:
+            clippers.append(run.clipper(source, Layout.single(run.extent(source.crs))))
+        except OutOfReachError as error:
+            if source is sources[-1] and not any(clippers):
+                raise
+            run.feedback.pushWarning(tr("{}. Its table will be empty.").format(error))
+            clippers.append(None)
+    return clippers

@@ -25,7 +25,7 @@ METHOD_TITLES = {
 
 def extent(optional: bool = False) -> Parameter:
     parameter = QgsProcessingParameterExtent("EXTENT", tr("Extent"), optional=optional)
-    text = tr("The rectangle, in any CRS. In degrees, west greater than east crosses 180°.")
+    text = tr("The rectangle, in any CRS.")
     return explained(parameter, text + (" " + tr("Left empty, the layer's.") if optional else ""))
 
 

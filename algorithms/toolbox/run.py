@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from itertools import combinations
 from typing import Any
 
 from qgis.core import (
@@ -19,7 +20,7 @@ from qgis.core import (
 
 from ..classic.methods import LINE_METHODS, POLYGON_METHODS, Methods
 from .clipper import Clipper, Options
-from .destinations import refuse_overwriting, shown
+from .destinations import Table, refuse_overwriting, shown
 from .extent import Extent, read_extent
 from .frames import Layout
 from .output import Output, fitted, write_error
@@ -93,9 +94,10 @@ class Run:
         """Refuse, before any output is opened, to write over these layers or the extent's."""
         names = [parameter.name() for parameter in self.tool.destinationParameterDefinitions()]
         files = [self.destination(name) for name in names if not self._is_temporary(name)]
-        if len(set(files)) < len(files):
-            message = tr("Two outputs would overwrite each other: {}")
-            raise QgsProcessingException(message.format(shown(files[0])))
+        for one, other in combinations(files, 2):
+            if Table.of_destination(one).overwrites(Table.of_destination(other)):
+                message = tr("Two outputs would overwrite each other: {} and {}")
+                raise QgsProcessingException(message.format(shown(one), shown(other)))
         for destination in files:
             extent_layer = as_layer(self.values.get("EXTENT"), self.context)
             refuse_overwriting(destination, [*inputs, extent_layer])

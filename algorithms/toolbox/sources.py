@@ -47,7 +47,7 @@ class Source:
         self.wkb_type = features.wkbType()
         if self.wkb_type == QgsWkbTypes.Type.NoGeometry:
             raise QgsProcessingException(tr("The layer “{}” has no geometry").format(self.name))
-        if layer is not None and _is_mixed(layer):
+        if layer is not None and is_mixed(layer):
             self.wkb_type = QgsWkbTypes.Type.Unknown
 
     @property
@@ -60,7 +60,7 @@ class Source:
     def geopackage_key(self) -> str | None:
         """The name of the layer's `fid` column, if it comes from a GeoPackage."""
         layer = self.layer
-        if layer is None or layer.storageType() != "GPKG" or layer.isModified():
+        if layer is None or layer.storageType() != "GPKG":
             return None
         return next((self.fields[index].name() for index in layer.primaryKeyAttributes()), None)
 
@@ -78,7 +78,10 @@ class Source:
         return chain(self._read(filtered), self._overlooked(request, filtered))
 
     def _read(self, request: QgsFeatureRequest) -> Iterator[QgsFeature]:
-        return self._features.getFeatures(request, SKIP_VALIDITY_CHECKS)
+        features = self._features.getFeatures(request, SKIP_VALIDITY_CHECKS)
+        if self.layer is not None and self.layer.isModified():
+            return _unsaved_last(features, self.layer)
+        return features
 
     def _overlooked(
         self, request: QgsFeatureRequest, filtered: QgsFeatureRequest
@@ -124,7 +127,25 @@ def as_layer(value: Any, context: QgsProcessingContext) -> QgsMapLayer | None:
     return value if isinstance(value, QgsMapLayer) else None
 
 
-def _is_mixed(layer: QgsVectorLayer) -> bool:
+def _unsaved_last(features: Iterator[QgsFeature], layer: QgsVectorLayer) -> Iterator[QgsFeature]:
+    """Unsaved features have no key yet. Written last, they get one that no other has."""
+    unsaved = []
+    for feature in features:
+        if feature.id() >= 0:
+            yield feature
+        else:
+            unsaved.append(feature)
+    fields, provider = layer.fields(), layer.dataProvider()
+    for feature in unsaved:
+        for index in range(fields.count()):
+            # Such as "Autogenerate", which stands in for the value that saving will give.
+            placeholder = provider.defaultValueClause(provider.fieldNameIndex(fields[index].name()))
+            if placeholder and placeholder in str(feature[index]):
+                feature.setAttribute(index, None)
+        yield feature
+
+
+def is_mixed(layer: QgsVectorLayer) -> bool:
     """A file of mixed geometries, opened as one layer, claims the type of its first feature."""
     if layer.providerType() != "ogr" or "|geometrytype=" in layer.source():
         return False

@@ -3,19 +3,23 @@
 from __future__ import annotations
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ..classic.window import Window
+from ..geometry.chart import Transform
 from ..geometry.shape import Array
-from .projection import Projection
+from .projection import SLOPPY, Projection
 
 _SAMPLES = 17
 
 # A curved border is followed to this fraction of the window's size, in at most so many steps.
 _TOLERANCE = 1e-7
 _MOST_STEPS = 1024
+
+_FAR = 1e30
 
 
 class Survey(NamedTuple):
@@ -27,24 +31,24 @@ class Survey(NamedTuple):
     step: float
     # A box in the layer's CRS that is all within the window, if the window is all on the map.
     core: Window | None
+    # If the covers reach to where the projection gives nonsense, a transform that catches it.
+    careful_forward: Transform | None
 
 
 def survey(projection: Projection, window: Window, layer_extent: Window) -> Survey | None:
     """Return None if no point of the window can be transformed."""
-    samples = _lattice(window)
-    places = projection.back_if_on_map(samples)
-    gaps = _gaps(places)
-    if np.isnan(places).any() or not projection.layer_is_geographic:
+    samples = lattice(window)
+    places = all_places = projection.back_if_on_map(samples)
+    gaps, is_on_map = _gaps(places), not np.isnan(places).any()
+    if not (is_on_map and projection.world) and all(map(math.isfinite, layer_extent)):
         # The window may be larger than the layer's CRS can hold, so look from the layer as well.
-        own = _lattice(layer_extent) if all(map(math.isfinite, layer_extent)) else places[:0]
-        charted = projection.forward(own)
+        own = lattice(layer_extent)
+        charted = projection.forward_if_true(own, layer_extent.size / _SAMPLES + SLOPPY)
         within = ((charted >= window[:2]) & (charted <= window[2:])).all(axis=1)
-        if within.any() and np.isnan(places).any():
+        if within.any() and not is_on_map:
             gaps = np.concatenate([gaps, _gaps(own)])
         all_places = np.concatenate([places, own[within]])
         samples = np.concatenate([samples, charted[within]])
-    else:
-        all_places = places
     known = ~np.isnan(all_places[:, 0])
     if not known.any():
         return None
@@ -55,34 +59,49 @@ def survey(projection: Projection, window: Window, layer_extent: Window) -> Surv
     if np.isnan(landmark[0][0]):
         nearest = np.where(known, np.hypot(*(samples - centre).T), np.inf).argmin()
         landmark = all_places[nearest], samples[nearest]
-    covers = _covers(all_places[known], gaps)
-    is_simple = len(covers) == 1 and not np.isnan(places).any()
-    core = _core(places, landmark[0]) if is_simple else None
-    return Survey(covers, landmark, _step(places, window), core)
+
+    has_pole = projection.has_pole_in(window.widened(window.size / _SAMPLES))
+    covers = _covers(all_places[known], gaps, has_pole)
+    if world := projection.world:
+        overhangs = not world.widened(SLOPPY).contains(layer_extent)
+        covers = [cover.within(world.widened(0 if overhangs else 1)) for cover in covers]
+    core = _core(places, landmark[0]) if is_on_map and len(covers) == 1 else None
+
+    careful = partial(
+        projection.forward_if_true, tolerance=max(cover.size for cover in covers) / 100
+    )
+    probes = np.concatenate([lattice(cover.within(world or cover)) for cover in covers])
+    is_safe = not np.isnan(careful(probes)).any()
+    return Survey(covers, landmark, _step(places, window), core, None if is_safe else careful)
 
 
-def _lattice(window: Window) -> Array:
+def lattice(window: Window) -> Array:
     xs, ys = (np.linspace(window[axis], window[axis + 2], _SAMPLES) for axis in (0, 1))
-    return np.stack(np.meshgrid(xs, ys), axis=-1).reshape(-1, 2)
+    return np.column_stack([np.tile(xs, _SAMPLES), ys.repeat(_SAMPLES)])
 
 
-def _gaps(lattice: Array) -> Array:
+def _gaps(points: Array) -> Array:
     """The distances in x and y between neighbours in a lattice."""
-    grid = lattice.reshape(_SAMPLES, _SAMPLES, 2)
+    grid = points.reshape(_SAMPLES, _SAMPLES, 2)
     gaps = abs(np.concatenate([np.diff(grid, axis=axis).reshape(-1, 2) for axis in (0, 1)]))
     return gaps[~np.isnan(gaps[:, 0])]
 
 
-def _covers(places: Array, gaps: Array) -> list[Window]:
+def _covers(places: Array, gaps: Array, has_pole: bool) -> list[Window]:
     """Boxes round the places, with a margin for what lies between neighbours."""
     places = places[places[:, 0].argsort()]
+    width = places[-1, 0] - places[0, 0]
     spaces = np.diff(places[:, 0], prepend=places[0, 0])
     widest = int(spaces.argmax())
+    # Neighbours at opposite ends have the edge of the world between them.
+    ordinary = gaps[gaps[:, 0] < width / 2]
+    is_divided = 0 < len(ordinary) < len(gaps) and 4 * ordinary[:, 0].max() < spaces[widest]
     groups = [places]
-    near = gaps[gaps[:, 0] < spaces[widest]]
-    if len(near) < len(gaps) and 4 * near[:, 0].max(initial=0) < spaces[widest]:
-        groups, gaps = np.split(places, [widest]), near
-    margin = 1.5 * gaps.max(axis=0) if len(gaps) else np.full(2, np.finfo(np.float32).max)
+    if is_divided and not has_pole:
+        groups, gaps = np.split(places, [widest]), ordinary
+    margin = 1.5 * gaps.max(axis=0) if len(gaps) else np.full(2, _FAR)
+    if has_pole:  # Any longitude may pass between two neighbours there.
+        margin[0] *= 4
     return [
         Window(*(group.min(axis=0) - margin).tolist(), *(group.max(axis=0) + margin).tolist())
         for group in groups
@@ -112,5 +131,4 @@ def _step(places: Array, window: Window) -> float:
         bends = abs(np.angle(chords[:, 1:] * chords[:, :-1].conj()))
         sag = np.nan_to_num(bends, nan=math.pi).max() / 8 / (_SAMPLES - 1)
         steps = max(steps, (_SAMPLES - 1) * math.sqrt(sag / _TOLERANCE))
-    size = max(window.xmax - window.xmin, window.ymax - window.ymin)
-    return size / min(max(steps, _SAMPLES - 1), _MOST_STEPS)
+    return window.size / min(max(steps, _SAMPLES - 1), _MOST_STEPS)

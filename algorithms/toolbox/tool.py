@@ -118,8 +118,12 @@ class Tool:
             if run.feedback.isCanceled():
                 raise QgsProcessingException(tr("Cancelled before the output was complete"))
 
+        def warn_of_altered_value(cause: str) -> None:
+            message = tr("The output format cannot hold every value; a GeoPackage can. {}")
+            run.feedback.pushWarning(message.format(cause))
+
         stop_if_cancelled()
-        with interruptible(stop_if_cancelled), gdal_errors.listening():
+        with interruptible(stop_if_cancelled), gdal_errors.listening(warn_of_altered_value):
             self._results = self.execute(run)
         self._input = run.values.get("INPUT")
         return self._results
