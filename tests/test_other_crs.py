@@ -288,3 +288,9 @@ def test_the_cell_limit_counts_only_what_a_feature_spans():
     source = layer("LINESTRING(14.99 50,15.01 50,18 50)", crs="EPSG:4326")
     values = {"EXTENT": "3e5,501000,55e5,56e5 [EPSG:32633]", "HSPACING": 10, "VSPACING": 10}
     assert run("splitbygrid", INPUT=source, **values)["OUTPUT"].featureCount() == 172
+
+
+def test_a_window_that_leaves_the_map_gets_a_warning():
+    log = Log()
+    clip(layer("POINT(-150 60)", crs="EPSG:4326"), "-3e6,6e6,-9e6,9.9e6 [EPSG:3338]", log=log)
+    assert "reaches beyond what the two CRSs can map" in log.warnings[0]

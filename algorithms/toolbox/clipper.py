@@ -62,12 +62,8 @@ class Clipper:
         if layout.extent.east is not None:
             message = tr("West is greater than east, so the extent {} crosses the antimeridian.")
             feedback.pushInfo(message.format(layout.extent))
-        if self.frame.overlooks:
-            message = tr(
-                "The longitudes of “{}” span more than 360°. With an extent in another CRS, what "
-                "lies beyond ±180° may be left out."
-            )
-            feedback.pushWarning(message.format(source.name))
+        for doubt in self.frame.doubts:
+            feedback.pushWarning(doubt)
         if layout.extent.crs.isValid() and not source.crs.isValid():
             message = tr("“{}” has no CRS, so the extent's numbers are used as they are.")
             feedback.pushWarning(message.format(source.name))

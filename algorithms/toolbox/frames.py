@@ -59,8 +59,8 @@ class Frame:
         self.split_shape: ShapeSplitter = among(tilings, methods)
         # Nothing of a feature outside these boxes reaches a tile.
         self.covers = [tiling.window for tiling in tilings]
-        # Longitudes of the layer that lie under the tiles, but are a whole turn out of reach.
-        self.overlooks = False
+        # Warnings for the log.
+        self.doubts: list[str] = []
         # With a single tile, a box that is all within it.
         self.core: Window | None = tilings[0].window
 
@@ -94,12 +94,19 @@ class WarpedFrame(Frame):
     ) -> None:
         super().__init__([tiling], methods)
         self.covers, self.core = found.covers, found.core
+        if not found.is_on_map:
+            self.doubts.append(
+                tr(
+                    "The extent reaches beyond what the two CRSs can map. Features that go there "
+                    "may be cut wrongly; a smaller extent, or one in the layer's CRS, is exact."
+                )
+            )
         self._projection = projection
         self._careful_forward = found.careful_forward
         self._forward = found.careful_forward or projection.forward
         self._own_step = max(cover.size for cover in found.covers) / _STEPS_ACROSS_COVER
         chart = Chart(self._forward, tiling, found.landmark, self._own_step, 2 * found.step)
-        back = projection.back if found.core else projection.back_if_on_map
+        back = projection.back if found.is_on_map else projection.back_if_on_map
         self.split_shape = Warp(tiling, found.covers, chart, back, found.step, methods)
 
     def locate(self, rectangle: QgsRectangle) -> Box | None:
@@ -161,12 +168,17 @@ def frame_for(
     if frame is None:
         message = tr("The extent {} cannot be transformed to {}, the CRS of “{}”")
         raise OutOfReachError(message.format(extent, crs_name(source.crs), source.name))
-    if projection.world:
-        frame.overlooks = _overlooks(frame.covers, projection.world, layer_extent)
+    if projection.world and _overlooks(frame.covers, projection.world, layer_extent):
+        message = tr(
+            "The longitudes of “{}” span more than 360°. With an extent in another CRS, what lies "
+            "beyond ±180° may be left out."
+        )
+        frame.doubts.append(message.format(source.name))
     return frame
 
 
 def _overlooks(covers: list[Window], world: Window, layer_extent: Window) -> bool:
+    """Whether a part of the layer lies under the tiles, but a whole turn outside its world."""
     west, south, east, north = layer_extent
     beyond = (
         (world.xmin, south, east - 360 - SLOPPY, north),

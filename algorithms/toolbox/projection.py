@@ -84,7 +84,8 @@ class Projection:
         error = abs(self.forward(xy) - uv)
         if self.tiles_are_geographic:
             error[:, 0] = np.minimum(error[:, 0], abs(error[:, 0] - 360)) * (abs(uv[:, 1]) < 90)
-        xy[~(error.max(axis=1) < self._window.size / 4)] = np.nan
+        metre = 1e-5 if self.tiles_are_geographic else 1  # Datum shifts do not reverse exactly.
+        xy[~(error.max(axis=1) < self._window.size / 100 + metre)] = np.nan
         return xy
 
     def has_pole_in(self, box: Window) -> bool:

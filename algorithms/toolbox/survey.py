@@ -33,6 +33,7 @@ class Survey(NamedTuple):
     core: Window | None
     # If the covers reach to where the projection gives nonsense, a transform that catches it.
     careful_forward: Transform | None
+    is_on_map: bool
 
 
 def survey(projection: Projection, window: Window, layer_extent: Window) -> Survey | None:
@@ -72,7 +73,8 @@ def survey(projection: Projection, window: Window, layer_extent: Window) -> Surv
     )
     probes = np.concatenate([lattice(cover.within(world or cover)) for cover in covers])
     is_safe = not np.isnan(careful(probes)).any()
-    return Survey(covers, landmark, _step(places, window), core, None if is_safe else careful)
+    step = _step(places, window)
+    return Survey(covers, landmark, step, core, None if is_safe else careful, is_on_map)
 
 
 def lattice(window: Window) -> Array:
