@@ -12,6 +12,7 @@ import shapely
 from matplotlib.figure import Figure
 from qgis.core import Qgis
 
+import differences
 import functions
 import growth
 import runs
@@ -19,6 +20,7 @@ import tools
 from contest import ratio
 
 _SECTIONS = {
+    "differences": differences.differences,
     "memory": tools.memory,
     "geopackage": tools.geopackage,
     "named": tools.named,

@@ -244,10 +244,13 @@ def test_windows_from_a_house_to_a_province_get_all_of_a_covering_polygon(own, o
         assert (result ^ region).area < 1e-4 * region.area
 
 
-def test_nonsense_far_from_a_projections_home_is_not_believed():
-    results = shapes(clip(world(), "-4e6,5e6,-4e6,9e6 [EPSG:32633]"), "NAME")
+@pytest.mark.parametrize("window", ["-4e6,5e6,-4e6,9e6", "-13e6,10.2e6,-14.4e6,4.99e6"])
+def test_nonsense_far_from_a_projections_home_is_not_believed(window):
+    results = shapes(clip(world(), f"{window} [EPSG:32633]"), "NAME")
     assert {"Chad", "Spain"} <= results.keys()
-    assert not {"Colombia", "Indonesia"} & results.keys()
+    assert not {"Ecuador", "Singapore"} & results.keys()
+    sources = shapes(world(), "NAME")
+    assert all(shape.area < 1.001 * sources[name].area for name, shape in results.items() if name)
 
 
 def test_a_pole_just_inside_one_side_of_the_window():

@@ -21,6 +21,9 @@ _MOST_STEPS = 1024
 
 _FAR = 1e30
 
+# In metres. Under a larger window, a patch of nonsense can lie between two samples.
+_CONTINENT = 8e6
+
 
 class Survey(NamedTuple):
     # One box round the window, or two where it lies across the edge of the layer's world.
@@ -72,7 +75,7 @@ def survey(projection: Projection, window: Window, layer_extent: Window) -> Surv
         projection.forward_if_true, tolerance=max(cover.size for cover in covers) / 100
     )
     probes = np.concatenate([lattice(cover.within(world or cover)) for cover in covers])
-    is_safe = not np.isnan(careful(probes)).any()
+    is_safe = window.size < _CONTINENT and not np.isnan(careful(probes)).any()
     step = _step(places, window)
     return Survey(covers, landmark, step, core, None if is_safe else careful, is_on_map)
 
