@@ -19,7 +19,7 @@ _SHAPES = {
 
 def differences() -> None:
     cases = {title: (_layer(text), (0, 0, 10, 10)) for title, text in _SHAPES.items()}
-    cases["coast, window -70 43.5 -69.75 44"] = runs.layer("coast"), (-70, 43.5, -69.75, 44)
+    cases["coast, window -70 43.5 -69.5 43.8"] = runs.layer("coast"), (-70, 43.5, -69.5, 43.8)
     tools = {"rectclip:cliptoextent": {}, "native:extractbyextent": {"CLIP": True}}
     rows = (
         (title, *(_outcome(name, source, window, more) for name, more in tools.items()))

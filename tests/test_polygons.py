@@ -86,6 +86,29 @@ def test_overlapping_parts_keep_their_fill(parts, window):
         assert fills(result, point) == fills(polygon, point), (polygon.wkt, window)
 
 
+def test_parts_that_rounding_joins_become_one_polygon():
+    # Two wedges from a tip just inside the border, whose facing edges get the same cut point.
+    tip = (np.nextafter(1, 2), 5)
+    wedges = [
+        shapely.Polygon([tip, (0, 5), (0, 9), (4, 9)]),
+        shapely.Polygon([tip, (4, 1), (0, 1), (0, 4.9)]),
+    ]
+    polygon, window = shapely.MultiPolygon(wedges), (1, 0, 10, 10)
+    result = clip_by_all_methods(polygon, window)
+    assert_is_intersection(result, polygon, window)
+    assert len(result.geoms) == 1
+
+
+def test_overlapping_parts_are_not_joined_by_rounding():
+    first = [(2, 2), (1, 3), (3, 4), (4, 0), (3, 3), (4, 2), (4, 1), (1, 0)]
+    parts = [
+        shapely.Polygon(np.array(ring) * 0.1) for ring in (first, [(3, 4), (4, 0), (2, 3), (1, 0)])
+    ]
+    polygon, window = shapely.MultiPolygon(parts), (0, 0, 0.4, 0.4 - 3 * 0.1)
+    result = rectclip.clip(polygon, window)
+    assert [fills(result, p) for p in probes(window)] == [fills(polygon, p) for p in probes(window)]
+
+
 def test_pieces_that_cross_only_inside_the_window_leave_their_overlap_blank():
     hooks = from_wkt("POLYGON((1 -5,1 6,8 6,8 4,3 4,3 -2,5 -2,5 8,7 8,7 -5,1 -5))")
     result = rectclip.clip(hooks, WINDOW)

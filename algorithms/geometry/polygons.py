@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from contextlib import suppress
 from itertools import filterfalse, groupby
 
-from ..classic.exact import turn
 from ..classic.pacing import paced
-from ..classic.vertex import Edge, RingClipper, Vertex
+from ..classic.vertex import RingClipper, Vertex
 from ..classic.window import Window
+from .clipped import Clipped, fused_by_rounding, merged
 from .nest import nest
 from .paths import Paths
 from .refill import Refill
@@ -17,22 +17,10 @@ from .shape import Array, Part
 from .thin import Thinned, thin
 from .tiles import Block
 from .touches import Touches, source_edge
-from .untangle import Chain, Outline, Place, TangledError, without_hole_touches
+from .untangle import Chain, Place, TangledError, without_hole_touches
 
 # Where a ring's box is: strictly inside, inside but on the border, across it, or clear of it.
 _INSIDE, _TOUCHING, _CROSSING, _BEYOND = range(4)
-
-
-class _Clipped(Outline):
-    """One polygon after the algorithm has run, with its interior on the right of every chain."""
-
-    def __init__(self, window: Window, part: int, is_whole: bool = False) -> None:
-        super().__init__(window)
-        self.part = part
-        self.is_whole = is_whole
-        self.untouched: list[Array] = []
-        # The algorithm's own rings, each in the direction of its source.
-        self.bridged: list[list[Vertex]] = []
 
 
 class PolygonCutter:
@@ -64,15 +52,12 @@ class PolygonCutter:
             elif min(places) == _BEYOND:
                 continue
             pieces.setdefault(part, [])
-            polygons.append(self._clip_rings(rings, places, _Clipped(window, part, is_whole)))
+            polygons.append(self._clip_rings(rings, places, Clipped(window, part, is_whole)))
 
-        if len(polygons) > 1 and (fused := _fused_by_rounding(polygons)):
-            try:
-                merged = self._untangled(_merged([p for p in polygons if p.part in fused]))
-            except TangledError:
-                pass
-            else:
-                pieces.update({key: [] for key in fused} | {min(fused): merged})
+        if len(polygons) > 1 and (fused := fused_by_rounding(polygons, paths.shape.parts)):
+            with suppress(TangledError):
+                joined = self._untangled(merged([p for p in polygons if p.part in fused]))
+                pieces.update({part: [] for part in fused} | {min(fused): joined})
                 polygons = [polygon for polygon in polygons if polygon.part not in fused]
 
         for polygon in paced(polygons):
@@ -83,7 +68,7 @@ class PolygonCutter:
                     pieces[polygon.part] = self._bridged(polygon)
         return [piece for of_part in pieces.values() for piece in of_part]
 
-    def _clip_rings(self, rings: Thinned, places: list[int], polygon: _Clipped) -> _Clipped:
+    def _clip_rings(self, rings: Thinned, places: list[int], polygon: Clipped) -> Clipped:
         window, touched = polygon.window, self._touches.rings
         shell = self._paths.first_path[polygon.part]
         for (ring, vertices), place in zip(paced(rings), places):
@@ -102,7 +87,7 @@ class PolygonCutter:
         polygon.chains = list(filterfalse(self._is_spike, paced(polygon.chains)))
         return polygon
 
-    def _untangled(self, polygon: _Clipped) -> list[Part]:
+    def _untangled(self, polygon: Clipped) -> list[Part]:
         part = polygon.part
         shells: list[Array] = []
         islands: list[Array] = []
@@ -131,7 +116,7 @@ class PolygonCutter:
 
         return nest(shells, islands, holes + polygon.untouched, junctions)
 
-    def _bridged(self, polygon: _Clipped) -> list[Part]:
+    def _bridged(self, polygon: Clipped) -> list[Part]:
         """The algorithm's own rings fill the right points by the even-odd rule, however tangled."""
         rings = [
             self._refill([*ring, ring[0]], polygon.part)
@@ -166,31 +151,3 @@ def _without_idle_corners(ring: list[Vertex]) -> list[Vertex]:
     """The algorithms add a corner again for every vertex that stays in its region."""
     before = ring[-1:] + ring
     return [v for v, previous in zip(ring, before) if v[2] is not None or v[:2] != previous[:2]]
-
-
-def _merged(polygons: list[_Clipped]) -> _Clipped:
-    merged = _Clipped(polygons[0].window, polygons[0].part)
-    for polygon in polygons:
-        merged.absorb(polygon)
-        merged.untouched += polygon.untouched
-    return merged
-
-
-def _fused_by_rounding(polygons: list[_Clipped]) -> set[int]:
-    """Return the parts that now share an edge, where the input had a hair's breadth between."""
-    sources: dict[tuple[Place, Place], tuple[int, Edge]] = {}
-    fused: set[int] = set()
-    for part, first, last in _single_edges(polygons):
-        edge = source_edge(first, last)
-        sources[first[:2], last[:2]] = part, edge
-        other_part, other_edge = sources.get((last[:2], first[:2]), (part, edge))
-        if other_part != part and any(turn(*edge, end) for end in other_edge):
-            fused |= {part, other_part}
-    return fused
-
-
-def _single_edges(polygons: list[_Clipped]) -> Iterator[tuple[int, Vertex, Vertex]]:
-    for polygon in paced(polygons):
-        for chain in polygon.chains:
-            if len(chain) == 2:
-                yield polygon.part, chain[0], chain[1]

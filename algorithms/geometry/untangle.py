@@ -71,11 +71,6 @@ class Outline:
         self.winding += winding
         return bool(chains or winding % 2)
 
-    def absorb(self, other: Outline) -> None:
-        self.chains += other.chains
-        self.stops.update(other.stops)
-        self.winding += other.winding
-
     def loops(self) -> list[Loop]:
         """Join the chains and the border into loops, or raise TangledError."""
         stretches, is_reversed = self._covered_border()
