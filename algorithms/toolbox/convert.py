@@ -6,7 +6,6 @@ from collections.abc import Iterable
 
 import numpy as np
 from qgis.core import QgsAbstractGeometry, QgsGeometry, QgsRectangle, QgsWkbTypes
-from qgis.PyQt.QtCore import QByteArray
 from qgis.PyQt.QtGui import QPolygonF
 
 from ..classic.pacing import paced
@@ -51,7 +50,7 @@ def from_qgis(geometry: QgsGeometry) -> tuple[Geometry, bool]:
 
 def to_qgis(geometry: Geometry) -> QgsGeometry:
     result = QgsGeometry()
-    result.fromWkb(QByteArray(wkb.write(geometry)))
+    result.fromWkb(wkb.write(geometry))
     return result
 
 
@@ -76,12 +75,14 @@ def from_members(members: Iterable[QgsAbstractGeometry], kind: Kind, multi: bool
     parts = []
     for member in members:
         if kind == Kind.LINE:
-            arrays = [_rows(member)] if not member.isEmpty() else []
+            arrays = [rows_of(member)] if not member.isEmpty() else []
         else:
             curves = [member.exteriorRing()]
             if holes := member.numInteriorRings():
                 curves += map(member.interiorRing, range(holes))
-            arrays = [closed(_rows(c)) for c in paced(curves) if c is not None and not c.isEmpty()]
+            arrays = [
+                closed(rows_of(c)) for c in paced(curves) if c is not None and not c.isEmpty()
+            ]
         if arrays:
             parts.append(arrays)
     return Shape(kind, parts, False, False, multi)
@@ -95,7 +96,7 @@ def members_of(geometry: QgsGeometry) -> Iterable[QgsAbstractGeometry]:
     return map(whole.geometryN, paced(range(whole.numGeometries())))
 
 
-def _rows(curve: QgsAbstractGeometry) -> Array:
+def rows_of(curve: QgsAbstractGeometry) -> Array:
     points = curve.asQPolygonF()
     count = len(points)
     if count > _WORTH_A_VIEW:

@@ -14,6 +14,8 @@ _Type = QgsWkbTypes.Type
 # By name, because QGIS 3.22 has only the first. Cut, each is a set of plain polygons.
 _FACETED = ("Triangle", "TIN", "PolyhedralSurface")
 
+_is_multi = cache(QgsWkbTypes.isMultiType)
+
 
 def output_type(layer_type: Any) -> Any:
     """Lines and polygons become multi types, since a cut can divide them. The rest stay."""
@@ -28,7 +30,7 @@ def output_type(layer_type: Any) -> Any:
 def conformed(geometry: QgsGeometry, layer_type: Any) -> QgsGeometry:
     """Return the same vertices and arcs in the output layer's type. The argument may change."""
     wkb_type = geometry.wkbType()
-    if wkb_type == layer_type or not QgsWkbTypes.isMultiType(layer_type):
+    if wkb_type == layer_type or not _is_multi(layer_type):
         return geometry
     if _is_faceted(wkb_type):
         geometry = convert.to_qgis(convert.from_qgis(geometry)[0])

@@ -5,11 +5,10 @@ from __future__ import annotations
 from math import inf, isfinite
 from typing import Any, Callable
 
-import numpy as np
 from qgis.core import QgsGeometry, QgsRectangle, QgsWkbTypes
 
 from ..classic.pacing import paced
-from ..classic.window import Box, Window
+from ..classic.window import Box, Window, X, Y
 from ..geometry.paths import Paths
 from ..geometry.shape import Kind
 from ..geometry.split import ShapeSplitter
@@ -53,9 +52,15 @@ def stays_whole(geometry: QgsGeometry, box: Box, tile: Window) -> bool:
     if kind != Kind.LINE:
         return kind == Kind.POLYGON
     # A line that only ends on the border does not run along it.
-    lines = convert.from_members(convert.members_of(geometry), kind, multi=True).parts
-    shared = np.array((tile.xmax, tile.ymin))
-    return all(len(rows) > 2 and not np.count_nonzero(rows[1:-1] == shared) for (rows,) in lines)
+    for line in convert.members_of(geometry):
+        if line.numPoints() < 3:
+            return False
+        between = convert.rows_of(line)[1:-1]
+        if box[2] == tile.xmax and tile.xmax in between[:, X].tolist():
+            return False
+        if box[1] == tile.ymin and tile.ymin in between[:, Y].tolist():
+            return False
+    return True
 
 
 def clip_by_parts(
