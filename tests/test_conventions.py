@@ -1,4 +1,4 @@
-"""What can be checked by reading the source: Qt6, Python 3.9, translation and the layers."""
+"""What can be checked by reading the source: Qt6, old Python and NumPy, translation and the layers."""
 
 import ast
 import enum
@@ -45,6 +45,14 @@ def qt5_only(tree):
                 yield ast.unparse(node)
 
 
+def misread_by_old_numpy(tree):
+    """Before NumPy 1.23, an index that is a list of arrays takes one axis for each."""
+    for node in ast.walk(tree):
+        is_list = isinstance(node, ast.Subscript) and isinstance(node.slice, ast.List)
+        if is_list and any(isinstance(item, ast.Name) for item in ast.walk(node.slice)):
+            yield ast.unparse(node)
+
+
 def untranslated(tree):
     """Literal text handed straight to the log, an error or a parameter's title."""
     for node in ast.walk(tree):
@@ -65,6 +73,7 @@ def untranslated(tree):
         (qt5_only, "from PyQt5.QtCore import Qt"),
         (qt5_only, "from qgis.core import QgsFeatureSink as S\nS.FastInsert"),
         (qt5_only, "from qgis.core import QgsWkbTypes\nQgsWkbTypes.Polygon"),
+        (misread_by_old_numpy, "xy[[starts, starts + 1]]"),
         (untranslated, "feedback.pushInfo(f'{n} features')"),
     ],
 )

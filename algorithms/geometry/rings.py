@@ -105,7 +105,7 @@ def meetings(rings: Rings, labels: Array) -> Iterator[Array]:
     for i, j in overlaps_across(Boxes.of_edges(xy, edges), labels, labels + np.inf):
         if len(i):
             i, j = edges[i], edges[j]
-            a, b, c, d = points = xy[[i, i + 1, j, j + 1]]
+            a, b, c, d = points = xy.take((i, i + 1, j, j + 1), axis=0)
             sides = turns(*map(np.concatenate, ([a, a, c, c], [b, b, d, d], [c, d, a, b])))
             sides = sides.reshape(4, -1)
             yield points[:, (sides[0] * sides[1] <= 0) & (sides[2] * sides[3] <= 0)]
