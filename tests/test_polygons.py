@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import shapely
-from hypothesis import assume, given, strategies as st
+from hypothesis import assume, example, given, strategies as st
 from shapely import from_wkt
 
 import rectclip
@@ -69,6 +69,20 @@ def test_cut_points_are_exact_in_either_direction(polygon, window):
         for start, end in zip(ring.coords, ring.coords[1:]):
             allowed.update(exact_segment(start, end, window) or ())
     assert set(map(tuple, shapely.get_coordinates(result).tolist())) <= allowed
+
+
+def repeats_a_vertex(polygon):
+    rings = map(shapely.get_coordinates, shapely.get_rings(shapely.get_parts(polygon)))
+    return any((xy[1:] == xy[:-1]).all(axis=1).any() for xy in rings)
+
+
+@given(lattice.valid_polygons | lattice.pixel_polygons, lattice.windows, st.sampled_from([0.5, 99]))
+@example(from_wkt("POLYGON((4 6,3 0,5 2,7 4,6 7,6 4,4 6))"), (0, 1, 7, 8), 99)
+def test_a_rings_closing_vertex_is_not_left_in_twice(polygon, window, longest_edge):
+    polygon = polygon.segmentize(longest_edge)
+    assume(polygon.is_valid and not repeats_a_vertex(polygon))
+    for source in polygon, polygon.reverse():
+        assert not repeats_a_vertex(rectclip.clip(source, window))
 
 
 @given(lattice.any_polygons, lattice.windows, st.sampled_from(POLYGON_METHODS))
@@ -155,7 +169,7 @@ def test_long_runs_are_thinned_and_refilled(polygon, window):
     parts = [list(map(subdivided, shapely.get_rings(p))) for p in shapely.get_parts(polygon)]
     dense = shapely.MultiPolygon([(rings[0], rings[1:]) for rings in parts[:4]])
     result = rectclip.clip(dense, window)
-    assert_is_intersection(result, shapely.MultiPolygon(shapely.get_parts(polygon)[:4]), window)
+    assert_is_intersection(result, shapely.multipolygons(shapely.get_parts(polygon)[:4]), window)
 
     def strictly_inside(geometry):
         xy = shapely.get_coordinates(geometry)

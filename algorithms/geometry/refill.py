@@ -39,7 +39,7 @@ class Refill:
                 elif runs.get(index) == previous:
                     chunks += rows, source[previous - 1 : index : -1]
                     rows = []
-                elif len(rows) > 1 and rows[-1] == row:
+                elif rows[-1] == row:
                     rows.pop()  # The source ring's closing vertex, met next to its first.
             rows.append(row)
             previous = index
