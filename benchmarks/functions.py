@@ -28,7 +28,8 @@ def _api_row(name: str, window: Sequence[float]) -> list[object]:
     blobs = np.array([bytes(geometry.asWkb()) for geometry in geometries], dtype=object)
     shapes = shapely.from_wkb(blobs)
     # Shapely's functions raise on an invalid polygon.
-    blobs, shapes = blobs[valid := shapely.is_valid(shapes)], shapes[valid]
+    valid = shapely.is_valid(shapes)
+    blobs, shapes = blobs[valid], shapes[valid]
 
     def size(results: np.ndarray) -> float:
         return shapely.area(results).sum() or shapely.length(results).sum()

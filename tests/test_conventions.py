@@ -1,4 +1,4 @@
-"""What can be checked by reading the source: Qt6, old Python and NumPy, translation and the layers."""
+"""What reading the source can check: Qt6, old Python and NumPy, translation and the layers."""
 
 import ast
 import enum
