@@ -73,12 +73,12 @@ def _overwrites(destination: str, layer: QgsVectorLayer) -> bool:
     table = Table.of_source(provider, layer.source())
     target = Table.of_destination(destination)
     if target.name and not table.name and provider == "ogr" and target.overwrites(table):
-        # Opened by its path alone, a file gives its first table.
-        table = table._replace(name=_first_table(layer))
+        # A file opened by its path alone names no table. Of several, any might be the input.
+        table = table._replace(name=_only_table(layer))
     return target.overwrites(table)
 
 
-def _first_table(layer: QgsVectorLayer) -> str | None:
+def _only_table(layer: QgsVectorLayer) -> str | None:
     provider = layer.dataProvider()
     names = {row.split(provider.sublayerSeparator())[1] for row in provider.subLayers()}
     return names.pop() if len(names) == 1 else None

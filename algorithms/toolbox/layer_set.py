@@ -31,12 +31,14 @@ class LayerSet:
     def __init__(self, layers: list[QgsVectorLayer]) -> None:
         self._layers = layers
         self._styles = list(map(style_of, layers))
+        self._project = None
 
     def clip_to_geopackage(self, run: Run) -> dict[str, Any]:
         self._check_layers()
-        path = self._path(run)
+        self._project = getattr(run.values.get("OUTPUT"), "destinationProject", None)
+        path = _geopackage_path(run.destination("OUTPUT"))
         run.protect(*self._layers)
-        refuse_overwriting(str(path), self._layers)
+        refuse_overwriting(str(path), self._layers)  # It may have gained its extension.
         steps = QgsProcessingMultiStepFeedback(len(self._layers), run.feedback)
         stepwise = Run(run.tool, run.values, run.context, steps)
         sources = [Source(QgsProcessingFeatureSource(k, run.context), k) for k in self._layers]
@@ -77,16 +79,15 @@ class LayerSet:
                 message = tr("“{}” is not a vector layer that can be read")
                 raise QgsProcessingException(message.format(layer.name()))
 
-    def _path(self, run: Run) -> Path:
-        self._project = getattr(run.values.get("OUTPUT"), "destinationProject", None)
-        destination = run.destination("OUTPUT")
-        if destination in ("", "TEMPORARY_OUTPUT"):
-            return Path(QgsProcessingUtils.generateTempFilename("clipped.gpkg"))
-        path = Path(destination if Path(destination).suffix else f"{destination}.gpkg")
-        if path.suffix.lower() != ".gpkg":
-            message = tr("The output must be a GeoPackage file, ending in .gpkg: {}")
-            raise QgsProcessingException(message.format(destination))
-        return path
+
+def _geopackage_path(destination: str) -> Path:
+    if destination in ("", "TEMPORARY_OUTPUT"):
+        return Path(QgsProcessingUtils.generateTempFilename("clipped.gpkg"))
+    path = Path(destination if Path(destination).suffix else f"{destination}.gpkg")
+    if path.suffix.lower() != ".gpkg":
+        message = tr("The output must be a GeoPackage file, ending in .gpkg: {}")
+        raise QgsProcessingException(message.format(destination))
+    return path
 
 
 def _clippers(run: Run, sources: list[Source]) -> list[Clipper | None]:
