@@ -4,16 +4,14 @@ from __future__ import annotations
 
 from typing import Any
 
-from .algorithms import api  # In this form, QGIS notes the package and unloads it with the plugin.
-from .algorithms.vertex_lists import (
+from .algorithms.api.geometries import clip
+from .algorithms.api.vertex_lists import (
     cohen_sutherland,
     liang_barsky,
     maillot,
     nicholl_lee_nicholl,
     sutherland_hodgman,
 )
-
-clip = api.clip
 
 __all__ = [
     "clip",

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import sys
+
 from .algorithms.toolbox import provider
 
 
@@ -15,3 +17,7 @@ class RectClipPlugin:
 
     def unload(self) -> None:
         provider.unregister()
+        # QGIS unloads only modules that it saw an import name, which leaves out folders on the way.
+        for name in list(sys.modules):
+            if name.startswith(f"{__package__}."):
+                __import__(name)

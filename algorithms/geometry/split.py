@@ -10,13 +10,13 @@ import numpy as np
 
 from ..classic.methods import Methods
 from ..classic.pacing import checkpoint
-from .lines import LineCutter
-from .paths import Paths
-from .points import PointCutter
-from .polygons import PolygonCutter
-from .shape import Change, Collection, Geometry, Kind, Part, Shape, without_non_finite
-from .thin import Thinned, crossing_edges, narrowed
-from .tiles import Block, Key, Tiling
+from .shapes.paths import Paths
+from .shapes.shape import Change, Collection, Geometry, Kind, Part, Shape, without_non_finite
+from .stepwise.lines import LineCutter
+from .stepwise.points import PointCutter
+from .stepwise.polygons import PolygonCutter
+from .stepwise.thin import Thinned, crossing_edges, narrowed
+from .tiles.tiling import Block, Key, Tiling
 
 # A block of this many tiles is worth clipping once as a whole, to see if it can be skipped.
 _WORTH_PROBING = 16

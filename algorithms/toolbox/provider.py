@@ -6,7 +6,6 @@ from qgis.core import QgsApplication, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from .text import tr
-from .tool import ICONS
 from .tools import (
     clip_layers,
     clip_to_extent,
@@ -18,6 +17,7 @@ from .tools import (
     split_by_sheets,
     sutherland_hodgman,
 )
+from .tools.bases.tool import ICONS
 
 PROVIDER_ID = "rectclip"
 

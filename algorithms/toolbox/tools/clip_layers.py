@@ -11,11 +11,11 @@ from qgis.core import (
     QgsProcessingParameterVectorDestination,
 )
 
-from .. import parameters
-from ..layer_set import LayerSet
-from ..run import Run
 from ..text import tr
-from ..tool import Tool, Values
+from .bases import parameters
+from .bases.layer_set import LayerSet
+from .bases.run import Run
+from .bases.tool import Tool, Values
 
 
 class ClipLayers(Tool, QgsProcessingAlgorithm):

@@ -1,8 +1,8 @@
 from __future__ import annotations
 
-from .. import parameters
-from ..extent_tool import ExtentTool
 from ..text import tr
+from .bases import parameters
+from .bases.extent_tool import ExtentTool
 
 
 class ClipToExtent(ExtentTool):

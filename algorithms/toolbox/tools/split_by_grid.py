@@ -2,12 +2,12 @@ from __future__ import annotations
 
 from qgis.core import QgsProcessing, QgsProcessingParameterFeatureSink
 
-from ...geometry.tiles import Key
-from .. import cells, parameters
-from ..run import Run
-from ..split_tool import SplitTool, pieces_parameter, write_pieces
+from ...geometry.tiles.tiling import Key
 from ..text import tr
-from ..tool import Values
+from .bases import cells, parameters
+from .bases.run import Run
+from .bases.split_tool import SplitTool, pieces_parameter, write_pieces
+from .bases.tool import Values
 
 
 class SplitByGrid(SplitTool):

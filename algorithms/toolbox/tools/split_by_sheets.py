@@ -2,12 +2,12 @@ from __future__ import annotations
 
 from qgis.core import QgsProcessing, QgsProcessingParameterFeatureSource
 
-from .. import parameters
-from ..run import Run
-from ..sheet_index import SheetIndex
-from ..split_tool import SplitTool, pieces_parameter, write_pieces
+from ..reading.sheet_index import SheetIndex
 from ..text import tr
-from ..tool import Values
+from .bases import parameters
+from .bases.run import Run
+from .bases.split_tool import SplitTool, pieces_parameter, write_pieces
+from .bases.tool import Values
 
 
 class SplitBySheets(SplitTool):

@@ -1,7 +1,7 @@
 from __future__ import annotations
 
-from ..extent_tool import PolygonTool
 from ..text import tr
+from .bases.extent_tool import PolygonTool
 
 
 class SutherlandHodgman(PolygonTool):

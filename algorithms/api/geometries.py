@@ -1,0 +1,143 @@
+"""`rectclip.clip`: whole geometries in, the same kind out."""
+
+from __future__ import annotations
+
+import sys
+import warnings
+from collections.abc import Iterable, Sequence
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from ..classic.methods import LINE_METHODS, POLYGON_METHODS, Methods
+from ..classic.window import Window
+from ..geometry.shapes import wkb
+from ..geometry.shapes.shape import Change, Geometry, Kind, Shape, shapes
+from ..geometry.split import among, split
+from ..geometry.tiles.tiling import Sheets
+
+_BYTES = (bytes, bytearray, memoryview)
+
+
+def clip(geometry: Any, window: Sequence[float], method: str | None = None) -> Any:
+    """Clip a QgsGeometry, a Shapely geometry or WKB to `(xmin, ymin, xmax, ymax)`.
+
+    The result is of the same kind and dimension, and empty when nothing is visible. A valid
+    polygon gives a valid result; an invalid one keeps its even-odd fill and is not repaired.
+    Z and M are interpolated. A single geometry becomes a multi only when it falls into pieces.
+
+    Given a sequence, it returns a list; given an array, an object array of the same shape. None
+    stays None.
+
+    `method` names one of the five algorithms. All give the same result on valid input. It must
+    suit the geometry's dimension, or in a collection that of some member. Points need none.
+
+    Bad arguments raise ValueError. Cutting an arc, or leaving out a vertex that is not finite,
+    gives one RuntimeWarning for the call.
+
+    >>> from shapely.geometry import LineString
+    >>> print(clip(LineString([(-2, 1), (6, 3)]), (0, 0, 4, 3)))
+    LINESTRING (0 1.5, 4 2.5)
+    """
+    clipper = _Clipper(Window.checked(window), method)
+    result = clipper.clip(geometry)
+    if clipper.changes:
+        changes = "; ".join(sorted(change.value for change in clipper.changes))
+        warnings.warn(f"While clipping, {changes}", RuntimeWarning, stacklevel=2)
+    return result
+
+
+class _Clipper:
+    def __init__(self, window: Window, method: str | None) -> None:
+        self.changes: set[Change] = set()
+        self._window = window
+        self._method = method
+        self._kind: Kind | None
+        if method is None:
+            self._kind, methods = None, Methods()
+        elif method in list(LINE_METHODS):
+            self._kind, methods = Kind.LINE, Methods(line=method)
+        elif method in list(POLYGON_METHODS):
+            self._kind, methods = Kind.POLYGON, Methods(polygon=method)
+        else:
+            known = ", ".join([*LINE_METHODS, *POLYGON_METHODS])
+            raise ValueError(f"Unknown method {method!r}: choose from {known}")
+        self._split_shape = among([Sheets([window])], methods)
+
+    def clip(self, geometry: Any) -> Any:
+        if geometry is None:
+            return None
+        if isinstance(geometry, _BYTES) or _is_a(geometry, "qgis.PyQt.QtCore", "QByteArray"):
+            return self._clip_wkb(bytes(geometry))
+        if _is_a(geometry, "qgis.core", "QgsGeometry"):
+            return self._clip_qgis(geometry)
+        if _is_a(geometry, "shapely.geometry.base", "BaseGeometry"):
+            return self._clip_shapely(geometry)
+        if hasattr(geometry, "__array__") and np.ndim(geometry):
+            many = np.asarray(geometry, dtype=object)
+            results = np.empty(many.shape, dtype=object)
+            for index, item in np.ndenumerate(many):
+                results[index] = self.clip(item)
+            return results
+        if isinstance(geometry, Iterable) and not isinstance(geometry, (str, dict)):
+            return [self.clip(item) for item in geometry]
+        raise TypeError(
+            f"Cannot clip a {type(geometry).__name__}: "
+            "give a QgsGeometry, a Shapely geometry, WKB bytes, or a sequence of them"
+        )
+
+    def _clip_wkb(self, data: bytes) -> bytes:
+        source, dialect, had_arcs = wkb.read(data)
+        piece = self._visible(source, had_arcs)
+        return data if piece is source else wkb.write(piece, dialect)
+
+    def _clip_shapely(self, geometry: Any) -> Any:
+        from shapely.wkb import loads
+
+        if geometry.is_empty:
+            return geometry
+        data = geometry.wkb
+        clipped = self._clip_wkb(data)
+        return geometry if clipped is data else loads(clipped)
+
+    def _clip_qgis(self, geometry: Any) -> Any:
+        convert, triage = _qgis_modules()
+        is_inside = self._window.contains(convert.box(geometry))
+        if geometry.isNull() or (is_inside and self._kind is None and triage.is_sound(geometry)):
+            return convert.copy(geometry)
+        if not is_inside and self._kind in (None, convert.FLAT_KINDS.get(geometry.wkbType())):
+            result = triage.clip_by_parts(geometry, self._window, self._split_shape)
+            if result is not None:
+                return result
+        source, had_arcs = convert.from_qgis(geometry)
+        piece = self._visible(source, had_arcs)
+        return convert.copy(geometry) if piece is source else convert.to_qgis(piece)
+
+    def _visible(self, source: Geometry, had_arcs: bool) -> Geometry:
+        self._check_dimension({shape.kind for shape in shapes(source)})
+        for _, piece in split(source, self._split_shape, self.changes):
+            if had_arcs and piece is not source:
+                self.changes.add(Change.SEGMENTED)
+            return piece
+        return source.with_parts([]) if isinstance(source, Shape) else source._replace(members=[])
+
+    def _check_dimension(self, kinds: set[Kind]) -> None:
+        if self._kind is not None and kinds and self._kind not in kinds:
+            raise ValueError(
+                f"Method {self._method!r} clips {self._kind.name.lower()}s, "
+                f"the wrong dimension for a {max(kinds).name.lower()}"
+            )
+
+
+@cache
+def _qgis_modules() -> Any:
+    """Imported only once a QgsGeometry shows that QGIS is there."""
+    from ..qgis_geometry import convert, triage
+
+    return convert, triage
+
+
+def _is_a(value: object, module: str, name: str) -> bool:
+    """Like isinstance, without importing: a library that is not loaded has made no objects."""
+    return module in sys.modules and isinstance(value, getattr(sys.modules[module], name))

@@ -1,0 +1,1 @@
+"""Tiles of another CRS."""

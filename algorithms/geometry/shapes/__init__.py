@@ -1,0 +1,1 @@
+"""What a geometry is: arrays, WKB, arcs, sizes."""

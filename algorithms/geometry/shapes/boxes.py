@@ -1,0 +1,98 @@
+"""Finds which boxes of one list overlap which of another, without trying every pair."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ...classic.pacing import checkpoint
+from .shape import Array
+
+_FAN = 8
+_FEW_PAIRS = 1 << 16
+_BATCH = 1 << 12
+
+
+class Boxes(NamedTuple):
+    """Lower and upper bounds, with a row for each axis and a column for each box.
+
+    A third axis of labels restricts which boxes can meet, such as only those of one polygon.
+    """
+
+    lows: Array
+    highs: Array
+
+    @classmethod
+    def of_points(cls, points: Array) -> Boxes:
+        axes = points.T[:2].copy()
+        return cls(axes, axes)
+
+    @classmethod
+    def of_edges(cls, rows: Array, edges: Array) -> Boxes:
+        starts, ends = rows.take(edges, axis=0).T[:2], rows.take(edges + 1, axis=0).T[:2]
+        return cls(np.minimum(starts, ends, order="C"), np.maximum(starts, ends, order="C"))
+
+    @classmethod
+    def of_runs(cls, rows: Array, firsts: Array, lasts: Array) -> Boxes:
+        """Box runs of rows. Each reaches to the next, and with `lasts` may take in its first."""
+        xy, last = rows[:, :2], rows.take(lasts, axis=0).T[:2]
+        return cls(
+            np.minimum(np.minimum.reduceat(xy, firsts).T, last, order="C"),
+            np.maximum(np.maximum.reduceat(xy, firsts).T, last, order="C"),
+        )
+
+    @property
+    def size(self) -> int:
+        return self.lows.shape[1]
+
+    def labelled(self, lowest: Array, highest: Array) -> Boxes:
+        return Boxes(
+            np.concatenate([self.lows, lowest[None]]), np.concatenate([self.highs, highest[None]])
+        )
+
+    def take(self, indices: Array) -> Boxes:
+        return Boxes(*(bounds.take(indices, axis=1, mode="clip") for bounds in self))
+
+
+def overlaps(a: Boxes, b: Boxes) -> Iterator[tuple[Array, Array]]:
+    """Yield the indices into `a` and `b` of boxes that meet, in batches of bounded size.
+
+    Neighbours in a list should be neighbours in space, as edges along a ring are. Then merging
+    them makes a tree of boxes for free.
+    """
+    if a.size > b.size:
+        yield from ((i, j) for j, i in overlaps(b, a))
+    elif a.size * b.size <= _FEW_PAIRS:
+        meet = _meet(a.lows[:, :, None], a.highs[:, :, None], b.lows[:, None], b.highs[:, None])
+        yield np.divmod(meet.ravel().nonzero()[0], b.size or 1)
+    else:
+        firsts = np.arange(0, b.size, _FAN)
+        merged = Boxes(
+            np.minimum.reduceat(b.lows, firsts, 1), np.maximum.reduceat(b.highs, firsts, 1)
+        )
+        for others, groups in overlaps(a, merged):
+            for first in range(0, len(groups), _BATCH):
+                checkpoint()
+                i = others[first : first + _BATCH].repeat(_FAN)
+                j = members(groups[first : first + _BATCH], _FAN)
+                found = (_meet(*a.take(i), *b.take(j)) & (j < b.size)).nonzero()[0]
+                if len(found):
+                    yield i[found], j[found]
+
+
+def overlaps_across(boxes: Boxes, labels: Array, upto: Array) -> Iterator[tuple[Array, Array]]:
+    """Pair boxes of one list with those that have a later label, as far as the label `upto`."""
+    return overlaps(boxes.labelled(labels + 1, upto), boxes.labelled(labels, labels))
+
+
+def members(groups: Array, size: int) -> Array:
+    """Return the indices in the given groups of `size` consecutive indices."""
+    return (groups[:, None] * size + np.arange(size)).ravel()
+
+
+def _meet(a_lows: Array, a_highs: Array, b_lows: Array, b_highs: Array) -> Array:
+    on_axis = (a_lows <= b_highs) & (b_lows <= a_highs)
+    meet = on_axis[0] & on_axis[1]
+    return meet & on_axis[2] if len(on_axis) > 2 else meet

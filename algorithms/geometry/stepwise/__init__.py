@@ -1,0 +1,1 @@
+"""One shape of any kind, step by step."""

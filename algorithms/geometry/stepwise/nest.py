@@ -1,0 +1,61 @@
+"""Puts each hole in its shell, and makes sure that the pieces keep clear of each other.
+
+Pieces of an invalid polygon may overlap. Drawn as separate parts they would fill the overlap,
+which the even-odd rule leaves blank, so they are reported as tangled.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ...classic.pacing import paced
+from ..shapes.rings import Rings, enclosing, meetings
+from ..shapes.shape import Array, Part
+from .untangle import Place, TangledError
+
+
+def nest(
+    shells: list[Array],
+    islands: list[Array],
+    holes: list[Array],
+    junctions: Callable[[], set[Place]],
+) -> list[Part]:
+    """Return polygons. `shells` run along the border and `islands` are shells that do not.
+
+    Pieces may touch only at `junctions`.
+    """
+    shells = shells + islands
+    if len(shells) < 2:
+        return [shells + holes] if shells or holes else []
+
+    parts = [[shell] for shell in shells]
+    if holes:
+        for hole, around in zip(paced(holes), enclosing(holes, shells)):
+            if not around:
+                raise TangledError
+            inner = around[0] if len(around) == 1 else min(around, key=lambda i: _width(shells[i]))
+            parts[inner].append(hole)
+    for place, island in enumerate(islands, len(shells) - len(islands)):
+        others = [ring for part in parts[:place] + parts[place + 1 :] for ring in part]
+        if len(enclosing([island], others)[0]) % 2:
+            raise TangledError
+    _check_apart(parts, junctions)
+    return parts
+
+
+def _width(ring: Array) -> float:
+    return float(ring[:, 0].max()) - float(ring[:, 0].min())
+
+
+def _check_apart(parts: list[Part], junctions: Callable[[], set[Place]]) -> None:
+    rings = Rings([ring for part in parts for ring in part])
+    owner = np.array([number for number, part in enumerate(parts) for _ in part])
+    allowed = None
+    for ends in meetings(rings, owner):
+        for a, b, c, d in paced(ends.transpose(1, 0, 2).tolist()):
+            allowed = junctions() if allowed is None else allowed
+            shared = {tuple(a), tuple(b)} & {tuple(c), tuple(d)}
+            if len(shared) != 1 or not shared <= allowed:
+                raise TangledError

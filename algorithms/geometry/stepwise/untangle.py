@@ -1,0 +1,213 @@
+"""Turns the algorithms' rings, with their bridges along the border, into simple loops.
+
+Edges along the border cancel in opposite pairs, across shell and holes. What is left of the
+border joins the chains that run inside the window.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from functools import cmp_to_key
+from typing import NamedTuple
+
+from ...classic.exact import Located, turn
+from ...classic.pacing import paced
+from ...classic.vertex import Vertex
+from ...classic.window import Window, X, Y
+
+Chain = list[Vertex]
+Place = tuple[float, float]
+
+
+class TangledError(Exception):
+    """The rings cross each other or themselves, so no simple loops can stand for them."""
+
+
+class Loop(NamedTuple):
+    """A closed ring, with the polygon on its right. One along the border is always a shell."""
+
+    vertices: list[Vertex]
+    along_border: bool
+
+
+class Outline:
+    """Clipped rings, taken apart at the border."""
+
+    def __init__(self, window: Window) -> None:
+        self.window = window
+        self.chains: list[Chain] = []
+        # The vertices on the border.
+        self.stops: dict[Place, Vertex] = {}
+        # How often the rings run up the border from its lower left corner, less how often down.
+        self.winding = 0
+
+    def add(self, ring: list[Vertex]) -> bool:
+        """Take a ring apart. Return whether it shows in the window."""
+        xmin, ymin, xmax, ymax = self.window
+        on_border = [
+            index for index, (x, y, _) in enumerate(ring) if x in (xmin, xmax) or y in (ymin, ymax)
+        ]
+        if not on_border:
+            if ring:
+                self.chains.append([*ring, ring[0]])
+            return bool(ring)
+
+        chains, stops, winding = [], self.stops, 0
+        begin = on_border[-1] - len(ring)
+        for end in paced(on_border):
+            x0, y0, _ = ring[begin]
+            x, y, origin = ring[end]
+            if origin is not None and _is_better_stop(origin, stops.get((x, y))):
+                stops[x, y] = ring[end]
+            is_one_edge = end - begin == 1
+            if is_one_edge and x0 == x == xmin:
+                winding += (y0 == ymin) - (y == ymin)
+            elif not (is_one_edge and (x0 == x == xmax or (y0 == y and y in (ymin, ymax)))):
+                chains.append(
+                    ring[begin : end + 1] if begin >= 0 else ring[begin:] + ring[: end + 1]
+                )
+            begin = end
+        self.chains += chains
+        self.winding += winding
+        return bool(chains or winding % 2)
+
+    def loops(self) -> list[Loop]:
+        """Join the chains and the border into loops, or raise TangledError."""
+        stretches, is_reversed = self._covered_border()
+        chains = [chain[::-1] for chain in self.chains] if is_reversed else self.chains
+        if len(chains) == 1 and chains[0][0][:2] != chains[0][-1][:2]:
+            # The usual piece, with nothing to choose: one chain, closed along the border.
+            *earlier, last = stretches
+            if not earlier:
+                return [Loop(last[:-1] + chains[0][:-1] + last[:1], True)]
+            return [Loop(earlier[0][:-1] + chains[0][:-1] + last, True)]
+        return list(_trace(stretches, _without_opposite_pairs(chains)))
+
+    def _covered_border(self) -> tuple[list[Chain], bool]:
+        """Return the stretches of border that are left, and whether the chains run against them."""
+        xmin, ymin, xmax, ymax = self.window
+        stops, winding = self.stops, self.winding
+        arrivals: dict[Place, int] = {}
+        for chain in paced(self.chains):
+            first, last = chain[0][:2], chain[-1][:2]
+            arrivals[first] = arrivals.get(first, 0) - 1
+            arrivals[last] = arrivals.get(last, 0) + 1
+
+        # In sorted order, the left and top sides run clockwise and the other two against it.
+        ordered = sorted({(xmin, ymin), (xmin, ymax), (xmax, ymin), (xmax, ymax), *stops})
+        clockwise: list[Place] = []
+        back: list[Place] = []
+        for place in ordered:
+            (clockwise if place[0] == xmin or place[1] == ymax else back).append(place)
+        clockwise += reversed(back)
+
+        stretches, lowest, highest = [], winding, winding
+        stretch = [stops.get(ordered[0]) or (xmin, ymin, None)] if winding % 2 else []
+        for place in paced(clockwise[1:] + clockwise[:1]):
+            if stretch:
+                stretch.append(stops.get(place) or (place[0], place[1], None))
+            if place in arrivals:
+                if stretch:
+                    stretches.append(stretch)
+                winding += arrivals[place]
+                lowest, highest = min(lowest, winding), max(highest, winding)
+                stretch = [stops[place]] if winding % 2 else []
+        if len(stretch) > 1:
+            stretches.append(stretch)
+        if highest - lowest > 1:
+            raise TangledError
+        return stretches, highest > lowest and lowest % 2 == 1
+
+
+def without_hole_touches(loops: list[Loop], window: Window) -> list[Loop]:
+    """A shell needs no vertex where it runs straight along the border past a hole's tip."""
+    tips = {v[:2] for vertices, along_border in paced(loops) if not along_border for v in vertices}
+    if not tips:
+        return loops
+
+    def is_idle(before: Vertex, vertex: Vertex, after: Vertex) -> bool:
+        return vertex[:2] in tips and any(
+            before[axis] == vertex[axis] == after[axis] in window[axis::2] for axis in (X, Y)
+        )
+
+    def straightened(ring: list[Vertex]) -> list[Vertex]:
+        threes = zip(ring[-1:] + ring, ring, ring[1:] + ring[:1])
+        kept = [three[1] for three in threes if not is_idle(*three)]
+        return [*kept, kept[0]]
+
+    return [Loop(straightened(v[:-1]), True) if along else Loop(v, False) for v, along in loops]
+
+
+def _is_better_stop(origin: object, known: Vertex | None) -> bool:
+    """An input vertex outranks a cut at the same place, whichever the algorithm met first."""
+    return known is None or (
+        type(origin) is int and (type(known[2]) is not int or origin < known[2])
+    )
+
+
+def _without_opposite_pairs(chains: list[Chain]) -> list[Chain]:
+    """Rounding can flatten a sliver into one edge, run once in each direction."""
+    if len(chains) < 2:
+        return chains
+    kept: list[Chain] = []
+    edges: dict[tuple[Place, Place], list[Chain]] = {}
+    for chain in paced(chains):
+        if len(chain) > 2:
+            kept.append(chain)
+        elif opposite := edges.get((chain[1][:2], chain[0][:2])):
+            opposite.pop()
+        else:
+            edges.setdefault((chain[0][:2], chain[1][:2]), []).append(chain)
+    return kept + [chain for same in edges.values() for chain in same]
+
+
+def _trace(stretches: list[Chain], chains: list[Chain]) -> Iterator[Loop]:
+    """Follow the boundary, and close a loop whenever it comes back to a place on its way."""
+    if len(chains) > 1:
+        chains.sort(key=lambda chain: (chain[0][:2], chain[1][:2]))  # The same for every method.
+    ways = stretches + chains
+    leaving: dict[Place, list[int]] = {}
+    for number, way in enumerate(paced(ways)):
+        leaving.setdefault(way[0][:2], []).append(number)
+
+    followed = [False] * len(ways)
+    for first in paced(range(len(ways))):
+        if followed[first]:
+            continue
+        trail: list[int] = []
+        depth_at: dict[Place, int] = {}
+        number = first
+        while not followed[number]:
+            followed[number] = True
+            way = ways[number]
+            depth_at[way[0][:2]] = len(trail)
+            trail.append(number)
+            place = way[-1][:2]
+            if place in depth_at:
+                loop, trail[depth_at[place] :] = trail[depth_at[place] :], []
+                vertices = []
+                for member in loop:
+                    del depth_at[ways[member][0][:2]]
+                    vertices += ways[member][:-1]
+                yield Loop([*vertices, vertices[0]], min(loop) < len(stretches))
+            choices = leaving[place]
+            number = choices[0] if len(choices) == 1 else _sharpest_right(way, choices, ways)
+        if number != first:
+            raise TangledError
+
+
+def _sharpest_right(arriving: Chain, choices: Iterable[int], ways: list[Chain]) -> int:
+    """Return the first way out that a ray meets, turning anticlockwise from the way in."""
+    here: Located = arriving[-1][:2]
+    back = next((vertex[:2] for vertex in reversed(arriving) if vertex[:2] != here), here)
+
+    def sector(point: Located) -> int:
+        if side := turn(here, back, point):
+            return 0 if side > 0 else 2
+        return 3 if (tuple(point[:2]) > tuple(here)) == (tuple(back) > tuple(here)) else 1
+
+    def compare(one: int, other: int) -> int:
+        a, b = ways[one][1], ways[other][1]
+        return sector(a) - sector(b) or -turn(here, a, b)
+
+    return min(choices, key=cmp_to_key(compare))

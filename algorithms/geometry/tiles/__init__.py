@@ -1,0 +1,1 @@
+"""Sets of rectangles: one window, a grid, sheets."""

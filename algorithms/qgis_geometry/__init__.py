@@ -1,0 +1,1 @@
+"""QgsGeometry to arrays and back."""

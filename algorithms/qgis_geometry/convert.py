@@ -1,0 +1,104 @@
+"""Between QgsGeometry and the geometry layer's arrays."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import numpy as np
+from qgis.core import QgsAbstractGeometry, QgsGeometry, QgsRectangle, QgsWkbTypes
+from qgis.PyQt.QtGui import QPolygonF
+
+from ..classic.pacing import paced
+from ..classic.window import Box
+from ..geometry.shapes import wkb
+from ..geometry.shapes.shape import Array, Geometry, Kind, Shape, closed
+
+_Type = QgsWkbTypes.Type
+FLAT_KINDS = {
+    _Type.LineString: Kind.LINE,
+    _Type.MultiLineString: Kind.LINE,
+    _Type.Polygon: Kind.POLYGON,
+    _Type.MultiPolygon: Kind.POLYGON,
+}
+
+# Fewer points than this are quicker to copy.
+_WORTH_A_VIEW = 2000
+
+
+def box(geometry: QgsGeometry) -> Box:
+    return bounds(geometry.boundingBox())
+
+
+def bounds(rectangle: QgsRectangle) -> Box:
+    return rectangle.xMinimum(), rectangle.yMinimum(), rectangle.xMaximum(), rectangle.yMaximum()
+
+
+def copy(geometry: QgsGeometry) -> QgsGeometry:
+    return QgsGeometry(geometry)
+
+
+def from_qgis(geometry: QgsGeometry) -> tuple[Geometry, bool]:
+    """Return a geometry that is not null as arrays, and whether arcs had to be segmented."""
+    kind = FLAT_KINDS.get(geometry.wkbType())
+    if kind is not None:
+        return from_members(members_of(geometry), kind, geometry.isMultipart()), False
+    had_arcs = geometry.constGet().hasCurvedSegments()
+    if had_arcs:
+        geometry = QgsGeometry(geometry.constGet().segmentize())
+    return wkb.read(geometry.asWkb().data()).geometry, had_arcs
+
+
+def to_qgis(geometry: Geometry) -> QgsGeometry:
+    result = QgsGeometry()
+    result.fromWkb(wkb.write(geometry))
+    return result
+
+
+def view(points: QPolygonF) -> Array:
+    """Return a writable array over Qt's own memory, which it keeps alive."""
+    return np.asarray(_Points(points))
+
+
+class _Points:
+    def __init__(self, points: QPolygonF) -> None:
+        self._owner = points
+        self.__array_interface__ = {
+            "version": 3,
+            "typestr": "f8",
+            "shape": (len(points), 2),
+            "data": (int(points.data()), False),
+        }
+
+
+def from_members(members: Iterable[QgsAbstractGeometry], kind: Kind, multi: bool) -> Shape:
+    """For X and Y alone, `asQPolygonF` is many times faster than `asWkb`."""
+    parts = []
+    for member in members:
+        if kind == Kind.LINE:
+            arrays = [rows_of(member)] if not member.isEmpty() else []
+        else:
+            curves = [member.exteriorRing()]
+            if holes := member.numInteriorRings():
+                curves += map(member.interiorRing, range(holes))
+            arrays = [
+                closed(rows_of(c)) for c in paced(curves) if c is not None and not c.isEmpty()
+            ]
+        if arrays:
+            parts.append(arrays)
+    return Shape(kind, parts, False, False, multi)
+
+
+def members_of(geometry: QgsGeometry) -> Iterable[QgsAbstractGeometry]:
+    """The parts, which are only valid while the geometry lives."""
+    whole = geometry.constGet()
+    if not geometry.isMultipart():
+        return [whole]
+    return map(whole.geometryN, paced(range(whole.numGeometries())))
+
+
+def rows_of(curve: QgsAbstractGeometry) -> Array:
+    points = curve.asQPolygonF()
+    count = len(points)
+    if count > _WORTH_A_VIEW:
+        return view(points)
+    return np.ndarray((count, 2), float, points.data().asstring(16 * count))

@@ -1,0 +1,57 @@
+"""The geometry type of an output layer, and of the features written to it."""
+
+from __future__ import annotations
+
+from functools import cache
+from typing import Any
+
+from qgis.core import QgsGeometry, QgsWkbTypes
+
+from ...qgis_geometry import convert
+
+_Type = QgsWkbTypes.Type
+
+# By name, because QGIS 3.22 has only the first. Cut, each is a set of plain polygons.
+_FACETED = ("Triangle", "TIN", "PolyhedralSurface")
+
+_is_multi = cache(QgsWkbTypes.isMultiType)
+
+
+def output_type(layer_type: Any) -> Any:
+    """Lines and polygons become multi types, since a cut can divide them. The rest stay."""
+    if _is_faceted(layer_type):
+        has_z, has_m = QgsWkbTypes.hasZ(layer_type), QgsWkbTypes.hasM(layer_type)
+        return QgsWkbTypes.zmType(_Type.MultiPolygon, has_z, has_m)
+    if QgsWkbTypes.geometryType(layer_type) == QgsWkbTypes.GeometryType.PointGeometry:
+        return layer_type
+    return QgsWkbTypes.multiType(layer_type)
+
+
+def conformed(geometry: QgsGeometry, layer_type: Any) -> QgsGeometry:
+    """Return the same vertices and arcs in the output layer's type. The argument may change."""
+    wkb_type = geometry.wkbType()
+    if wkb_type == layer_type or not _is_multi(layer_type):
+        return geometry
+    if _is_faceted(wkb_type):
+        geometry = convert.to_qgis(convert.from_qgis(geometry)[0])
+    if not _holds_any(layer_type):
+        geometry.convertToMultiType()
+        return geometry
+    has_z, has_m = QgsWkbTypes.hasZ(wkb_type), QgsWkbTypes.hasM(wkb_type)
+    container_type = QgsWkbTypes.zmType(QgsWkbTypes.flatType(layer_type), has_z, has_m)
+    container = QgsGeometry.fromWkt(f"{QgsWkbTypes.displayString(container_type)} EMPTY")
+    for member in geometry.asGeometryCollection():
+        container.get().addGeometry(member.constGet().clone())
+    return container
+
+
+@cache
+def _is_faceted(wkb_type: Any) -> bool:
+    return QgsWkbTypes.displayString(QgsWkbTypes.flatType(wkb_type)) in _FACETED
+
+
+@cache
+def _holds_any(layer_type: Any) -> bool:
+    """Whether the type is a container that also takes straight members."""
+    containers = (_Type.MultiCurve, _Type.MultiSurface, _Type.GeometryCollection)
+    return QgsWkbTypes.flatType(layer_type) in containers

@@ -1,0 +1,86 @@
+"""Rebuilds invalid polygons as valid ones that fill the same points.
+
+QGIS's `makeValid` would drop M, and departs from the even-odd rule where rings share an edge.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from qgis.core import QgsGeometry
+
+from ...classic.pacing import checkpoint, paced
+from ...geometry.shapes.rings import enclosing
+from ...geometry.shapes.shape import (
+    Array,
+    Collection,
+    Geometry,
+    Kind,
+    Part,
+    Shape,
+    shapes,
+    without_non_finite,
+)
+from ...qgis_geometry import convert
+
+
+def repaired(geometry: Geometry) -> Geometry | None:
+    """Return a valid geometry, the same object if it was valid, or None if it fills nothing."""
+    if isinstance(geometry, Collection):
+        members = list(map(repaired, geometry.members))
+        if all(new is old for new, old in zip(members, geometry.members)):
+            return geometry
+        kept = [member for member in members if member is not None]
+        return geometry._replace(members=kept) if kept else None
+    if geometry.kind != Kind.POLYGON or convert.to_qgis(geometry).isGeosValid():
+        return geometry
+
+    source = without_non_finite(geometry)
+    union = QgsGeometry.unaryUnion([face for part in source.parts for face in _filled_faces(part)])
+    parts = _polygons(union)
+    if not parts:
+        return None
+    if source.has_z or source.has_m:
+        values = _Values(source)
+        parts = [list(map(values.added_to, part)) for part in paced(parts)]
+    return source.with_parts(parts)
+
+
+def _filled_faces(rings: Part) -> list[QgsGeometry]:
+    """Divide the plane along a part's rings, and keep the faces inside an odd number of them."""
+    checkpoint()
+    lines = convert.to_qgis(Shape(Kind.LINE, [[ring[:, :2]] for ring in rings], multi=True))
+    faces = QgsGeometry.polygonize([QgsGeometry.unaryUnion([lines])])
+    if faces.isEmpty():
+        return []
+    faces = faces.asGeometryCollection()
+    probes = [np.array([convert.box(face.pointOnSurface())[:2]]) for face in paced(faces)]
+    return [face for face, around in zip(faces, enclosing(probes, rings)) if len(around) % 2]
+
+
+def _polygons(geometry: QgsGeometry) -> list[Part]:
+    if geometry.isEmpty():
+        return []
+    members = shapes(convert.from_qgis(geometry)[0])
+    return [part for shape in members if shape.kind == Kind.POLYGON for part in shape.parts]
+
+
+class _Values:
+    """Z and M for a rebuilt ring: a vertex's own, or else those of the nearest point on an edge."""
+
+    def __init__(self, source: Shape) -> None:
+        rings = [ring for part in source.parts for ring in part]
+        self._starts = np.concatenate([ring[:-1] for ring in rings])
+        self._steps = np.concatenate([np.diff(ring, axis=0) for ring in rings])
+        self._known = {(row[0], row[1]): row for row in self._starts[::-1].tolist()}
+
+    def added_to(self, ring: Array) -> Array:
+        places = paced(ring.tolist())
+        return np.array([self._known.get((x, y)) or self._on_nearest_edge(x, y) for x, y in places])
+
+    def _on_nearest_edge(self, x: float, y: float) -> list[float]:
+        offsets, steps = (x, y) - self._starts[:, :2], self._steps[:, :2]
+        with np.errstate(all="ignore"):
+            along = np.nan_to_num((offsets * steps).sum(axis=1) / (steps * steps).sum(axis=1))
+        along = along.clip(0, 1)
+        edge = np.hypot(*(offsets - along[:, None] * steps).T).argmin()
+        return [x, y, *(self._starts[edge] + along[edge] * self._steps[edge])[2:]]

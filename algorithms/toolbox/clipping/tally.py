@@ -1,0 +1,57 @@
+"""Counts what became of the features, and reports it."""
+
+from __future__ import annotations
+
+from collections import Counter
+
+from qgis.core import QgsProcessingFeedback
+
+from ...geometry.shapes.shape import Change
+from ..text import tr
+
+COUNT_OUTPUTS = {
+    "WHOLE_COUNT": tr("Features kept whole"),
+    "CUT_COUNT": tr("Features cut"),
+    "DROPPED_COUNT": tr("Features dropped"),
+}
+
+_CHANGES = {
+    Change.NON_FINITE: tr("Vertices with a non-finite X or Y were left out of {} feature(s)"),
+    Change.SEGMENTED: tr("Arcs were segmented in {} feature(s)"),
+    Change.REPAIRED: tr("Polygons were rebuilt with GEOS to make them valid in {} feature(s)"),
+}
+_IDS_NAMED = 5
+
+
+class Tally:
+    def __init__(self) -> None:
+        self.whole = self.cut = self.dropped = 0
+        self._changed: Counter[Change] = Counter()
+        self._first_ids: dict[Change, list[str]] = {}
+
+    def note(self, change: Change, feature_id: object) -> None:
+        self._changed[change] += 1
+        if self._changed[change] <= _IDS_NAMED:
+            self._first_ids.setdefault(change, []).append(str(feature_id))
+
+    def add(self, other: Tally, layer_name: str) -> None:
+        self.whole += other.whole
+        self.cut += other.cut
+        self.dropped += other.dropped
+        self._changed += other._changed
+        for change, ids in other._first_ids.items():
+            named = tr("{} in “{}”").format(", ".join(ids), layer_name)
+            self._first_ids.setdefault(change, []).append(named)
+
+    def report(self, feedback: QgsProcessingFeedback) -> dict[str, int]:
+        """Log one warning for all changes, then the counts, and return them as outputs."""
+        sentences = [
+            tr("{} (first ids: {}).").format(text.format(count), ", ".join(self._first_ids[change]))
+            for change, text in _CHANGES.items()
+            if (count := self._changed[change])
+        ]
+        if sentences:
+            feedback.pushWarning(" ".join(sentences))
+        counts = self.whole, self.cut, self.dropped
+        feedback.pushInfo(tr("Features: {} kept whole, {} cut, {} dropped.").format(*counts))
+        return dict(zip(COUNT_OUTPUTS, counts))

@@ -1,0 +1,135 @@
+"""Transforms arrays of points between a layer's CRS and the tiles' CRS."""
+
+from __future__ import annotations
+
+import numpy as np
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsCoordinateTransformContext,
+    QgsCsException,
+)
+from qgis.PyQt.QtCore import QPointF
+from qgis.PyQt.QtGui import QPolygonF
+
+from ...classic.pacing import checkpoint
+from ...classic.window import Window
+from ...geometry.shapes.shape import Array
+from ...qgis_geometry import convert
+
+# At the edges of a longitude-latitude world, different points are one place, and a polygon's two
+# sides would fall together on the chart. So points there are charted this far short of the edge.
+_RIM = np.array([1e-9, 1e-7])
+
+# Longitudes this little past the edge of the world are sloppy data, not another convention.
+SLOPPY = 1e-3
+
+_BATCH = 100_000
+
+
+class Projection:
+    """Points that cannot be transformed come out as NaN."""
+
+    def __init__(
+        self,
+        layer_crs: QgsCoordinateReferenceSystem,
+        layer_extent: Window,
+        tile_crs: QgsCoordinateReferenceSystem,
+        window: Window,
+        context: QgsCoordinateTransformContext,
+    ) -> None:
+        self.to_tiles = QgsCoordinateTransform(layer_crs, tile_crs, context)
+        self._to_layer = QgsCoordinateTransform(tile_crs, layer_crs, context)
+        self._tile_crs, self._context = tile_crs, context
+        self.tiles_are_geographic: bool = tile_crs.isGeographic()
+        # The range of a layer's longitudes and latitudes, if that is what it has.
+        self.world = _world(layer_extent) if layer_crs.isGeographic() else None
+        self._window = window
+
+    def forward(self, xy: Array) -> Array:
+        if self.world:
+            xy = np.minimum(np.maximum(xy, self.world[:2] + _RIM), self.world[2:] - _RIM)
+        uv = _transformed(self.to_tiles, xy)
+        if self.tiles_are_geographic:
+            uv[:, 0] -= self.turns_from_window(uv[:, 0])
+        return uv
+
+    def forward_if_true(self, xy: Array, tolerance: float) -> Array:
+        """Far from its home a projection may give nonsense, which does not lead back: NaN."""
+        uv = self.forward(xy)
+        error = abs(self.back(uv) - xy)
+        if self.world:
+            error[:, 0] = abs((error[:, 0] + 180) % 360 - 180) * np.cos(np.radians(xy[:, 1]))
+        uv[~(error.max(axis=1) < tolerance)] = np.nan
+        return uv
+
+    def to_layer(self, uv: Array) -> Array:
+        xy = _transformed(self._to_layer, uv)
+        if self.world:
+            x, (west, _, east, _) = xy[:, 0], self.world
+            beyond = (x < west - _RIM[0]) | (x > east + _RIM[0])
+            x[beyond] = west + (x[beyond] - west) % 360
+        return xy
+
+    def back(self, uv: Array) -> Array:
+        """Like `to_layer`, with one longitude for each meridian: a window's ends meet exactly."""
+        if self.tiles_are_geographic:
+            u, v = uv.T
+            uv = np.column_stack([u - 360 * np.ceil((u - 180) / 360), v.clip(-90, 90)])
+        return self.to_layer(uv)
+
+    def back_if_on_map(self, uv: Array) -> Array:
+        """Like `back`, with NaN also for points that do not come from where they lead."""
+        xy = self.back(uv)
+        error = abs(self.forward(xy) - uv)
+        if self.tiles_are_geographic:
+            error[:, 0] = np.minimum(error[:, 0], abs(error[:, 0] - 360)) * (abs(uv[:, 1]) < 90)
+        metre = 1e-5 if self.tiles_are_geographic else 1  # Datum shifts do not reverse exactly.
+        xy[~(error.max(axis=1) < self._window.size / 100 + metre)] = np.nan
+        return xy
+
+    def has_pole_in(self, box: Window) -> bool:
+        globe = QgsCoordinateReferenceSystem("EPSG:4326")
+        from_globe = QgsCoordinateTransform(globe, self._tile_crs, self._context)
+        poles = _transformed(from_globe, np.array([(0.0, -90.0), (0.0, 90.0)]))
+        return bool(((poles >= box[:2]) & (poles <= box[2:])).all(axis=1).any())
+
+    def turns_from_window(self, longitude: Array | float) -> Array:
+        """The multiple of 360° that brings a longitude nearest to the window."""
+        return 360 * np.round((longitude - (self._window.xmin + self._window.xmax) / 2) / 360)
+
+
+def _world(layer_extent: Window) -> Window:
+    """Longitudes run from -180°, unless the layer's go past that world, as 0° to 360° do."""
+    west, east = layer_extent[::2]
+    if not (max(-west, east) > 180 + SLOPPY and 0 <= east - west <= 360 + SLOPPY):
+        west, east = -180, 180
+    middle = (west + east) / 2
+    return Window(middle - 180, -90, middle + 180, 90)
+
+
+def _transformed(transform: QgsCoordinateTransform, points: Array) -> Array:
+    result = np.full(points.shape, np.nan)
+    known = ~np.isnan(points[:, 0])
+    if not known.all():
+        result[known] = _transformed(transform, points[known])
+        return result
+    pending = [(first, first + _BATCH) for first in range(0, len(points), _BATCH)]
+    while pending:
+        checkpoint()
+        first, stop = pending.pop()
+        batch = points[first:stop]
+        polygon = QPolygonF()
+        polygon.fill(QPointF(), len(batch))
+        convert.view(polygon)[:] = batch
+        try:
+            transform.transformPolygon(polygon)
+        except QgsCsException:  # One bad point fails them all, so look for the good ones.
+            middle = first + len(batch) // 2
+            if middle > first:
+                pending += (first, middle), (middle, stop)
+        else:
+            result[first:stop] = convert.view(polygon)
+    if not np.isfinite(result).all():
+        result[~np.isfinite(result).all(axis=1)] = np.nan
+    return result

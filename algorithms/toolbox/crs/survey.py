@@ -1,0 +1,139 @@
+"""Finds where a window in another CRS lies in the layer's, and how much its borders curve."""
+
+from __future__ import annotations
+
+import math
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from ...classic.window import Window
+from ...geometry.curved.chart import Transform
+from ...geometry.shapes.shape import Array
+from .projection import SLOPPY, Projection
+
+_SAMPLES = 17
+
+# A curved border is followed to this fraction of the window's size, in at most so many steps.
+_TOLERANCE = 1e-7
+_MOST_STEPS = 1024
+
+_FAR = 1e30
+
+# In metres. Under a larger window, a patch of nonsense can lie between two samples.
+_CONTINENT = 8e6
+
+
+class Survey(NamedTuple):
+    # One box round the window, or two where it lies across the edge of the layer's world.
+    covers: list[Window]
+    # A point of the window, in the layer's CRS and in its own.
+    landmark: tuple[Array, Array]
+    # The distance between vertices on a border, in the window's units.
+    step: float
+    # A box in the layer's CRS that is all within the window, if the window is all on the map.
+    core: Window | None
+    # If the covers reach to where the projection gives nonsense, a transform that catches it.
+    careful_forward: Transform | None
+    is_on_map: bool
+
+
+def survey(projection: Projection, window: Window, layer_extent: Window) -> Survey | None:
+    """Return None if no point of the window can be transformed."""
+    samples = lattice(window)
+    places = all_places = projection.back_if_on_map(samples)
+    gaps, is_on_map = _gaps(places), not np.isnan(places).any()
+    if not (is_on_map and projection.world) and all(map(math.isfinite, layer_extent)):
+        # The window may be larger than the layer's CRS can hold, so look from the layer as well.
+        own = lattice(layer_extent)
+        charted = projection.forward_if_true(own, layer_extent.size / _SAMPLES + SLOPPY)
+        within = ((charted >= window[:2]) & (charted <= window[2:])).all(axis=1)
+        if within.any() and not is_on_map:
+            gaps = np.concatenate([gaps, _gaps(own)])
+        all_places = np.concatenate([places, own[within]])
+        samples = np.concatenate([samples, charted[within]])
+    known = ~np.isnan(all_places[:, 0])
+    if not known.any():
+        return None
+
+    # Off the lattice, so that it is on no border of round numbers, no pole and no seam.
+    centre = np.reshape(window, (2, 2)).T @ (1 / math.sqrt(3.9), 1 - 1 / math.sqrt(3.9))
+    landmark = projection.back_if_on_map(centre[None])[0], centre
+    if np.isnan(landmark[0][0]):
+        nearest = np.where(known, np.hypot(*(samples - centre).T), np.inf).argmin()
+        landmark = all_places[nearest], samples[nearest]
+
+    has_pole = projection.has_pole_in(window.widened(window.size / _SAMPLES))
+    covers = _covers(all_places[known], gaps, has_pole)
+    if world := projection.world:
+        overhangs = not world.widened(SLOPPY).contains(layer_extent)
+        covers = [cover.within(world.widened(0 if overhangs else 1)) for cover in covers]
+    core = _core(places, landmark[0]) if is_on_map and len(covers) == 1 else None
+
+    careful = partial(
+        projection.forward_if_true, tolerance=max(cover.size for cover in covers) / 100
+    )
+    probes = np.concatenate([lattice(cover.within(world or cover)) for cover in covers])
+    is_safe = window.size < _CONTINENT and not np.isnan(careful(probes)).any()
+    step = _step(places, window)
+    return Survey(covers, landmark, step, core, None if is_safe else careful, is_on_map)
+
+
+def lattice(window: Window) -> Array:
+    xs, ys = (np.linspace(window[axis], window[axis + 2], _SAMPLES) for axis in (0, 1))
+    return np.column_stack([np.tile(xs, _SAMPLES), ys.repeat(_SAMPLES)])
+
+
+def _gaps(points: Array) -> Array:
+    """The distances in x and y between neighbours in a lattice."""
+    grid = points.reshape(_SAMPLES, _SAMPLES, 2)
+    gaps = abs(np.concatenate([np.diff(grid, axis=axis).reshape(-1, 2) for axis in (0, 1)]))
+    return gaps[~np.isnan(gaps[:, 0])]
+
+
+def _covers(places: Array, gaps: Array, has_pole: bool) -> list[Window]:
+    """Boxes round the places, with a margin for what lies between neighbours."""
+    places = places[places[:, 0].argsort()]
+    width = places[-1, 0] - places[0, 0]
+    spaces = np.diff(places[:, 0], prepend=places[0, 0])
+    widest = int(spaces.argmax())
+    # Neighbours at opposite ends have the edge of the world between them.
+    ordinary = gaps[gaps[:, 0] < width / 2]
+    is_divided = 0 < len(ordinary) < len(gaps) and 4 * ordinary[:, 0].max() < spaces[widest]
+    groups = [places]
+    if is_divided and not has_pole:
+        groups, gaps = np.split(places, [widest]), ordinary
+    margin = 1.5 * gaps.max(axis=0) if len(gaps) else np.full(2, _FAR)
+    if has_pole:  # Any longitude may pass between two neighbours there.
+        margin[0] *= 4
+    return [
+        Window(*(group.min(axis=0) - margin).tolist(), *(group.max(axis=0) + margin).tolist())
+        for group in groups
+    ]
+
+
+def _core(places: Array, centre: Array) -> Window | None:
+    """Grow a box from the centre until each of its four sides meets one of the window's."""
+    grid = places.reshape(_SAMPLES, _SAMPLES, 2) - centre
+    room = np.full(4, np.inf)
+    for side in grid[0], grid[-1], grid[:, 0], grid[:, -1]:
+        bulge = abs(np.diff(side, 2, axis=0)).max(axis=0)
+        clearances = np.concatenate([-side.max(axis=0) - bulge, side.min(axis=0) - bulge])
+        facing = clearances.argmax()
+        room[facing] = min(room[facing], 0.999 * clearances[facing])
+    if not ((room > 0) & (room < np.inf)).all():
+        return None
+    return Window(*(centre - room[:2]).tolist(), *(centre + room[2:]).tolist())
+
+
+def _step(places: Array, window: Window) -> float:
+    """A chord's distance from its curve falls with the square of its length."""
+    grid = (places[:, 0] + 1j * places[:, 1]).reshape(_SAMPLES, _SAMPLES)
+    steps = 1.0
+    for lines in (grid, grid.T):
+        chords = np.diff(lines)
+        bends = abs(np.angle(chords[:, 1:] * chords[:, :-1].conj()))
+        sag = np.nan_to_num(bends, nan=math.pi).max() / 8 / (_SAMPLES - 1)
+        steps = max(steps, (_SAMPLES - 1) * math.sqrt(sag / _TOLERANCE))
+    return window.size / min(max(steps, _SAMPLES - 1), _MOST_STEPS)

@@ -1,0 +1,1 @@
+"""Parameters, sources, extents, sheets."""

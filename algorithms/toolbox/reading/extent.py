@@ -1,0 +1,95 @@
+"""Reads an extent parameter as the user gave it.
+
+QGIS's own readers sort the corners, which loses the antimeridian, and disagree about the CRS
+when the value names none.
+"""
+
+from __future__ import annotations
+
+import math
+import re
+from typing import Any, NamedTuple
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsGeometry,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsRectangle,
+)
+
+from ...classic.window import Box, Window
+from ...qgis_geometry import convert
+from ..text import describe, tr
+from .sources import as_layer, plain_value
+
+_TEXT = re.compile(r"([^,]+),([^,]+),([^,]+),([^,\[]+)(?:\[(.*)\])?\s*", re.DOTALL)
+
+
+class Extent(NamedTuple):
+    """Across the antimeridian, `window` runs on past 180° and `east` is the bound as given."""
+
+    window: Window
+    crs: QgsCoordinateReferenceSystem
+    east: float | None = None
+
+    def __str__(self) -> str:
+        xmin, ymin, xmax, ymax = self.window
+        return describe((xmin, ymin, xmax if self.east is None else self.east, ymax), self.crs)
+
+
+def read_extent(
+    value: Any, layer_crs: QgsCoordinateReferenceSystem, context: QgsProcessingContext
+) -> Extent:
+    """An extent that names no CRS is in the layer's."""
+    box, crs = _box_and_crs(plain_value(value, context), context)
+    crs = crs if crs is not None and crs.isValid() else layer_crs
+    west, south, east, north = box
+    if not all(map(math.isfinite, box)):
+        raise QgsProcessingException(tr("The extent is not finite: {}").format(describe(box, crs)))
+
+    south, north = sorted((south, north))
+    if west > east and crs.isGeographic():
+        extent = Extent(Window(west, south, east + 360, north), crs, east)
+    else:
+        extent = Extent(Window(min(west, east), south, max(west, east), north), crs)
+    if extent.window.xmin >= extent.window.xmax or south == north:
+        message = tr("The extent is empty, with zero width or height: {}")
+        raise QgsProcessingException(message.format(describe(box, crs)))
+    return extent
+
+
+def _box_and_crs(
+    value: Any, context: QgsProcessingContext
+) -> tuple[Box, QgsCoordinateReferenceSystem | None]:
+    if isinstance(value, (QgsRectangle, QgsGeometry)):
+        rectangle = value.boundingBox() if isinstance(value, QgsGeometry) else value
+        return _bounds(rectangle), value.crs() if hasattr(value, "crs") else None
+    if isinstance(value, str) and (typed := _typed(value)):
+        return typed
+    layer = as_layer(value, context)
+    if layer is None:
+        message = tr("The extent is neither xmin,xmax,ymin,ymax [CRS] nor a layer: {}")
+        raise QgsProcessingException(message.format(value))
+    return _bounds(layer.extent()), layer.crs()
+
+
+def _bounds(rectangle: QgsRectangle) -> Box:
+    """QGIS marks a null rectangle in several ways, one of them inverted and as large as can be."""
+    box = convert.bounds(rectangle)
+    return (0.0, 0.0, 0.0, 0.0) if rectangle.isNull() and not any(map(math.isnan, box)) else box
+
+
+def _typed(text: str) -> tuple[Box, QgsCoordinateReferenceSystem | None] | None:
+    match = _TEXT.fullmatch(text)
+    if not match:
+        return None
+    try:
+        west, east, south, north = map(float, match.groups()[:4])
+    except ValueError:
+        return None
+    name = (match[5] or "").strip()
+    crs = QgsCoordinateReferenceSystem(name) if name else None
+    if crs is not None and not crs.isValid():
+        raise QgsProcessingException(tr("The extent's CRS is not known: {}").format(name))
+    return (west, south, east, north), crs

@@ -1,0 +1,73 @@
+"""The rectangles and attributes of a layer of map sheets."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsGeometry,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsRectangle,
+    QgsSpatialIndex,
+)
+
+from ...classic.pacing import checkpoint, paced
+from ...classic.window import Window
+from ...geometry.shapes.measure import sizes
+from ...geometry.shapes.shape import Kind
+from ...geometry.tiles.tiling import Scale, Sheets, Tiling
+from ...qgis_geometry import convert
+from ..crs.frames import Layout, scaled
+from ..text import tr
+from .extent import Extent
+from .sources import Source
+
+
+class SheetIndex:
+    def __init__(self, sheets: Source, overlap: float, feedback: QgsProcessingFeedback) -> None:
+        self._crs = sheets.crs
+        self._overlap = overlap
+        self._windows: list[Window] = []
+        self.attributes: list[list[Any]] = []
+        boxed = skipped = 0
+        for feature in sheets.features():
+            checkpoint()
+            geometry = feature.geometry()
+            window = Window(*convert.box(geometry))
+            width, height = window.xmax - window.xmin, window.ymax - window.ymin
+            if geometry.isEmpty() or not (0 < width < math.inf and 0 < height < math.inf):
+                skipped += 1
+                continue
+            boxed += not _fills(geometry, width * height)
+            self._windows.append(window.widened(overlap))
+            self.attributes.append(feature.attributes())
+
+        if not self._windows:
+            raise QgsProcessingException(tr("“{}” has no sheet with an area").format(sheets.name))
+        problems = {
+            tr(
+                "{} sheet(s) are not axis-aligned rectangles and were taken by their bounding box."
+            ): boxed,
+            tr("{} sheet(s) have no area and were skipped."): skipped,
+        }
+        if sentences := [text.format(count) for text, count in problems.items() if count]:
+            feedback.pushWarning(" ".join(sentences))
+
+    def layout(self, layer_crs: QgsCoordinateReferenceSystem) -> Layout:
+        crs = self._crs if self._crs.isValid() else layer_crs
+        return Layout(Extent(Window.around(self._windows), crs), self._tiling)
+
+    def _tiling(self, x: Scale, y: Scale) -> Tiling:
+        windows = [scaled(window, x, y) for window in paced(self._windows)]
+        index = QgsSpatialIndex()
+        for number, window in enumerate(paced(windows)):
+            index.addFeature(number, QgsRectangle(*window))
+        return Sheets(windows, lambda box: index.intersects(QgsRectangle(*box)), self._overlap > 0)
+
+
+def _fills(geometry: QgsGeometry, box_area: float) -> bool:
+    """Only a rectangle, however many vertices it has, is as large as its box."""
+    return math.isclose(sizes(convert.from_qgis(geometry)[0])[Kind.POLYGON], box_area, rel_tol=1e-9)

@@ -1,0 +1,108 @@
+"""The grid of Split by grid: its extent, its limit and its layer of cells."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from qgis.core import (
+    QgsFeature,
+    QgsFields,
+    QgsGeometry,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsRectangle,
+    QgsUnitTypes,
+    QgsWkbTypes,
+)
+
+from ....classic.pacing import paced
+from ....classic.window import Window
+from ....geometry.tiles.grid import Grid
+from ....geometry.tiles.tiling import Key
+from ...clipping.clipper import Clipper
+from ...compat import integer_field
+from ...crs.frames import Layout
+from ...reading.extent import Extent
+from ...reading.sources import Source
+from ...text import tr
+from .run import Run
+
+MAX_CELLS = 100_000_000
+
+
+def fields() -> QgsFields:
+    indices = QgsFields()
+    indices.append(integer_field("row_index"))
+    indices.append(integer_field("col_index"))
+    return indices
+
+
+def layer_extent(source: Source, spacing: tuple[float, float]) -> Extent:
+    """Measured afresh: a stored extent may be rounded inward, which would lose the outer edge."""
+    boxes = source.boxes()
+    window = next(boxes, Window(0, 0, 0, 0))
+    for box in boxes:
+        if not window.contains(box):
+            window = Window.around([window, box])
+    # A single point, or a line along an axis, still needs a cell.
+    if window.xmin == window.xmax:
+        window = window._replace(xmax=window.xmin + spacing[0])
+    if window.ymin == window.ymax:
+        window = window._replace(ymin=window.ymax - spacing[1])
+    return Extent(window, source.crs)
+
+
+def layout(
+    extent: Extent, spacing: tuple[float, float], overlap: float, feedback: QgsProcessingFeedback
+) -> Layout:
+    try:
+        grid = Grid(extent.window, spacing, overlap)
+    except ValueError:
+        message = tr("The spacing is finer than these coordinates can express. {}")
+        raise QgsProcessingException(message.format(_units_hint(extent))) from None
+    if extent.crs.isGeographic() and min(spacing) > 360:
+        feedback.pushWarning(
+            tr("One cell is larger than the world. {}").format(_units_hint(extent))
+        )
+    return Layout(
+        extent,
+        lambda x, y: grid if x is y is float else Grid(extent.window, spacing, overlap, (x, y)),
+    )
+
+
+def check_count(clipper: Clipper, extent: Extent) -> None:
+    """Refuse a job whose features' boxes span too many cells, before anything is written."""
+    frame = clipper.frame
+    first = frame.tilings[0]
+    whole = first.block(first.window)
+    if whole is None or whole.size <= MAX_CELLS:
+        return
+    spanned = 0
+    for box in clipper.source.boxes(frame.reach):
+        spanned += frame.tiles_met(box)
+        if spanned > MAX_CELLS:
+            message = tr("The features span more than the limit of {:,} cells. {}")
+            raise QgsProcessingException(message.format(MAX_CELLS, _units_hint(extent)))
+
+
+def write(run: Run, grid_layout: Layout, keys: set[Key]) -> str:
+    """Write the given cells, in the extent's CRS, where they are rectangles."""
+    grid, indices = grid_layout.tiling(float, float), fields()
+
+    def cells() -> Iterator[QgsFeature]:
+        for key in paced(sorted(keys)):
+            cell = QgsFeature(indices)
+            cell.setGeometry(QgsGeometry.fromRect(QgsRectangle(*grid.tile(key))))
+            cell.setAttributes(list(key))
+            yield cell
+
+    output = run.output("GRID", indices, QgsWkbTypes.Type.Polygon, grid_layout.extent.crs)
+    output.write_all(cells())
+    return output.uri
+
+
+def _units_hint(extent: Extent) -> str:
+    return tr(
+        "The spacing is in the units of the extent's CRS ({}). The usual cause is a mix-up, such "
+        "as metres typed for a layer in degrees, or degrees for a layer in metres."
+    ).format(QgsUnitTypes.toString(extent.crs.mapUnits()))

@@ -1,0 +1,147 @@
+"""The base of the six tools that clip one layer to one extent, to a new layer or in place."""
+
+from __future__ import annotations
+
+from typing import Any, ClassVar
+
+from qgis.core import (
+    QgsFeature,
+    QgsMapLayer,
+    QgsProcessing,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeatureBasedAlgorithm,
+    QgsProcessingFeedback,
+    QgsVectorLayer,
+    QgsWkbTypes,
+)
+
+from ....classic.methods import Methods
+from ...clipping.clipper import Clipper
+from ...clipping.geometry_types import output_type
+from ...crs.frames import Layout
+from ...reading.sources import SKIP_VALIDITY_CHECKS, is_mixed
+from ...text import tr
+from . import parameters
+from .run import Run
+from .tool import Tool, Values
+
+_GeometryType = QgsWkbTypes.GeometryType
+_SourceType = QgsProcessing.SourceType
+
+
+class ExtentTool(Tool, QgsProcessingFeatureBasedAlgorithm):
+    """Feature-based, so that editing in place keeps feature ids.
+
+    A run to a new layer bypasses QGIS's loop, which is slower and ignores failed writes.
+    """
+
+    source_type: ClassVar[Any] = _SourceType.TypeVectorAnyGeometry
+    # The one type of geometry that the tool takes, if it does not take all.
+    geometry_type: ClassVar[Any] = None
+
+    def methods(self, run: Run) -> Methods:
+        return run.chosen_methods()
+
+    def execute(self, run: Run) -> Values:
+        clipper = self._clipper(run)
+        source = clipper.source
+        run.protect(source.layer)
+        output = run.output_for(clipper, source.fields, renumber=source.repeats_keys)
+        output.write_all(clipper.clipped_features())
+        return {"OUTPUT": output.uri, **clipper.tally.report(run.feedback)}
+
+    def initParameters(self, configuration: Values | None = None) -> None:
+        self._is_in_place = bool(configuration and configuration.get("IN_PLACE"))
+        self._in_place: Clipper | None = None
+        self.add_declared()
+
+    def inputLayerTypes(self) -> list[Any]:
+        return [self.source_type]
+
+    def outputName(self) -> str:
+        return tr("Clipped")
+
+    def outputLayerType(self) -> Any:
+        return self.source_type
+
+    def outputWkbType(self, input_type: Any) -> Any:
+        return output_type(input_type)
+
+    def sourceFlags(self) -> Any:
+        return SKIP_VALIDITY_CHECKS
+
+    def supportInPlaceEdit(self, layer: QgsMapLayer) -> bool:
+        if not (isinstance(layer, QgsVectorLayer) and layer.isSpatial()):
+            return False
+        # QGIS would force every result into the one type that a mixed layer claims.
+        return self.geometry_type in (None, layer.geometryType()) and not is_mixed(layer)
+
+    def prepareAlgorithm(
+        self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> bool:
+        # Other runs check their input later: an error raised here reaches scripts without its text.
+        if self._is_in_place:
+            self._in_place = self._clipper(Run(self, values, context, feedback))
+        return True
+
+    def processFeature(
+        self, feature: QgsFeature, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> list[QgsFeature]:
+        clipper = self._in_place
+        if clipper is None:
+            raise QgsProcessingException(tr("The tool was not prepared for editing in place"))
+        tally = clipper.tally
+        pieces = [piece for _, piece, _ in clipper.pieces(feature)]
+        if tally.whole + tally.cut + tally.dropped == clipper.source.count:
+            clipper.warn_if_missed()
+            tally.report(feedback)
+        for piece in pieces:
+            feature.setGeometry(piece)
+        return [feature] if pieces else []
+
+    def _clipper(self, run: Run) -> Clipper:
+        source = run.source("INPUT")
+        found = QgsWkbTypes.geometryType(source.wkb_type)
+        if self.geometry_type is not None and found not in (
+            self.geometry_type,
+            _GeometryType.UnknownGeometry,
+        ):
+            message = tr("“{}” is a {} layer, which this tool does not take. Use Clip to extent.")
+            kind = QgsWkbTypes.geometryDisplayString(found).lower()
+            raise QgsProcessingException(message.format(source.name, kind))
+        return run.clipper(source, Layout.single(run.extent(source.crs)), self.methods(run))
+
+
+class _NamedTool(ExtentTool):
+    method: ClassVar[str]
+
+    def tags(self) -> list[str]:
+        # Titles have a dash, but people type a hyphen.
+        return [*super().tags(), self.method.replace("_", "-")]
+
+
+class LineTool(_NamedTool):
+    section = ("lines", tr("Line algorithms"))
+    keywords = tr("line,polyline,segment")
+    source_type = _SourceType.TypeVectorLine
+    geometry_type = _GeometryType.LineGeometry
+
+    def declare(self) -> list[parameters.Parameter]:
+        return [parameters.extent()]
+
+    def methods(self, run: Run) -> Methods:
+        return Methods(line=self.method)
+
+
+class PolygonTool(_NamedTool):
+    section = ("polygons", tr("Polygon algorithms"))
+    keywords = tr("polygon,area,ring")
+    source_type = _SourceType.TypeVectorPolygon
+    geometry_type = _GeometryType.PolygonGeometry
+
+    def declare(self) -> list[parameters.Parameter]:
+        return [parameters.extent(), parameters.repair()]
+
+    def methods(self, run: Run) -> Methods:
+        return Methods(polygon=self.method)

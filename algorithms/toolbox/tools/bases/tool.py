@@ -1,0 +1,145 @@
+"""What all tools have in common. A tool declares its names, parameters and `execute`."""
+
+from __future__ import annotations
+
+import traceback
+from html import escape
+from pathlib import Path
+from typing import Any, ClassVar
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsProcessingOutputNumber,
+)
+from qgis.PyQt.QtGui import QIcon
+
+from ....classic.pacing import interruptible
+from ... import gdal_errors
+from ...clipping.tally import COUNT_OUTPUTS
+from ...reading.sources import as_layer
+from ...text import tr
+from ...writing.styling import name_after, style_of, style_on_load
+from .parameters import Parameter
+from .run import Run
+
+ICONS = Path(__file__).parents[4] / "icons"
+
+Values = dict[str, Any]
+
+_COMMON_TAGS = tr("clip,crop,cut,trim,extent,rectangle,bounding box,bbox")
+_COMMON_HELP = tr(
+    "Attributes, Z and M are kept. Invalid polygons never stop the run and are never skipped, "
+    "whatever the “invalid features” setting: they keep the fill that QGIS draws."
+)
+
+
+class Tool:
+    """Mixed in before QgsProcessingAlgorithm or one of its subclasses."""
+
+    tool_id: ClassVar[str]
+    title: ClassVar[str]
+    # Paragraphs of help. The first is also the tooltip.
+    about: ClassVar[tuple[str, ...]]
+    keywords: ClassVar[str] = ""
+    section: ClassVar[tuple[str, str]] = ("clip", tr("Clip and split"))
+    # For the name of a loaded result, as in "rivers (clipped)".
+    done: ClassVar[str] = tr("clipped")
+
+    def declare(self) -> list[Parameter]:
+        raise NotImplementedError
+
+    def execute(self, run: Run) -> Values:
+        raise NotImplementedError
+
+    def name(self) -> str:
+        return self.tool_id
+
+    def displayName(self) -> str:
+        return self.title
+
+    def groupId(self) -> str:
+        return self.section[0]
+
+    def group(self) -> str:
+        return self.section[1]
+
+    def tags(self) -> list[str]:
+        return [tag for tag in f"{_COMMON_TAGS},{self.keywords}".split(",") if tag]
+
+    def shortDescription(self) -> str:
+        return self.about[0]
+
+    def shortHelpString(self) -> str:
+        return "\n".join(escape(text, quote=False) for text in [*self.about, _COMMON_HELP])
+
+    def svgIconPath(self) -> str:
+        return str(ICONS / f"{self.tool_id}.svg")
+
+    def icon(self) -> QIcon:
+        return QIcon(self.svgIconPath())
+
+    def createInstance(self) -> Tool:
+        return type(self)()
+
+    def add_declared(self: Any) -> None:
+        for parameter in self.declare():
+            self.addParameter(parameter)
+        for name, title in COUNT_OUTPUTS.items():
+            self.addOutput(QgsProcessingOutputNumber(name, title))
+
+    def checkParameterValues(self, parameters: Values, context: QgsProcessingContext) -> Any:
+        """Say what is wrong with an extent, where QGIS would only call it incorrect."""
+        run = Run(self, parameters, context, None)
+        try:
+            if run.is_given("EXTENT"):
+                run.extent(QgsCoordinateReferenceSystem())
+        except QgsProcessingException as error:
+            return False, str(error)
+        return super().checkParameterValues(parameters, context)  # type: ignore[misc]
+
+    def processAlgorithm(
+        self, parameters: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> Values:
+        try:
+            return self._process(Run(self, parameters, context, feedback))
+        except QgsProcessingException as error:
+            message = str(error)
+        except Exception:
+            message = traceback.format_exc()
+        # QGIS never frees a traceback. Whatever its frames hold would keep files open for good.
+        del self, parameters, context, feedback
+        raise QgsProcessingException(message)
+
+    def _process(self, run: Run) -> Values:
+        def stop_if_cancelled() -> None:
+            if run.feedback.isCanceled():
+                raise QgsProcessingException(tr("Cancelled before the output was complete"))
+
+        def warn_of_altered_value(cause: str) -> None:
+            message = tr("The output format cannot hold every value; a GeoPackage can. {}")
+            run.feedback.pushWarning(message.format(cause))
+
+        stop_if_cancelled()
+        with interruptible(stop_if_cancelled), gdal_errors.listening(warn_of_altered_value):
+            self._results = self.execute(run)
+        self._input = run.values.get("INPUT")
+        return self._results
+
+    def postProcessAlgorithm(
+        self, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> Values:
+        self.present(context, self._results)
+        return self._results
+
+    def present(self: Any, context: QgsProcessingContext, results: Values) -> None:
+        """Name and style a result that will be loaded. This runs in the main thread."""
+        uri = results["OUTPUT"]
+        source = as_layer(self._input, context) if context.willLoadLayerOnCompletion(uri) else None
+        if source is not None:
+            details = context.layerToLoadOnCompletionDetails(uri)
+            if details.name == self.parameterDefinition("OUTPUT").description():
+                details.name, details.forceName = name_after(source, uri, self.done), True
+            style_on_load(details, style_of(source))

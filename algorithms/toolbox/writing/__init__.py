@@ -1,0 +1,1 @@
+"""Destinations, sinks, styles."""

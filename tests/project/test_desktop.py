@@ -1,0 +1,54 @@
+"""The plugin in the real QGIS window. Set SCREENSHOTS to a folder to keep the pictures."""
+
+import json
+import os
+import shutil
+
+from layers import ROOT
+from outside import build_zip, call
+
+# A fresh profile would go online for news.
+SETTINGS = r"""
+[core]
+NewsFeed\httpsfeedqgisorg\disabled=true
+httpsfeedqgisorg\disabled=true
+[app]
+news-feed\items\httpsfeedqgisorg\disabled=true
+"""
+
+
+def test_a_new_users_first_visit(tmp_path, provider):
+    build_zip(tmp_path)
+    settings = tmp_path / "profiles/default/QGIS/QGIS3.ini"
+    settings.parent.mkdir(parents=True)
+    settings.write_text(SETTINGS)
+    call(
+        *("xvfb-run", "--auto-servernum", "--server-args=-screen 0 1400x900x24"),
+        *("timeout", 120, "qgis", "--nologo", "--noversioncheck", "--profiles-path", tmp_path),
+        *("--code", ROOT / "tests/project/desktop_tour.py"),
+        cwd=tmp_path,
+        QT_QPA_PLATFORM="xcb",
+        TOUR_FOLDER=tmp_path,
+    )
+    if folder := os.environ.get("SCREENSHOTS"):
+        for picture in tmp_path.glob("*.png"):
+            shutil.copy(picture, folder)
+
+    seen = json.loads((tmp_path / "seen.json").read_text())
+    assert not seen["errors"], "\n".join(seen["errors"])
+    assert 20 < seen.pop("clipped") < 60
+    every = sorted(tool.id() for tool in provider.algorithms())
+    splitters = ["rectclip:splitbygrid", "rectclip:splitbysheets"]
+    assert seen == {
+        "errors": [],
+        "installed": 9,
+        "clip": every,
+        "crop": every,
+        "tile": splitters,
+        "grid": splitters,
+        "result": ["countries (clipped)", "#8fc98a"],
+        "batch": [["France", "Switzerland"], ["China"]],
+        "model": [True, []],
+        "leftovers": [],
+        "enabled again": 9,
+    }

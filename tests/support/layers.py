@@ -1,0 +1,139 @@
+"""Makes layers, runs tools and reads results."""
+
+import json
+from pathlib import Path
+
+import shapely
+from osgeo import gdal
+from qgis.core import (
+    QgsApplication,
+    QgsFeature,
+    QgsGeometry,
+    QgsProcessingFeedback,
+    QgsProject,
+    QgsVectorFileWriter,
+    QgsVectorLayer,
+    QgsWkbTypes,
+)
+
+ROOT = Path(__file__).resolve().parents[2]
+LINE_TOOLS = ["cohensutherland", "nichollleenicholl"]
+POLYGON_TOOLS = ["sutherlandhodgman", "liangbarsky", "maillot"]
+
+
+class Log(QgsProcessingFeedback):
+    def __init__(self):
+        super().__init__()
+        self.lines, self.warnings = [], []
+
+    def pushInfo(self, text):
+        self.lines.append(text)
+
+    def pushWarning(self, text):
+        self.lines.append(text)
+        self.warnings.append(text)
+
+    def reportError(self, text, fatalError=False):
+        self.lines.append(text)
+
+
+def layer(*shapes, crs="EPSG:3857", kind=None, name="shapes", field="n:integer"):
+    """A memory layer of WKT or Shapely geometries, numbered from 1 in one field."""
+    geometries = [
+        QgsGeometry.fromWkt(shape) if isinstance(shape, str) else from_shapely(shape)
+        for shape in shapes
+    ]
+    kind = kind or QgsWkbTypes.displayString(geometries[0].wkbType())
+    result = QgsVectorLayer(f"{kind}?crs={crs or 'EPSG:3857'}&field={field}", name, "memory")
+    if crs is None:
+        result.setCrs(type(result.crs())())
+    for number, geometry in enumerate(geometries, 1):
+        feature = QgsFeature(result.fields())
+        feature.setGeometry(geometry)
+        feature.setAttributes([number])
+        assert result.dataProvider().addFeature(feature)
+    result.updateExtents()
+    return result
+
+
+def from_shapely(shape):
+    geometry = QgsGeometry()
+    if shape is not None:
+        geometry.fromWkb(shapely.to_wkb(shape, flavor="iso"))
+    return geometry
+
+
+def to_shapely(geometry):
+    return shapely.from_wkb(bytes(geometry.asWkb()))
+
+
+def world(table="countries"):
+    path = f"{QgsApplication.pkgDataPath()}/resources/data/world_map.gpkg"
+    return QgsVectorLayer(f"{path}|layername={table}", table)
+
+
+def saved(source, path, table=None, encoding="UTF-8", layer_options=()):
+    options = QgsVectorFileWriter.SaveVectorOptions()
+    options.driverName = QgsVectorFileWriter.driverForExtension(path.suffix)
+    options.fileEncoding, options.layerName = encoding, table or path.stem
+    options.layerOptions = list(layer_options)
+    if path.exists():
+        options.actionOnExistingFile = (
+            QgsVectorFileWriter.ActionOnExistingFile.CreateOrOverwriteLayer
+        )
+    context = QgsProject.instance().transformContext()
+    error, *_ = QgsVectorFileWriter.writeAsVectorFormatV3(source, str(path), context, options)
+    assert error == QgsVectorFileWriter.WriterError.NoError
+    return QgsVectorLayer(f"{path}|layername={table}" if table else str(path), path.stem)
+
+
+def mixed_file(path, texts):
+    """A file of any types of geometry, which a memory layer could not hold."""
+    geometries = [shapely.from_wkt(text).__geo_interface__ for text in texts]
+    features = [{"type": "Feature", "properties": {}, "geometry": g} for g in geometries]
+    gdal.VectorTranslate(str(path), json.dumps({"type": "FeatureCollection", "features": features}))
+    return str(path)
+
+
+def extent(window, crs=None):
+    xmin, ymin, xmax, ymax = window
+    return f"{xmin!r},{xmax!r},{ymin!r},{ymax!r}" + (f" [{crs}]" if crs else "")
+
+
+def run(tool, log=None, context=None, **values):
+    import processing
+
+    tool = tool if ":" in tool else f"rectclip:{tool}"
+    return processing.run(tool, {"OUTPUT": "memory:", **values}, feedback=log, context=context)
+
+
+def clip(source, window, tool="cliptoextent", **values):
+    window = extent(window) if isinstance(window, tuple) else window
+    return opened(run(tool, INPUT=source, EXTENT=window, **values)["OUTPUT"])
+
+
+def opened(output):
+    return QgsVectorLayer(output) if isinstance(output, str) else output
+
+
+def shapes(source, key=None):
+    """The layer's geometries for Shapely, in a list or by a field's value."""
+    if key is None:
+        return [to_shapely(feature.geometry()) for feature in source.getFeatures()]
+    return {feature[key]: to_shapely(feature.geometry()) for feature in source.getFeatures()}
+
+
+def wkts(source):
+    return [feature.geometry().asWkt(9) for feature in source.getFeatures()]
+
+
+def as_qgis_writes(*texts):
+    return [QgsGeometry.fromWkt(text).asWkt(9) for text in texts]
+
+
+def column(source, name="n"):
+    return [feature[name] for feature in source.getFeatures()]
+
+
+def counts(results):
+    return results["WHOLE_COUNT"], results["CUT_COUNT"], results["DROPPED_COUNT"]
