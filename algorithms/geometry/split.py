@@ -10,7 +10,7 @@ import numpy as np
 
 from ..classic.methods import Methods
 from ..classic.pacing import checkpoint
-from .shapes.paths import Paths
+from .shapes.flat import Paths
 from .shapes.shape import Change, Collection, Geometry, Kind, Part, Shape, without_non_finite
 from .stepwise.lines import LineCutter
 from .stepwise.points import PointCutter

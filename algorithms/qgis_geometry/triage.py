@@ -9,7 +9,7 @@ from qgis.core import QgsGeometry, QgsRectangle, QgsWkbTypes
 
 from ..classic.pacing import paced
 from ..classic.window import Box, Window, X, Y
-from ..geometry.shapes.paths import Paths
+from ..geometry.shapes.flat import Paths
 from ..geometry.shapes.shape import Kind
 from ..geometry.split import ShapeSplitter
 from ..geometry.stepwise.touches import undisturbed

@@ -5,7 +5,7 @@ from __future__ import annotations
 from qgis.core import QgsApplication, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
-from .text import tr
+from .common.text import tr
 from .tools import (
     clip_layers,
     clip_to_extent,

@@ -29,7 +29,7 @@ def qt5_only(tree):
     for module, name, alias in imports(tree):
         if module.startswith("PyQt"):
             yield module
-        elif module.startswith("qgis") and name:
+        elif module.split(".")[0] == "qgis" and name:
             names[alias] = getattr(importlib.import_module(module), name, None)
 
     def resolved(node):

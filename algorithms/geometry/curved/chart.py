@@ -14,7 +14,7 @@ import numpy as np
 
 from ...classic.pacing import checkpoint
 from ...classic.window import Window
-from ..shapes.paths import Paths
+from ..shapes.flat import Paths
 from ..shapes.rings import enclosing
 from ..shapes.shape import Array, Kind, Part, Shape
 from ..tiles.tiling import Tiling

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from ...classic.pacing import paced
 from ...classic.vertex import Edge, SegmentClipper, Vertex, cut
 from ...classic.window import Window, X, Y
-from ..shapes.paths import Paths
+from ..shapes.flat import Paths
 from ..shapes.shape import Part
 from ..tiles.tiling import Block, owns
 from .refill import Refill

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ...classic.pacing import paced
-from ..shapes.paths import Paths
+from ..shapes.flat import Paths
 from ..shapes.shape import Part
 from ..tiles.tiling import Block, owns
 from .thin import Thinned

@@ -8,11 +8,11 @@ from itertools import filterfalse, groupby
 from ...classic.pacing import paced
 from ...classic.vertex import RingClipper, Vertex
 from ...classic.window import Window
-from ..shapes.paths import Paths
+from ..shapes.flat import Paths
 from ..shapes.rings import ANTICLOCKWISE, CLOCKWISE, direction
 from ..shapes.shape import Array, Part
 from ..tiles.tiling import Block
-from .clipped import Clipped, fused_by_rounding, merged
+from .fuse import Clipped, fused_by_rounding, merged
 from .nest import nest
 from .refill import Refill
 from .thin import Thinned, thin

@@ -11,7 +11,7 @@ import numpy as np
 from ...classic.exact import interpolate
 from ...classic.pacing import paced
 from ...classic.vertex import Vertex
-from ..shapes.paths import Paths
+from ..shapes.flat import Paths
 from ..shapes.shape import Array
 from .thin import Runs
 

@@ -16,7 +16,7 @@ import numpy as np
 from ...classic.pacing import paced
 from ...classic.vertex import Vertex
 from ...classic.window import Window
-from ..shapes.paths import Paths
+from ..shapes.flat import Paths
 from ..shapes.shape import Array
 
 # What is left of each path, with its number.

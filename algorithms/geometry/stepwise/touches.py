@@ -21,7 +21,7 @@ from ...classic.pacing import paced
 from ...classic.vertex import Edge, Vertex
 from ...classic.window import Window, X, Y
 from ..shapes.boxes import Boxes, overlaps, overlaps_across
-from ..shapes.paths import Paths
+from ..shapes.flat import Paths
 from ..shapes.shape import Array
 from .thin import crossing_edges
 

@@ -7,7 +7,7 @@ from collections import Counter
 from qgis.core import QgsProcessingFeedback
 
 from ...geometry.shapes.shape import Change
-from ..text import tr
+from ..common.text import tr
 
 COUNT_OUTPUTS = {
     "WHOLE_COUNT": tr("Features kept whole"),

@@ -20,7 +20,7 @@ from qgis.core import (
 
 from ...classic.window import Box, Window
 from ...qgis_geometry import convert
-from ..text import describe, tr
+from ..common.text import describe, tr
 from .sources import as_layer, plain_value
 
 _TEXT = re.compile(r"([^,]+),([^,]+),([^,]+),([^,\[]+)(?:\[(.*)\])?\s*", re.DOTALL)

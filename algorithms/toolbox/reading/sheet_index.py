@@ -20,8 +20,8 @@ from ...geometry.shapes.measure import sizes
 from ...geometry.shapes.shape import Kind
 from ...geometry.tiles.tiling import Scale, Sheets, Tiling
 from ...qgis_geometry import convert
-from ..crs.frames import Layout, scaled
-from ..text import tr
+from ..common.text import tr
+from ..crs.placement import Layout, scaled
 from .extent import Extent
 from .sources import Source
 

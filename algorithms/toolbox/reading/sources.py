@@ -25,11 +25,11 @@ from qgis.core import (
 
 from ...classic.pacing import checkpoint
 from ...classic.window import Window
-from ...geometry.shapes.paths import Paths
+from ...geometry.shapes.flat import Paths
 from ...geometry.shapes.shape import shapes, without_non_finite
 from ...qgis_geometry import convert
-from .. import gdal_errors
-from ..text import tr
+from ..common import gdal_errors
+from ..common.text import tr
 
 # Invalid polygons are clipped like any other, whatever Processing is set to do with them.
 SKIP_VALIDITY_CHECKS = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks

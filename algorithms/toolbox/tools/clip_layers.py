@@ -11,7 +11,7 @@ from qgis.core import (
     QgsProcessingParameterVectorDestination,
 )
 
-from ..text import tr
+from ..common.text import tr
 from .bases import parameters
 from .bases.layer_set import LayerSet
 from .bases.run import Run

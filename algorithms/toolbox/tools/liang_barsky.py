@@ -1,6 +1,6 @@
 from __future__ import annotations
 
-from ..text import tr
+from ..common.text import tr
 from .bases.extent_tool import PolygonTool
 
 

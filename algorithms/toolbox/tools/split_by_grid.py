@@ -3,7 +3,7 @@ from __future__ import annotations
 from qgis.core import QgsProcessing, QgsProcessingParameterFeatureSink
 
 from ...geometry.tiles.tiling import Key
-from ..text import tr
+from ..common.text import tr
 from .bases import cells, parameters
 from .bases.run import Run
 from .bases.split_tool import SplitTool, pieces_parameter, write_pieces

@@ -2,8 +2,8 @@ from __future__ import annotations
 
 from qgis.core import QgsProcessing, QgsProcessingParameterFeatureSource
 
+from ..common.text import tr
 from ..reading.sheet_index import SheetIndex
-from ..text import tr
 from .bases import parameters
 from .bases.run import Run
 from .bases.split_tool import SplitTool, pieces_parameter, write_pieces

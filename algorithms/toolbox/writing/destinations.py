@@ -14,7 +14,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ..text import tr
+from ..common.text import tr
 
 _SHAPEFILE_PARTS = (".shp", ".dbf", ".shx")
 

@@ -19,9 +19,9 @@ from qgis.core import (
 )
 
 from ..clipping.geometry_types import output_type
-from ..compat import save_as_default_style
+from ..common.compat import save_as_default_style
 from ..reading.sources import Source
-from .output import Output, write_error
+from .sinks import Output, write_error
 
 # GeoPackage and SQLite keep these prefixes to themselves, and GDAL refuses leading punctuation.
 _REFUSED_START = re.compile(r"gpkg|sqlite_|rtree_|\W|$", re.IGNORECASE)

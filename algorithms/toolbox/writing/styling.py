@@ -12,7 +12,7 @@ from qgis.core import (
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject
 
-from ..text import tr
+from ..common.text import tr
 from .destinations import Table
 
 # QGIS calls a styler after its tool is gone. This holds the Python half until QGIS deletes it.

@@ -165,7 +165,7 @@ def test_the_log_ends_with_the_counts():
 
 
 def test_features_outside_are_never_read(monkeypatch):
-    from rectclip.algorithms.toolbox.clipping.clipper import Clipper
+    from rectclip.algorithms.toolbox.clipping.layer_clipper import Clipper
 
     seen, pieces = [], Clipper.pieces
     monkeypatch.setattr(Clipper, "pieces", lambda self, f: seen.append(f["n"]) or pieces(self, f))

@@ -19,12 +19,12 @@ from ....classic.pacing import paced
 from ....classic.window import Window
 from ....geometry.tiles.grid import Grid
 from ....geometry.tiles.tiling import Key
-from ...clipping.clipper import Clipper
-from ...compat import integer_field
-from ...crs.frames import Layout
+from ...clipping.layer_clipper import Clipper
+from ...common.compat import integer_field
+from ...common.text import tr
+from ...crs.placement import Layout
 from ...reading.extent import Extent
 from ...reading.sources import Source
-from ...text import tr
 from .run import Run
 
 MAX_CELLS = 100_000_000

@@ -17,11 +17,11 @@ from qgis.core import (
 )
 
 from ....classic.methods import Methods
-from ...clipping.clipper import Clipper
 from ...clipping.geometry_types import output_type
-from ...crs.frames import Layout
+from ...clipping.layer_clipper import Clipper
+from ...common.text import tr
+from ...crs.placement import Layout
 from ...reading.sources import SKIP_VALIDITY_CHECKS, is_mixed
-from ...text import tr
 from . import parameters
 from .run import Run
 from .tool import Tool, Values

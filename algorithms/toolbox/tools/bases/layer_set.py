@@ -14,11 +14,11 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ...clipping.clipper import Clipper
+from ...clipping.layer_clipper import Clipper
 from ...clipping.tally import Tally
-from ...crs.frames import Layout, OutOfReachError
+from ...common.text import tr
+from ...crs.placement import Layout, OutOfReachError
 from ...reading.sources import Source
-from ...text import tr
 from ...writing.destinations import refuse_overwriting
 from ...writing.geopackage import new_geopackage
 from ...writing.styling import style_of, style_on_load

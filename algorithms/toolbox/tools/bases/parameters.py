@@ -12,7 +12,7 @@ from qgis.core import (
 )
 
 from ....classic.methods import LINE_METHODS, POLYGON_METHODS, Methods
-from ...text import tr
+from ...common.text import tr
 
 METHOD_TITLES = {
     "cohen_sutherland": tr("Cohen–Sutherland"),

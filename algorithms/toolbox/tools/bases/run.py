@@ -19,13 +19,13 @@ from qgis.core import (
 )
 
 from ....classic.methods import LINE_METHODS, POLYGON_METHODS, Methods
-from ...clipping.clipper import Clipper, Options
-from ...crs.frames import Layout
+from ...clipping.layer_clipper import Clipper, Options
+from ...common.text import tr
+from ...crs.placement import Layout
 from ...reading.extent import Extent, read_extent
 from ...reading.sources import Source, as_layer, plain_value
-from ...text import tr
 from ...writing.destinations import Table, refuse_overwriting, shown
-from ...writing.output import Output, fitted, write_error
+from ...writing.sinks import Output, fitted, write_error
 
 
 class Run:

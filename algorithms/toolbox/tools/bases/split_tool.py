@@ -16,9 +16,9 @@ from qgis.core import (
 )
 
 from ....geometry.tiles.tiling import Key
-from ...clipping.clipper import Clipper
-from ...compat import real_field
-from ...text import tr
+from ...clipping.layer_clipper import Clipper
+from ...common.compat import real_field
+from ...common.text import tr
 from .parameters import Parameter
 from .run import Run
 from .tool import Tool, Values

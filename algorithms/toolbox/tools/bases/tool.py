@@ -17,10 +17,10 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QIcon
 
 from ....classic.pacing import interruptible
-from ... import gdal_errors
 from ...clipping.tally import COUNT_OUTPUTS
+from ...common import gdal_errors
+from ...common.text import tr
 from ...reading.sources import as_layer
-from ...text import tr
 from ...writing.styling import name_after, style_of, style_on_load
 from .parameters import Parameter
 from .run import Run

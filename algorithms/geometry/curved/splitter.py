@@ -10,7 +10,7 @@ import numpy as np
 from ...classic.methods import Methods
 from ...classic.pacing import paced
 from ...classic.window import Window
-from ..shapes.paths import Paths
+from ..shapes.flat import Paths
 from ..shapes.shape import Array, Kind, Part
 from ..split import among
 from ..tiles.tiling import Key, Sheets, Tiling

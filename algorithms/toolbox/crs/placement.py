@@ -19,16 +19,16 @@ from qgis.core import (
 from ...classic.methods import Methods
 from ...classic.window import Box, Window
 from ...geometry.curved.chart import Chart
-from ...geometry.curved.warp import Warp
+from ...geometry.curved.splitter import Warp
 from ...geometry.split import ShapeSplitter, among
 from ...geometry.tiles.tiling import Key, Scale, Sheets, Tiling
 from ...qgis_geometry import convert
+from ..common.text import crs_name, tr
 from ..reading.extent import Extent
 from ..reading.sources import Source
-from ..text import crs_name, tr
 from .alignment import aligned_scales
+from .footprint import Survey, lattice, survey
 from .projection import SLOPPY, Projection
-from .survey import Survey, lattice, survey
 
 _STEPS_ACROSS_COVER = 32
 

@@ -12,9 +12,9 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from .. import gdal_errors
-from ..compat import integer_field
-from ..text import tr
+from ..common import gdal_errors
+from ..common.compat import integer_field
+from ..common.text import tr
 from .destinations import Table, shown
 
 # GDAL may not notice a failed write to these, so they are read back.

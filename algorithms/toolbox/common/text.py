@@ -5,7 +5,7 @@ from __future__ import annotations
 from qgis.core import QgsCoordinateReferenceSystem
 from qgis.PyQt.QtCore import QCoreApplication
 
-from ..classic.window import Box
+from ...classic.window import Box
 
 
 def tr(text: str) -> str:

@@ -23,9 +23,9 @@ from ...geometry.split import split
 from ...geometry.tiles.tiling import Key
 from ...qgis_geometry import convert
 from ...qgis_geometry.triage import clip_by_parts, is_sound, quick_size, stays_whole
-from ..crs.frames import Layout, frame_for
+from ..common.text import describe, tr
+from ..crs.placement import Layout, frame_for
 from ..reading.sources import Source
-from ..text import describe, tr
 from .geometry_types import conformed, output_type
 from .repair import repaired
 from .tally import Tally
