@@ -1,1 +1,1 @@
-"""The three layers of RectClip. Imports point one way: toolbox, geometry, classic."""
+"""RectClip's code. Each folder says which others it may import; “below” is what those may."""

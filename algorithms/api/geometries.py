@@ -13,9 +13,10 @@ import numpy as np
 from ..classic.methods import LINE_METHODS, POLYGON_METHODS, Methods
 from ..classic.window import Window
 from ..geometry.shapes import wkb
-from ..geometry.shapes.shape import Change, Geometry, Kind, Shape, shapes
-from ..geometry.split import among, split
-from ..geometry.tiles.tiling import Sheets
+from ..geometry.shapes.shape import Change, Geometry, Kind, Shape, shapes_in
+from ..geometry.split import split
+from ..geometry.stepwise.splitter import stepwise_splitter
+from ..geometry.tiles.sheets import Sheets
 
 _BYTES = (bytes, bytearray, memoryview)
 
@@ -40,15 +41,17 @@ def clip(geometry: Any, window: Sequence[float], method: str | None = None) -> A
     >>> print(clip(LineString([(-2, 1), (6, 3)]), (0, 0, 4, 3)))
     LINESTRING (0 1.5, 4 2.5)
     """
-    clipper = _Clipper(Window.checked(window), method)
-    result = clipper.clip(geometry)
-    if clipper.changes:
-        changes = "; ".join(sorted(change.value for change in clipper.changes))
+    call = _Call(Window.checked(window), method)
+    result = call.clip(geometry)
+    if call.changes:
+        changes = "; ".join(sorted(change.value for change in call.changes))
         warnings.warn(f"While clipping, {changes}", RuntimeWarning, stacklevel=2)
     return result
 
 
-class _Clipper:
+class _Call:
+    """One call of `clip`: its window and method, and what it had to change."""
+
     def __init__(self, window: Window, method: str | None) -> None:
         self.changes: set[Change] = set()
         self._window = window
@@ -63,7 +66,7 @@ class _Clipper:
         else:
             known = ", ".join([*LINE_METHODS, *POLYGON_METHODS])
             raise ValueError(f"Unknown method {method!r}: choose from {known}")
-        self._split_shape = among([Sheets([window])], methods)
+        self._split_shape = stepwise_splitter([Sheets([window])], methods)
 
     def clip(self, geometry: Any) -> Any:
         if geometry is None:
@@ -115,7 +118,7 @@ class _Clipper:
         return convert.copy(geometry) if piece is source else convert.to_qgis(piece)
 
     def _visible(self, source: Geometry, had_arcs: bool) -> Geometry:
-        self._check_dimension({shape.kind for shape in shapes(source)})
+        self._check_dimension({shape.kind for shape in shapes_in(source)})
         for _, piece in split(source, self._split_shape, self.changes):
             if had_arcs and piece is not source:
                 self.changes.add(Change.SEGMENTED)

@@ -1,1 +1,1 @@
-"""The five algorithms on vertex lists, in plain Python."""
+"""The five algorithms on vertex lists. May import the standard library."""

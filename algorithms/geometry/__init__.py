@@ -1,1 +1,1 @@
-"""Whole geometries: rings, holes, Z and M, grids. NumPy, and no QGIS."""
+"""The way in to clipping whole geometries, without QGIS. May import curved and below."""

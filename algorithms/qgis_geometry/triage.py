@@ -9,10 +9,10 @@ from qgis.core import QgsGeometry, QgsRectangle, QgsWkbTypes
 
 from ..classic.pacing import paced
 from ..classic.window import Box, Window, X, Y
-from ..geometry.shapes.flat import Paths
+from ..geometry.shapes.flat import FlatShape
 from ..geometry.shapes.shape import Kind
-from ..geometry.split import ShapeSplitter
 from ..geometry.stepwise.touches import undisturbed
+from ..geometry.tiles.tiling import ShapeSplitter
 from . import convert
 
 # With fewer parts than this, it is quicker to open them all.
@@ -23,12 +23,12 @@ _MIXED = QgsWkbTypes.GeometryType.UnknownGeometry
 
 def is_sound(geometry: QgsGeometry) -> bool:
     """Whether a geometry surely has vertices, all finite. Its bounding box would hide a NaN."""
-    shape = geometry.constGet()
-    if shape is None:
+    body = geometry.constGet()
+    if body is None:
         return False
-    if length := shape.perimeter() or shape.length():
+    if length := body.perimeter() or body.length():
         return length < inf and geometry.type() != _MIXED
-    return shape.nCoordinates() == 1 and all(map(isfinite, convert.box(geometry)))
+    return body.nCoordinates() == 1 and all(map(isfinite, convert.box(geometry)))
 
 
 def quick_size(layer_type: Any) -> Callable[[QgsGeometry], float] | None:
@@ -38,7 +38,7 @@ def quick_size(layer_type: Any) -> Callable[[QgsGeometry], float] | None:
         return lambda point: not point.isEmpty()
     kind = convert.FLAT_KINDS.get(flat)
     if kind == Kind.POLYGON:  # QgsGeometry.length would take a polygon through GEOS.
-        return lambda polygon: shape.perimeter() if (shape := polygon.constGet()) is not None else 0
+        return lambda polygon: body.perimeter() if (body := polygon.constGet()) is not None else 0
     return QgsGeometry.length if kind == Kind.LINE else None
 
 
@@ -88,16 +88,16 @@ def clip_by_parts(
     shape = convert.from_members(crossing, kind, multi=True)
     parts = []
     if shape.parts:
-        paths = Paths(shape)
+        flat = FlatShape(shape)
         if inside:
             # A part beside a cut edge may touch it, and the clip has to know.
-            core = undisturbed(paths, window)
+            core = undisturbed(flat, window)
             is_clear = QgsRectangle(*core).contains if core else lambda _: False
             if beside := [member for member, box in inside if not is_clear(box)]:
                 more = convert.from_members(beside, kind, multi=True).parts
-                paths = Paths(shape.with_parts(shape.parts + more))
+                flat = FlatShape(shape.with_parts(shape.parts + more))
                 inside = [(member, box) for member, box in inside if is_clear(box)]
-        parts = dict(split_shape(paths)).get(0, [])
+        parts = dict(split_shape(flat)).get(0, [])
 
     result = convert.to_qgis(shape.with_parts(parts))
     add = result.get().addGeometry

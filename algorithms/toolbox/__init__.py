@@ -1,1 +1,1 @@
-"""The Processing provider and its tools. Only this layer imports QGIS."""
+"""The Processing provider. May import tools and below."""

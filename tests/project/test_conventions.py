@@ -1,4 +1,4 @@
-"""What reading the source can check: Qt6, old Python and NumPy, translation and the layers."""
+"""What reading the source can check: Qt6, old Python and NumPy, and translation."""
 
 import ast
 import enum
@@ -80,18 +80,3 @@ def untranslated(tree):
 def test_the_source_is_free_of_what_the_check_finds(check, bad):
     assert list(check(ast.parse(bad)))
     assert {path: found for path, tree in TREES.items() if (found := list(check(tree)))} == {}
-
-
-@pytest.mark.parametrize(
-    ("layer", "barred"),
-    [
-        ("classic", {"numpy", "qgis", "osgeo", "shapely", "geometry", "toolbox", "rectclip"}),
-        ("geometry", {"qgis", "osgeo", "shapely", "toolbox", "rectclip"}),
-        ("toolbox", {"shapely", "rectclip"}),
-    ],
-)
-def test_imports_point_one_way(layer, barred):
-    trees = [tree for path, tree in TREES.items() if path.startswith(f"algorithms/{layer}/")]
-    used = {module.split(".")[0] for tree in trees for module, _, _ in imports(tree)}
-    assert used
-    assert not used & barred

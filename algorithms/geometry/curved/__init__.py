@@ -1,1 +1,1 @@
-"""Tiles of another CRS."""
+"""Tiles that are rectangles only in another plane. May import stepwise and below."""

@@ -14,7 +14,7 @@ import numpy as np
 
 from ...classic.pacing import checkpoint
 from ...classic.window import Window
-from ..shapes.flat import Paths
+from ..shapes.flat import FlatShape
 from ..shapes.rings import enclosing
 from ..shapes.shape import Array, Kind, Part, Shape
 from ..tiles.tiling import Tiling
@@ -56,10 +56,10 @@ class Chart:
 
     def draw(self, shape: Shape) -> list[list[Part]]:
         """Return the charted parts for each part. A seam breaks a line into several."""
-        paths = Paths(shape)
-        xy = paths.rows[:, :2]
-        rows = np.column_stack([self._forward(xy), paths.rows[:, 2:], xy, np.zeros(len(xy))])
-        firsts = np.array(paths.first_vertex)
+        flat = FlatShape(shape)
+        xy = flat.rows[:, :2]
+        rows = np.column_stack([self._forward(xy), flat.rows[:, 2:], xy, np.zeros(len(xy))])
+        firsts = np.array(flat.first_vertex)
         if shape.kind == Kind.POINT:
             return [[[row]] if np.isfinite(row[0, :2]).all() else [] for row in rows[:, None]]
 
@@ -71,7 +71,7 @@ class Chart:
                 return [[[run] for run in runs if len(run) > 1] for runs in lines]
             if has_seam:
                 arrays = list(map(self._round_seams, arrays))
-        parts = (arrays[a:b] for a, b in zip(paths.first_path, paths.first_path[1:]))
+        parts = (arrays[a:b] for a, b in zip(flat.first_path, flat.first_path[1:]))
         return [[rings] if (rings := [r for r in part if len(r)]) else [] for part in parts]
 
     def _with_helpers(self, rows: Array, firsts: Array) -> tuple[Array, Array, bool]:

@@ -10,14 +10,15 @@ import numpy as np
 from ...classic.methods import Methods
 from ...classic.pacing import paced
 from ...classic.window import Window
-from ..shapes.flat import Paths
+from ..shapes.flat import FlatShape
 from ..shapes.shape import Array, Kind, Part
-from ..split import among
-from ..tiles.tiling import Key, Sheets, Tiling
+from ..stepwise.splitter import stepwise_splitter
+from ..tiles.sheets import Sheets
+from ..tiles.tiling import Key, Tiling
 from .chart import HELPER, OWN_XY, Chart, Transform
 
 
-class Warp:
+class CurvedSplitter:
     """A shape splitter. `covers` are boxes in the shapes' plane that together hold the tiles.
 
     Shapes are first clipped to them, so that no far side of the world is ever transformed. A
@@ -34,21 +35,21 @@ class Warp:
         methods: Methods,
     ) -> None:
         self._tiling = tiling
-        self._clip_to_covers = among([Sheets([cover]) for cover in covers], methods)
-        self._split_charted = among([tiling], methods)
+        self._clip_to_covers = stepwise_splitter([Sheets([cover]) for cover in covers], methods)
+        self._split_charted = stepwise_splitter([tiling], methods)
         self._chart = chart
         self._back = back
         self._step = step
 
-    def __call__(self, paths: Paths) -> Iterator[tuple[Key, list[Part]]]:
-        for _, covered in self._clip_to_covers(paths):
-            shape = paths.shape.with_parts(covered)
+    def __call__(self, flat: FlatShape) -> Iterator[tuple[Key, list[Part]]]:
+        for _, covered in self._clip_to_covers(flat):
+            shape = flat.shape.with_parts(covered)
             drawn = self._chart.draw(shape)
             originals = {id(parts[0]): own for parts, own in zip(drawn, covered) if len(parts) == 1}
             charted = [part for parts in drawn for part in parts]
             if not charted:
                 return
-            for key, parts in self._split_charted(Paths(shape.with_parts(charted))):
+            for key, parts in self._split_charted(FlatShape(shape.with_parts(charted))):
                 restored = self._restored(parts, shape.kind, self._tiling.tile(key), originals)
                 if restored:
                     yield key, restored

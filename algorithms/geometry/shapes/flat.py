@@ -13,12 +13,12 @@ from .boxes import Boxes, members
 from .shape import Array, Shape
 
 _SMALL, _LARGE = 128, 8192
-_BLOCK = 128
+_SPAN = 128
 # Reducing from here is several times quicker than `min(axis=0)`.
 _START = np.zeros(1, np.intp)
 
 
-class Paths:
+class FlatShape:
     """The rings, lines or points of a shape that is not empty, numbered in order."""
 
     def __init__(self, shape: Shape) -> None:
@@ -31,8 +31,8 @@ class Paths:
 
         # A small shape is handled in lists, where NumPy's calls would cost more than they save.
         self.columns: list[list[float]] | None = None
-        # Boxes round blocks of vertices let later stages pass over most of a large one.
-        self.blocks: Boxes | None = None
+        # Boxes round spans of vertices let later stages pass over most of a large one.
+        self.spans: Boxes | None = None
         xy = self.rows[:, :2]
         if len(xy) <= _SMALL:
             xs, ys = self.columns = xy.T.tolist()
@@ -42,9 +42,9 @@ class Paths:
             if len(xy) <= _LARGE:
                 low, high = np.minimum.reduceat(xy, _START)[0], np.maximum.reduceat(xy, _START)[0]
             else:
-                firsts = np.arange(0, len(xy), _BLOCK)
-                self.blocks = Boxes.of_runs(xy, firsts, np.minimum(firsts + _BLOCK, len(xy) - 1))
-                low, high = self.blocks.lows.min(axis=1), self.blocks.highs.max(axis=1)
+                firsts = np.arange(0, len(xy), _SPAN)
+                self.spans = Boxes.of_runs(xy, firsts, np.minimum(firsts + _SPAN, len(xy) - 1))
+                low, high = self.spans.lows.min(axis=1), self.spans.highs.max(axis=1)
             self.box = Window(*low.tolist(), *high.tolist())
             self.is_finite = all(map(math.isfinite, self.box))
 
@@ -54,7 +54,7 @@ class Paths:
     def path_of(self, vertex: int) -> int:
         return bisect_right(self.first_vertex, vertex) - 1
 
-    def vertices_in(self, blocks: Array) -> Array:
-        """Return the indices of the vertices in the given blocks."""
-        indices = members(blocks, _BLOCK)
+    def vertices_in(self, spans: Array) -> Array:
+        """Return the indices of the vertices in the given spans."""
+        indices = members(spans, _SPAN)
         return indices[indices < len(self.rows)]

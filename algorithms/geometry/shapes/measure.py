@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from .shape import Array, Geometry, Kind, shapes, without_non_finite
+from .shape import Array, Geometry, Kind, shapes_in, without_non_finite
 
 
 def sizes(geometry: Geometry) -> list[float]:
     """Return the number of points, the length of lines and the area of polygons, by `Kind`."""
     totals = [0.0] * len(Kind)
-    for shape in shapes(geometry):
+    for shape in shapes_in(geometry):
         is_finite = all(np.isfinite(rows[:, :2]).all() for part in shape.parts for rows in part)
         for first, *holes in (shape if is_finite else without_non_finite(shape)).parts:
             if shape.kind == Kind.POLYGON:

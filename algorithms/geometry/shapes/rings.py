@@ -14,22 +14,22 @@ from .shape import Array
 
 CLOCKWISE, ANTICLOCKWISE = -1, 1
 
-_BLOCK = 32
+_SPAN = 32
 
 
-class Rings:
+class _Edges:
     """Closed rings in one array. An edge has the index of its first vertex."""
 
     def __init__(self, rings: Sequence[Array]) -> None:
         self.xy = np.concatenate([ring[:, :2] for ring in rings])
         self.bounds = [0, *accumulate(map(len, rings))]
 
-    def blocks(self, size: int) -> Array:
+    def spans(self, size: int) -> Array:
         """Divide each ring into runs of edges: their first vertices, last vertices and rings."""
-        spans = enumerate(zip(self.bounds, paced(self.bounds[1:])))
+        ranges = enumerate(zip(self.bounds, paced(self.bounds[1:])))
         runs = [
             (first, min(first + size, stop - 1), ring)
-            for ring, (begin, stop) in spans
+            for ring, (begin, stop) in ranges
             for first in range(begin, max(stop - 1, begin + 1), size)
         ]
         return np.array(runs).T
@@ -55,8 +55,8 @@ def enclosing(rings: Sequence[Array], others: Sequence[Array]) -> list[list[int]
     firsts = [ring[0, :2].tolist() for ring in paced(rings)]
     points = np.array(firsts)
     towards = np.array([_neighbour(ring, 0, at, 1) for ring, at in zip(paced(rings), firsts)])
-    targets = Rings(others)
-    xy, (begins, lasts, _) = targets.xy, targets.blocks(len(targets.xy))
+    targets = _Edges(others)
+    xy, (begins, lasts, _) = targets.xy, targets.spans(len(targets.xy))
     boxes = Boxes.of_runs(xy, begins, lasts)
     probe, target = _all_pairs(overlaps(Boxes.of_points(points), boxes))
     order = np.lexsort((probe, target))
@@ -87,10 +87,11 @@ def enclosing(rings: Sequence[Array], others: Sequence[Array]) -> list[list[int]
     return found
 
 
-def meetings(rings: Rings, labels: Array) -> Iterator[Array]:
+def meetings(rings: Sequence[Array], labels: Array) -> Iterator[Array]:
     """Yield the ends (a, b, c, d) of edges ab and cd that meet and have different labels."""
-    # First by blocks of edges, which rules out most of a long ring.
-    xy, (firsts, lasts, ring) = rings.xy, rings.blocks(_BLOCK)
+    # First by spans of edges, which rules out most of a long ring.
+    every = _Edges(rings)
+    xy, (firsts, lasts, ring) = every.xy, every.spans(_SPAN)
     labels = labels[ring]
     is_crowded = np.zeros(len(firsts), bool)
     for i, j in overlaps_across(Boxes.of_runs(xy, firsts, lasts), labels, labels + np.inf):

@@ -49,13 +49,13 @@ class Change(Enum):
     REPAIRED = "polygons were rebuilt to make them valid"
 
 
-def shapes(geometry: Geometry) -> Iterator[Shape]:
+def shapes_in(geometry: Geometry) -> Iterator[Shape]:
     """Yield a shape itself, or every shape in a collection however deep."""
     if isinstance(geometry, Shape):
         yield geometry
     else:
         for member in geometry.members:
-            yield from shapes(member)
+            yield from shapes_in(member)
 
 
 def closed(ring: Array) -> Array:

@@ -1,1 +1,1 @@
-"""One shape of any kind, step by step."""
+"""One shape, however odd: thin, clip, untangle, refill. May import tiles and below."""

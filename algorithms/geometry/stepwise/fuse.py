@@ -8,13 +8,13 @@ from ...classic.exact import turn
 from ...classic.pacing import paced
 from ...classic.vertex import Edge, Vertex
 from ...classic.window import Window
-from ..shapes.rings import Rings, meetings, turns
+from ..shapes.rings import meetings, turns
 from ..shapes.shape import Array, Part
 from .touches import source_edge
 from .untangle import Outline, Place
 
 
-class Clipped(Outline):
+class PartOutline(Outline):
     """One part of a shape, with its interior on the right of every chain."""
 
     def __init__(self, window: Window, part: int, is_whole: bool = False) -> None:
@@ -26,7 +26,7 @@ class Clipped(Outline):
         self.bridged: list[list[Vertex]] = []
 
 
-def fused_by_rounding(polygons: list[Clipped], parts: list[Part]) -> set[int]:
+def fused_by_rounding(polygons: list[PartOutline], parts: list[Part]) -> set[int]:
     """Return the parts that now share an edge, where the input had a hair's breadth between."""
     sources: dict[tuple[Place, Place], tuple[int, Edge]] = {}
     fused: set[int] = set()
@@ -41,8 +41,8 @@ def fused_by_rounding(polygons: list[Clipped], parts: list[Part]) -> set[int]:
     return set() if fused and _cross([parts[part] for part in fused]) else fused
 
 
-def merged(polygons: list[Clipped]) -> Clipped:
-    whole = Clipped(polygons[0].window, polygons[0].part)
+def merged(polygons: list[PartOutline]) -> PartOutline:
+    whole = PartOutline(polygons[0].window, polygons[0].part)
     for polygon in polygons:
         whole.chains += polygon.chains
         whole.stops.update(polygon.stops)
@@ -52,7 +52,7 @@ def merged(polygons: list[Clipped]) -> Clipped:
 
 
 def _cross(parts: list[Part]) -> bool:
-    rings = Rings([ring for part in parts for ring in part])
+    rings = [ring for part in parts for ring in part]
     owners = np.repeat(np.arange(len(parts)), list(map(len, parts)))
     return any(
         (turns(a, b, c) * turns(a, b, d) * turns(c, d, a) * turns(c, d, b)).any()

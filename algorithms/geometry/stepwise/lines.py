@@ -7,34 +7,34 @@ from collections.abc import Iterator
 from ...classic.pacing import paced
 from ...classic.vertex import Edge, SegmentClipper, Vertex, cut
 from ...classic.window import Window, X, Y
-from ..shapes.flat import Paths
+from ..shapes.flat import FlatShape
 from ..shapes.shape import Part
-from ..tiles.tiling import Block, owns
+from ..tiles.tiling import TileBlock, owns
 from .refill import Refill
 from .thin import Thinned, thin
 
 
-class LineCutter:
-    def __init__(self, paths: Paths, crossing: list[int], clip_segment: SegmentClipper) -> None:
-        self._paths = paths
+class LineClipper:
+    def __init__(self, flat: FlatShape, crossing: list[int], clip_segment: SegmentClipper) -> None:
+        self._flat = flat
         self._clip_segment = clip_segment
-        self.thinned, runs = thin(paths, crossing)
-        self._refill = Refill(paths, runs)
+        self.thinned, runs = thin(flat, crossing)
+        self._refill = Refill(flat, runs)
 
-    def clip(self, thinned: Thinned, block: Block) -> list[Part]:
-        firsts = self._paths.first_vertex
+    def clip(self, thinned: Thinned, block: TileBlock) -> list[Part]:
+        firsts = self._flat.first_vertex
         parts = []
         for path, vertices in paced(thinned):
             for piece in paced(self._pieces(vertices, block)):
                 is_whole = piece[0][2] == firsts[path] and piece[-1][2] == firsts[path + 1] - 1
-                part = self._paths.shape.parts[path] if is_whole else [self._refill(piece)]
+                part = self._flat.shape.parts[path] if is_whole else [self._refill(piece)]
                 place = piece[0][:2]
                 has_length = place != piece[-1][:2] or (part[0][:, :2] != place).any()
                 if has_length or (is_whole and owns(block, *place)):
                     parts.append(part)
         return parts
 
-    def _pieces(self, vertices: list[Vertex], block: Block) -> list[list[Vertex]]:
+    def _pieces(self, vertices: list[Vertex], block: TileBlock) -> list[list[Vertex]]:
         window, clip_segment = block.window, self._clip_segment
         _, bottom, right, _ = window
         pieces: list[list[Vertex]] = []

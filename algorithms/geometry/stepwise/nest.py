@@ -11,7 +11,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ...classic.pacing import paced
-from ..shapes.rings import Rings, enclosing, meetings
+from ..shapes.rings import enclosing, meetings
 from ..shapes.shape import Array, Part
 from .untangle import Place, TangledError
 
@@ -50,7 +50,7 @@ def _width(ring: Array) -> float:
 
 
 def _check_apart(parts: list[Part], junctions: Callable[[], set[Place]]) -> None:
-    rings = Rings([ring for part in parts for ring in part])
+    rings = [ring for part in parts for ring in part]
     owner = np.array([number for number, part in enumerate(parts) for _ in part])
     allowed = None
     for ends in meetings(rings, owner):

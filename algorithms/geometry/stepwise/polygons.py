@@ -8,11 +8,11 @@ from itertools import filterfalse, groupby
 from ...classic.pacing import paced
 from ...classic.vertex import RingClipper, Vertex
 from ...classic.window import Window
-from ..shapes.flat import Paths
+from ..shapes.flat import FlatShape
 from ..shapes.rings import ANTICLOCKWISE, CLOCKWISE, direction
 from ..shapes.shape import Array, Part
-from ..tiles.tiling import Block
-from .fuse import Clipped, fused_by_rounding, merged
+from ..tiles.tiling import TileBlock
+from .fuse import PartOutline, fused_by_rounding, merged
 from .nest import nest
 from .refill import Refill
 from .thin import Thinned, thin
@@ -23,26 +23,26 @@ from .untangle import Chain, Place, TangledError, without_hole_touches
 _INSIDE, _TOUCHING, _CROSSING, _BEYOND = range(4)
 
 
-class PolygonCutter:
+class PolygonClipper:
     def __init__(
-        self, paths: Paths, crossing: list[int], clip_ring: RingClipper, tiles: int
+        self, flat: FlatShape, crossing: list[int], clip_ring: RingClipper, tiles: int
     ) -> None:
         # Between tiles every vertex on a border stays, so that the two sides match.
         self._has_neighbours = tiles > 1
-        self._paths = paths
+        self._flat = flat
         self._clip_ring = clip_ring
-        self._touches = Touches(paths, crossing)
-        self.thinned, runs = thin(paths, crossing, self._touches.needed())
-        self._refill = Refill(paths, runs)
+        self._touches = Touches(flat, crossing)
+        self.thinned, runs = thin(flat, crossing, self._touches.needed())
+        self._refill = Refill(flat, runs)
         self._directions: dict[int, int] = {}
 
-    def clip(self, thinned: Thinned, block: Block) -> list[Part]:
-        paths, window, touched = self._paths, block.window, self._touches.rings
+    def clip(self, thinned: Thinned, block: TileBlock) -> list[Part]:
+        flat, window, touched = self._flat, block.window, self._touches.rings
         pieces: dict[int, list[Part]] = {}
         polygons = []
-        for part, group in groupby(paced(thinned), lambda entry: paths.part_of[entry[0]]):
+        for part, group in groupby(paced(thinned), lambda entry: flat.part_of[entry[0]]):
             rings = list(group)
-            source = paths.shape.parts[part]
+            source = flat.shape.parts[part]
             places = [_place(window, vertices) for _, vertices in paced(rings)]
             is_whole = len(rings) == len(source) and max(places) <= _TOUCHING
             if is_whole:
@@ -52,9 +52,9 @@ class PolygonCutter:
             elif min(places) == _BEYOND:
                 continue
             pieces.setdefault(part, [])
-            polygons.append(self._clip_rings(rings, places, Clipped(window, part, is_whole)))
+            polygons.append(self._clip_rings(rings, places, PartOutline(window, part, is_whole)))
 
-        if len(polygons) > 1 and (fused := fused_by_rounding(polygons, paths.shape.parts)):
+        if len(polygons) > 1 and (fused := fused_by_rounding(polygons, flat.shape.parts)):
             with suppress(TangledError):
                 joined = self._untangled(merged([p for p in polygons if p.part in fused]))
                 pieces.update({part: [] for part in fused} | {min(fused): joined})
@@ -68,12 +68,12 @@ class PolygonCutter:
                     pieces[polygon.part] = self._bridged(polygon)
         return [piece for of_part in pieces.values() for piece in of_part]
 
-    def _clip_rings(self, rings: Thinned, places: list[int], polygon: Clipped) -> Clipped:
+    def _clip_rings(self, rings: Thinned, places: list[int], polygon: PartOutline) -> PartOutline:
         window, touched = polygon.window, self._touches.rings
-        shell = self._paths.first_path[polygon.part]
+        shell = self._flat.first_path[polygon.part]
         for (ring, vertices), place in zip(paced(rings), places):
             if place == _INSIDE and ring not in touched:
-                polygon.untouched.append(self._paths.arrays[ring])
+                polygon.untouched.append(self._flat.arrays[ring])
                 continue
             if place == _BEYOND:
                 continue
@@ -87,14 +87,14 @@ class PolygonCutter:
         polygon.chains = list(filterfalse(self._is_spike, paced(polygon.chains)))
         return polygon
 
-    def _untangled(self, polygon: Clipped) -> list[Part]:
+    def _untangled(self, polygon: PartOutline) -> list[Part]:
         part = polygon.part
         shells: list[Array] = []
         islands: list[Array] = []
         holes: list[Array] = []
         loops = polygon.loops()
         if len(loops) == 1 and loops[0].along_border:
-            step = 1 if self._direction(self._paths.first_path[part]) == CLOCKWISE else -1
+            step = 1 if self._direction(self._flat.first_path[part]) == CLOCKWISE else -1
             return [[self._refill(loops[0].vertices[::step], part), *polygon.untouched]]
         if not self._has_neighbours:
             loops = without_hole_touches(loops, polygon.window)
@@ -103,10 +103,10 @@ class PolygonCutter:
             if not turning:
                 raise TangledError
             if turning == CLOCKWISE:
-                ring, kind = self._paths.first_path[part], shells if along_border else islands
+                ring, kind = self._flat.first_path[part], shells if along_border else islands
             else:
-                ring, kind = self._paths.path_of(source_edge(*vertices[:2])[0][2]), holes
-                if ring == self._paths.first_path[part]:
+                ring, kind = self._flat.path_of(source_edge(*vertices[:2])[0][2]), holes
+                if ring == self._flat.first_path[part]:
                     turning = CLOCKWISE  # A bay of the shell, closed off: it runs against it.
             step = 1 if turning == self._direction(ring) else -1
             kind.append(self._refill(vertices[::step], part))
@@ -116,7 +116,7 @@ class PolygonCutter:
 
         return nest(shells, islands, holes + polygon.untouched, junctions)
 
-    def _bridged(self, polygon: Clipped) -> list[Part]:
+    def _bridged(self, polygon: PartOutline) -> list[Part]:
         """The algorithm's own rings fill the right points by the even-odd rule, however tangled."""
         rings = [
             self._refill([*ring, ring[0]], polygon.part)
@@ -127,7 +127,7 @@ class PolygonCutter:
 
     def _direction(self, ring: int) -> int:
         if ring not in self._directions:
-            self._directions[ring] = direction(self._paths.arrays[ring]) or ANTICLOCKWISE
+            self._directions[ring] = direction(self._flat.arrays[ring]) or ANTICLOCKWISE
         return self._directions[ring]
 
     def _is_spike(self, chain: Chain) -> bool:

@@ -11,20 +11,20 @@ import numpy as np
 from ...classic.exact import interpolate
 from ...classic.pacing import paced
 from ...classic.vertex import Vertex
-from ..shapes.flat import Paths
+from ..shapes.flat import FlatShape
 from ..shapes.shape import Array
 from .thin import Runs
 
 
 class Refill:
-    def __init__(self, paths: Paths, runs: Runs) -> None:
-        self._paths = paths
+    def __init__(self, flat: FlatShape, runs: Runs) -> None:
+        self._flat = flat
         self._runs = runs
         self._planes: dict[int, list[_Plane]] = {}
 
     def __call__(self, vertices: list[Vertex], part: int = 0) -> Array:
         """Return the rows for a line, or for a ring of the given polygon part."""
-        source, runs = self._paths.rows, self._runs
+        source, runs = self._flat.rows, self._runs
         is_flat = source.shape[1] == 2
         chunks: list[Any] = []
         rows: list[Sequence[float]] = []
@@ -47,7 +47,7 @@ class Refill:
 
     def _row(self, vertex: Vertex, part: int) -> list[float]:
         x, y, origin = vertex
-        source = self._paths.rows
+        source = self._flat.rows
         if origin is None:
             row = [x, y, *(plane.at(x, y) for plane in self._planes_of(part))]
             # Any columns after Z and M are a caller's own, and a corner has no value for them.
@@ -65,7 +65,7 @@ class Refill:
 
     def _planes_of(self, part: int) -> list[_Plane]:
         if part not in self._planes:
-            shape = self._paths.shape
+            shape = self._flat.shape
             shell = shape.parts[part][0]
             columns = shell.T[2 : 2 + shape.has_z + shape.has_m]
             self._planes[part] = [_Plane(shell[:, :2], values) for values in columns]

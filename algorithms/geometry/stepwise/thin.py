@@ -16,7 +16,7 @@ import numpy as np
 from ...classic.pacing import paced
 from ...classic.vertex import Vertex
 from ...classic.window import Window
-from ..shapes.flat import Paths
+from ..shapes.flat import FlatShape
 from ..shapes.shape import Array
 
 # What is left of each path, with its number.
@@ -31,43 +31,43 @@ _COLUMN = np.int64(1 << 32)
 _ON_LINE = _COLUMN + 1
 
 
-def crossing_edges(paths: Paths, xs: Sequence[float], ys: Sequence[float]) -> list[int]:
+def crossing_edges(flat: FlatShape, xs: Sequence[float], ys: Sequence[float]) -> list[int]:
     """Return the first vertex of each edge that meets one of the sorted border lines."""
     steps = _steps(xs), _steps(ys)
-    if paths.crossing and paths.crossing[0] == steps:
-        return paths.crossing[1]
-    rows = paths.rows
-    if paths.columns:
-        columns = map(bisect_left, repeat(steps[0]), paths.columns[0])
-        places = list(zip(columns, map(bisect_left, repeat(steps[1]), paths.columns[1])))
+    if flat.crossing and flat.crossing[0] == steps:
+        return flat.crossing[1]
+    rows = flat.rows
+    if flat.columns:
+        columns = map(bisect_left, repeat(steps[0]), flat.columns[0])
+        places = list(zip(columns, map(bisect_left, repeat(steps[1]), flat.columns[1])))
         pairs = zip(count(), places, places[1:])
         edges = [edge for edge, a, b in pairs if a != b or (a[0] | a[1]) & 1]
-    elif paths.blocks is None:
+    elif flat.spans is None:
         regions = _regions(rows.T, steps)
         edges = _meets_line(regions[:-1], regions[1:]).nonzero()[0].tolist()
     else:
-        lows, highs = (_regions(corner, steps) for corner in paths.blocks)
-        starts = paths.vertices_in(_meets_line(lows, highs).nonzero()[0])
+        lows, highs = (_regions(corner, steps) for corner in flat.spans)
+        starts = flat.vertices_in(_meets_line(lows, highs).nonzero()[0])
         starts = starts[starts < len(rows) - 1]
         first, last = (_regions(rows.take(at, axis=0).T, steps) for at in (starts, starts + 1))
         edges = starts[_meets_line(first, last)].tolist()
-    if len(paths.arrays) > 1:
-        firsts = set(paths.first_vertex)
+    if len(flat.arrays) > 1:
+        firsts = set(flat.first_vertex)
         edges = [edge for edge in edges if edge + 1 not in firsts]
-    paths.crossing = steps, edges
+    flat.crossing = steps, edges
     return edges
 
 
-def thin(paths: Paths, edges: list[int], also: Iterable[int] = ()) -> tuple[Thinned, Runs]:
+def thin(flat: FlatShape, edges: list[int], also: Iterable[int] = ()) -> tuple[Thinned, Runs]:
     """Keep the ends of each path and of the given edges, and `also` these vertices."""
-    firsts = paths.first_vertex
+    firsts = flat.first_vertex
     seconds, lasts = [edge + 1 for edge in edges], [first - 1 for first in firsts[1:]]
     kept = sorted({*edges, *seconds, *firsts[:-1], *lasts, *also})
-    if paths.columns:
-        xs, ys = paths.columns
+    if flat.columns:
+        xs, ys = flat.columns
         vertices = [(xs[index], ys[index], index) for index in kept]
     else:
-        vertices = list(zip(*paths.rows.take(kept, axis=0).T[:2].tolist(), kept))
+        vertices = list(zip(*flat.rows.take(kept, axis=0).T[:2].tolist(), kept))
     bounds = [bisect_left(kept, first) for first in firsts]
     thinned = [(path, vertices[bounds[path] : end]) for path, end in enumerate(bounds[1:])]
     return thinned, {start: end for start, end in zip(kept, kept[1:]) if end - start > 1}

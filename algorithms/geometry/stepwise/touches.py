@@ -21,7 +21,7 @@ from ...classic.pacing import paced
 from ...classic.vertex import Edge, Vertex
 from ...classic.window import Window, X, Y
 from ..shapes.boxes import Boxes, overlaps, overlaps_across
-from ..shapes.flat import Paths
+from ..shapes.flat import FlatShape
 from ..shapes.shape import Array
 from .thin import crossing_edges
 
@@ -35,21 +35,21 @@ _Candidate = tuple[Any, ...]
 class Touches:
     """The vertices of a polygon shape that lie on an edge, or within rounding error of one."""
 
-    def __init__(self, paths: Paths, crossing: list[int]) -> None:
-        self._paths = paths
+    def __init__(self, flat: FlatShape, crossing: list[int]) -> None:
+        self._flat = flat
         self._beside: dict[int, list[Vertex]] = {}
         self.junctions: set[int] = set()
         self.rings: set[int] = set()
         if not crossing:
             return
 
-        pairs = self._touching(_beside_edges(paths, crossing))
-        if not pairs and len(paths.arrays) == len(paths.shape.parts):
+        pairs = self._touching(_beside_edges(flat, crossing))
+        if not pairs and len(flat.arrays) == len(flat.shape.parts):
             return
-        part_of, path_of = paths.part_of, paths.path_of
+        part_of, path_of = flat.part_of, flat.path_of
         across_parts = any(part_of[path_of(a)] != part_of[path_of(b)] for a, b in pairs)
-        if across_parts or _cuts_two_rings_of_a_part(paths, crossing):
-            pairs |= self._touching(_between_rings(paths, across_parts))
+        if across_parts or _cuts_two_rings_of_a_part(flat, crossing):
+            pairs |= self._touching(_between_rings(flat, across_parts))
         for edge, index in paced(sorted(pairs)):
             self._add(edge, index)
 
@@ -57,7 +57,7 @@ class Touches:
         """The vertices that thinning must keep: touched edges, junctions and their neighbours."""
         near = {index + step for index in self.junctions for step in (-1, 0, 1)}
         near.update(edge + step for edge in self._beside for step in (0, 1))
-        return near - {-1, len(self._paths.rows)}
+        return near - {-1, len(self._flat.rows)}
 
     def split(self, chain: list[Vertex]) -> Iterator[list[Vertex]]:
         """Lead a chain through the vertices that touch it, and divide it at every junction."""
@@ -86,29 +86,29 @@ class Touches:
         return pairs
 
     def _add(self, edge: int, index: int) -> None:
-        paths = self._paths
-        start, end, point = paths.rows[[edge, edge + 1, index], :2].tolist()
+        flat = self._flat
+        start, end, point = flat.rows[[edge, edge + 1, index], :2].tolist()
         junctions = [index]
         if point in (start, end):
             junctions.append(edge if point == start else edge + 1)
         else:
             self._beside.setdefault(edge, []).append((point[0], point[1], index))
         self.junctions.update(junctions, map(self._twin, junctions))
-        self.rings.update((paths.path_of(edge), paths.path_of(index)))
+        self.rings.update((flat.path_of(edge), flat.path_of(index)))
 
     def _twin(self, index: int) -> int:
         """A ring's first and last vertices are one point: return the other of the two."""
-        ring = self._paths.path_of(index)
-        first, last = self._paths.first_vertex[ring], self._paths.first_vertex[ring + 1] - 1
+        ring = self._flat.path_of(index)
+        first, last = self._flat.first_vertex[ring], self._flat.first_vertex[ring + 1] - 1
         return last if index == first else first if index == last else index
 
 
-def undisturbed(paths: Paths, window: Window) -> Window | None:
+def undisturbed(flat: FlatShape, window: Window) -> Window | None:
     """Return the middle of a window, which no cut edge of a finite shape reaches."""
-    edges = np.array(crossing_edges(paths, window[::2], window[1::2]))
+    edges = np.array(crossing_edges(flat, window[::2], window[1::2]))
     if not len(edges):
         return window
-    longest = abs(paths.rows.take(edges + 1, axis=0) - paths.rows.take(edges, axis=0)).max()
+    longest = abs(flat.rows.take(edges + 1, axis=0) - flat.rows.take(edges, axis=0)).max()
     core = window.widened(-2 * float(longest))
     return core if core.xmin < core.xmax and core.ymin < core.ymax else None
 
@@ -121,10 +121,10 @@ def source_edge(first: Vertex, last: Vertex) -> Edge:
     return first, last
 
 
-def _beside_edges(paths: Paths, crossing: list[int]) -> Iterator[_Candidate]:
+def _beside_edges(flat: FlatShape, crossing: list[int]) -> Iterator[_Candidate]:
     """Yield edges with the vertices in their boxes, other than their own ends."""
-    if paths.columns:
-        xs, ys = paths.columns
+    if flat.columns:
+        xs, ys = flat.columns
         order = sorted(range(len(xs)), key=xs.__getitem__)
         sorted_xs = sorted(xs)
         for edge in crossing:
@@ -136,48 +136,48 @@ def _beside_edges(paths: Paths, crossing: list[int]) -> Iterator[_Candidate]:
                     yield edge, index, (x0, y0), (x1, y1), (xs[index], ys[index])
         return
 
-    rows, edges = paths.rows, np.array(crossing)
+    rows, edges = flat.rows, np.array(crossing)
     boxes = Boxes.of_edges(rows, edges)
     nearby = None
-    if paths.blocks is not None:
-        is_near = np.zeros(paths.blocks.size, bool)
-        for blocks, _ in overlaps(paths.blocks, boxes):
-            is_near[blocks] = True
-        nearby = paths.vertices_in(is_near.nonzero()[0])
+    if flat.spans is not None:
+        is_near = np.zeros(flat.spans.size, bool)
+        for spans, _ in overlaps(flat.spans, boxes):
+            is_near[spans] = True
+        nearby = flat.vertices_in(is_near.nonzero()[0])
         rows = rows.take(nearby, axis=0)
     for i, j in overlaps(boxes, Boxes.of_points(rows)):
         found, indices = edges[i], j if nearby is None else nearby[j]
         others = ((indices - found) >> 1).nonzero()[0]
         if len(others):
-            yield from _candidates(paths, found[others], indices[others])
+            yield from _candidates(flat, found[others], indices[others])
 
 
-def _candidates(paths: Paths, edges: Array, indices: Array) -> Iterator[_Candidate]:
-    points = paths.rows.take((edges, edges + 1, indices), axis=0)[..., :2]
+def _candidates(flat: FlatShape, edges: Array, indices: Array) -> Iterator[_Candidate]:
+    points = flat.rows.take((edges, edges + 1, indices), axis=0)[..., :2]
     return zip(edges.tolist(), indices.tolist(), *points.tolist())
 
 
-def _cuts_two_rings_of_a_part(paths: Paths, crossing: list[int]) -> bool:
-    rings = {paths.path_of(edge) for edge in crossing}
-    return max(Counter(paths.part_of[ring] for ring in rings).values()) > 1
+def _cuts_two_rings_of_a_part(flat: FlatShape, crossing: list[int]) -> bool:
+    rings = {flat.path_of(edge) for edge in crossing}
+    return max(Counter(flat.part_of[ring] for ring in rings).values()) > 1
 
 
-def _between_rings(paths: Paths, across_parts: bool) -> Iterator[_Candidate]:
+def _between_rings(flat: FlatShape, across_parts: bool) -> Iterator[_Candidate]:
     """Yield edges with the vertices of other rings in their boxes."""
-    rows, firsts = paths.rows, np.array(paths.first_vertex)
+    rows, firsts = flat.rows, np.array(flat.first_vertex)
     edges = np.delete(np.arange(len(rows)), firsts[1:] - 1)
-    ring = np.repeat(np.arange(len(paths.arrays)), np.diff(firsts) - 1)
+    ring = np.repeat(np.arange(len(flat.arrays)), np.diff(firsts) - 1)
     if across_parts:
-        last_partner = np.full(len(ring), len(paths.arrays))
+        last_partner = np.full(len(ring), len(flat.arrays))
     else:
-        last_partner = (np.array(paths.first_path)[1:] - 1)[paths.part_of][ring]
+        last_partner = (np.array(flat.first_path)[1:] - 1)[flat.part_of][ring]
     boxes = Boxes.of_edges(rows, edges)
     for i, j in overlaps_across(boxes, ring, last_partner):
         for own, other in ((i, j), (j, i)):
             for indices in (edges[other], edges[other] + 1):
                 (low, high), points = boxes.take(own), rows.take(indices, axis=0).T[:2]
                 inside = ((low <= points) & (points <= high)).all(axis=0)
-                yield from _candidates(paths, edges[own[inside]], indices[inside])
+                yield from _candidates(flat, edges[own[inside]], indices[inside])
 
 
 def _taut(first: Vertex, last: Vertex, edge: Edge, near: list[Vertex]) -> list[Vertex]:

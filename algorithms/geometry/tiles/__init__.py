@@ -1,1 +1,1 @@
-"""Sets of rectangles: one window, a grid, sheets."""
+"""Sets of rectangles: one window, a grid, sheets. May import shapes and below."""

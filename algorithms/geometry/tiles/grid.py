@@ -9,7 +9,7 @@ from functools import lru_cache
 from typing import Any, Callable
 
 from ...classic.window import Box, Window
-from .tiling import Block, Key, Scale
+from .tiling import Key, Scale, TileBlock
 
 # An axis with more cells than this computes its borders on demand.
 _LISTED = 10_000
@@ -41,7 +41,7 @@ class Grid:
         level = self.y.count - 1 - row
         return _Cells(self, column, column + 1, level, level + 1).window
 
-    def block(self, box: Box) -> Block | None:
+    def block(self, box: Box) -> TileBlock | None:
         x, y = self.x, self.y
         left, right = bisect_left(x.highs, box[0]), bisect_right(x.lows, box[2])
         bottom, top = bisect_left(y.highs, box[1]), bisect_right(y.lows, box[3])
@@ -100,7 +100,7 @@ class _Cells:
         left, right, bottom, top = self._range
         return self._grid.x.lines(left, right), self._grid.y.lines(bottom, top)
 
-    def halves(self) -> tuple[Block, Block]:
+    def halves(self) -> tuple[TileBlock, TileBlock]:
         grid, (left, right, bottom, top) = self._grid, self._range
         if right - left > top - bottom:
             middle = (left + right) // 2

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, Callable, Protocol
 
 from ...classic.window import Box, Window
+from ..shapes.flat import FlatShape
+from ..shapes.shape import Part
 
 # Names a tile: a sheet's number, or a cell's row and column.
 Key = Any
@@ -13,8 +15,11 @@ Key = Any
 # An increasing function that takes a border's x or y to the geometries' coordinates.
 Scale = Callable[[float], float]
 
+# Yields the parts that each tile gets of a shape whose coordinates are finite.
+ShapeSplitter = Callable[[FlatShape], Iterator[tuple[Key, list[Part]]]]
 
-class Block(Protocol):
+
+class TileBlock(Protocol):
     """Some tiles that lie together, and the window round them."""
 
     window: Window
@@ -23,7 +28,7 @@ class Block(Protocol):
     def lines(self) -> tuple[Sequence[float], Sequence[float]]:
         """The sorted x and y of every border of these tiles."""
 
-    def halves(self) -> tuple[Block, Block]:
+    def halves(self) -> tuple[TileBlock, TileBlock]:
         """Divide a block of several tiles."""
 
     def key(self) -> Key:
@@ -39,86 +44,17 @@ class Tiling(Protocol):
     def tile(self, key: Key) -> Window:
         """The rectangle that a key names."""
 
-    def block(self, box: Box) -> Block | None:
+    def block(self, box: Box) -> TileBlock | None:
         """The tiles that a box meets."""
 
     def home(self, box: Box) -> tuple[Key, Window] | None:
         """The tile that alone gets all of a box, but for what lies on its right or bottom."""
 
 
-def owns(block: Block, x: float, y: float) -> bool:
+def owns(block: TileBlock, x: float, y: float) -> bool:
     """Whether a point is in the block, and not on a border that belongs to a rival."""
     window = block.window
     if window.region(x, y):
         return False
     may_be_shared = block.size == 1 and (x == window.xmax or y == window.ymin)
     return not may_be_shared or all(rival.region(x, y) for rival in block.rivals())
-
-
-class Sheets:
-    """Rectangles in any arrangement, keyed by their place in the list.
-
-    `find` is a spatial index: it returns at least the sheets that a box meets. With
-    `share_borders`, what lies on a border between two sheets goes to both.
-    """
-
-    def __init__(
-        self,
-        windows: Sequence[Window],
-        find: Callable[[Box], Iterable[int]] | None = None,
-        share_borders: bool = False,
-    ) -> None:
-        self.windows = windows
-        self.window = Window.around(windows)
-        self.share_borders = share_borders
-        self._find = find or (lambda _: range(len(windows)))
-
-    def tile(self, key: Key) -> Window:
-        return self.windows[key]
-
-    def meeting(self, box: Box) -> list[int]:
-        return sorted([sheet for sheet in self._find(box) if not self.windows[sheet].misses(box)])
-
-    def block(self, box: Box) -> Block | None:
-        sheets = self.meeting(box)
-        return _SheetBlock(self, sheets) if sheets else None
-
-    def home(self, box: Box) -> tuple[Key, Window] | None:
-        sheets = self.meeting(box)
-        if len(sheets) == 1 and self.windows[sheets[0]].contains(box):
-            return sheets[0], self.windows[sheets[0]]
-        return None
-
-
-class _SheetBlock:
-    def __init__(self, tiling: Sheets, sheets: list[int]) -> None:
-        self._tiling = tiling
-        self._sheets = sheets
-        self._windows = [tiling.windows[sheet] for sheet in sheets]
-        self.size = len(sheets)
-        self.window = self._windows[0] if self.size == 1 else Window.around(self._windows)
-
-    def lines(self) -> tuple[Sequence[float], Sequence[float]]:
-        xmins, ymins, xmaxs, ymaxs = zip(*self._windows)
-        return sorted({*xmins, *xmaxs}), sorted({*ymins, *ymaxs})
-
-    def halves(self) -> tuple[Block, Block]:
-        xmins, ymins, _, _ = zip(*self._windows)
-        starts = max(xmins, ymins, key=lambda values: max(values) - min(values))
-        ordered = [sheet for _, sheet in sorted(zip(starts, self._sheets))]
-        tiling, middle = self._tiling, self.size // 2
-        return _SheetBlock(tiling, ordered[:middle]), _SheetBlock(tiling, ordered[middle:])
-
-    def key(self) -> Key:
-        return self._sheets[0]
-
-    def rivals(self) -> list[Window]:
-        if self._tiling.share_borders:
-            return []
-        own = self.window
-        touching = [self._tiling.windows[sheet] for sheet in self._tiling.meeting(own)]
-        return [
-            other
-            for other in touching
-            if other.ymax == own.ymin or (other.xmin == own.xmax and other.ymin != own.ymax)
-        ]

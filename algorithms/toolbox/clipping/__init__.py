@@ -1,1 +1,1 @@
-"""Features in, pieces out."""
+"""Features in, pieces out; repair; the tally. May import crs and below."""

@@ -24,8 +24,9 @@ from ...geometry.tiles.tiling import Key
 from ...qgis_geometry import convert
 from ...qgis_geometry.triage import clip_by_parts, is_sound, quick_size, stays_whole
 from ..common.text import describe, tr
-from ..crs.placement import Layout, frame_for
+from ..crs.placement import placed
 from ..reading.sources import Source
+from ..reading.tile_plan import TilePlan
 from .geometry_types import conformed, output_type
 from .repair import repaired
 from .tally import Tally
@@ -43,28 +44,28 @@ class Options(NamedTuple):
 Piece = tuple[Key, QgsGeometry, Any]
 
 
-class Clipper:
+class LayerClipper:
     def __init__(
         self,
         source: Source,
-        layout: Layout,
+        plan: TilePlan,
         options: Options,
         context: QgsProcessingContext,
         feedback: QgsProcessingFeedback,
     ) -> None:
         self.source = source
-        self.frame = frame_for(layout, source, options.methods, context.transformContext())
+        self.placement = placed(plan, source, options.methods, context.transformContext())
         self.output_type = output_type(source.wkb_type)
         self.tally = Tally()
-        self._extent = layout.extent
+        self._extent = plan.extent
         self._options = options
         self._feedback = feedback
-        if layout.extent.east is not None:
+        if plan.extent.east is not None:
             message = tr("West is greater than east, so the extent {} crosses the antimeridian.")
-            feedback.pushInfo(message.format(layout.extent))
-        for doubt in self.frame.doubts:
+            feedback.pushInfo(message.format(plan.extent))
+        for doubt in self.placement.doubts:
             feedback.pushWarning(doubt)
-        if layout.extent.crs.isValid() and not source.crs.isValid():
+        if plan.extent.crs.isValid() and not source.crs.isValid():
             message = tr("“{}” has no CRS, so the extent's numbers are used as they are.")
             feedback.pushWarning(message.format(source.name))
 
@@ -73,7 +74,7 @@ class Clipper:
         feedback, tally, seen = self._feedback, self.tally, 0
         is_cancelled, total = feedback.isCanceled, max(self.source.count, 1)
         stride = 1 + total // _PROGRESS_STEPS
-        for seen, feature in enumerate(self.source.features(self.frame.reach), 1):
+        for seen, feature in enumerate(self.source.features(self.placement.reach), 1):
             if is_cancelled():
                 break
             if not seen % stride:
@@ -86,16 +87,16 @@ class Clipper:
 
     def clipped_features(self) -> Iterator[QgsFeature]:
         """For a single window: yield the features that show in it, clipped."""
-        frame, tally = self.frame, self.tally
+        placement, tally = self.placement, self.tally
         size = quick_size(self.source.wkb_type)
-        if frame.core is None or size is None or self._options.repair:
+        if placement.core is None or size is None or self._options.repair:
             for feature in self.features():
                 yield from self._clipped(feature)
             return
 
         # Most features lie inside. They pass here, with as few calls into QGIS as can be.
         holds, is_multi = (
-            QgsRectangle(*frame.core).contains,
+            QgsRectangle(*placement.core).contains,
             QgsWkbTypes.isMultiType(self.output_type),
         )
         for feature in self.features():
@@ -107,19 +108,19 @@ class Clipper:
                 tally.whole += 1
                 yield feature
             else:
-                yield from self._clipped(feature, by_parts=frame.core == frame.reach)
+                yield from self._clipped(feature, by_parts=placement.core == placement.reach)
 
     def pieces(self, feature: QgsFeature) -> Iterator[Piece]:
         """Yield what each tile gets of a feature, and count the feature."""
-        geometry, frame, tally = feature.geometry(), self.frame, self.tally
+        geometry, placement, tally = feature.geometry(), self.placement, self.tally
         if geometry.isNull():
             tally.dropped += 1
             return
-        box = frame.locate(geometry.boundingBox())
+        box = placement.locate(geometry.boundingBox())
         if box is not None:
-            home = frame.home(box)
+            home = placement.home(box)
             if home is None:
-                if all(t.window.misses(box) for t in frame.tilings) and is_sound(geometry):
+                if all(t.window.misses(box) for t in placement.tilings) and is_sound(geometry):
                     tally.dropped += 1
                     return
             elif stays_whole(geometry, box, home[1]) and (
@@ -139,9 +140,11 @@ class Clipper:
         self._feedback.pushWarning(message.format(source.name, self._extent, layer_extent))
 
     def _clipped(self, feature: QgsFeature, by_parts: bool = False) -> Iterator[QgsFeature]:
-        frame = self.frame
+        placement = self.placement
         piece = (
-            clip_by_parts(feature.geometry(), frame.reach, frame.split_shape) if by_parts else None
+            clip_by_parts(feature.geometry(), placement.reach, placement.split_shape)
+            if by_parts
+            else None
         )
         if piece is None:
             pieces = [piece for _, piece, _ in self.pieces(feature)]
@@ -155,15 +158,15 @@ class Clipper:
 
     def _cut(self, feature_id: int, geometry: QgsGeometry) -> Iterator[Piece]:
         source, had_arcs = convert.from_qgis(geometry)
-        options, frame, tally = self._options, self.frame, self.tally
+        options, placement, tally = self._options, self.placement, self.tally
         if isinstance(source, Shape) and QgsWkbTypes.isMultiType(self.output_type):
             source = source._replace(multi=True)  # Saves converting each piece.
         whole_sizes = _filled_sizes(source) if options.with_share else None
         changes: set[Change] = set()
         is_kept = is_cut = False
-        for key, clipped in split(source, frame.split_shape, changes):
+        for key, clipped in split(source, placement.split_shape, changes):
             piece: Geometry | None = clipped
-            if options.repair or (frame.is_warped and clipped is not source):
+            if options.repair or (placement.is_curved and clipped is not source):
                 piece = repaired(clipped)
                 if piece is not clipped:
                     changes.add(Change.REPAIRED)

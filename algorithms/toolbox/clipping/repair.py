@@ -17,7 +17,7 @@ from ...geometry.shapes.shape import (
     Kind,
     Part,
     Shape,
-    shapes,
+    shapes_in,
     without_non_finite,
 )
 from ...qgis_geometry import convert
@@ -60,7 +60,7 @@ def _filled_faces(rings: Part) -> list[QgsGeometry]:
 def _polygons(geometry: QgsGeometry) -> list[Part]:
     if geometry.isEmpty():
         return []
-    members = shapes(convert.from_qgis(geometry)[0])
+    members = shapes_in(convert.from_qgis(geometry)[0])
     return [part for shape in members if shape.kind == Kind.POLYGON for part in shape.parts]
 
 

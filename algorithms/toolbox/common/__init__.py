@@ -1,1 +1,1 @@
-"""What every stage of the toolbox uses."""
+"""What every stage of the toolbox uses. May import osgeo, qgis_geometry and below."""

@@ -1,1 +1,1 @@
-"""Where the tiles lie in a layer's CRS."""
+"""Where the tiles lie in a layer's CRS. May import reading and below."""

@@ -25,7 +25,7 @@ _FAR = 1e30
 _CONTINENT = 8e6
 
 
-class Survey(NamedTuple):
+class Footprint(NamedTuple):
     # One box round the window, or two where it lies across the edge of the layer's world.
     covers: list[Window]
     # A point of the window, in the layer's CRS and in its own.
@@ -39,7 +39,7 @@ class Survey(NamedTuple):
     is_on_map: bool
 
 
-def survey(projection: Projection, window: Window, layer_extent: Window) -> Survey | None:
+def footprint(projection: Projection, window: Window, layer_extent: Window) -> Footprint | None:
     """Return None if no point of the window can be transformed."""
     samples = lattice(window)
     places = all_places = projection.back_if_on_map(samples)
@@ -77,7 +77,7 @@ def survey(projection: Projection, window: Window, layer_extent: Window) -> Surv
     probes = np.concatenate([lattice(cover.within(world or cover)) for cover in covers])
     is_safe = window.size < _CONTINENT and not np.isnan(careful(probes)).any()
     step = _step(places, window)
-    return Survey(covers, landmark, step, core, None if is_safe else careful, is_on_map)
+    return Footprint(covers, landmark, step, core, None if is_safe else careful, is_on_map)
 
 
 def lattice(window: Window) -> Array:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Callable, NamedTuple
 
 import numpy as np
 from qgis.core import (
@@ -19,44 +18,31 @@ from qgis.core import (
 from ...classic.methods import Methods
 from ...classic.window import Box, Window
 from ...geometry.curved.chart import Chart
-from ...geometry.curved.splitter import Warp
-from ...geometry.split import ShapeSplitter, among
-from ...geometry.tiles.tiling import Key, Scale, Sheets, Tiling
+from ...geometry.curved.splitter import CurvedSplitter
+from ...geometry.stepwise.splitter import stepwise_splitter
+from ...geometry.tiles.sheets import Sheets
+from ...geometry.tiles.tiling import Key, Scale, ShapeSplitter, Tiling
 from ...qgis_geometry import convert
 from ..common.text import crs_name, tr
 from ..reading.extent import Extent
 from ..reading.sources import Source
+from ..reading.tile_plan import TilePlan
 from .alignment import aligned_scales
-from .footprint import Survey, lattice, survey
+from .footprint import Footprint, footprint, lattice
 from .projection import SLOPPY, Projection
 
 _STEPS_ACROSS_COVER = 32
 
 
-class Layout(NamedTuple):
-    """Tiles within an extent, and how to lay them out again on other scales of x and y."""
-
-    extent: Extent
-    tiling: Callable[[Scale, Scale], Tiling]
-
-    @classmethod
-    def single(cls, extent: Extent) -> Layout:
-        return cls(extent, lambda x, y: Sheets([scaled(extent.window, x, y)]))
-
-
-def scaled(window: Window, x: Scale, y: Scale) -> Window:
-    return Window(x(window.xmin), y(window.ymin), x(window.xmax), y(window.ymax))
-
-
-class Frame:
+class Placement:
     """Tiles that are rectangles in the layer's CRS."""
 
     # Whether borders are curves there, which can leave a valid polygon's piece invalid.
-    is_warped = False
+    is_curved = False
 
     def __init__(self, tilings: Sequence[Tiling], methods: Methods) -> None:
         self.tilings = tilings
-        self.split_shape: ShapeSplitter = among(tilings, methods)
+        self.split_shape: ShapeSplitter = stepwise_splitter(tilings, methods)
         # Nothing of a feature outside these boxes reaches a tile.
         self.covers = [tiling.window for tiling in tilings]
         # Warnings for the log.
@@ -84,13 +70,13 @@ class Frame:
         return sum(block.size for tiling in self.tilings if (block := tiling.block(box)))
 
 
-class WarpedFrame(Frame):
+class CurvedPlacement(Placement):
     """Tiles that are rectangles only in their own CRS, where the clipping is therefore done."""
 
-    is_warped = True
+    is_curved = True
 
     def __init__(
-        self, tiling: Tiling, methods: Methods, projection: Projection, found: Survey
+        self, tiling: Tiling, methods: Methods, projection: Projection, found: Footprint
     ) -> None:
         super().__init__([tiling], methods)
         self.covers, self.core = found.covers, found.core
@@ -107,7 +93,7 @@ class WarpedFrame(Frame):
         self._own_step = max(cover.size for cover in found.covers) / _STEPS_ACROSS_COVER
         chart = Chart(self._forward, tiling, found.landmark, self._own_step, 2 * found.step)
         back = projection.back if found.is_on_map else projection.back_if_on_map
-        self.split_shape = Warp(tiling, found.covers, chart, back, found.step, methods)
+        self.split_shape = CurvedSplitter(tiling, found.covers, chart, back, found.step, methods)
 
     def locate(self, rectangle: QgsRectangle) -> Box | None:
         # Only a small box is nearly straight-sided on the chart.
@@ -149,32 +135,32 @@ class OutOfReachError(QgsProcessingException):
     """No point of the extent has a place in the layer's CRS."""
 
 
-def frame_for(
-    layout: Layout, source: Source, methods: Methods, context: QgsCoordinateTransformContext
-) -> Frame:
-    extent = layout.extent
+def placed(
+    plan: TilePlan, source: Source, methods: Methods, context: QgsCoordinateTransformContext
+) -> Placement:
+    extent = plan.extent
     if not (extent.crs.isValid() and source.crs.isValid()) or extent.crs == source.crs:
-        return Frame([layout.tiling(x, float) for x in _longitude_scales(extent)], methods)
+        return Placement([plan.tiling(x, float) for x in _longitude_scales(extent)], methods)
 
-    tiling, layer_extent = layout.tiling(float, float), source.stated_extent()
-    window, frame = tiling.window, None
+    tiling, layer_extent = plan.tiling(float, float), source.stated_extent()
+    window, placement = tiling.window, None
     projection = Projection(source.crs, layer_extent, extent.crs, window, context)
     is_on_globe = not extent.crs.isGeographic() or (window.ymin < 90 and window.ymax > -90)
     if projection.to_tiles.isValid() and is_on_globe:
         if scales := aligned_scales(projection, window):
-            frame = Frame(_without_repeats([layout.tiling(x, y) for x, y in scales]), methods)
-        elif found := survey(projection, window, layer_extent):
-            frame = WarpedFrame(tiling, methods, projection, found)
-    if frame is None:
+            placement = Placement(_without_repeats([plan.tiling(x, y) for x, y in scales]), methods)
+        elif found := footprint(projection, window, layer_extent):
+            placement = CurvedPlacement(tiling, methods, projection, found)
+    if placement is None:
         message = tr("The extent {} cannot be transformed to {}, the CRS of “{}”")
         raise OutOfReachError(message.format(extent, crs_name(source.crs), source.name))
-    if projection.world and _overlooks(frame.covers, projection.world, layer_extent):
+    if projection.world and _overlooks(placement.covers, projection.world, layer_extent):
         message = tr(
             "The longitudes of “{}” span more than 360°. With an extent in another CRS, what lies "
             "beyond ±180° may be left out."
         )
-        frame.doubts.append(message.format(source.name))
-    return frame
+        placement.doubts.append(message.format(source.name))
+    return placement
 
 
 def _overlooks(covers: list[Window], world: Window, layer_extent: Window) -> bool:

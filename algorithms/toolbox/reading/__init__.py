@@ -1,1 +1,1 @@
-"""Parameters, sources, extents, sheets."""
+"""A tool's arguments: layers, extents, sheets. May import common and below."""

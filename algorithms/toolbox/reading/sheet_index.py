@@ -18,12 +18,13 @@ from ...classic.pacing import checkpoint, paced
 from ...classic.window import Window
 from ...geometry.shapes.measure import sizes
 from ...geometry.shapes.shape import Kind
-from ...geometry.tiles.tiling import Scale, Sheets, Tiling
+from ...geometry.tiles.sheets import Sheets
+from ...geometry.tiles.tiling import Scale, Tiling
 from ...qgis_geometry import convert
 from ..common.text import tr
-from ..crs.placement import Layout, scaled
 from .extent import Extent
 from .sources import Source
+from .tile_plan import TilePlan, scaled
 
 
 class SheetIndex:
@@ -56,9 +57,9 @@ class SheetIndex:
         if sentences := [text.format(count) for text, count in problems.items() if count]:
             feedback.pushWarning(" ".join(sentences))
 
-    def layout(self, layer_crs: QgsCoordinateReferenceSystem) -> Layout:
+    def plan(self, layer_crs: QgsCoordinateReferenceSystem) -> TilePlan:
         crs = self._crs if self._crs.isValid() else layer_crs
-        return Layout(Extent(Window.around(self._windows), crs), self._tiling)
+        return TilePlan(Extent(Window.around(self._windows), crs), self._tiling)
 
     def _tiling(self, x: Scale, y: Scale) -> Tiling:
         windows = [scaled(window, x, y) for window in paced(self._windows)]

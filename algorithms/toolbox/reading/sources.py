@@ -25,8 +25,8 @@ from qgis.core import (
 
 from ...classic.pacing import checkpoint
 from ...classic.window import Window
-from ...geometry.shapes.flat import Paths
-from ...geometry.shapes.shape import shapes, without_non_finite
+from ...geometry.shapes.flat import FlatShape
+from ...geometry.shapes.shape import shapes_in, without_non_finite
 from ...qgis_geometry import convert
 from ..common import gdal_errors
 from ..common.text import tr
@@ -107,9 +107,9 @@ class Source:
             if all(map(math.isfinite, box)):
                 yield box
                 continue
-            for shape in map(without_non_finite, shapes(convert.from_qgis(geometry)[0])):
+            for shape in map(without_non_finite, shapes_in(convert.from_qgis(geometry)[0])):
                 if shape.parts:
-                    yield Paths(shape).box
+                    yield FlatShape(shape).box
 
 
 def plain_value(value: Any, context: QgsProcessingContext) -> Any:

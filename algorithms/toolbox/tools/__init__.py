@@ -1,1 +1,1 @@
-"""One Processing tool to a file."""
+"""One tool's declaration to a file. May import bases and below."""

@@ -44,18 +44,18 @@ class SplitByGrid(SplitTool):
         ]
 
     def execute(self, run: Run) -> Values:
-        source = run.source("INPUT")
-        spacing = run.distance("HSPACING"), run.distance("VSPACING")
-        overlap = run.distance("OVERLAP", may_be_zero=True)
-        run.protect(source.layer)
-        given = run.is_given("EXTENT")
-        extent = run.extent(source.crs) if given else cells.layer_extent(source, spacing)
-        layout = cells.layout(extent, spacing, overlap, run.feedback)
-        clipper = run.clipper(source, layout)
+        source = run.arguments.source("INPUT")
+        spacing = run.arguments.distance("HSPACING"), run.arguments.distance("VSPACING")
+        overlap = run.arguments.distance("OVERLAP", may_be_zero=True)
+        run.outputs.protect(source.layer)
+        given = run.arguments.is_given("EXTENT")
+        extent = run.arguments.extent(source.crs) if given else cells.layer_extent(source, spacing)
+        plan = cells.plan(extent, spacing, overlap, run.feedback)
+        clipper = run.clipper(source, plan)
         cells.check_count(clipper, extent)
 
         used: set[Key] = set()
-        wants_cells = run.is_given("GRID")
+        wants_cells = run.arguments.is_given("GRID")
 
         def indices(key: Key) -> Key:
             if wants_cells:
@@ -64,5 +64,5 @@ class SplitByGrid(SplitTool):
 
         results = {"OUTPUT": write_pieces(run, clipper, cells.fields(), indices)}
         if wants_cells:
-            results["GRID"] = cells.write(run, layout, used)
+            results["GRID"] = cells.write(run, plan, used)
         return {**results, **clipper.tally.report(run.feedback)}

@@ -37,9 +37,11 @@ class SplitBySheets(SplitTool):
         ]
 
     def execute(self, run: Run) -> Values:
-        source, sheets = run.source("INPUT"), run.source("SHEETS")
-        run.protect(source.layer, sheets.layer)
-        index = SheetIndex(sheets, run.distance("OVERLAP", may_be_zero=True), run.feedback)
-        clipper = run.clipper(source, index.layout(source.crs))
+        source, sheets = run.arguments.source("INPUT"), run.arguments.source("SHEETS")
+        run.outputs.protect(source.layer, sheets.layer)
+        index = SheetIndex(
+            sheets, run.arguments.distance("OVERLAP", may_be_zero=True), run.feedback
+        )
+        clipper = run.clipper(source, index.plan(source.crs))
         output = write_pieces(run, clipper, sheets.fields, index.attributes.__getitem__)
         return {"OUTPUT": output, **clipper.tally.report(run.feedback)}

@@ -1,1 +1,1 @@
-"""Destinations, sinks, styles."""
+"""Destinations, keys and fields, sinks, styles. May import clipping and below."""

@@ -21,7 +21,7 @@ from qgis.core import (
 from ..clipping.geometry_types import output_type
 from ..common.compat import save_as_default_style
 from ..reading.sources import Source
-from .sinks import Output, write_error
+from .sinks import Sink, write_error
 
 # GeoPackage and SQLite keep these prefixes to themselves, and GDAL refuses leading punctuation.
 _REFUSED_START = re.compile(r"gpkg|sqlite_|rtree_|\W|$", re.IGNORECASE)
@@ -47,7 +47,7 @@ class GeoPackage:
         table = _unused("layer_" + name if _REFUSED_START.match(name) else name, self._tables)
         self._tables.append(table)
         draft_uri, uri = (f"{path}|layername={table}" for path in (self._draft, self._target))
-        Output(self._writer(source, table, uri), draft_uri, uri).write_all(features)
+        Sink(self._writer(source, table, uri), draft_uri, uri).write_all(features)
         if style is not None:
             written = QgsVectorLayer(draft_uri, table, "ogr")
             style.writeToLayer(written)

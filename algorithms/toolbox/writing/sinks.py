@@ -24,7 +24,7 @@ _UNCHECKED_FORMATS = (".geojson", ".json", ".geojsonl", ".gml", ".csv", ".fgb")
 _SHAPEFILE_DIGITS = 18
 
 
-class Output:
+class Sink:
     """`uri` is the layer that the sink writes, and `name` what messages call it."""
 
     def __init__(self, sink: QgsFeatureSink, uri: str, name: str | None = None) -> None:

@@ -10,7 +10,7 @@ from qgis.core import QgsProcessingException
 
 import strategies as lattice
 from layers import Log, column, counts, extent, layer, opened, run, saved, shapes, to_shapely, world
-from rectclip.algorithms.geometry import split
+from rectclip.algorithms.geometry.stepwise import splitter
 from reference import assert_is_intersection
 
 fewer = settings(max_examples=120)
@@ -199,8 +199,8 @@ def test_a_geopackage_keeps_every_piece(tmp_path):
     ],
 )
 def test_empty_cells_cost_nothing(monkeypatch, text):
-    visits, narrowed = [], split.narrowed
-    monkeypatch.setattr(split, "narrowed", lambda *args: visits.append(1) or narrowed(*args))
+    visits, narrowed = [], splitter.narrowed
+    monkeypatch.setattr(splitter, "narrowed", lambda *args: visits.append(1) or narrowed(*args))
     pieces = grid(layer(text), 1)["OUTPUT"].featureCount()
     assert 0 < len(visits) < 50 * pieces < 1000 * 1000 / 5
 

@@ -8,7 +8,7 @@ from shapely import box
 
 import strategies as lattice
 from layers import Log, column, layer, opened, run, saved, shapes
-from rectclip.algorithms.geometry.tiles.tiling import Sheets
+from rectclip.algorithms.geometry.tiles.sheets import Sheets
 
 # A course of bricks, with a gap in the lower right.
 BRICKS = [box(0, 4, 3, 8), box(3, 6, 8, 8), box(3, 4, 8, 6), box(0, 0, 5, 4), box(5, 2, 8, 4)]

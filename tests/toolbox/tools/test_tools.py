@@ -165,10 +165,12 @@ def test_the_log_ends_with_the_counts():
 
 
 def test_features_outside_are_never_read(monkeypatch):
-    from rectclip.algorithms.toolbox.clipping.layer_clipper import Clipper
+    from rectclip.algorithms.toolbox.clipping.layer_clipper import LayerClipper
 
-    seen, pieces = [], Clipper.pieces
-    monkeypatch.setattr(Clipper, "pieces", lambda self, f: seen.append(f["n"]) or pieces(self, f))
+    seen, pieces = [], LayerClipper.pieces
+    monkeypatch.setattr(
+        LayerClipper, "pieces", lambda self, f: seen.append(f["n"]) or pieces(self, f)
+    )
     clip(layer("LINESTRING(20 0,30 0)", LINE), WINDOW)
     assert seen == [2]
 

@@ -1,1 +1,1 @@
-"""What the tools are built from."""
+"""What the tools are built from. May import writing and below."""

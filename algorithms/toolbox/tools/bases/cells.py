@@ -19,12 +19,12 @@ from ....classic.pacing import paced
 from ....classic.window import Window
 from ....geometry.tiles.grid import Grid
 from ....geometry.tiles.tiling import Key
-from ...clipping.layer_clipper import Clipper
+from ...clipping.layer_clipper import LayerClipper
 from ...common.compat import integer_field
 from ...common.text import tr
-from ...crs.placement import Layout
 from ...reading.extent import Extent
 from ...reading.sources import Source
+from ...reading.tile_plan import TilePlan
 from .run import Run
 
 MAX_CELLS = 100_000_000
@@ -52,9 +52,9 @@ def layer_extent(source: Source, spacing: tuple[float, float]) -> Extent:
     return Extent(window, source.crs)
 
 
-def layout(
+def plan(
     extent: Extent, spacing: tuple[float, float], overlap: float, feedback: QgsProcessingFeedback
-) -> Layout:
+) -> TilePlan:
     try:
         grid = Grid(extent.window, spacing, overlap)
     except ValueError:
@@ -64,30 +64,30 @@ def layout(
         feedback.pushWarning(
             tr("One cell is larger than the world. {}").format(_units_hint(extent))
         )
-    return Layout(
+    return TilePlan(
         extent,
         lambda x, y: grid if x is y is float else Grid(extent.window, spacing, overlap, (x, y)),
     )
 
 
-def check_count(clipper: Clipper, extent: Extent) -> None:
+def check_count(clipper: LayerClipper, extent: Extent) -> None:
     """Refuse a job whose features' boxes span too many cells, before anything is written."""
-    frame = clipper.frame
-    first = frame.tilings[0]
+    placement = clipper.placement
+    first = placement.tilings[0]
     whole = first.block(first.window)
     if whole is None or whole.size <= MAX_CELLS:
         return
     spanned = 0
-    for box in clipper.source.boxes(frame.reach):
-        spanned += frame.tiles_met(box)
+    for box in clipper.source.boxes(placement.reach):
+        spanned += placement.tiles_met(box)
         if spanned > MAX_CELLS:
             message = tr("The features span more than the limit of {:,} cells. {}")
             raise QgsProcessingException(message.format(MAX_CELLS, _units_hint(extent)))
 
 
-def write(run: Run, grid_layout: Layout, keys: set[Key]) -> str:
+def write(run: Run, grid_plan: TilePlan, keys: set[Key]) -> str:
     """Write the given cells, in the extent's CRS, where they are rectangles."""
-    grid, indices = grid_layout.tiling(float, float), fields()
+    grid, indices = grid_plan.tiling(float, float), fields()
 
     def cells() -> Iterator[QgsFeature]:
         for key in paced(sorted(keys)):
@@ -96,7 +96,7 @@ def write(run: Run, grid_layout: Layout, keys: set[Key]) -> str:
             cell.setAttributes(list(key))
             yield cell
 
-    output = run.output("GRID", indices, QgsWkbTypes.Type.Polygon, grid_layout.extent.crs)
+    output = run.outputs.open("GRID", indices, QgsWkbTypes.Type.Polygon, grid_plan.extent.crs)
     output.write_all(cells())
     return output.uri
 

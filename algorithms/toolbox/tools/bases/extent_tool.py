@@ -18,10 +18,11 @@ from qgis.core import (
 
 from ....classic.methods import Methods
 from ...clipping.geometry_types import output_type
-from ...clipping.layer_clipper import Clipper
+from ...clipping.layer_clipper import LayerClipper
 from ...common.text import tr
-from ...crs.placement import Layout
+from ...reading.arguments import Arguments
 from ...reading.sources import SKIP_VALIDITY_CHECKS, is_mixed
+from ...reading.tile_plan import TilePlan
 from . import parameters
 from .run import Run
 from .tool import Tool, Values
@@ -41,19 +42,19 @@ class ExtentTool(Tool, QgsProcessingFeatureBasedAlgorithm):
     geometry_type: ClassVar[Any] = None
 
     def methods(self, run: Run) -> Methods:
-        return run.chosen_methods()
+        return run.arguments.chosen_methods()
 
     def execute(self, run: Run) -> Values:
         clipper = self._clipper(run)
         source = clipper.source
-        run.protect(source.layer)
-        output = run.output_for(clipper, source.fields, renumber=source.repeats_keys)
+        run.outputs.protect(source.layer)
+        output = run.outputs.open_for(clipper, source.fields, renumber=source.repeats_keys)
         output.write_all(clipper.clipped_features())
         return {"OUTPUT": output.uri, **clipper.tally.report(run.feedback)}
 
     def initParameters(self, configuration: Values | None = None) -> None:
         self._is_in_place = bool(configuration and configuration.get("IN_PLACE"))
-        self._in_place: Clipper | None = None
+        self._in_place: LayerClipper | None = None
         self.add_declared()
 
     def inputLayerTypes(self) -> list[Any]:
@@ -82,7 +83,7 @@ class ExtentTool(Tool, QgsProcessingFeatureBasedAlgorithm):
     ) -> bool:
         # Other runs check their input later: an error raised here reaches scripts without its text.
         if self._is_in_place:
-            self._in_place = self._clipper(Run(self, values, context, feedback))
+            self._in_place = self._clipper(Run(Arguments(self, values, context), feedback))
         return True
 
     def processFeature(
@@ -100,8 +101,8 @@ class ExtentTool(Tool, QgsProcessingFeatureBasedAlgorithm):
             feature.setGeometry(piece)
         return [feature] if pieces else []
 
-    def _clipper(self, run: Run) -> Clipper:
-        source = run.source("INPUT")
+    def _clipper(self, run: Run) -> LayerClipper:
+        source = run.arguments.source("INPUT")
         found = QgsWkbTypes.geometryType(source.wkb_type)
         if self.geometry_type is not None and found not in (
             self.geometry_type,
@@ -110,7 +111,9 @@ class ExtentTool(Tool, QgsProcessingFeatureBasedAlgorithm):
             message = tr("“{}” is a {} layer, which this tool does not take. Use Clip to extent.")
             kind = QgsWkbTypes.geometryDisplayString(found).lower()
             raise QgsProcessingException(message.format(source.name, kind))
-        return run.clipper(source, Layout.single(run.extent(source.crs)), self.methods(run))
+        return run.clipper(
+            source, TilePlan.single(run.arguments.extent(source.crs)), self.methods(run)
+        )
 
 
 class _NamedTool(ExtentTool):

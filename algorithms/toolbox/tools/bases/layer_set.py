@@ -14,11 +14,12 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ...clipping.layer_clipper import Clipper
+from ...clipping.layer_clipper import LayerClipper
 from ...clipping.tally import Tally
 from ...common.text import tr
-from ...crs.placement import Layout, OutOfReachError
+from ...crs.placement import OutOfReachError
 from ...reading.sources import Source
+from ...reading.tile_plan import TilePlan
 from ...writing.destinations import refuse_overwriting
 from ...writing.geopackage import new_geopackage
 from ...writing.styling import style_of, style_on_load
@@ -35,20 +36,22 @@ class LayerSet:
 
     def clip_to_geopackage(self, run: Run) -> dict[str, Any]:
         self._check_layers()
-        self._project = getattr(run.values.get("OUTPUT"), "destinationProject", None)
-        path = _geopackage_path(run.destination("OUTPUT"))
-        run.protect(*self._layers)
+        self._project = getattr(run.arguments.values.get("OUTPUT"), "destinationProject", None)
+        path = _geopackage_path(run.arguments.destination("OUTPUT"))
+        run.outputs.protect(*self._layers)
         refuse_overwriting(str(path), self._layers)  # It may have gained its extension.
         steps = QgsProcessingMultiStepFeedback(len(self._layers), run.feedback)
-        stepwise = Run(run.tool, run.values, run.context, steps)
-        sources = [Source(QgsProcessingFeatureSource(k, run.context), k) for k in self._layers]
+        stepwise = Run(run.arguments, steps)
+        sources = [
+            Source(QgsProcessingFeatureSource(k, run.arguments.context), k) for k in self._layers
+        ]
         clippers = _clippers(stepwise, sources)
 
         uris, tally = [], Tally()
-        with new_geopackage(path, run.context.transformContext()) as package:
+        with new_geopackage(path, run.arguments.context.transformContext()) as package:
             for step, (source, clipper) in enumerate(zip(sources, clippers)):
                 steps.setCurrentStep(step)
-                style = self._styles[step] if run.flag("SAVE_STYLES") else None
+                style = self._styles[step] if run.arguments.flag("SAVE_STYLES") else None
                 uris.append(
                     package.add(source, clipper.clipped_features() if clipper else (), style)
                 )
@@ -90,12 +93,12 @@ def _geopackage_path(destination: str) -> Path:
     return path
 
 
-def _clippers(run: Run, sources: list[Source]) -> list[Clipper | None]:
+def _clippers(run: Run, sources: list[Source]) -> list[LayerClipper | None]:
     """A layer whose CRS is for another part of the world gets none, unless all are like that."""
-    clippers: list[Clipper | None] = []
+    clippers: list[LayerClipper | None] = []
     for source in sources:
         try:
-            clippers.append(run.clipper(source, Layout.single(run.extent(source.crs))))
+            clippers.append(run.clipper(source, TilePlan.single(run.arguments.extent(source.crs))))
         except OutOfReachError as error:
             if source is sources[-1] and not any(clippers):
                 raise

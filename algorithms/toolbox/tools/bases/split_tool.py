@@ -16,7 +16,7 @@ from qgis.core import (
 )
 
 from ....geometry.tiles.tiling import Key
-from ...clipping.layer_clipper import Clipper
+from ...clipping.layer_clipper import LayerClipper
 from ...common.compat import real_field
 from ...common.text import tr
 from .parameters import Parameter
@@ -40,10 +40,13 @@ def pieces_parameter() -> Parameter:
 
 
 def write_pieces(
-    run: Run, clipper: Clipper, tile_fields: QgsFields, tile_values: Callable[[Key], Sequence[Any]]
+    run: Run,
+    clipper: LayerClipper,
+    tile_fields: QgsFields,
+    tile_values: Callable[[Key], Sequence[Any]],
 ) -> str:
     """Write a feature for each piece, with its tile's attributes after its own."""
-    source, with_share = clipper.source, run.flag("ADD_SHARE")
+    source, with_share = clipper.source, run.arguments.flag("ADD_SHARE")
     fields = QgsProcessingUtils.combineFields(source.fields, tile_fields)
     if with_share:
         share_field = QgsFields()
@@ -63,6 +66,6 @@ def write_pieces(
                     feature.setAttribute(count - 1, share)
                 yield feature
 
-    output = run.output_for(clipper, fields, renumber=True)
+    output = run.outputs.open_for(clipper, fields, renumber=True)
     output.write_all(pieces())
     return output.uri

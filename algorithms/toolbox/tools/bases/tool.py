@@ -20,6 +20,7 @@ from ....classic.pacing import interruptible
 from ...clipping.tally import COUNT_OUTPUTS
 from ...common import gdal_errors
 from ...common.text import tr
+from ...reading.arguments import Arguments
 from ...reading.sources import as_layer
 from ...writing.styling import name_after, style_of, style_on_load
 from .parameters import Parameter
@@ -92,10 +93,10 @@ class Tool:
 
     def checkParameterValues(self, parameters: Values, context: QgsProcessingContext) -> Any:
         """Say what is wrong with an extent, where QGIS would only call it incorrect."""
-        run = Run(self, parameters, context, None)
+        arguments = Arguments(self, parameters, context)
         try:
-            if run.is_given("EXTENT"):
-                run.extent(QgsCoordinateReferenceSystem())
+            if arguments.is_given("EXTENT"):
+                arguments.extent(QgsCoordinateReferenceSystem())
         except QgsProcessingException as error:
             return False, str(error)
         return super().checkParameterValues(parameters, context)  # type: ignore[misc]
@@ -104,7 +105,7 @@ class Tool:
         self, parameters: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Values:
         try:
-            return self._process(Run(self, parameters, context, feedback))
+            return self._process(Run(Arguments(self, parameters, context), feedback))
         except QgsProcessingException as error:
             message = str(error)
         except Exception:
@@ -125,7 +126,7 @@ class Tool:
         stop_if_cancelled()
         with interruptible(stop_if_cancelled), gdal_errors.listening(warn_of_altered_value):
             self._results = self.execute(run)
-        self._input = run.values.get("INPUT")
+        self._input = run.arguments.values.get("INPUT")
         return self._results
 
     def postProcessAlgorithm(

@@ -1,0 +1,54 @@
+"""Each folder imports only what the line in its `__init__.py` allows."""
+
+import ast
+import re
+import sys
+
+import pytest
+
+from layers import ROOT
+
+FOLDERS = {path.parent.name: path.parent for path in ROOT.glob("algorithms/*/**/__init__.py")}
+
+
+def allowed(folder, above=()):
+    assert folder not in above, "The folders' rules form a circle"
+    line = ast.get_docstring(ast.parse((FOLDERS[folder] / "__init__.py").read_text("utf-8")))
+    rule = re.fullmatch(r".+\. May import (?:the standard library|(.+) and below)\.", line)
+    names = set(rule[1].split(", ")) if rule[1] else set()
+    below = (allowed(name, (*above, folder)) for name in names & FOLDERS.keys())
+    return {folder}.union(names, *below)
+
+
+def imported(path):
+    """Yield the folder of each of our own modules that a file imports, and each library."""
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.split(".")[0] for alias in node.names)
+        elif isinstance(node, ast.ImportFrom) and not node.level:
+            yield node.module.split(".")[0]
+        elif isinstance(node, ast.ImportFrom):
+            origin = path.parents[node.level - 1].joinpath(*(node.module or "").split("."))
+            for alias in node.names:
+                places = origin / alias.name, origin, origin.parent
+                yield next(place for place in places if place.is_dir()).name
+
+
+@pytest.mark.parametrize("folder", FOLDERS)
+def test_imports_point_one_way(folder):
+    used = {name for path in FOLDERS[folder].glob("*.py") for name in imported(path)}
+    assert used
+    assert used - sys.stdlib_module_names <= allowed(folder)
+
+
+def test_the_rules_keep_the_layers_apart():
+    assert allowed("classic") == {"classic"}
+    assert not allowed("geometry") & {"qgis", "osgeo", "shapely"}
+    assert not allowed("api") & {"common", "osgeo"}
+    assert not allowed("toolbox") & {"api", "shapely"}
+    assert not allowed("reading") & {"clipping", "writing"}
+
+
+@pytest.mark.parametrize("folder", FOLDERS)
+def test_a_folder_can_be_taken_in_at_a_glance(folder):
+    assert len(list(FOLDERS[folder].glob("[!_]*.py"))) <= 12
