@@ -42,7 +42,8 @@ fi
 
 python=$root/.venv/bin/python
 numpy=$("$qgis_python" -c 'import numpy; print(numpy.__version__)')
-wanted="$root $("$qgis_python" -V) $numpy $(cksum <requirements-dev.txt)"
+typed_numpy=2.3.5
+wanted="$root $("$qgis_python" -V) $numpy $typed_numpy $(cksum <requirements-dev.txt)"
 if [[ $(cat .venv/installed 2>/dev/null) != "$wanted" ]]; then
   echo "Setting up .venv"
   "$qgis_python" -m venv --clear --system-site-packages .venv
@@ -52,6 +53,9 @@ if [[ $(cat .venv/installed 2>/dev/null) != "$wanted" ]]; then
   if "$python" -c 'import sys; sys.exit(sys.version_info >= (3, 12))'; then
     "$python" -m pip install --quiet --no-deps --target .venv/shapely-1.8 'shapely==1.8.*'
   fi
+  # Only mypy reads this NumPy, so that types are checked alike under every QGIS.
+  "$python" -m pip install --quiet --target .venv/numpy-types --no-warn-conflicts \
+    --only-binary :all: --python-version 3.12 "numpy==$typed_numpy"
   echo "$wanted" >.venv/installed
 fi
 

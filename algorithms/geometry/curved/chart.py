@@ -16,7 +16,7 @@ from ...classic.pacing import checkpoint
 from ...classic.window import Window
 from ..shapes.flat import FlatShape
 from ..shapes.rings import enclosing
-from ..shapes.shape import Array, Kind, Part, Shape
+from ..shapes.shape import Array, Indices, Kind, Mask, Part, Shape
 from ..tiles.tiling import Tiling
 
 # Transforms an array of points, giving NaN where it cannot.
@@ -74,7 +74,7 @@ class Chart:
         parts = (arrays[a:b] for a, b in zip(flat.first_path, flat.first_path[1:]))
         return [[rings] if (rings := [r for r in part if len(r)]) else [] for part in parts]
 
-    def _with_helpers(self, rows: Array, firsts: Array) -> tuple[Array, Array, bool]:
+    def _with_helpers(self, rows: Array, firsts: Indices) -> tuple[Array, Indices, bool]:
         """Return the rows, where each path now begins, and whether any path meets a seam."""
         u, v, x, y = abs(np.diff(rows.T[[0, 1, -3, -2]]))
         steps = np.maximum(u, v)
@@ -120,7 +120,7 @@ class Chart:
         box = Window(*(float(f.reduce(axis)) for f in (np.fmin, np.fmax) for axis in (u, v)))
         return box.widened(box.size) if np.isfinite(box.size) else self._tiling.window
 
-    def _leaps(self, starts: Array, ends: Array) -> Array:
+    def _leaps(self, starts: Array, ends: Array) -> Mask:
         """Whether edges are long on the chart. Far from the window, length matters less."""
         a, b = starts[:, :2], ends[:, :2]
         distance = np.maximum(*np.maximum(self._low - a, a - self._high).T)
@@ -128,7 +128,7 @@ class Chart:
         is_long = np.maximum(*abs(b - a).T) > np.maximum(self._size / _COARSE_STEPS, distance / 4)
         return is_long | (np.isnan(a[:, 0]) != np.isnan(b[:, 0]))
 
-    def _needs_detail(self, starts: Array, ends: Array, lines: Sequence[Array]) -> Array:
+    def _needs_detail(self, starts: Array, ends: Array, lines: Sequence[Array]) -> Mask:
         steps = abs(ends - starts)
         crosses = np.zeros(len(steps), bool)
         for borders, a, b in zip(lines, starts.T, ends.T):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...classic.pacing import checkpoint
-from .shape import Array
+from .shape import Array, Indices, Mask
 
 _FAN = 8
 _FEW_PAIRS = 1 << 16
@@ -30,12 +30,12 @@ class Boxes(NamedTuple):
         return cls(axes, axes)
 
     @classmethod
-    def of_edges(cls, rows: Array, edges: Array) -> Boxes:
+    def of_edges(cls, rows: Array, edges: Indices) -> Boxes:
         starts, ends = rows.take(edges, axis=0).T[:2], rows.take(edges + 1, axis=0).T[:2]
         return cls(np.minimum(starts, ends, order="C"), np.maximum(starts, ends, order="C"))
 
     @classmethod
-    def of_runs(cls, rows: Array, firsts: Array, lasts: Array) -> Boxes:
+    def of_runs(cls, rows: Array, firsts: Indices, lasts: Indices) -> Boxes:
         """Box runs of rows. Each reaches to the next, and with `lasts` may take in its first."""
         xy, last = rows[:, :2], rows.take(lasts, axis=0).T[:2]
         return cls(
@@ -47,16 +47,16 @@ class Boxes(NamedTuple):
     def size(self) -> int:
         return self.lows.shape[1]
 
-    def labelled(self, lowest: Array, highest: Array) -> Boxes:
+    def labelled(self, lowest: Indices, highest: Indices | Array) -> Boxes:
         return Boxes(
             np.concatenate([self.lows, lowest[None]]), np.concatenate([self.highs, highest[None]])
         )
 
-    def take(self, indices: Array) -> Boxes:
+    def take(self, indices: Indices) -> Boxes:
         return Boxes(*(bounds.take(indices, axis=1, mode="clip") for bounds in self))
 
 
-def overlaps(a: Boxes, b: Boxes) -> Iterator[tuple[Array, Array]]:
+def overlaps(a: Boxes, b: Boxes) -> Iterator[tuple[Indices, Indices]]:
     """Yield the indices into `a` and `b` of boxes that meet, in batches of bounded size.
 
     Neighbours in a list should be neighbours in space, as edges along a ring are. Then merging
@@ -82,17 +82,19 @@ def overlaps(a: Boxes, b: Boxes) -> Iterator[tuple[Array, Array]]:
                     yield i[found], j[found]
 
 
-def overlaps_across(boxes: Boxes, labels: Array, upto: Array) -> Iterator[tuple[Array, Array]]:
+def overlaps_across(
+    boxes: Boxes, labels: Indices, upto: Indices | Array
+) -> Iterator[tuple[Indices, Indices]]:
     """Pair boxes of one list with those that have a later label, as far as the label `upto`."""
     return overlaps(boxes.labelled(labels + 1, upto), boxes.labelled(labels, labels))
 
 
-def members(groups: Array, size: int) -> Array:
+def members(groups: Indices, size: int) -> Indices:
     """Return the indices in the given groups of `size` consecutive indices."""
     return (groups[:, None] * size + np.arange(size)).ravel()
 
 
-def _meet(a_lows: Array, a_highs: Array, b_lows: Array, b_highs: Array) -> Array:
+def _meet(a_lows: Array, a_highs: Array, b_lows: Array, b_highs: Array) -> Mask:
     on_axis = (a_lows <= b_highs) & (b_lows <= a_highs)
     meet = on_axis[0] & on_axis[1]
     return meet & on_axis[2] if len(on_axis) > 2 else meet

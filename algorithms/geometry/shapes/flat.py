@@ -10,7 +10,7 @@ import numpy as np
 
 from ...classic.window import Window
 from .boxes import Boxes, members
-from .shape import Array, Shape
+from .shape import Indices, Shape
 
 _SMALL, _LARGE = 128, 8192
 _SPAN = 128
@@ -54,7 +54,7 @@ class FlatShape:
     def path_of(self, vertex: int) -> int:
         return bisect_right(self.first_vertex, vertex) - 1
 
-    def vertices_in(self, spans: Array) -> Array:
+    def vertices_in(self, spans: Indices) -> Indices:
         """Return the indices of the vertices in the given spans."""
         indices = members(spans, _SPAN)
         return indices[indices < len(self.rows)]

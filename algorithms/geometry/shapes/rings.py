@@ -10,7 +10,7 @@ import numpy as np
 from ...classic.exact import RELATIVE_ERROR, UNDERFLOW, turn
 from ...classic.pacing import paced
 from .boxes import Boxes, overlaps, overlaps_across
-from .shape import Array
+from .shape import Array, Indices, Mask
 
 CLOCKWISE, ANTICLOCKWISE = -1, 1
 
@@ -24,7 +24,7 @@ class _Edges:
         self.xy = np.concatenate([ring[:, :2] for ring in rings])
         self.bounds = [0, *accumulate(map(len, rings))]
 
-    def spans(self, size: int) -> Array:
+    def spans(self, size: int) -> Indices:
         """Divide each ring into runs of edges: their first vertices, last vertices and rings."""
         ranges = enumerate(zip(self.bounds, paced(self.bounds[1:])))
         runs = [
@@ -87,7 +87,7 @@ def enclosing(rings: Sequence[Array], others: Sequence[Array]) -> list[list[int]
     return found
 
 
-def meetings(rings: Sequence[Array], labels: Array) -> Iterator[Array]:
+def meetings(rings: Sequence[Array], labels: Indices) -> Iterator[Array]:
     """Yield the ends (a, b, c, d) of edges ab and cd that meet and have different labels."""
     # First by spans of edges, which rules out most of a long ring.
     every = _Edges(rings)
@@ -112,7 +112,7 @@ def meetings(rings: Sequence[Array], labels: Array) -> Iterator[Array]:
             yield points[:, (sides[0] * sides[1] <= 0) & (sides[2] * sides[3] <= 0)]
 
 
-def turns(a: Array, b: Array, c: Array) -> Array:
+def turns(a: Array, b: Array, c: Array) -> Indices:
     """`turn` for arrays of points."""
     with np.errstate(all="ignore"):
         plus, minus = ((b - a) * (c - a)[:, ::-1]).T
@@ -132,11 +132,11 @@ def _neighbour(ring: Array, index: int, here: list[float], step: int) -> list[fl
     return here
 
 
-def _all_pairs(batches: Iterator[tuple[Array, Array]]) -> Array:
+def _all_pairs(batches: Iterator[tuple[Indices, Indices]]) -> Indices:
     return np.concatenate([np.empty((2, 0), int), *map(np.array, batches)], axis=1)
 
 
-def _ray_hits(point: Array, towards: Array, start: Array, end: Array) -> Array:
+def _ray_hits(point: Array, towards: Array, start: Array, end: Array) -> Mask:
     """Whether a ray to the right, from `point` nudged `towards` another, crosses each edge."""
     y, sinking = point[:, 1], towards[:, 1] < point[:, 1]
     start_above = np.where(sinking, start[:, 1] >= y, start[:, 1] > y)

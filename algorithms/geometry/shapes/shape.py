@@ -4,10 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from enum import Enum, IntEnum
-from typing import NamedTuple, Union
+from typing import TYPE_CHECKING, Any, NamedTuple, Union
 
 import numpy as np
-from numpy import ndarray as Array
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+    Array = NDArray[np.float64]
+    Indices = NDArray[np.signedinteger[Any]]
+    Mask = NDArray[np.bool_]
+else:  # NumPy 1.20 has no NDArray.
+    Array = Indices = Mask = np.ndarray
 
 # A polygon's closed rings, shell first; or a line; or a point, as one row. None is empty.
 Part = list[Array]
@@ -79,7 +87,7 @@ def without_non_finite(shape: Shape) -> Shape:
     return shape.with_parts(parts)
 
 
-def _is_finite(rows: Array) -> Array:
+def _is_finite(rows: Array) -> Mask:
     return np.isfinite(rows[:, 0]) & np.isfinite(rows[:, 1])
 
 

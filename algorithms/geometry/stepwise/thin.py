@@ -17,7 +17,7 @@ from ...classic.pacing import paced
 from ...classic.vertex import Vertex
 from ...classic.window import Window
 from ..shapes.flat import FlatShape
-from ..shapes.shape import Array
+from ..shapes.shape import Array, Indices, Mask
 
 # What is left of each path, with its number.
 Thinned = list[tuple[int, list[Vertex]]]
@@ -102,11 +102,11 @@ def _steps(lines: Sequence[float]) -> list[float]:
     return [step for at in lines for step in (math.nextafter(at, -math.inf), at)]
 
 
-def _regions(axes: Array, steps: tuple[list[float], list[float]]) -> Array:
+def _regions(axes: Array, steps: tuple[list[float], list[float]]) -> Indices:
     columns = np.array(steps[0]).searchsorted(axes[0])
     return columns * _COLUMN + np.array(steps[1]).searchsorted(axes[1])
 
 
-def _meets_line(first: Array, last: Array) -> Array:
+def _meets_line(first: Indices, last: Indices) -> Mask:
     """Whether the way from one region to another crosses a line or lies on one."""
     return (first ^ last) | (first & _ON_LINE) != 0

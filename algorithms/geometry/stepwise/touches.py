@@ -22,7 +22,7 @@ from ...classic.vertex import Edge, Vertex
 from ...classic.window import Window, X, Y
 from ..shapes.boxes import Boxes, overlaps, overlaps_across
 from ..shapes.flat import FlatShape
-from ..shapes.shape import Array
+from ..shapes.shape import Indices
 from .thin import crossing_edges
 
 # Rounding moves an edge by less than this fraction of its coordinates, with room to spare.
@@ -152,7 +152,7 @@ def _beside_edges(flat: FlatShape, crossing: list[int]) -> Iterator[_Candidate]:
             yield from _candidates(flat, found[others], indices[others])
 
 
-def _candidates(flat: FlatShape, edges: Array, indices: Array) -> Iterator[_Candidate]:
+def _candidates(flat: FlatShape, edges: Indices, indices: Indices) -> Iterator[_Candidate]:
     points = flat.rows.take((edges, edges + 1, indices), axis=0)[..., :2]
     return zip(edges.tolist(), indices.tolist(), *points.tolist())
 
