@@ -50,6 +50,7 @@ def test_the_zip_meets_the_repositorys_rules_and_clips(tmp_path):
     assert {"rectclip/LICENSE", "rectclip/icons/rectclip.svg"} <= set(names)
     assert not [name for name in names if "test" in name or "bench" in name or "/." in name]
     assert archive.name == f"rectclip-{metadata_in(archive)['version']}.zip"
+    assert metadata_in(archive)["supportsQt6"] == "True"
     assert "needs --repository, --tracker, --homepage, --email" in said
 
     plugins = plugins_folder(tmp_path)

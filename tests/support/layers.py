@@ -1,6 +1,7 @@
 """Makes layers, runs tools and reads results."""
 
 import json
+from contextlib import contextmanager
 from pathlib import Path
 
 import shapely
@@ -10,7 +11,9 @@ from qgis.core import (
     QgsFeature,
     QgsGeometry,
     QgsProcessingFeedback,
+    QgsProcessingUtils,
     QgsProject,
+    QgsSettings,
     QgsVectorFileWriter,
     QgsVectorLayer,
     QgsWkbTypes,
@@ -18,6 +21,7 @@ from qgis.core import (
 
 ROOT = Path(__file__).resolve().parents[2]
 LINE_TOOLS = ["cohensutherland", "nichollleenicholl"]
+WRITERS = ["cliptoextent", "splitbygrid", "cliplayers"]
 POLYGON_TOOLS = ["sutherlandhodgman", "liangbarsky", "maillot"]
 
 
@@ -50,7 +54,7 @@ def layer(*shapes, crs="EPSG:3857", kind=None, name="shapes", field="n:integer")
     for number, geometry in enumerate(geometries, 1):
         feature = QgsFeature(result.fields())
         feature.setGeometry(geometry)
-        feature.setAttributes([number])
+        feature.setAttribute(0, number)
         assert result.dataProvider().addFeature(feature)
     result.updateExtents()
     return result
@@ -85,6 +89,51 @@ def saved(source, path, table=None, encoding="UTF-8", layer_options=()):
     error, *_ = QgsVectorFileWriter.writeAsVectorFormatV3(source, str(path), context, options)
     assert error == QgsVectorFileWriter.WriterError.NoError
     return QgsVectorLayer(f"{path}|layername={table}" if table else str(path), path.stem)
+
+
+def geojson(path, *rows):
+    """A GeoJSON file of (WKT, properties)."""
+    features = [
+        {"type": "Feature", "properties": p, "geometry": shapely.from_wkt(text).__geo_interface__}
+        for text, p in rows
+    ]
+    path.write_text(json.dumps({"type": "FeatureCollection", "features": features}))
+    return str(path)
+
+
+def execute_sql(path, *statements):
+    dataset = gdal.OpenEx(str(path), gdal.OF_VECTOR | gdal.OF_UPDATE)
+    for statement in statements:
+        dataset.ExecuteSQL(statement)
+
+
+@contextmanager
+def default_format(suffix):
+    """QGIS keeps this setting as a number or as text, and under two names, by its version."""
+    number = QgsVectorFileWriter.supportedFormatExtensions().index(suffix)
+    settings = {
+        "Processing/Configuration/DefaultOutputVectorLayerExt": number,
+        "qgis/configuration/default-output-vector-layer-ext": number,
+        "qgis/configuration/default-output-vector-ext": suffix,
+    }
+    for key, value in settings.items():
+        QgsSettings().setValue(key, value)
+    try:
+        assert QgsProcessingUtils.defaultVectorExtension() == suffix
+        yield
+    finally:
+        for key in settings:
+            QgsSettings().remove(key)
+
+
+def written_by(tool, source, output, window="0,10,0,10", **values):
+    """Run one of the tools that have a writer of their own, and open what it wrote."""
+    if tool == "cliplayers":
+        results = run(tool, LAYERS=[source], EXTENT=window, OUTPUT=str(output), **values)
+        return opened(results["OUTPUT_LAYERS"][0])
+    if tool == "splitbygrid":
+        values = {"HSPACING": 5, "VSPACING": 10, **values}
+    return opened(run(tool, INPUT=source, EXTENT=window, OUTPUT=str(output), **values)["OUTPUT"])
 
 
 def mixed_file(path, texts):

@@ -25,7 +25,7 @@ from ...qgis_geometry import convert
 from ...qgis_geometry.triage import clip_by_parts, is_sound, quick_size, stays_whole
 from ..common.text import describe, tr
 from ..crs.placement import placed
-from ..reading.sources import Source
+from ..reading.layers.sources import Source
 from ..reading.tile_plan import TilePlan
 from .geometry_types import conformed, output_type
 from .repair import repaired
@@ -55,7 +55,7 @@ class LayerClipper:
     ) -> None:
         self.source = source
         self.placement = placed(plan, source, options.methods, context.transformContext())
-        self.output_type = output_type(source.wkb_type)
+        self.output_type = output_type(source.layer_type.wkb_type)
         self.tally = Tally()
         self._extent = plan.extent
         self._options = options
@@ -72,7 +72,7 @@ class LayerClipper:
     def features(self) -> Iterator[QgsFeature]:
         """Yield the features near the tiles, with progress. Afterwards, complete the tally."""
         feedback, tally, seen = self._feedback, self.tally, 0
-        is_cancelled, total = feedback.isCanceled, max(self.source.count, 1)
+        is_cancelled, total = feedback.isCanceled, max(self.source.stated_count, 1)
         stride = 1 + total // _PROGRESS_STEPS
         for seen, feature in enumerate(self.source.features(self.placement.reach), 1):
             if is_cancelled():
@@ -82,13 +82,13 @@ class LayerClipper:
             yield feature
         checkpoint()
         feedback.setProgress(100)
-        tally.dropped += max(0, self.source.count - seen)
-        self.warn_if_missed()
+        tally.add_unread(self.source, seen, feedback)
+        self.warn_if_empty()
 
     def clipped_features(self) -> Iterator[QgsFeature]:
         """For a single window: yield the features that show in it, clipped."""
         placement, tally = self.placement, self.tally
-        size = quick_size(self.source.wkb_type)
+        size = quick_size(self.source.layer_type.wkb_type)
         if placement.core is None or size is None or self._options.repair:
             for feature in self.features():
                 yield from self._clipped(feature)
@@ -131,12 +131,16 @@ class LayerClipper:
                 return
         yield from self._cut(feature.id(), geometry)
 
-    def warn_if_missed(self) -> None:
+    def warn_if_empty(self) -> None:
         source, tally = self.source, self.tally
-        if tally.whole or tally.cut or not tally.dropped:
+        if tally.whole or tally.cut:
+            return
+        if not tally.dropped and source.count() == 0:
+            message = tr("“{}” has no features, so the result is empty.")
+            self._feedback.pushWarning(message.format(source.name))
             return
         message = tr("Nothing of “{}” lies in the extent. The extent is {}; the layer's is {}.")
-        layer_extent = describe(source.stated_extent(), source.crs)
+        layer_extent = describe(source.stated_extent, source.crs)
         self._feedback.pushWarning(message.format(source.name, self._extent, layer_extent))
 
     def _clipped(self, feature: QgsFeature, by_parts: bool = False) -> Iterator[QgsFeature]:

@@ -8,6 +8,7 @@ from qgis.core import QgsProcessingFeedback
 
 from ...geometry.shapes.shape import Change
 from ..common.text import tr
+from ..reading.layers.sources import Source
 
 COUNT_OUTPUTS = {
     "WHOLE_COUNT": tr("Features kept whole"),
@@ -33,6 +34,18 @@ class Tally:
         self._changed[change] += 1
         if self._changed[change] <= _IDS_NAMED:
             self._first_ids.setdefault(change, []).append(str(feature_id))
+
+    def add_unread(self, source: Source, read: int, feedback: QgsProcessingFeedback) -> None:
+        """Count as dropped the features that the spatial filter left out."""
+        total = source.count(at_least=read)
+        if total is None:
+            message = tr(
+                "Counting all of “{}” would mean reading it from its server, so the counts cover "
+                "only the {} feature(s) read near the extent."
+            )
+            feedback.pushInfo(message.format(source.name, read))
+        else:
+            self.dropped += total - read
 
     def add(self, other: Tally, layer_name: str) -> None:
         self.whole += other.whole

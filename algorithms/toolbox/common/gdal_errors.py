@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar
 
 from osgeo import gdal
@@ -12,7 +12,7 @@ from qgis.core import QgsMessageLog
 
 # Private to its thread, as GDAL's stack of error handlers is.
 _heard: ContextVar[list[str]] = ContextVar("heard")
-
+_MOST_KEPT = 1000
 
 # How GDAL words a value that did not fit its field.
 _ALTERED_VALUE = re.compile(r"Value .*(truncated|not successfully written)", re.DOTALL)
@@ -28,7 +28,7 @@ def listening(warn_of_altered_value: Callable[[str], None]) -> Iterator[None]:
         if isinstance(message, bytes):  # It was cut in the middle of a character.
             message = message.decode(errors="replace")
         if severity >= gdal.CE_Failure:
-            heard[:] = [message]
+            heard[_MOST_KEPT:] = [message]
         elif not has_warned and _ALTERED_VALUE.match(message):
             has_warned = True
             warn_of_altered_value(message)
@@ -43,7 +43,15 @@ def listening(warn_of_altered_value: Callable[[str], None]) -> Iterator[None]:
         _heard.reset(token)
 
 
-def take_last() -> str | None:
-    """Return the latest error since the last call, if there was one."""
+def take() -> list[str]:
+    """Return the errors since the last call."""
     heard = _heard.get([])
-    return heard.pop() if heard else None
+    taken, heard[:] = heard[:], []
+    return taken
+
+
+@contextmanager
+def raising() -> Iterator[None]:
+    """Have GDAL's bindings raise RuntimeError. Before GDAL 3.7 they may return None instead."""
+    with gdal.ExceptionMgr() if hasattr(gdal, "ExceptionMgr") else nullcontext():
+        yield

@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Iterable
+from itertools import count
+
 from qgis.core import QgsCoordinateReferenceSystem
 from qgis.PyQt.QtCore import QCoreApplication
 
@@ -23,3 +27,15 @@ def describe(box: Box, crs: QgsCoordinateReferenceSystem) -> str:
     """Write a rectangle in the order in which QGIS's extent fields take it."""
     xmin, ymin, xmax, ymax = box
     return f"{xmin:.12g},{xmax:.12g},{ymin:.12g},{ymax:.12g} [{crs_name(crs)}]"
+
+
+def without_password(text: str) -> str:
+    """A layer's source or an output's destination, as it may stand in a message."""
+    return re.sub(r"""\bpassword=('(\\.|[^'\\])*'|\S+)""", "password=…", text)
+
+
+def unused(name: str, taken: Iterable[str]) -> str:
+    """Return the name, with a suffix such as `_2` if it is taken in any case."""
+    folded = {other.casefold() for other in taken}
+    candidates = (name if number == 1 else f"{name}_{number}" for number in count(1))
+    return next(candidate for candidate in candidates if candidate.casefold() not in folded)

@@ -25,7 +25,7 @@ from ...geometry.tiles.tiling import Key, Scale, ShapeSplitter, Tiling
 from ...qgis_geometry import convert
 from ..common.text import crs_name, tr
 from ..reading.extent import Extent
-from ..reading.sources import Source
+from ..reading.layers.sources import Source
 from ..reading.tile_plan import TilePlan
 from .alignment import aligned_scales
 from .footprint import Footprint, footprint, lattice
@@ -142,7 +142,7 @@ def placed(
     if not (extent.crs.isValid() and source.crs.isValid()) or extent.crs == source.crs:
         return Placement([plan.tiling(x, float) for x in _longitude_scales(extent)], methods)
 
-    tiling, layer_extent = plan.tiling(float, float), source.stated_extent()
+    tiling, layer_extent = plan.tiling(float, float), source.stated_extent
     window, placement = tiling.window, None
     projection = Projection(source.crs, layer_extent, extent.crs, window, context)
     is_on_globe = not extent.crs.isGeographic() or (window.ymin < 90 and window.ymax > -90)

@@ -1,1 +1,1 @@
-"""A tool's arguments: layers, extents, sheets. May import common and below."""
+"""A tool's arguments: layers, extents, sheets. May import layers and below."""

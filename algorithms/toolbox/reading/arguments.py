@@ -6,40 +6,30 @@ import math
 from typing import Any
 
 from qgis.core import (
-    QgsCoordinateReferenceSystem,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingException,
-    QgsVectorLayer,
 )
 
 from ...classic.methods import LINE_METHODS, POLYGON_METHODS, Methods
 from ..common.text import tr
-from .extent import Extent, read_extent
-from .sources import Source, as_layer, plain_value
+from .inputs import LAYER_PARAMETERS
+from .values import is_given, plain_value
 
 
 class Arguments:
+    """Those that are not layers. `Inputs` has the layers, which may be gone by now."""
+
     def __init__(
         self, tool: QgsProcessingAlgorithm, values: dict[str, Any], context: QgsProcessingContext
     ) -> None:
         self.tool = tool
-        self.values = values
+        names = {p.name() for p in tool.parameterDefinitions() if p.type() not in LAYER_PARAMETERS}
+        self.values = {name: value for name, value in values.items() if name in names}
         self.context = context
 
     def is_given(self, name: str) -> bool:
-        value = plain_value(self.values.get(name), self.context)
-        # A NULL from an expression is false. So is a layer with no features, yet that was given.
-        return isinstance(value, QgsVectorLayer) or bool(value)
-
-    def source(self, name: str) -> Source:
-        features = self.tool.parameterAsSource(self.values, name, self.context)
-        if features is None:
-            raise QgsProcessingException(self.tool.invalidSourceError(self.values, name))
-        return Source(features, as_layer(self.values.get(name), self.context))
-
-    def extent(self, layer_crs: QgsCoordinateReferenceSystem) -> Extent:
-        return read_extent(self.values.get("EXTENT"), layer_crs, self.context)
+        return is_given(self.values.get(name), self.context)
 
     def flag(self, name: str) -> bool:
         """A flag that the tool does not have is off."""
@@ -68,5 +58,5 @@ class Arguments:
         )
         return Methods(line, polygon)
 
-    def destination(self, name: str) -> str:
+    def text(self, name: str) -> str:
         return str(plain_value(self.values.get(name), self.context) or "")

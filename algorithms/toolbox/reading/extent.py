@@ -16,12 +16,15 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingException,
     QgsRectangle,
+    QgsVectorLayer,
 )
 
 from ...classic.window import Box, Window
 from ...qgis_geometry import convert
-from ..common.text import describe, tr
-from .sources import as_layer, plain_value
+from ..common.text import describe, tr, without_password
+from .layers.layer_bounds import measured_bounds
+from .layers.sources import Source
+from .values import as_layer, plain_value
 
 _TEXT = re.compile(r"([^,]+),([^,]+),([^,]+),([^,\[]+)(?:\[(.*)\])?\s*", re.DOTALL)
 
@@ -38,12 +41,42 @@ class Extent(NamedTuple):
         return describe((xmin, ymin, xmax if self.east is None else self.east, ymax), self.crs)
 
 
-def read_extent(
-    value: Any, layer_crs: QgsCoordinateReferenceSystem, context: QgsProcessingContext
-) -> Extent:
-    """An extent that names no CRS is in the layer's."""
-    box, crs = _box_and_crs(plain_value(value, context), context)
-    crs = crs if crs is not None and crs.isValid() else layer_crs
+class GivenExtent:
+    """Made in the main thread. A vector layer's bounds are measured when they are first needed."""
+
+    def __init__(self, value: Any, context: QgsProcessingContext) -> None:
+        self.source: Source | None = None
+        self._box: Box | None
+        value = plain_value(value, context)
+        if literal := _literal(value):
+            self._box, self._crs = literal
+            return
+        layer = as_layer(value, context)
+        if layer is None:
+            message = tr("The extent is neither xmin,xmax,ymin,ymax [CRS] nor a layer: {}")
+            raise QgsProcessingException(message.format(without_password(str(value))))
+        self._crs = layer.crs()
+        if isinstance(layer, QgsVectorLayer):
+            self._box, self.source = None, Source(layer)
+        else:
+            self._box = _bounds(layer.extent())
+
+    def resolved(self, layer_crs: QgsCoordinateReferenceSystem) -> Extent:
+        """An extent that names no CRS is in the layer's."""
+        if self._box is None and self.source:
+            self._box = measured_bounds(self.source)
+        has_crs = self._crs is not None and self._crs.isValid()
+        return _checked(self._box or (0, 0, 0, 0), self._crs if has_crs else layer_crs)
+
+
+def check_extent(value: Any, context: QgsProcessingContext) -> None:
+    """Raise the errors that show without any feature being read."""
+    given = GivenExtent(value, context)
+    if given.source is None:
+        given.resolved(QgsCoordinateReferenceSystem())
+
+
+def _checked(box: Box, crs: QgsCoordinateReferenceSystem) -> Extent:
     west, south, east, north = box
     if not all(map(math.isfinite, box)):
         raise QgsProcessingException(tr("The extent is not finite: {}").format(describe(box, crs)))
@@ -59,19 +92,11 @@ def read_extent(
     return extent
 
 
-def _box_and_crs(
-    value: Any, context: QgsProcessingContext
-) -> tuple[Box, QgsCoordinateReferenceSystem | None]:
+def _literal(value: Any) -> tuple[Box, QgsCoordinateReferenceSystem | None] | None:
     if isinstance(value, (QgsRectangle, QgsGeometry)):
         rectangle = value.boundingBox() if isinstance(value, QgsGeometry) else value
         return _bounds(rectangle), value.crs() if hasattr(value, "crs") else None
-    if isinstance(value, str) and (typed := _typed(value)):
-        return typed
-    layer = as_layer(value, context)
-    if layer is None:
-        message = tr("The extent is neither xmin,xmax,ymin,ymax [CRS] nor a layer: {}")
-        raise QgsProcessingException(message.format(value))
-    return _bounds(layer.extent()), layer.crs()
+    return _typed(value) if isinstance(value, str) else None
 
 
 def _bounds(rectangle: QgsRectangle) -> Box:

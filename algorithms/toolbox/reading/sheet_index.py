@@ -23,7 +23,7 @@ from ...geometry.tiles.tiling import Scale, Tiling
 from ...qgis_geometry import convert
 from ..common.text import tr
 from .extent import Extent
-from .sources import Source
+from .layers.sources import Source
 from .tile_plan import TilePlan, scaled
 
 

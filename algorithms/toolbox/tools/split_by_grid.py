@@ -44,12 +44,10 @@ class SplitByGrid(SplitTool):
         ]
 
     def execute(self, run: Run) -> Values:
-        source = run.arguments.source("INPUT")
+        source = run.inputs.source("INPUT")
         spacing = run.arguments.distance("HSPACING"), run.arguments.distance("VSPACING")
         overlap = run.arguments.distance("OVERLAP", may_be_zero=True)
-        run.outputs.protect(source.layer)
-        given = run.arguments.is_given("EXTENT")
-        extent = run.arguments.extent(source.crs) if given else cells.layer_extent(source, spacing)
+        extent = run.extent(source) if run.inputs.extent else cells.layer_extent(source, spacing)
         plan = cells.plan(extent, spacing, overlap, run.feedback)
         clipper = run.clipper(source, plan)
         cells.check_count(clipper, extent)

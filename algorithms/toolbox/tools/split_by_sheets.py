@@ -37,8 +37,7 @@ class SplitBySheets(SplitTool):
         ]
 
     def execute(self, run: Run) -> Values:
-        source, sheets = run.arguments.source("INPUT"), run.arguments.source("SHEETS")
-        run.outputs.protect(source.layer, sheets.layer)
+        source, sheets = run.inputs.source("INPUT"), run.inputs.source("SHEETS")
         index = SheetIndex(
             sheets, run.arguments.distance("OVERLAP", may_be_zero=True), run.feedback
         )

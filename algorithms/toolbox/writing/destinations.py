@@ -1,91 +1,96 @@
-"""Where an output will be written, and whether that would destroy an input."""
+"""Where an output will be written, told from its text by the rules that QGIS has for it."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import re
 from pathlib import Path
 from typing import NamedTuple
 
-from qgis.core import (
-    QgsDataSourceUri,
-    QgsProcessingException,
-    QgsProcessingUtils,
-    QgsProviderRegistry,
-    QgsVectorLayer,
-)
+from qgis.core import QgsDataSourceUri, QgsVectorFileWriter
 
-from ..common.text import tr
+from ..reading.layers.stores import FileStore, ServerStore, Store
 
-_SHAPEFILE_PARTS = (".shp", ".dbf", ".shx")
+# One or two letters before a colon are a drive.
+_WITH_PROVIDER = re.compile(r"(\w+)://(.+)|(.{3,}?):(.*)", re.DOTALL)
+
+# The formats whose tables have a key and a geometry column beside their fields, and their names.
+_OWN_COLUMNS = {
+    "GPKG": ("fid", "geom"),
+    "SQLite": ("ogc_fid", "GEOMETRY"),
+    "OpenFileGDB": ("OBJECTID", "SHAPE"),
+    "FileGDB": ("OBJECTID", "SHAPE"),
+}
 
 
-class Table(NamedTuple):
-    """A table in a file. Without a name it is the whole file, which writing replaces."""
-
-    path: Path
-    name: str | None
+class Destination(NamedTuple):
+    text: str
+    provider: str
+    # For a file: GDAL's driver, and the table if the file's others are to stay.
+    driver: str = ""
+    path: Path | None = None
+    table: str | None = None
+    # For a database.
+    uri: QgsDataSourceUri | None = None
 
     @classmethod
-    def of_destination(cls, destination: str) -> Table:
-        if destination.startswith("ogr:"):
-            uri = QgsDataSourceUri(destination[len("ogr:") :])
-            return cls(Path(uri.database() or uri.uri()), uri.table() or None)
-        return cls.of_source("ogr", destination)
+    def parse(cls, text: str) -> Destination:
+        if text in ("", "TEMPORARY_OUTPUT") or text.startswith("memory:"):
+            return cls(text, "memory")
+        match = _WITH_PROVIDER.fullmatch(text)
+        if not match:
+            # An unknown suffix gives a GeoPackage, whatever the default format is.
+            driver = _driver(text)
+            return cls(text, "ogr", driver or "GPKG", Path(_with_suffix(text, driver or "GPKG")))
+        provider, rest = (match[1], match[2]) if match[1] else (match[3], match[4])
+        uri = QgsDataSourceUri(rest)
+        if provider == "ogr":
+            file = uri.database() or rest.split("|")[0]
+            driver = _driver(file)
+            table = uri.table() if uri.database() else ""
+            return cls(text, "ogr", driver, Path(_with_suffix(file, driver)), table or None)
+        provider = "postgres" if provider == "postgis" else provider
+        path = Path(uri.database()) if provider == "spatialite" else None
+        return cls(text, provider, "", path, uri.table() or None, uri)
 
-    @classmethod
-    def of_source(cls, provider: str, source: str) -> Table:
-        parts = QgsProviderRegistry.instance().decodeUri(provider, source)
-        return cls(Path(parts.get("path") or ""), parts.get("layerName") or None)
+    @property
+    def own_columns(self) -> tuple[str | None, str | None]:
+        """The names of the key and the geometry column, where there are such and they are known."""
+        if self.uri is not None:
+            return self.uri.keyColumn().strip('"') or None, self.uri.geometryColumn() or "geom"
+        return _OWN_COLUMNS.get(self.driver, (None, None))
 
-    def overwrites(self, other: Table) -> bool:
-        if not any(_same_file(mine, theirs) for mine in self._files() for theirs in other._files()):
-            return False
-        return not (self.name and other.name) or self.name.lower() == other.name.lower()
+    def stores(self) -> list[Store]:
+        """All that writing here may replace."""
+        if self.path is None:
+            return [] if self.uri is None else [ServerStore(self.provider, self.uri)]
+        if self.table and (self.driver in _OWN_COLUMNS or self.uri is not None):
+            return [FileStore(self.path, self.table)]
+        paths = [self.path]
+        if not self.table:  # The name as it was typed, such as roads.dbf for roads.dbf.shp.
+            paths += [self.path.with_suffix("")] if _driver(self.path.stem) == self.driver else []
+        else:  # In these formats a table is a file of its own.
+            folder = self.path if self.path.is_dir() else self.path.parent
+            paths.append(folder / f"{self.table}{self.path.suffix or '.shp'}")
+        return list(map(FileStore, paths))
 
-    def _files(self) -> list[Path]:
-        path = self.path
-        if path.suffix.lower() in _SHAPEFILE_PARTS:
-            return [path, *(path.with_suffix(suffix) for suffix in _SHAPEFILE_PARTS)]
-        if path.suffix or not path.name:
-            return [path] if path.name else []
-        # QGIS will add the extension that the user has set as the default.
-        return [path.with_suffix(f".{QgsProcessingUtils.defaultVectorExtension()}")]
-
-
-def refuse_overwriting(destination: str, inputs: Iterable[QgsVectorLayer | None]) -> None:
-    for layer in inputs:
-        if layer is not None and _overwrites(destination, layer):
-            message = tr("The output {} would overwrite the input “{}”. Choose another output.")
-            raise QgsProcessingException(message.format(shown(destination), layer.name()))
-
-
-def shown(destination: str) -> str:
-    """A destination as it may stand in a message."""
-    return QgsDataSourceUri.removePassword(destination)
-
-
-def _overwrites(destination: str, layer: QgsVectorLayer) -> bool:
-    provider = layer.providerType()
-    if provider != "ogr" and destination.startswith(f"{provider}:"):
-        new, old = map(QgsDataSourceUri, (destination[len(provider) + 1 :], layer.source()))
-        places = [(u.host(), u.service(), u.database(), u.schema(), u.table()) for u in (new, old)]
-        return places[0] == places[1]
-    table = Table.of_source(provider, layer.source())
-    target = Table.of_destination(destination)
-    if target.name and not table.name and provider == "ogr" and target.overwrites(table):
-        # A file opened by its path alone names no table. Of several, any might be the input.
-        table = table._replace(name=_only_table(layer))
-    return target.overwrites(table)
+    def with_columns(self, key: str | None, geometry: str | None) -> str:
+        """The text of a database's table, with these as its key and its geometry column."""
+        if self.uri is None:
+            return self.text
+        uri = QgsDataSourceUri(self.uri)
+        uri.setKeyColumn(key or "")
+        uri.setGeometryColumn(geometry or "")
+        return f"{self.provider}://{uri.uri(False)}"
 
 
-def _only_table(layer: QgsVectorLayer) -> str | None:
-    provider = layer.dataProvider()
-    names = {row.split(provider.sublayerSeparator())[1] for row in provider.subLayers()}
-    return names.pop() if len(names) == 1 else None
+def _driver(file: str) -> str:
+    return QgsVectorFileWriter.driverForExtension(file.rpartition(".")[2]) if "." in file else ""
 
 
-def _same_file(one: Path, other: Path) -> bool:
-    try:
-        return one.resolve() == other.resolve() or one.samefile(other)
-    except OSError:
-        return False
+def _with_suffix(file: str, driver: str) -> str:
+    """QGIS adds its own suffix for the format to any other, as in roads.json.geojson."""
+    metadata = QgsVectorFileWriter.MetaData()
+    if not (driver and QgsVectorFileWriter.driverMetadata(driver, metadata)):
+        return file
+    suffixes = tuple(f".{suffix}" for suffix in metadata.ext.split())
+    return file if file.lower().endswith(suffixes) else file + suffixes[0]

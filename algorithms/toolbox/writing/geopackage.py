@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import os
 import re
+import secrets
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
-from itertools import count
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from qgis.core import (
     QgsCoordinateTransformContext,
@@ -18,15 +17,21 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
+from ...classic.window import Window
 from ..clipping.geometry_types import output_type
 from ..common.compat import save_as_default_style
-from ..reading.sources import Source
+from ..common.text import tr, unused
+from ..reading.layers.sources import Source
+from .destinations import Destination
+from .mixed_files import StagedSink, needs_staging
+from .schema import CopySchema
 from .sinks import Sink, write_error
 
 # GeoPackage and SQLite keep these prefixes to themselves, and GDAL refuses leading punctuation.
 _REFUSED_START = re.compile(r"gpkg|sqlite_|rtree_|\W|$", re.IGNORECASE)
 # QGIS cannot open a table whose name has one of these.
 _UNUSABLE = re.compile(r"[|\x00-\x1f]")
+_JOURNALS = ("-wal", "-shm", "-journal")
 
 
 class GeoPackage:
@@ -39,15 +44,22 @@ class GeoPackage:
     def add(
         self,
         source: Source,
+        near: Window | None,
         features: Iterable[QgsFeature],
         style: QgsMapLayerStyle | None,
     ) -> str:
         """Write a table named after the source. Return the URI that it will have."""
         name = _UNUSABLE.sub("_", source.name).strip()
-        table = _unused("layer_" + name if _REFUSED_START.match(name) else name, self._tables)
+        table = unused("layer_" + name if _REFUSED_START.match(name) else name, self._tables)
         self._tables.append(table)
         draft_uri, uri = (f"{path}|layername={table}" for path in (self._draft, self._target))
-        Sink(self._writer(source, table, uri), draft_uri, uri).write_all(features)
+        destination = Destination(uri, "ogr", "GPKG", self._draft, table)
+        schema = CopySchema(destination, source, near, wanted_key=source.geopackage_key)
+        sink = Sink(self._writer(source, schema), draft_uri, destination)
+        if needs_staging(source.layer_type, schema):
+            sink.write_all(())
+            sink = StagedSink(schema, source.layer_type, draft_uri, self._draft, table)
+        sink.write_all(schema.adapted(features))
         if style is not None:
             written = QgsVectorLayer(draft_uri, table, "ogr")
             style.writeToLayer(written)
@@ -55,44 +67,42 @@ class GeoPackage:
                 raise write_error(uri, error)
         return uri
 
-    def _writer(self, source: Source, table: str, uri: str) -> QgsVectorFileWriter:
+    def _writer(self, source: Source, schema: CopySchema) -> QgsVectorFileWriter:
         options = QgsVectorFileWriter.SaveVectorOptions()
-        options.driverName, options.layerName, options.fileEncoding = "GPKG", table, "UTF-8"
+        options.driverName, options.fileEncoding = "GPKG", "UTF-8"
+        options.layerName, options.layerOptions = schema.destination.table, schema.layer_options()
         if self._draft.exists():
             options.actionOnExistingFile = (
                 QgsVectorFileWriter.ActionOnExistingFile.CreateOrOverwriteLayer
             )
-        # A field called fid may repeat or hold text, unless it is a GeoPackage's own.
-        names = source.fields.names()
-        options.layerOptions = [
-            f"FID={source.geopackage_key or _unused('fid', names)}",
-            f"GEOMETRY_NAME={_unused('geom', names)}",
-        ]
-        wkb_type = output_type(source.wkb_type)
+        wkb_type = output_type(source.layer_type.wkb_type)
         writer = QgsVectorFileWriter.create(
-            str(self._draft), source.fields, wkb_type, source.crs, self._context, options
+            str(self._draft), schema.fields, wkb_type, source.crs, self._context, options
         )
         if writer.hasError() != QgsVectorFileWriter.WriterError.NoError:
-            raise write_error(uri, writer.errorMessage())
+            raise write_error(schema.destination.text, writer.errorMessage())
         return writer
 
 
 @contextmanager
 def new_geopackage(target: Path, context: QgsCoordinateTransformContext) -> Iterator[GeoPackage]:
+    # Beside the target, so that the last step is a rename and cannot half happen. It is a plain
+    # file, because on Windows one from a temporary folder would keep that folder's permissions.
+    draft = target.with_name(f"{target.stem[:100]}.draft-{secrets.token_hex(4)}.gpkg")
     try:
-        # Beside the target, so that the last step is a rename and cannot half happen.
-        with TemporaryDirectory(prefix=".rectclip-", dir=target.parent) as folder:
-            draft = Path(folder, "draft.gpkg")
-            yield GeoPackage(target, draft, context)
-            os.replace(draft, target)
-        # SQLite would apply the old file's journal to the new one.
-        for journal in ("-wal", "-shm", "-journal"):
-            Path(f"{target}{journal}").unlink(missing_ok=True)
+        yield GeoPackage(target, draft, context)
+    except BaseException:
+        _remove(draft, "", *_JOURNALS)
+        raise
+    try:
+        os.replace(draft, target)
     except OSError as error:
-        raise write_error(str(target), error.strerror or str(error)) from None
+        cause = tr("{}. Is it open in another program? The finished result is kept as {}")
+        raise write_error(str(target), cause.format(error.strerror or error, draft)) from None
+    _remove(target, *_JOURNALS)  # SQLite would apply the old file's journal to the new one.
 
 
-def _unused(name: str, taken: list[str]) -> str:
-    folded = {other.casefold() for other in taken}
-    candidates = (name if number == 1 else f"{name}_{number}" for number in count(1))
-    return next(candidate for candidate in candidates if candidate.casefold() not in folded)
+def _remove(path: Path, *endings: str) -> None:
+    for ending in endings:
+        with suppress(OSError):
+            Path(f"{path}{ending}").unlink()

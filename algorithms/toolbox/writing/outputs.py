@@ -2,25 +2,31 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from itertools import combinations
 from typing import Any
 
 from qgis.core import (
-    QgsCoordinateReferenceSystem,
     QgsFeatureSink,
-    QgsFields,
+    QgsField,
     QgsProcessingException,
     QgsProcessingFeedback,
-    QgsVectorLayer,
+    QgsProcessingOutputLayerDefinition,
+    QgsProperty,
+    QgsProxyFeatureSink,
     QgsWkbTypes,
 )
+from qgis.PyQt import sip
 
 from ..clipping.layer_clipper import LayerClipper
-from ..common.text import tr
+from ..common.text import tr, without_password
 from ..reading.arguments import Arguments
-from ..reading.sources import as_layer
-from .destinations import Table, refuse_overwriting, shown
-from .sinks import Sink, fitted, write_error
+from ..reading.layers.sources import Source
+from ..reading.layers.stores import Store, destroys
+from .destinations import Destination
+from .mixed_files import StagedSink, needs_staging
+from .schema import CopySchema, Schema
+from .sinks import Sink, write_error
 
 
 class Outputs:
@@ -28,62 +34,96 @@ class Outputs:
         self._arguments = arguments
         self._feedback = feedback
 
-    def protect(self, *inputs: QgsVectorLayer | None) -> None:
-        """Refuse, before any output is opened, to write over these layers or the extent's."""
-        names = [
-            parameter.name() for parameter in self._arguments.tool.destinationParameterDefinitions()
-        ]
-        files = [
-            self._arguments.destination(name) for name in names if not self._is_temporary(name)
-        ]
-        for one, other in combinations(files, 2):
-            if Table.of_destination(one).overwrites(Table.of_destination(other)):
+    def destination(self, name: str) -> Destination:
+        return Destination.parse(self._arguments.text(name))
+
+    def protect(self, sources: Sequence[Source]) -> None:
+        """Refuse, before any output is opened, to write over an input or another output."""
+        parameters = self._arguments.tool.destinationParameterDefinitions()
+        destinations = [self.destination(parameter.name()) for parameter in parameters]
+        for one, other in combinations(destinations, 2):
+            if _overwrites(one, other.stores()):
                 message = tr("Two outputs would overwrite each other: {} and {}")
-                raise QgsProcessingException(message.format(shown(one), shown(other)))
-        for destination in files:
-            extent_layer = as_layer(self._arguments.values.get("EXTENT"), self._arguments.context)
-            refuse_overwriting(destination, [*inputs, extent_layer])
+                raise QgsProcessingException(without_password(message.format(one.text, other.text)))
+        for destination in (d for d in destinations if d.stores()):
+            for source in sources:
+                if any(_overwrites(destination, origin.stores()) for origin in source.origins):
+                    message = tr(
+                        "The output {} would overwrite the input “{}”. Choose another output."
+                    )
+                    raise QgsProcessingException(
+                        message.format(without_password(destination.text), source.name)
+                    )
 
-    def open_for(self, clipper: LayerClipper, fields: QgsFields, renumber: bool) -> Sink:
+    def open_for(
+        self, clipper: LayerClipper, added: Sequence[QgsField] = (), split: bool = False
+    ) -> tuple[Sink, CopySchema]:
         """Open OUTPUT for a clipper's features."""
-        if clipper.output_type == QgsWkbTypes.Type.Unknown and self._is_temporary("OUTPUT"):
-            clipper.output_type = QgsWkbTypes.Type.GeometryCollection
-            self._feedback.pushInfo(
-                tr("A temporary layer cannot mix types, so each feature becomes a collection.")
+        source, destination = clipper.source, self.destination("OUTPUT")
+        if self._appends("OUTPUT"):
+            # The table is there already. QGIS maps plain fields, as a memory layer has, to its own.
+            destination = Destination(destination.text, "memory")
+        elif source.layer_type.is_mixed and destination.provider != "ogr":
+            _, has_z, has_m = source.layer_type
+            clipper.output_type = QgsWkbTypes.zmType(
+                QgsWkbTypes.Type.GeometryCollection, has_z, has_m
             )
-        return self.open("OUTPUT", fields, clipper.output_type, clipper.source.crs, renumber)
+            self._feedback.pushInfo(
+                tr("Only a file can mix types, so each feature becomes a collection.")
+            )
+        schema = CopySchema(destination, source, clipper.placement.reach, added, split)
+        sink = self.open("OUTPUT", schema, clipper.output_type)
+        if destination.path and needs_staging(source.layer_type, schema):
+            sink.write_all(())  # QGIS has still to name it and to note it for loading.
+            sink = StagedSink(
+                schema, source.layer_type, sink.uri, destination.path, destination.table
+            )
+        return sink, schema
 
-    def open(
-        self,
-        name: str,
-        fields: QgsFields,
-        wkb_type: Any,
-        crs: QgsCoordinateReferenceSystem,
-        renumber: bool = False,
-    ) -> Sink:
-        """With `renumber`, a GeoPackage's `fid` is assigned afresh, as pieces repeat it."""
-        destination = self._arguments.destination(name)
-        flags = [QgsFeatureSink.SinkFlag.RegeneratePrimaryKey] if renumber else []
+    def open(self, name: str, schema: Schema, wkb_type: Any) -> Sink:
+        tool, context, destination = (
+            self._arguments.tool,
+            self._arguments.context,
+            schema.destination,
+        )
+        flags = QgsFeatureSink.SinkFlags()
+        if schema.repeats and destination.provider == "memory":
+            flags |= QgsFeatureSink.SinkFlag.RegeneratePrimaryKey  # For when the layer is saved.
+        values, options = {name: self._definition(name, schema)}, schema.layer_options()
         try:
-            sink, uri = self._arguments.tool.parameterAsSink(
-                self._arguments.values,
-                name,
-                self._arguments.context,
-                fitted(fields, destination),
-                wkb_type,
-                crs,
-                *flags,
+            proxy, uri = tool.parameterAsSink(
+                values, name, context, schema.fields, wkb_type, schema.crs, flags, {}, [], options
             )
         except QgsProcessingException as error:
-            raise write_error(shown(destination), str(error)) from None
-        if sink is None:
-            raise QgsProcessingException(
-                self._arguments.tool.invalidSinkError(self._arguments.values, name)
-            )
-        if not crs.isValid() and (layer := self._arguments.context.getMapLayer(uri)) is not None:
-            layer.setCrs(crs)  # QGIS 3.22 makes up EPSG:4326 for a memory layer.
-        return Sink(sink, uri)
+            raise write_error(destination.text, str(error)) from None
+        if proxy is None:
+            raise QgsProcessingException(tool.invalidSinkError(self._arguments.values, name))
+        layer = context.temporaryLayerStore().mapLayer(uri)
+        if layer is not None and not self._appends(name):
+            layer.setCrs(schema.crs)  # QGIS 3.22 makes one up, or drops it for collections.
+        # On QGIS 3.22 the proxy does not pass on a flush, so a database's refusal would be missed.
+        return Sink(sip.cast(proxy, QgsProxyFeatureSink).destinationSink(), uri, destination, proxy)
 
-    def _is_temporary(self, name: str) -> bool:
-        destination = self._arguments.destination(name)
-        return destination in ("", "TEMPORARY_OUTPUT") or destination.startswith("memory:")
+    def _definition(self, name: str, schema: Schema) -> Any:
+        """The parameter's value, with the names of the output's own columns."""
+        value = self._arguments.values.get(name)
+        text = self._arguments.text(name)
+        if not text or self._appends(name):
+            return value
+        is_definition = isinstance(value, QgsProcessingOutputLayerDefinition)
+        definition = QgsProcessingOutputLayerDefinition(value if is_definition else text)
+        geometry = schema.geometry_column
+        definition.sink = QgsProperty.fromValue(
+            schema.destination.with_columns(schema.key, geometry)
+        )
+        if options := schema.layer_options():  # For a table in a file, QGIS looks for them here.
+            definition.createOptions = {**definition.createOptions, "layerOptions": options}
+        return definition
+
+    def _appends(self, name: str) -> bool:
+        value = self._arguments.values.get(name)
+        return isinstance(value, QgsProcessingOutputLayerDefinition) and value.useRemapping()
+
+
+def _overwrites(destination: Destination, stores: Sequence[Store]) -> bool:
+    return any(destroys(written, other) for written in destination.stores() for other in stores)

@@ -1,54 +1,103 @@
-"""Gives a result that is loaded into the project its source's style and name."""
+"""Gives a result that is loaded into the project its source's style."""
 
 from __future__ import annotations
 
+import re
+from typing import Any, NamedTuple
+
 from qgis.core import (
-    QgsMapLayer,
     QgsMapLayerStyle,
     QgsProcessingContext,
     QgsProcessingFeedback,
     QgsProcessingLayerPostProcessorInterface,
+    QgsVectorLayer,
 )
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject
-
-from ..common.text import tr
-from .destinations import Table
+from qgis.PyQt.QtXml import QDomDocument, QDomElement
 
 # QGIS calls a styler after its tool is gone. This holds the Python half until QGIS deletes it.
 _KEEPER = QObject()
 
+# In an expression: a text, a quoted name, or a word that is neither a function nor a variable.
+_TOKEN = re.compile(r"""'(?:[^']|'')*'|"((?:[^"]|"")*)"|(?<![@$\w])(\w+)\b(?!\s*\()""")
+# Where a style's XML holds a field's name or an expression.
+_FIELD_ATTRIBUTES = (
+    "attr",
+    "field",
+    "fieldName",
+    "filter",
+    "expression",
+    "exp",
+    "rule",
+    "sortExpression",
+    "weight_expression",
+    "geometryGenerator",
+)
+_FIELD_OPTIONS = ("field", "expression", "geometryModifier")
+_NAMED_FOR_FIELDS = ("field", "column", "attributeEditorField")
 
-def style_of(layer: QgsMapLayer) -> QgsMapLayerStyle:
-    style = QgsMapLayerStyle()
-    style.readFromLayer(layer)
-    return style
+
+class Look(NamedTuple):
+    """A source's style, its type of geometry, and the fields that were written for it."""
+
+    style: QgsMapLayerStyle
+    geometry_type: Any
+    fields: list[str]
 
 
-def name_after(source: QgsMapLayer, uri: str, done: str) -> str:
-    """`done` says what became of the source, such as "clipped". A file keeps its name too."""
-    table = Table.of_source("ogr", uri)
-    own = table.name or table.path.stem
-    if not table.path.is_file() or own == "OUTPUT":
-        return tr("{} ({})").format(source.name(), done)
-    if source.name().casefold() in own.casefold() != source.name().casefold():
-        return own
-    return tr("{} ({}, {})").format(own, source.name(), done)
-
-
-def style_on_load(details: QgsProcessingContext.LayerDetails, style: QgsMapLayerStyle) -> None:
-    styler = _Styler(style)
+def style_on_load(details: QgsProcessingContext.LayerDetails, look: Look) -> None:
+    styler = _Styler(look)
     details.setPostProcessor(styler)
     sip.transferto(styler, _KEEPER)
 
 
 class _Styler(QgsProcessingLayerPostProcessorInterface):
-    def __init__(self, style: QgsMapLayerStyle) -> None:
+    def __init__(self, look: Look) -> None:
         super().__init__()
-        self._style = style
+        self._look = look
 
     def postProcessLayer(
-        self, layer: QgsMapLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+        self, layer: QgsVectorLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> None:
-        self._style.writeToLayer(layer)
+        style, geometry_type, planned = self._look
+        if layer.geometryType() != geometry_type:
+            return  # Its symbols would draw nothing.
+        written = layer.fields().names()
+        # A format that shortens names keeps their order, and may put its key in front.
+        if len(written) - len(planned) in (0, 1) and not set(planned) <= set(written):
+            pairs = zip(reversed(planned), reversed(written))
+            style = _with_fields_renamed(style, {old: new for old, new in pairs if old != new})
+        style.writeToLayer(layer)
         layer.triggerRepaint()
+
+
+def _with_fields_renamed(style: QgsMapLayerStyle, names: dict[str, str]) -> QgsMapLayerStyle:
+    document = QDomDocument()
+    document.setContent(style.xmlData())
+    pending = [document.documentElement()]
+    while pending:
+        element = pending.pop()
+        for attribute in filter(element.hasAttribute, _field_attributes(element)):
+            element.setAttribute(attribute, _renamed(element.attribute(attribute), names))
+        children = element.childNodes()
+        pending += [
+            children.at(n).toElement()
+            for n in range(children.count())
+            if children.at(n).isElement()
+        ]
+    return QgsMapLayerStyle(document.toString())
+
+
+def _field_attributes(element: QDomElement) -> tuple[str, ...]:
+    if element.tagName() == "Option":
+        return ("value",) if element.attribute("name") in _FIELD_OPTIONS else ()
+    return ("name",) if element.tagName() in _NAMED_FOR_FIELDS else _FIELD_ATTRIBUTES
+
+
+def _renamed(expression: str, names: dict[str, str]) -> str:
+    def token(match: re.Match[str]) -> str:
+        new = names.get((match[1] or match[2] or "").replace('""', '"'))
+        return match[0] if new is None else '"{}"'.format(new.replace('"', '""'))
+
+    return names.get(expression) or _TOKEN.sub(token, expression)

@@ -4,7 +4,7 @@ import pytest
 from qgis.core import QgsProcessingException, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtGui import QColor
 
-from layers import Log, column, counts, layer, opened, run, saved, shapes, world
+from layers import Log, column, counts, default_format, layer, opened, run, saved, shapes, world
 from rectclip.algorithms.classic import methods
 
 LINE = "LINESTRING(5 5,15 5)"
@@ -124,3 +124,38 @@ def test_a_layer_from_another_part_of_the_world_gets_an_empty_table(tmp_path):
     assert "Its table will be empty" in log.warnings[0]
     with pytest.raises(QgsProcessingException, match="cannot be transformed"):
         package(sources[:1], tmp_path / "b.gpkg", window)
+
+
+def test_a_table_without_geometry_is_copied_whole(tmp_path):
+    results = package(
+        [layer(None, None, kind="None", name="codes"), layer(LINE)], tmp_path / "a.gpkg"
+    )
+    codes, _ = map(opened, results["OUTPUT_LAYERS"])
+    assert (column(codes), codes.isSpatial(), counts(results)) == ([1, 2], False, (2, 1, 0))
+
+
+def test_the_dialog_offers_geopackage_alone(provider):
+    output = provider.algorithm("cliplayers").parameterDefinition("OUTPUT")
+    with default_format("shp"):
+        for parameter in output, output.clone():
+            assert parameter.createFileFilter() == "GeoPackage (*.gpkg)"
+            assert parameter.generateTemporaryDestination().endswith(".gpkg")
+
+
+def test_the_draft_is_a_plain_file_beside_the_result_and_is_kept_if_that_is_locked(
+    tmp_path, monkeypatch
+):
+    def locked(*_):
+        raise PermissionError(13, "Permission denied")
+
+    package([layer("POINT(1 1)")], tmp_path / "out.gpkg")
+    before = (tmp_path / "out.gpkg").read_bytes()
+    monkeypatch.setattr("os.replace", locked)
+    with pytest.raises(QgsProcessingException, match="Permission denied") as error:
+        package([layer(LINE)], tmp_path / "out.gpkg")
+    (draft,) = tmp_path.glob("out.draft-*.gpkg")
+    assert f"kept as {draft}" in str(error.value)
+    assert (shapes(opened(str(draft)))[0].length, (tmp_path / "out.gpkg").read_bytes()) == (
+        5,
+        before,
+    )

@@ -10,7 +10,7 @@ from qgis.core import (
     QgsProject,
 )
 
-from layers import ROOT, layer, shapes, world
+from layers import ROOT, default_format, layer, shapes, world
 
 
 def run_model(model, **values):
@@ -66,10 +66,12 @@ def test_an_earlier_step_gives_the_extent_and_a_later_one_reads_a_count():
     assert moved.bounds == pytest.approx((-2, 1, 2, 1))
 
 
-def test_a_later_step_takes_the_list_of_clipped_layers():
+@pytest.mark.parametrize("suffix", ["gpkg", "shp"])
+def test_a_later_step_takes_the_list_of_clipped_layers(suffix):
     sources = [QgsProject.instance().addMapLayer(layer("LINESTRING(5 5,15 5)")).id() for _ in "ab"]
-    merged = chain(
-        clip=("rectclip:cliplayers", {"LAYERS": sources, "EXTENT": "0,10,0,10"}),
-        merge=("native:mergevectorlayers", {"LAYERS": ("clip", "OUTPUT_LAYERS")}),
-    )
+    with default_format(suffix):
+        merged = chain(
+            clip=("rectclip:cliplayers", {"LAYERS": sources, "EXTENT": "0,10,0,10"}),
+            merge=("native:mergevectorlayers", {"LAYERS": ("clip", "OUTPUT_LAYERS")}),
+        )
     assert [line.length for line in merged] == [5, 5]

@@ -91,7 +91,7 @@ def test_geopackages_on_both_sides_keep_every_piece(tmp_path):
     sheets = saved(layer(*BRICKS), tmp_path / "sheets.gpkg")
     results = run("splitbysheets", INPUT=source, SHEETS=sheets, OUTPUT=str(tmp_path / "out.gpkg"))
     output = opened(results["OUTPUT"])
-    assert output.fields().names() == ["fid", "n", "fid_2", "n_2"]
+    assert output.fields().names() == ["fid", "n", "fid_2", "n_2", "source_fid"]
     assert sorted(column(output, "fid_2")) == [1, 2, 3, 4, 5]
     with pytest.raises(QgsProcessingException, match="would overwrite the input “sheets”"):
         run("splitbysheets", INPUT=source, SHEETS=sheets, OUTPUT=str(tmp_path / "sheets.gpkg"))

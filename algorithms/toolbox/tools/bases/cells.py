@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from qgis.core import (
     QgsFeature,
-    QgsFields,
+    QgsField,
     QgsGeometry,
     QgsProcessingException,
     QgsProcessingFeedback,
@@ -23,27 +23,21 @@ from ...clipping.layer_clipper import LayerClipper
 from ...common.compat import integer_field
 from ...common.text import tr
 from ...reading.extent import Extent
-from ...reading.sources import Source
+from ...reading.layers.layer_bounds import measured_bounds
+from ...reading.layers.sources import Source
 from ...reading.tile_plan import TilePlan
+from ...writing.schema import Schema
 from .run import Run
 
 MAX_CELLS = 100_000_000
 
 
-def fields() -> QgsFields:
-    indices = QgsFields()
-    indices.append(integer_field("row_index"))
-    indices.append(integer_field("col_index"))
-    return indices
+def fields() -> list[QgsField]:
+    return [integer_field("row_index"), integer_field("col_index")]
 
 
 def layer_extent(source: Source, spacing: tuple[float, float]) -> Extent:
-    """Measured afresh: a stored extent may be rounded inward, which would lose the outer edge."""
-    boxes = source.boxes()
-    window = next(boxes, Window(0, 0, 0, 0))
-    for box in boxes:
-        if not window.contains(box):
-            window = Window.around([window, box])
+    window = measured_bounds(source) or Window(0, 0, 0, 0)
     # A single point, or a line along an axis, still needs a cell.
     if window.xmin == window.xmax:
         window = window._replace(xmax=window.xmin + spacing[0])
@@ -87,18 +81,19 @@ def check_count(clipper: LayerClipper, extent: Extent) -> None:
 
 def write(run: Run, grid_plan: TilePlan, keys: set[Key]) -> str:
     """Write the given cells, in the extent's CRS, where they are rectangles."""
-    grid, indices = grid_plan.tiling(float, float), fields()
+    grid = grid_plan.tiling(float, float)
+    schema = Schema(run.outputs.destination("GRID"), fields(), grid_plan.extent.crs)
 
     def cells() -> Iterator[QgsFeature]:
         for key in paced(sorted(keys)):
-            cell = QgsFeature(indices)
+            cell = QgsFeature(schema.fields)
             cell.setGeometry(QgsGeometry.fromRect(QgsRectangle(*grid.tile(key))))
             cell.setAttributes(list(key))
             yield cell
 
-    output = run.outputs.open("GRID", indices, QgsWkbTypes.Type.Polygon, grid_plan.extent.crs)
-    output.write_all(cells())
-    return output.uri
+    sink = run.outputs.open("GRID", schema, QgsWkbTypes.Type.Polygon)
+    sink.write_all(cells())
+    return sink.uri
 
 
 def _units_hint(extent: Extent) -> str:

@@ -11,6 +11,7 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeatureBasedAlgorithm,
+    QgsProcessingFeatureSource,
     QgsProcessingFeedback,
     QgsVectorLayer,
     QgsWkbTypes,
@@ -20,8 +21,7 @@ from ....classic.methods import Methods
 from ...clipping.geometry_types import output_type
 from ...clipping.layer_clipper import LayerClipper
 from ...common.text import tr
-from ...reading.arguments import Arguments
-from ...reading.sources import SKIP_VALIDITY_CHECKS, is_mixed
+from ...reading.layers.layer_types import is_mixed
 from ...reading.tile_plan import TilePlan
 from . import parameters
 from .run import Run
@@ -46,11 +46,10 @@ class ExtentTool(Tool, QgsProcessingFeatureBasedAlgorithm):
 
     def execute(self, run: Run) -> Values:
         clipper = self._clipper(run)
-        source = clipper.source
-        run.outputs.protect(source.layer)
-        output = run.outputs.open_for(clipper, source.fields, renumber=source.repeats_keys)
-        output.write_all(clipper.clipped_features())
-        return {"OUTPUT": output.uri, **clipper.tally.report(run.feedback)}
+        sink, schema = run.outputs.open_for(clipper)
+        sink.write_all(schema.adapted(clipper.clipped_features()))
+        run.note_result(sink.uri, clipper.source, schema.fields.names())
+        return {"OUTPUT": sink.uri, **clipper.tally.report(run.feedback)}
 
     def initParameters(self, configuration: Values | None = None) -> None:
         self._is_in_place = bool(configuration and configuration.get("IN_PLACE"))
@@ -70,7 +69,7 @@ class ExtentTool(Tool, QgsProcessingFeatureBasedAlgorithm):
         return output_type(input_type)
 
     def sourceFlags(self) -> Any:
-        return SKIP_VALIDITY_CHECKS
+        return QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
 
     def supportInPlaceEdit(self, layer: QgsMapLayer) -> bool:
         if not (isinstance(layer, QgsVectorLayer) and layer.isSpatial()):
@@ -81,9 +80,9 @@ class ExtentTool(Tool, QgsProcessingFeatureBasedAlgorithm):
     def prepareAlgorithm(
         self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> bool:
-        # Other runs check their input later: an error raised here reaches scripts without its text.
+        super().prepareAlgorithm(values, context, feedback)
         if self._is_in_place:
-            self._in_place = self._clipper(Run(Arguments(self, values, context), feedback))
+            self._in_place = self._clipper(self.new_run(values, context, feedback))
         return True
 
     def processFeature(
@@ -94,16 +93,16 @@ class ExtentTool(Tool, QgsProcessingFeatureBasedAlgorithm):
             raise QgsProcessingException(tr("The tool was not prepared for editing in place"))
         tally = clipper.tally
         pieces = [piece for _, piece, _ in clipper.pieces(feature)]
-        if tally.whole + tally.cut + tally.dropped == clipper.source.count:
-            clipper.warn_if_missed()
+        if tally.whole + tally.cut + tally.dropped == clipper.source.stated_count:
+            clipper.warn_if_empty()
             tally.report(feedback)
         for piece in pieces:
             feature.setGeometry(piece)
         return [feature] if pieces else []
 
     def _clipper(self, run: Run) -> LayerClipper:
-        source = run.arguments.source("INPUT")
-        found = QgsWkbTypes.geometryType(source.wkb_type)
+        source = run.inputs.source("INPUT")
+        found = QgsWkbTypes.geometryType(source.layer_type.wkb_type)
         if self.geometry_type is not None and found not in (
             self.geometry_type,
             _GeometryType.UnknownGeometry,
@@ -111,9 +110,7 @@ class ExtentTool(Tool, QgsProcessingFeatureBasedAlgorithm):
             message = tr("“{}” is a {} layer, which this tool does not take. Use Clip to extent.")
             kind = QgsWkbTypes.geometryDisplayString(found).lower()
             raise QgsProcessingException(message.format(source.name, kind))
-        return run.clipper(
-            source, TilePlan.single(run.arguments.extent(source.crs)), self.methods(run)
-        )
+        return run.clipper(source, TilePlan.single(run.extent(source)), self.methods(run))
 
 
 class _NamedTool(ExtentTool):

@@ -2,106 +2,95 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from qgis.core import (
-    QgsProcessingContext,
+    QgsFeature,
     QgsProcessingException,
-    QgsProcessingFeatureSource,
     QgsProcessingMultiStepFeedback,
+    QgsProcessingParameterVectorDestination,
     QgsProcessingUtils,
-    QgsVectorLayer,
 )
 
 from ...clipping.layer_clipper import LayerClipper
 from ...clipping.tally import Tally
-from ...common.text import tr
+from ...common.text import tr, without_password
 from ...crs.placement import OutOfReachError
-from ...reading.sources import Source
+from ...reading.layers.sources import Source
 from ...reading.tile_plan import TilePlan
-from ...writing.destinations import refuse_overwriting
+from ...writing.destinations import Destination
 from ...writing.geopackage import new_geopackage
-from ...writing.styling import style_of, style_on_load
 from .run import Run
 
 
-class LayerSet:
-    """Made in the main thread, where the layers' styles may be read."""
+class GeoPackageParameter(QgsProcessingParameterVectorDestination):
+    """An output that dialogs and models make a GeoPackage, whatever the default format is."""
 
-    def __init__(self, layers: list[QgsVectorLayer]) -> None:
-        self._layers = layers
-        self._styles = list(map(style_of, layers))
-        self._project = None
+    def clone(self) -> GeoPackageParameter:
+        copy = GeoPackageParameter(self.name(), self.description())
+        copy.fromVariantMap(self.toVariantMap())
+        return copy
 
-    def clip_to_geopackage(self, run: Run) -> dict[str, Any]:
-        self._check_layers()
-        self._project = getattr(run.arguments.values.get("OUTPUT"), "destinationProject", None)
-        path = _geopackage_path(run.arguments.destination("OUTPUT"))
-        run.outputs.protect(*self._layers)
-        refuse_overwriting(str(path), self._layers)  # It may have gained its extension.
-        steps = QgsProcessingMultiStepFeedback(len(self._layers), run.feedback)
-        stepwise = Run(run.arguments, steps)
-        sources = [
-            Source(QgsProcessingFeatureSource(k, run.arguments.context), k) for k in self._layers
-        ]
-        clippers = _clippers(stepwise, sources)
+    def defaultFileExtension(self) -> str:
+        return "gpkg"
 
-        uris, tally = [], Tally()
-        with new_geopackage(path, run.arguments.context.transformContext()) as package:
-            for step, (source, clipper) in enumerate(zip(sources, clippers)):
-                steps.setCurrentStep(step)
-                style = self._styles[step] if run.arguments.flag("SAVE_STYLES") else None
-                uris.append(
-                    package.add(source, clipper.clipped_features() if clipper else (), style)
+    def supportedOutputVectorLayerExtensions(self) -> list[str]:
+        return ["gpkg"]
+
+    def createFileFilter(self) -> str:
+        return tr("GeoPackage (*.gpkg)")
+
+
+def clip_to_geopackage(run: Run) -> dict[str, Any]:
+    path, sources = _path(run.outputs.destination("OUTPUT")), run.inputs.sources["LAYERS"]
+    steps = QgsProcessingMultiStepFeedback(len(sources), run.feedback)
+    clippers = _clippers(Run(run.inputs, run.arguments, steps), sources)
+    tally = Tally()
+    with new_geopackage(path, run.arguments.context.transformContext()) as package:
+        for step, source in enumerate(sources):
+            steps.setCurrentStep(step)
+            style = run.inputs.styles.get(source) if run.arguments.flag("SAVE_STYLES") else None
+            if clipper := clippers.get(source):
+                uri = package.add(
+                    source, clipper.placement.reach, clipper.clipped_features(), style
                 )
-                if clipper:
-                    tally.add(clipper.tally, source.name)
-                else:
-                    tally.dropped += source.count
-        return {"OUTPUT": str(path), "OUTPUT_LAYERS": uris, **tally.report(run.feedback)}
-
-    def load_tables(
-        self, context: QgsProcessingContext, results: dict[str, Any], done: str
-    ) -> None:
-        """If the GeoPackage is to be opened, open each table, not only the first."""
-        if self._project is None:
-            return
-        for uri, layer, style in zip(results["OUTPUT_LAYERS"], self._layers, self._styles):
-            name = tr("{} ({})").format(layer.name(), done)
-            details = QgsProcessingContext.LayerDetails(name, self._project, "OUTPUT_LAYERS")
-            details.forceName = True
-            context.addLayerToLoadOnCompletion(uri, details)
-            style_on_load(context.layerToLoadOnCompletionDetails(uri), style)
-
-    def _check_layers(self) -> None:
-        if not self._layers:
-            raise QgsProcessingException(tr("No input layer was chosen"))
-        for layer in self._layers:
-            if not (isinstance(layer, QgsVectorLayer) and layer.isValid()):
-                message = tr("“{}” is not a vector layer that can be read")
-                raise QgsProcessingException(message.format(layer.name()))
+                tally.add(clipper.tally, source.name)
+            elif source.has_geometry:
+                uri = package.add(source, None, (), style)
+                tally.add_unread(source, 0, run.feedback)
+            else:
+                uri = package.add(source, None, _every_row(source, tally), style)
+            run.note_result(uri, source, [])
+    uris = [result.uri for result in run.results]
+    return {"OUTPUT": str(path), "OUTPUT_LAYERS": uris, **tally.report(run.feedback)}
 
 
-def _geopackage_path(destination: str) -> Path:
-    if destination in ("", "TEMPORARY_OUTPUT"):
+def _path(destination: Destination) -> Path:
+    if destination.text in ("", "TEMPORARY_OUTPUT"):
         return Path(QgsProcessingUtils.generateTempFilename("clipped.gpkg"))
-    path = Path(destination if Path(destination).suffix else f"{destination}.gpkg")
-    if path.suffix.lower() != ".gpkg":
+    if destination.path is None or destination.driver != "GPKG" or destination.table:
         message = tr("The output must be a GeoPackage file, ending in .gpkg: {}")
-        raise QgsProcessingException(message.format(destination))
-    return path
+        raise QgsProcessingException(message.format(without_password(destination.text)))
+    return destination.path
 
 
-def _clippers(run: Run, sources: list[Source]) -> list[LayerClipper | None]:
+def _clippers(run: Run, sources: list[Source]) -> dict[Source, LayerClipper]:
     """A layer whose CRS is for another part of the world gets none, unless all are like that."""
-    clippers: list[LayerClipper | None] = []
-    for source in sources:
+    clippers: dict[Source, LayerClipper] = {}
+    spatial = [source for source in sources if source.has_geometry]
+    for source in spatial:
         try:
-            clippers.append(run.clipper(source, TilePlan.single(run.arguments.extent(source.crs))))
+            clippers[source] = run.clipper(source, TilePlan.single(run.extent(source)))
         except OutOfReachError as error:
-            if source is sources[-1] and not any(clippers):
+            if source is spatial[-1] and not clippers:
                 raise
             run.feedback.pushWarning(tr("{}. Its table will be empty.").format(error))
-            clippers.append(None)
     return clippers
+
+
+def _every_row(table: Source, tally: Tally) -> Iterator[QgsFeature]:
+    for row in table.features():
+        tally.whole += 1
+        yield row

@@ -2,21 +2,36 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsProcessingFeedback
+from qgis.core import QgsProcessingException, QgsProcessingFeedback, QgsWkbTypes
 
 from ....classic.methods import Methods
 from ...clipping.layer_clipper import LayerClipper, Options
+from ...common.text import tr
 from ...reading.arguments import Arguments
-from ...reading.sources import Source
+from ...reading.extent import Extent
+from ...reading.inputs import Inputs
+from ...reading.layers.sources import Source
 from ...reading.tile_plan import TilePlan
+from ...writing.loading import Result
 from ...writing.outputs import Outputs
+from ...writing.styling import Look
 
 
 class Run:
-    def __init__(self, arguments: Arguments, feedback: QgsProcessingFeedback | None) -> None:
+    def __init__(
+        self, inputs: Inputs, arguments: Arguments, feedback: QgsProcessingFeedback | None
+    ) -> None:
+        self.inputs = inputs
         self.arguments = arguments
         self.feedback = feedback or QgsProcessingFeedback()
         self.outputs = Outputs(arguments, self.feedback)
+        # The layers written for OUTPUT.
+        self.results: list[Result] = []
+
+    def extent(self, source: Source) -> Extent:
+        if self.inputs.extent is None:
+            raise QgsProcessingException(tr("No extent was given"))
+        return self.inputs.extent.resolved(source.crs)
 
     def clipper(
         self, source: Source, plan: TilePlan, methods: Methods | None = None
@@ -25,3 +40,11 @@ class Run:
         methods = methods or arguments.chosen_methods()
         options = Options(methods, arguments.flag("REPAIR"), arguments.flag("ADD_SHARE"))
         return LayerClipper(source, plan, options, arguments.context, self.feedback)
+
+    def note_result(self, uri: str, source: Source, fields: list[str]) -> None:
+        style = self.inputs.styles.get(source)
+        look = Look(style, source.drawn_type, fields) if style else None
+        kind = QgsWkbTypes.geometryType(source.layer_type.wkb_type)
+        self.results.append(
+            Result(uri, source.name, look, kind == QgsWkbTypes.GeometryType.UnknownGeometry)
+        )

@@ -7,12 +7,11 @@ from typing import Any, Callable
 
 from qgis.core import (
     QgsFeature,
-    QgsFields,
+    QgsField,
     QgsProcessing,
     QgsProcessingAlgorithm,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
-    QgsProcessingUtils,
 )
 
 from ....geometry.tiles.tiling import Key
@@ -42,30 +41,26 @@ def pieces_parameter() -> Parameter:
 def write_pieces(
     run: Run,
     clipper: LayerClipper,
-    tile_fields: QgsFields,
+    tile_fields: Sequence[QgsField],
     tile_values: Callable[[Key], Sequence[Any]],
 ) -> str:
     """Write a feature for each piece, with its tile's attributes after its own."""
-    source, with_share = clipper.source, run.arguments.flag("ADD_SHARE")
-    fields = QgsProcessingUtils.combineFields(source.fields, tile_fields)
-    if with_share:
-        share_field = QgsFields()
-        share_field.append(real_field("share"))
-        fields = QgsProcessingUtils.combineFields(fields, share_field)
+    with_share = run.arguments.flag("ADD_SHARE")
+    added = [*tile_fields, *([real_field("share")] if with_share else [])]
+    sink, schema = run.outputs.open_for(clipper, added, split=True)
 
     def pieces() -> Iterator[QgsFeature]:
-        first, count = source.fields.count(), fields.count()
-        for feature in clipper.features():
-            feature.setFields(fields, False)
-            feature.resizeAttributes(count)
+        first = schema.first_added
+        for feature in schema.adapted(clipper.features()):
+            feature.setFields(schema.fields, False)
             for key, geometry, share in clipper.pieces(feature):
                 feature.setGeometry(geometry)
                 for index, value in enumerate(tile_values(key), first):
                     feature.setAttribute(index, value)
                 if with_share:
-                    feature.setAttribute(count - 1, share)
+                    feature.setAttribute(first + len(tile_fields), share)
                 yield feature
 
-    output = run.outputs.open_for(clipper, fields, renumber=True)
-    output.write_all(pieces())
-    return output.uri
+    sink.write_all(pieces())
+    run.note_result(sink.uri, clipper.source, schema.fields.names())
+    return sink.uri

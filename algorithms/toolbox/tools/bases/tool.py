@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any, ClassVar
 
 from qgis.core import (
-    QgsCoordinateReferenceSystem,
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeedback,
@@ -21,8 +20,10 @@ from ...clipping.tally import COUNT_OUTPUTS
 from ...common import gdal_errors
 from ...common.text import tr
 from ...reading.arguments import Arguments
-from ...reading.sources import as_layer
-from ...writing.styling import name_after, style_of, style_on_load
+from ...reading.extent import check_extent
+from ...reading.inputs import Inputs
+from ...reading.values import is_given
+from ...writing.loading import Result, load, name_after
 from .parameters import Parameter
 from .run import Run
 
@@ -48,6 +49,8 @@ class Tool:
     section: ClassVar[tuple[str, str]] = ("clip", tr("Clip and split"))
     # For the name of a loaded result, as in "rivers (clipped)".
     done: ClassVar[str] = tr("clipped")
+    # Whether it needs its layers' styles even for a result that is not loaded.
+    stores_styles: ClassVar[bool] = False
 
     def declare(self) -> list[Parameter]:
         raise NotImplementedError
@@ -93,19 +96,31 @@ class Tool:
 
     def checkParameterValues(self, parameters: Values, context: QgsProcessingContext) -> Any:
         """Say what is wrong with an extent, where QGIS would only call it incorrect."""
-        arguments = Arguments(self, parameters, context)
         try:
-            if arguments.is_given("EXTENT"):
-                arguments.extent(QgsCoordinateReferenceSystem())
+            if is_given(parameters.get("EXTENT"), context):
+                check_extent(parameters["EXTENT"], context)
         except QgsProcessingException as error:
             return False, str(error)
         return super().checkParameterValues(parameters, context)  # type: ignore[misc]
+
+    def prepareAlgorithm(
+        self, parameters: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> bool:
+        """This runs in the main thread, and is the only step that touches the project's layers."""
+        self.project = getattr(parameters.get("OUTPUT"), "destinationProject", None)
+        with_styles = self.stores_styles or self.project is not None
+        self._inputs: Inputs | str
+        try:
+            self._inputs = Inputs(self, parameters, context, with_styles)
+        except QgsProcessingException as error:
+            self._inputs = str(error)  # Raised from here, it would reach scripts without its text.
+        return True
 
     def processAlgorithm(
         self, parameters: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Values:
         try:
-            return self._process(Run(Arguments(self, parameters, context), feedback))
+            return self._process(self.new_run(parameters, context, feedback))
         except QgsProcessingException as error:
             message = str(error)
         except Exception:
@@ -113,6 +128,31 @@ class Tool:
         # QGIS never frees a traceback. Whatever its frames hold would keep files open for good.
         del self, parameters, context, feedback
         raise QgsProcessingException(message)
+
+    def postProcessAlgorithm(
+        self, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> Values:
+        self.present(self._results, context)
+        return self._outputs
+
+    def new_run(
+        self, parameters: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> Run:
+        """The run takes over the inputs, so that their files close when it ends."""
+        inputs, self._inputs = self._inputs, tr("The tool has already run")
+        if isinstance(inputs, str):
+            raise QgsProcessingException(inputs)
+        return Run(inputs, Arguments(self, parameters, context), feedback)
+
+    def present(self: Any, results: list[Result], context: QgsProcessingContext) -> None:
+        """Name and style a result that will be loaded. This runs in the main thread."""
+        for result in results:
+            if context.willLoadLayerOnCompletion(result.uri):
+                details = context.layerToLoadOnCompletionDetails(result.uri)
+                if details.name == self.parameterDefinition("OUTPUT").description():
+                    details.name = name_after(result.source_name, result.uri, self.done)
+                    details.forceName = True
+                load(result, details, context)
 
     def _process(self, run: Run) -> Values:
         def stop_if_cancelled() -> None:
@@ -125,22 +165,7 @@ class Tool:
 
         stop_if_cancelled()
         with interruptible(stop_if_cancelled), gdal_errors.listening(warn_of_altered_value):
-            self._results = self.execute(run)
-        self._input = run.arguments.values.get("INPUT")
-        return self._results
-
-    def postProcessAlgorithm(
-        self, context: QgsProcessingContext, feedback: QgsProcessingFeedback
-    ) -> Values:
-        self.present(context, self._results)
-        return self._results
-
-    def present(self: Any, context: QgsProcessingContext, results: Values) -> None:
-        """Name and style a result that will be loaded. This runs in the main thread."""
-        uri = results["OUTPUT"]
-        source = as_layer(self._input, context) if context.willLoadLayerOnCompletion(uri) else None
-        if source is not None:
-            details = context.layerToLoadOnCompletionDetails(uri)
-            if details.name == self.parameterDefinition("OUTPUT").description():
-                details.name, details.forceName = name_after(source, uri, self.done), True
-            style_on_load(details, style_of(source))
+            run.outputs.protect(run.inputs.every_source())
+            self._outputs = self.execute(run)
+        self._results = run.results
+        return self._outputs

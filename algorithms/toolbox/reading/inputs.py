@@ -1,0 +1,91 @@
+"""Everything that a run needs of the project's layers, taken before it leaves the main thread."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from qgis.core import (
+    QgsMapLayerStyle,
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeatureSourceDefinition,
+    QgsVectorLayer,
+)
+
+from ..common.text import tr, without_password
+from .extent import GivenExtent
+from .layers.failures import read_error
+from .layers.sources import EVERY_FEATURE, Choice, Source
+from .values import as_layer, is_given, plain_value
+
+LAYER_PARAMETERS = ("source", "multilayer", "extent")
+
+
+class Inputs:
+    def __init__(
+        self,
+        tool: QgsProcessingAlgorithm,
+        values: dict[str, Any],
+        context: QgsProcessingContext,
+        with_styles: bool,
+    ) -> None:
+        self.sources: dict[str, list[Source]] = {}
+        self.styles: dict[Source, QgsMapLayerStyle] = {}
+        self.extent: GivenExtent | None = None
+        for parameter in tool.parameterDefinitions():
+            name, value = parameter.name(), values.get(parameter.name())
+            if parameter.type() == "extent":
+                self.extent = GivenExtent(value, context) if is_given(value, context) else None
+            elif parameter.type() in LAYER_PARAMETERS:
+                self.sources[name] = [
+                    self._take(item, context, with_styles) for item in _items(value, context)
+                ]
+                if not self.sources[name]:
+                    raise QgsProcessingException(
+                        tr("No layer was chosen for {} ({})").format(parameter.description(), name)
+                    )
+
+    def source(self, name: str) -> Source:
+        """The one layer of a parameter that needs geometries."""
+        source = self.sources[name][0]
+        if not source.has_geometry:
+            raise QgsProcessingException(tr("The layer “{}” has no geometry").format(source.name))
+        return source
+
+    def every_source(self) -> list[Source]:
+        of_extent = [self.extent.source] if self.extent and self.extent.source else []
+        return [source for sources in self.sources.values() for source in sources] + of_extent
+
+    def _take(self, value: Any, context: QgsProcessingContext, with_style: bool) -> Source:
+        layer = as_layer(value, context)
+        if not isinstance(layer, QgsVectorLayer):
+            name = (
+                without_password(str(plain_value(value, context)))
+                if layer is None
+                else layer.name()
+            )
+            raise read_error(name, tr("there is no such vector layer, or QGIS cannot open it"))
+        source = Source(layer, _choice(value))
+        if with_style:
+            self.styles[source] = QgsMapLayerStyle()
+            self.styles[source].readFromLayer(layer)
+        return source
+
+
+def _items(value: Any, context: QgsProcessingContext) -> Iterator[Any]:
+    """QGIS's own reader of a list would leave out, in silence, the layers that it cannot open."""
+    plain = plain_value(value, context)
+    if isinstance(plain, (list, tuple)):
+        for item in plain:
+            yield from _items(item, context)
+    elif is_given(value, context):
+        yield value
+
+
+def _choice(value: Any) -> Choice:
+    if not isinstance(value, QgsProcessingFeatureSourceDefinition):
+        return EVERY_FEATURE
+    limit = value.featureLimit if value.featureLimit >= 0 else None
+    return Choice(value.selectedFeaturesOnly, getattr(value, "filterExpression", ""), limit)

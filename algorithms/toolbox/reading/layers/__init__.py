@@ -1,0 +1,1 @@
+"""A layer's features, and all that lies behind them. May import common and below."""

@@ -1,0 +1,95 @@
+"""Notices that a layer cannot be read, which QGIS would pass off as its having no features."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, nullcontext
+from itertools import islice
+
+from qgis.core import (
+    QgsAbstractFeatureSource,
+    QgsFeature,
+    QgsFeatureRequest,
+    QgsProcessingException,
+    QgsVectorLayer,
+)
+
+from ....classic.pacing import checkpoint
+from ...common import gdal_errors
+from ...common.complaints import complaints
+from ...common.text import tr, without_password
+from .origins import SERVERS, Origin
+
+_AT_ONCE = 256
+_LINES_OF_CAUSE = 4
+
+# GEOS could not take a geometry for GDAL's spatial filter. The file itself is sound.
+_FROM_GEOS = re.compile(r"\w+Exception")
+
+
+def read_error(name: str, cause: str) -> QgsProcessingException:
+    return QgsProcessingException(
+        tr("Could not read “{}”: {}").format(name, without_password(cause))
+    )
+
+
+def check_readable(layer: QgsVectorLayer, origin: Origin) -> None:
+    name = layer.name() or without_password(layer.source())
+    if origin.path is not None and not origin.path.exists():
+        raise read_error(name, tr("the file {} is missing").format(origin.path))
+    # A text file none of whose rows could be parsed makes a valid, empty layer.
+    if layer.isValid() and (origin.provider != "delimitedtext" or layer.featureCount()):
+        return
+    causes: list[str] = []
+    if not origin.is_remote:  # QGIS keeps no record of the cause, but logs it again.
+        with complaints() as causes:
+            QgsVectorLayer(origin.source, "", origin.provider)
+    if causes:
+        raise read_error(name, "; ".join(causes[:_LINES_OF_CAUSE]))
+    if not layer.isValid():
+        raise read_error(name, tr("QGIS cannot open {}").format(origin.source))
+
+
+class CheckedRead:
+    """The features of one request. Reading them raises an error where the provider has one."""
+
+    def __init__(
+        self,
+        name: str,
+        origin: Origin,
+        source: QgsAbstractFeatureSource,
+        request: QgsFeatureRequest,
+    ) -> None:
+        self._name = name
+        self._logs_errors = origin.provider in (*SERVERS, "spatialite")
+        self._source = source
+        self._request = request
+        # Whether GDAL's spatial filter passed over a geometry that it could not test.
+        self.has_gaps = False
+
+    def __iter__(self) -> Iterator[QgsFeature]:
+        gdal_errors.take()
+        with self._listening() as logged:
+            features = self._source.getFeatures(self._request)
+        # Where features come all the same, the provider found another way.
+        on_opening = self._serious(logged + gdal_errors.take())
+        while True:
+            checkpoint()
+            gdal_errors.take()
+            with self._listening() as logged:
+                some = list(islice(features, _AT_ONCE))
+            if causes := self._serious(logged + gdal_errors.take()) or ([] if some else on_opening):
+                raise read_error(self._name, causes[0])
+            yield from some
+            if len(some) < _AT_ONCE:
+                return
+            on_opening = []
+
+    def _listening(self) -> AbstractContextManager[list[str]]:
+        return complaints() if self._logs_errors else nullcontext([])
+
+    def _serious(self, errors: list[str]) -> list[str]:
+        serious = [error for error in errors if not _FROM_GEOS.match(error)]
+        self.has_gaps |= len(serious) < len(errors)
+        return serious

@@ -1,0 +1,44 @@
+"""The type of geometry that a layer really has."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+from qgis.core import QgsVectorLayer, QgsWkbTypes
+
+_Type = QgsWkbTypes.Type
+
+
+class LayerType(NamedTuple):
+    """QGIS has one type for a mix of dimensions, Unknown, which cannot tell of Z or M."""
+
+    wkb_type: Any
+    has_z: bool
+    has_m: bool
+
+    @classmethod
+    def holding(cls, types: set[Any]) -> LayerType:
+        has_z, has_m = any(map(QgsWkbTypes.hasZ, types)), any(map(QgsWkbTypes.hasM, types))
+        if len(types) == 1:
+            return cls(next(iter(types)), has_z, has_m)
+        flat = set(map(QgsWkbTypes.flatType, types))
+        if len(set(map(QgsWkbTypes.geometryType, flat))) > 1:
+            return cls(_Type.Unknown, has_z, has_m)
+        if len(flat) > 1:
+            flat = set(map(QgsWkbTypes.multiType, flat))
+        # Of straight and curved types, the curved one holds both.
+        widest = max(flat, key=QgsWkbTypes.isCurvedType)
+        return cls(QgsWkbTypes.zmType(widest, has_z, has_m), has_z, has_m)
+
+    @property
+    def is_mixed(self) -> bool:
+        return bool(self.wkb_type == _Type.Unknown)
+
+
+def is_mixed(layer: QgsVectorLayer) -> bool:
+    """A file of mixed geometries, opened as one layer, claims the type of its first feature."""
+    if layer.providerType() != "ogr" or "|geometrytype=" in layer.source():
+        return False
+    provider = layer.dataProvider()
+    rows = [row.split(provider.sublayerSeparator()) for row in provider.subLayers()]
+    return len([row for row in rows if row[0] == rows[0][0] and row[3] != "None"]) > 1

@@ -1,0 +1,164 @@
+"""The layers that tools read."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import islice
+from typing import NamedTuple
+
+from qgis.core import (
+    QgsFeature,
+    QgsFeatureRequest,
+    QgsRectangle,
+    QgsVectorLayer,
+    QgsVectorLayerFeatureSource,
+    QgsWkbTypes,
+)
+
+from ....classic.window import Window
+from ....geometry.shapes.flat import FlatShape
+from ....geometry.shapes.shape import shapes_in, without_non_finite
+from ....qgis_geometry import convert
+from .failures import CheckedRead, check_readable
+from .layer_types import LayerType
+from .origins import SERVERS, Origin, origins
+from .unsaved import Unsaved
+
+
+class Choice(NamedTuple):
+    """Which of a layer's features the user chose."""
+
+    selected_only: bool = False
+    expression: str = ""
+    limit: int | None = None
+
+
+EVERY_FEATURE = Choice()
+
+
+class Source:
+    """A layer as it was when the run began. Made in the main thread, and read in any.
+
+    It keeps no hold on the layer, which the user may remove meanwhile. Invalid polygons come like
+    any other, whatever Processing is set to do with them.
+    """
+
+    def __init__(self, layer: QgsVectorLayer, choice: Choice = EVERY_FEATURE) -> None:
+        self.origins = list(origins(layer))
+        self.origin: Origin = self.origins[0]
+        check_readable(layer, self.origin)
+        self.name: str = layer.name()
+        self.crs = layer.crs()
+        self.fields = layer.fields()
+        self.choice = choice
+        self.has_geometry: bool = layer.wkbType() != QgsWkbTypes.Type.NoGeometry
+        self._extent = None if self.origin.provider in SERVERS else _extent_of(layer)
+        # Whether an earlier tool has marked the layer's `fid` field as no longer unique.
+        self.repeats_keys = bool(layer.customProperty("OnConvertFormatRegeneratePrimaryKey", False))
+        keys = layer.primaryKeyAttributes() if self.origin.driver == "GPKG" else []
+        self.geopackage_key: str | None = self.fields[keys[0]].name() if keys else None
+        self.unsaved = Unsaved(layer) if layer.isModified() else None
+        # The one type of geometry that QGIS draws of it.
+        self.drawn_type = layer.geometryType()
+        self._stated_type = layer.wkbType()
+        self._selection = set(layer.selectedFeatureIds()) if choice.selected_only else None
+        self._snapshot = QgsVectorLayerFeatureSource(layer)
+        stated = layer.featureCount() if self._selection is None else len(self._selection)
+        # It may be a guess, or negative if not known.
+        self.stated_count: int = stated if choice.limit is None else min(stated, choice.limit)
+
+    @cached_property
+    def stated_extent(self) -> Window:
+        """It may be rounded or out of date. A server has to work for it, so is asked only now."""
+        extent, origin = self._extent, self.origin
+        if extent is None:
+            extent = QgsVectorLayer(origin.source, "", origin.provider).extent()
+        return Window(*convert.bounds(extent))
+
+    @cached_property
+    def layer_type(self) -> LayerType:
+        """A file that declares no type claims that of its first feature, so all are looked at."""
+        table, found = self.origin.table, set()
+        if self.has_geometry and table and table.is_generic:
+            found = {
+                f.geometry().wkbType() for f in self.features(attributes=[]) if f.hasGeometry()
+            }
+        return LayerType.holding(found or {self._stated_type})
+
+    def count(self, at_least: int = 0) -> int | None:
+        """The true number of features, or None if that means reading all of a remote table."""
+        is_guess = self.choice.expression or (self.origin.is_estimated and self._selection is None)
+        if not is_guess and self.stated_count >= max(at_least, 1):
+            return self.stated_count
+        if self.origin.is_remote:
+            return None
+        return sum(1 for _ in self.values([]))
+
+    def features(
+        self, near: Window | None = None, attributes: list[int] | None = None
+    ) -> Iterator[QgsFeature]:
+        """Return at least the features that meet a box, with at least the given attributes."""
+        request = QgsFeatureRequest()
+        if attributes is not None:
+            request.setSubsetOfAttributes(attributes)
+        return self._chosen(request, near)
+
+    def values(self, attributes: list[int], near: Window | None = None) -> Iterator[QgsFeature]:
+        """Like `features`, and quicker, for when geometries do not matter."""
+        request = QgsFeatureRequest().setSubsetOfAttributes(attributes)
+        if near is None:
+            request.setFlags(request.flags() | QgsFeatureRequest.Flag.NoGeometry)
+        return self._chosen(request, near)
+
+    def boxes(self, near: Window | None = None) -> Iterator[Window]:
+        """Yield the box round the finite vertices of each feature that has any."""
+        for feature in self.features(near, attributes=[]):
+            geometry = feature.geometry()
+            if geometry.isEmpty():
+                continue
+            box = Window(*convert.box(geometry))
+            if all(map(math.isfinite, box)):
+                yield box
+                continue
+            for shape in map(without_non_finite, shapes_in(convert.from_qgis(geometry)[0])):
+                if shape.parts:
+                    yield FlatShape(shape).box
+
+    def _chosen(self, request: QgsFeatureRequest, near: Window | None) -> Iterator[QgsFeature]:
+        selection, features = self._selection, self._near(request, near)
+        if self.choice.expression:
+            request.setFilterExpression(self.choice.expression)
+            if selection is not None:  # A request cannot have both.
+                features = (feature for feature in features if feature.id() in selection)
+        elif selection is not None:
+            request.setFilterFids(list(selection))
+        if self.unsaved:
+            features = self.unsaved.last(features)
+        return features if self.choice.limit is None else islice(features, self.choice.limit)
+
+    def _near(self, request: QgsFeatureRequest, near: Window | None) -> Iterator[QgsFeature]:
+        if near is None:
+            yield from self._read(request)
+            return
+        rectangle = QgsRectangle(*near)
+        filtered = self._read(QgsFeatureRequest(request).setFilterRect(rectangle))
+        yield from filtered
+        if filtered.has_gaps:  # As for a ring that is not closed.
+            seen = {feature.id() for feature in filtered}
+            for feature in self._read(request):
+                if feature.id() not in seen and feature.geometry().boundingBox().intersects(
+                    rectangle
+                ):
+                    yield feature
+
+    def _read(self, request: QgsFeatureRequest) -> CheckedRead:
+        return CheckedRead(self.name, self.origin, self._snapshot, request)
+
+
+def _extent_of(layer: QgsVectorLayer) -> QgsRectangle:
+    try:
+        return layer.extent()
+    except Exception:  # QGIS 3.22 also transforms it, and has no type for that failure.
+        return layer.dataProvider().extent()

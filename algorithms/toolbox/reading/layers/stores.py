@@ -1,0 +1,104 @@
+"""The files and tables in which features are kept, and whether writing one destroys another."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+from typing import NamedTuple, Union
+
+from qgis.core import QgsDataSourceUri, QgsProviderConnectionException, QgsProviderRegistry
+
+# The files of one layer, which are replaced together.
+_FAMILIES = ((".shp", ".dbf", ".shx"), (".tab", ".dat", ".map", ".id"), (".mif", ".mid"))
+
+# Names the server, the database and each table whose rows are a given table's: it, its partitions
+# and what it is a view of. A table that is not there yet has its name alone.
+_POSTGRES_TABLES = """
+    WITH RECURSIVE family(oid) AS (
+        SELECT to_regclass(concat_ws('.', quote_ident(nullif(%s, '')), quote_ident(%s)))::oid
+        UNION SELECT part FROM family JOIN (
+            SELECT inhparent, inhrelid FROM pg_inherits
+            UNION SELECT ev_class, refobjid FROM pg_rewrite JOIN pg_depend ON objid = pg_rewrite.oid
+            WHERE classid = 'pg_rewrite'::regclass AND refclassid = 'pg_class'::regclass
+        ) AS links(whole, part) ON whole = family.oid)
+    SELECT extract(epoch FROM pg_postmaster_start_time())::text, current_database()::text,
+        coalesce(oid::text, concat(coalesce(nullif(%s, ''), current_schema()), '.', %s))
+    FROM family"""
+
+
+class FileStore(NamedTuple):
+    """A table in a file, or with no name all of the file. `sql` may name more of its tables."""
+
+    path: Path
+    table: str | None = None
+    sql: str = ""
+
+
+class ServerStore(NamedTuple):
+    provider: str
+    uri: QgsDataSourceUri
+
+
+Store = Union[FileStore, ServerStore]
+
+
+def destroys(written: Store, other: Store) -> bool:
+    if isinstance(written, FileStore) and isinstance(other, FileStore):
+        return any(
+            _same_file(a, b) for a in _family(written.path) for b in _family(other.path)
+        ) and (
+            not (written.table and other.table)
+            or written.table.casefold() == other.table.casefold()
+            or _names(other.sql, written.table)
+        )
+    if isinstance(written, ServerStore) and isinstance(other, ServerStore):
+        return written.provider == other.provider and _destroys_on_server(written, other)
+    return False
+
+
+def _family(path: Path) -> list[Path]:
+    suffixes = next((family for family in _FAMILIES if path.suffix.lower() in family), ())
+    return [path, *(path.with_suffix(case(s)) for s in suffixes for case in (str.lower, str.upper))]
+
+
+def _same_file(one: Path, other: Path) -> bool:
+    try:
+        return one.resolve() == other.resolve() or one.samefile(other)
+    except OSError:
+        return False
+
+
+def _names(sql: str, table: str) -> bool:
+    return bool(re.search(rf"(?<!\w){re.escape(table)}(?!\w)", sql, re.IGNORECASE))
+
+
+def _destroys_on_server(written: ServerStore, other: ServerStore) -> bool:
+    new, old = written.uri, other.uri
+    if old.table().startswith("("):  # A query, which may read the new table's namesake.
+        if not _names(f"{old.table()} {old.sql()}", new.table()):
+            return False
+        old = QgsDataSourceUri(old)
+        old.setDataSource(new.schema(), new.table(), "")
+    if written.provider == "postgres":
+        # Only the server can tell that two spellings of its address are one.
+        try:
+            return bool(_postgres_tables(new) & _postgres_tables(old))
+        except QgsProviderConnectionException:
+            pass
+    pairs = [(getattr(new, part)(), getattr(old, part)()) for part in ("database", "schema")]
+    return new.table().casefold() == old.table().casefold() and all(
+        not (mine and theirs) or mine.casefold() == theirs.casefold() for mine, theirs in pairs
+    )
+
+
+def _postgres_tables(uri: QgsDataSourceUri) -> set[tuple[str, ...]]:
+    metadata = QgsProviderRegistry.instance().providerMetadata("postgres")
+    # As hexadecimal, a name cannot be read as SQL.
+    names = [
+        f"convert_from(decode('{n.encode().hex()}', 'hex'), 'UTF8')"
+        for n in (uri.schema(), uri.table())
+    ]
+    rows = metadata.createConnection(uri.uri(False), {}).executeSql(
+        _POSTGRES_TABLES % (*names, *names)
+    )
+    return set(map(tuple, rows))

@@ -1,0 +1,83 @@
+"""Whether a field can be an output's key, and what happens if it cannot."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from qgis.core import QgsField, QgsFieldConstraints
+
+from ...classic.window import Window
+from ..common.compat import INTEGERS, is_null
+from ..common.text import unused
+from ..reading.layers.sources import Source
+from .destinations import Destination
+
+_Constraint = QgsFieldConstraints.Constraint
+_NO_FID = -1
+
+
+class KeyPlan(NamedTuple):
+    # The output's key column. If no field has this name, the output numbers its rows itself.
+    name: str | None
+    # The source's field that gives way to those numbers.
+    renumbered: int | None = None
+
+
+def plan_key(
+    source: Source, destination: Destination, repeats: bool, near: Window | None, wanted: str | None
+) -> KeyPlan:
+    """With `repeats`, a feature may be written more than once."""
+    names = source.fields.names()
+    key = wanted or destination.own_columns[0] or _natural_key(source, destination)
+    if key is None:
+        return KeyPlan(None)
+    if '","' in key or ("," in key and key not in names):  # Several columns.
+        return KeyPlan(
+            unused("id", names) if repeats else destination.uri and destination.uri.keyColumn()
+        )
+    index = next((i for i, name in enumerate(names) if name.casefold() == key.casefold()), None)
+    if index is None:
+        return KeyPlan(key)
+    if repeats:
+        return KeyPlan(names[index], index)
+    if _can_be_key(source, index, destination, near):
+        return KeyPlan(names[index])
+    return KeyPlan(unused(key, names))
+
+
+def _natural_key(source: Source, destination: Destination) -> str | None:
+    """A database that is told no key takes the first number that is unique and never null."""
+
+    def is_candidate(field: QgsField) -> bool:
+        constraints = field.constraints().constraints()
+        return bool(
+            field.isNumeric()
+            and constraints & _Constraint.ConstraintUnique
+            and constraints & _Constraint.ConstraintNotNull
+        )
+
+    candidates = filter(is_candidate, source.fields) if destination.uri is not None else ()
+    return next((field.name() for field in candidates), None)
+
+
+def _can_be_key(source: Source, index: int, destination: Destination, near: Window | None) -> bool:
+    field, table, is_file = source.fields[index], source.origin.table, destination.uri is None
+    if is_file and field.type() not in INTEGERS:
+        return False
+    is_own_key = field.name() == source.geopackage_key and not source.unsaved
+    if (
+        is_own_key
+        and table
+        and table.name.lower() not in table.views
+        and not source.origin.is_query
+    ):
+        return True
+    seen = {_NO_FID} if is_file else set()
+    for feature in source.values([index], near):
+        value = feature[index]
+        if is_null(value) and is_file and feature.id() < 0:
+            continue  # It is unsaved and comes last, so the file can number it.
+        if is_null(value) or value in seen:
+            return False
+        seen.add(value)
+    return True

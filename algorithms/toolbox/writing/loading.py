@@ -1,0 +1,103 @@
+"""Has results loaded into the project under telling names, and so that every feature draws."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from qgis.core import (
+    Qgis,
+    QgsFeature,
+    QgsGeometry,
+    QgsMemoryProviderUtils,
+    QgsProcessingContext,
+    QgsProviderRegistry,
+    QgsVectorLayer,
+    QgsWkbTypes,
+)
+
+from ..common.text import tr
+from .styling import Look, style_on_load
+
+_GeometryType = QgsWkbTypes.GeometryType
+_KINDS = {
+    _GeometryType.PointGeometry: tr("points"),
+    _GeometryType.LineGeometry: tr("lines"),
+    _GeometryType.PolygonGeometry: tr("polygons"),
+}
+
+
+class Result(NamedTuple):
+    uri: str
+    source_name: str
+    look: Look | None
+    is_mixed: bool
+
+
+def load(
+    result: Result, details: QgsProcessingContext.LayerDetails, context: QgsProcessingContext
+) -> None:
+    """QGIS draws one type of geometry in a layer, so a mixed result is loaded as one for each."""
+    by_kind = dict(_by_kind(result.uri, context)) if result.is_mixed else {}
+    planned = {} if by_kind else {result.uri: QgsProcessingContext.LayerDetails(details)}
+    for kind, uri in by_kind.items():
+        planned[uri] = QgsProcessingContext.LayerDetails(details)
+        if len(by_kind) > 1:
+            planned[uri].name, planned[uri].forceName = f"{details.name} — {_KINDS[kind]}", True
+    others = {uri: d for uri, d in context.layersToLoadOnCompletion().items() if uri != result.uri}
+    context.setLayersToLoadOnCompletion({**others, **planned})
+    if result.look:
+        for uri in planned:
+            style_on_load(context.layerToLoadOnCompletionDetails(uri), result.look)
+
+
+def name_after(source: str, uri: str, done: str) -> str:
+    """`done` says what became of the source, such as "clipped". A file keeps its name too."""
+    parts = QgsProviderRegistry.instance().decodeUri("ogr", uri)
+    path = Path(parts.get("path") or "")
+    own = parts.get("layerName") or path.stem
+    if not os.path.isfile(path) or own == "OUTPUT":
+        return tr("{} ({})").format(source, done)
+    if source.casefold() in own.casefold() != source.casefold():
+        return own
+    return tr("{} ({}, {})").format(own, source, done)
+
+
+def _by_kind(uri: str, context: QgsProcessingContext) -> Iterator[tuple[Any, str]]:
+    collections = context.temporaryLayerStore().mapLayer(uri)
+    if collections is None:
+        ogr = QgsProviderRegistry.instance().providerMetadata("ogr")
+        for part in ogr.querySublayers(uri, Qgis.SublayerQueryFlag.ResolveGeometryType):
+            if (kind := QgsWkbTypes.geometryType(part.wkbType())) in _KINDS:
+                yield kind, part.uri()
+        return
+    for kind, layer in _sorted_members(collections).items():
+        yield kind, context.temporaryLayerStore().addMapLayer(layer).id()
+
+
+def _sorted_members(collections: QgsVectorLayer) -> dict[Any, QgsVectorLayer]:
+    layers: dict[Any, QgsVectorLayer] = {}
+    has_z, has_m = (has(collections.wkbType()) for has in (QgsWkbTypes.hasZ, QgsWkbTypes.hasM))
+    for feature in collections.getFeatures():
+        members: dict[Any, list[QgsGeometry]] = {}
+        for member in _members(feature.geometry()):
+            members.setdefault(member.type(), []).append(member)
+        for kind, parts in members.items():
+            part = QgsFeature(feature)
+            part.setGeometry(QgsGeometry.collectGeometry(parts))
+            if kind not in layers:
+                wkb_type = QgsWkbTypes.zmType(
+                    QgsWkbTypes.multiType(QgsWkbTypes.flatType(parts[0].wkbType())), has_z, has_m
+                )
+                layers[kind] = QgsMemoryProviderUtils.createMemoryLayer(
+                    collections.name(), collections.fields(), wkb_type, collections.crs()
+                )
+            layers[kind].dataProvider().addFeature(part)
+    return layers
+
+
+def _members(geometry: QgsGeometry) -> Iterator[QgsGeometry]:
+    for member in geometry.asGeometryCollection():
+        yield from _members(member) if member.isMultipart() else [member]

@@ -1,0 +1,51 @@
+"""Fields of lists and JSON, which become JSON text where an output has no type for them."""
+
+from __future__ import annotations
+
+import json
+from typing import Any
+
+from qgis.core import QgsField
+from qgis.PyQt.QtCore import Qt
+
+from ..common.compat import LISTS, MAP, TEXT, WRITES_JSON, is_null
+from ..reading.layers.sources import Source
+from .destinations import Destination
+
+_WITH_LISTS = ("memory", "postgres", "GeoJSON", "GeoJSONSeq", "SQLite", "GML")
+
+
+def fitted_if_nested(source: Source, index: int, destination: Destination) -> QgsField | None:
+    """Return a field as the destination can take it, or None if it is not nested."""
+    field, kind = source.fields[index], destination.driver or destination.provider
+    has_json = WRITES_JSON and kind in ("GPKG", "memory")
+    if field.type() in LISTS:
+        is_kept = has_json or kind in _WITH_LISTS
+    elif field.type() == MAP and kind == "postgres":
+        if field.typeName().lower() not in ("json", "hstore"):
+            field.setTypeName("jsonb")
+        field.setTypeName(field.typeName().lower())
+        is_kept = True
+    elif field.type() == MAP:
+        # JSON can also be a list or a single value, which QGIS would not write to such a field.
+        values = (feature[index] for feature in source.values([index]))
+        is_kept = has_json and all(isinstance(v, dict) or is_null(v) for v in values)
+    elif field.typeName().lower() in ("json", "jsonb"):  # Declared as text, but read as nested.
+        is_kept = False
+    else:
+        return None
+    return field if is_kept else QgsField(field.name(), TEXT)
+
+
+def as_json(value: Any) -> str | None:
+    if is_null(value):
+        return None
+    return (
+        value if isinstance(value, str) else json.dumps(value, ensure_ascii=False, default=_plain)
+    )
+
+
+def _plain(value: Any) -> Any:
+    if is_null(value):
+        return None
+    return value.toString(Qt.DateFormat.ISODate) if hasattr(value, "toString") else str(value)

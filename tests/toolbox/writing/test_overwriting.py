@@ -1,0 +1,168 @@
+"""An output may not replace anything that an input reads, however either is spelt."""
+
+import shutil
+
+import pytest
+from qgis.core import QgsProcessingException, QgsProject, QgsVectorLayer, QgsVectorLayerJoinInfo
+from qgis.PyQt.QtCore import QUrl
+
+from layers import WRITERS, clip, column, default_format, execute_sql, layer, run, saved, written_by
+from rectclip.algorithms.toolbox.writing.destinations import Destination
+
+LINE = "LINESTRING(5 5,15 5)"
+
+
+def assert_refused(folder, source, output, tool="cliptoextent"):
+    def contents():
+        files = (path for path in folder.rglob("*") if path.is_file())
+        return {
+            path: path.read_bytes()
+            for path in files
+            if path.suffix not in (".gpkg-shm", ".gpkg-wal")
+        }
+
+    before = contents()
+    with pytest.raises(QgsProcessingException, match="would overwrite the input"):
+        written_by(tool, source, output)
+    assert contents() == before
+
+
+@pytest.mark.parametrize("tool", WRITERS)
+@pytest.mark.parametrize(("name", "output"), [("roads.v2.gpkg", "roads.v2"), ("z.gpkg", "z")])
+def test_a_name_that_qgis_completes(tmp_path, tool, name, output):
+    source = saved(layer(LINE), tmp_path / name, "roads")
+    with default_format("shp"):
+        assert_refused(tmp_path, source, tmp_path / output, tool)
+
+
+@pytest.mark.parametrize(
+    "name", ["a", "a.v2", "a.GPKG", "a.json", "a.dbf", "a.db", "a.SHP", "b.shp/a", "a.fgb"]
+)
+def test_a_destination_is_resolved_as_qgis_does(tmp_path, name):
+    (tmp_path / "b.shp").mkdir()
+    text = str(tmp_path / name)
+    with default_format("shp"):
+        written = run("native:dropmzvalues", INPUT=layer(LINE), OUTPUT=text)["OUTPUT"]
+    assert str(Destination.parse(text).path) == written
+
+
+@pytest.mark.parametrize("prefix", ["ogr:", "ogr://"])
+@pytest.mark.parametrize(
+    ("name", "output"),
+    [
+        ("in.gpkg", "dbname='{}/in.gpkg' table=\"in\" (geom)"),
+        ("in.gpkg", "{}/in.gpkg"),
+        ("in.shp", "{}/in.shp"),
+        ("in.shp", "dbname='{}/in.shp' table=\"other\" (geom)"),
+        ("in.geojson", "dbname='{}/in.geojson' table=\"other\" (geom)"),
+    ],
+)
+def test_an_ogr_uri(tmp_path, prefix, name, output):
+    source = saved(layer(LINE), tmp_path / name)
+    assert_refused(tmp_path, source, prefix + output.format(tmp_path))
+
+
+@pytest.mark.parametrize("prefix", ["spatialite:", "spatialite://", "ogr://"])
+@pytest.mark.parametrize("provider", ["spatialite", "ogr"])
+def test_a_spatialite_table(tmp_path, prefix, provider):
+    from osgeo import gdal
+
+    path = str(tmp_path / "db.sqlite")
+    original = saved(layer(LINE), tmp_path / "roads.gpkg").source()
+    gdal.VectorTranslate(path, original, format="SQLite", datasetCreationOptions=["SPATIALITE=YES"])
+    table = f"dbname='{path}' table=\"roads\" (geom)"
+    source = QgsVectorLayer(table if provider == "spatialite" else path, "roads", provider)
+    assert column(source) == [1]
+    assert_refused(tmp_path, source, prefix + table)
+    assert_refused(tmp_path, source, path)
+
+
+def through_folder(path):
+    return QgsVectorLayer(f"{path.parent}|layername=roads", "roads")
+
+
+def through_vrt(path):
+    vrt = path.with_name(f"{path.name}.vrt")
+    vrt.write_text(
+        '<OGRVRTDataSource><OGRVRTLayer name="roads">'
+        f'<SrcDataSource relativeToVRT="1">{path.name}</SrcDataSource>'
+        "</OGRVRTLayer></OGRVRTDataSource>"
+    )
+    return QgsVectorLayer(str(vrt), "roads")
+
+
+def through_two_vrts(path):
+    through_vrt(path)
+    return through_vrt(path.with_name(f"{path.name}.vrt"))
+
+
+def embedded_in_a_virtual_layer(path):
+    source = QUrl.toPercentEncoding(str(path)).data().decode()
+    return QgsVectorLayer(f"?layer=ogr:{source}:roads:UTF-8", "roads", "virtual")
+
+
+def named_by_a_virtual_layer(path):
+    QgsProject.instance().addMapLayer(QgsVectorLayer(str(path), "roads"))
+    return QgsVectorLayer("?query=SELECT * FROM roads", "roads", "virtual")
+
+
+def joined(path):
+    source, join = layer(LINE), QgsVectorLayerJoinInfo()
+    join.setJoinLayer(QgsProject.instance().addMapLayer(QgsVectorLayer(str(path), "roads")))
+    join.setJoinFieldName("n")
+    join.setTargetFieldName("n")
+    assert source.addJoin(join)
+    return source
+
+
+@pytest.mark.parametrize(
+    "opened",
+    [
+        through_folder,
+        through_vrt,
+        through_two_vrts,
+        embedded_in_a_virtual_layer,
+        named_by_a_virtual_layer,
+        joined,
+    ],
+)
+def test_a_file_that_is_read_indirectly(tmp_path, opened):
+    saved(layer(LINE), tmp_path / "roads.shp")
+    source = opened(tmp_path / "roads.shp")
+    assert_refused(tmp_path, source, tmp_path / "roads.shp")
+    assert column(written_by("cliptoextent", source, tmp_path / "beside.shp")) == [1]
+
+
+def test_an_archive(tmp_path):
+    (tmp_path / "in").mkdir()
+    saved(layer(LINE), tmp_path / "in/roads.shp")
+    archive = shutil.make_archive(tmp_path / "roads", "zip", tmp_path / "in")
+    assert_refused(tmp_path, QgsVectorLayer(f"/vsizip/{archive}/roads.shp"), f"ogr:{archive}")
+
+
+def test_a_text_file(tmp_path):
+    (tmp_path / "in.csv").write_text("x,y\n1,1\n")
+    source = QgsVectorLayer(
+        f"{(tmp_path / 'in.csv').as_uri()}?xField=x&yField=y", "in", "delimitedtext"
+    )
+    assert_refused(tmp_path, source, tmp_path / "in.csv")
+
+
+def test_the_table_behind_a_view(tmp_path):
+    path = tmp_path / "in.gpkg"
+    saved(layer(LINE), path, "roads")
+    execute_sql(
+        path,
+        "CREATE VIEW inner_view AS SELECT * FROM roads",
+        "CREATE VIEW seen AS SELECT * FROM inner_view",
+        "INSERT INTO gpkg_contents (table_name,data_type,srs_id) VALUES ('seen', 'features', 3857)",
+        "INSERT INTO gpkg_geometry_columns VALUES ('seen', 'geom', 'LINESTRING', 3857, 0, 0)",
+    )
+    source = QgsVectorLayer(f"{path}|layername=seen")
+    assert_refused(tmp_path, source, f"ogr:dbname='{path}' table=\"roads\" (geom)")
+
+
+def test_the_layer_that_gives_the_extent(tmp_path):
+    frame = saved(layer("LINESTRING(0 0,9 9)"), tmp_path / "frame.gpkg")
+    with pytest.raises(QgsProcessingException, match="would overwrite the input “frame”"):
+        clip(layer(LINE), frame, OUTPUT=str(tmp_path / "frame"))
