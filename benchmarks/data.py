@@ -18,10 +18,13 @@ import shapely
 from osgeo import gdal, ogr, osr
 from qgis.core import QgsApplication
 
+import town
+
 FOLDER = Path(__file__).resolve().parents[1] / "build" / "bench-data"
 
 _NATURAL_EARTH = {"countries": "countries", "states": "states_provinces"}
 _LAND_LEVEL = "1"
+_TYPES = {"rivers": ogr.wkbLineString, "roads": ogr.wkbLineString, "addresses": ogr.wkbPoint}
 
 
 def path(name: str) -> str:
@@ -42,6 +45,8 @@ def path(name: str) -> str:
 
 
 def _geometries(name: str) -> Iterable[shapely.Geometry]:
+    if name in town.LAYERS:
+        return town.LAYERS[name](np.random.default_rng(1))
     if name == "rivers":
         return (shapely.LineString(xy) for _, xy in _gshhg("rivers"))
     if name in ("coast", "eurasia"):
@@ -86,17 +91,17 @@ def _wheel() -> Path:
 
 
 def _write(target: Path, name: str, geometries: Iterable[shapely.Geometry]) -> None:
-    degrees = osr.SpatialReference()
-    degrees.ImportFromEPSG(4326)
+    is_town, crs = name in town.LAYERS, osr.SpatialReference()
+    crs.ImportFromEPSG(town.CRS if is_town else 4326)
     package = ogr.GetDriverByName("GPKG").CreateDataSource(str(target))
-    table = package.CreateLayer(
-        name, degrees, ogr.wkbLineString if name == "rivers" else ogr.wkbPolygon
-    )
-    table.CreateField(ogr.FieldDefn("source", ogr.OFTString))
+    table = package.CreateLayer(name, crs, _TYPES.get(name, ogr.wkbPolygon))
+    for field in (town.FIELDS if is_town else {"source": ogr.OFTString}).items():
+        table.CreateField(ogr.FieldDefn(*field))
     package.StartTransaction()
     for number, geometry in enumerate(geometries):
         row = ogr.Feature(table.GetLayerDefn())
-        row.SetField(0, str(number))
+        for index, value in enumerate(town.attributes(number) if is_town else [str(number)]):
+            row.SetField(index, value)
         row.SetGeometry(ogr.CreateGeometryFromWkb(geometry.wkb))
         table.CreateFeature(row)
     package.CommitTransaction()
