@@ -13,6 +13,7 @@ import rectclip
 import runs
 from contest import race, ratio, table
 from rectclip.algorithms.classic.methods import LINE_METHODS, POLYGON_METHODS
+from rectclip.algorithms.classic.vertex import Vertex
 from rectclip.algorithms.classic.window import Window
 from tools import WINDOWS
 
@@ -75,7 +76,7 @@ def algorithms() -> None:
 
     def rows() -> Iterator[Sequence[object]]:
         for title, points in _inputs():
-            ring = [(x, y, index) for index, (x, y) in enumerate(points.tolist())]
+            ring = [Vertex(x, y, index) for index, (x, y) in enumerate(points.tolist())]
             for_lines = {
                 k: partial(_each_edge, m.clip_segment, ring) for k, m in LINE_METHODS.items()
             }

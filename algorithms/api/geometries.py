@@ -15,7 +15,7 @@ from ..classic.window import Window
 from ..geometry.shapes import wkb
 from ..geometry.shapes.shape import Change, Geometry, Kind, Shape, shapes_in
 from ..geometry.split import split
-from ..geometry.stepwise.splitter import stepwise_splitter
+from ..geometry.stepwise.splitter import StepwiseSplitter
 from ..geometry.tiles.sheets import Sheets
 
 _BYTES = (bytes, bytearray, memoryview)
@@ -66,7 +66,7 @@ class _Call:
         else:
             known = ", ".join([*LINE_METHODS, *POLYGON_METHODS])
             raise ValueError(f"Unknown method {method!r}: choose from {known}")
-        self._split_shape = stepwise_splitter([Sheets([window])], methods)
+        self._split_shape = StepwiseSplitter([Sheets([window])], methods)
 
     def clip(self, geometry: Any) -> Any:
         if geometry is None:

@@ -73,7 +73,7 @@ def _clip_segment(
 ) -> Segment | None:
     clip_segment = Methods(line=method).clip_segment
     visible = clip_segment(_vertex(start, 0), _vertex(end, 1), Window.checked(window))
-    return None if visible is None else (visible[0][:2], visible[1][:2])
+    return None if visible is None else (visible.start.place, visible.end.place)
 
 
 def _clip_ring(
@@ -81,7 +81,7 @@ def _clip_ring(
 ) -> list[Point]:
     ring = [_vertex(point, index) for index, point in enumerate(vertices)]
     clipped = Methods(polygon=method).clip_ring(ring, Window.checked(window))
-    return [vertex[:2] for vertex in clipped]
+    return [vertex.place for vertex in clipped]
 
 
 def _vertex(point: Sequence[float], index: int) -> Vertex:
@@ -91,4 +91,4 @@ def _vertex(point: Sequence[float], index: int) -> Vertex:
         raise ValueError(f"Vertex {index} must be two numbers (x, y), not {point!r}") from None
     if not (math.isfinite(x) and math.isfinite(y)):
         raise ValueError(f"Vertex {index} is not finite: {point!r}")
-    return x, y, index
+    return Vertex(x, y, index)

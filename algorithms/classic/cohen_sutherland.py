@@ -8,8 +8,8 @@ from .window import ABOVE, BELOW, LEFT, RIGHT, Window, X, Y
 
 def clip_segment(start: Vertex, end: Vertex, window: Window) -> Edge | None:
     """Return the visible part of the segment, in its own direction, or None."""
-    first, first_code = start, window.region(start[0], start[1])
-    last, last_code = end, window.region(end[0], end[1])
+    first, first_code = start, window.region(start.x, start.y)
+    last, last_code = end, window.region(end.x, end.y)
     while first_code | last_code:
         if first_code & last_code:
             return None
@@ -20,7 +20,7 @@ def clip_segment(start: Vertex, end: Vertex, window: Window) -> Edge | None:
         else:
             last = _move_to_border(start, end, last_code, window)
             last_code = _region_before_rounding(last, window)
-    return first, last
+    return Edge(first, last)
 
 
 def _move_to_border(start: Vertex, end: Vertex, code: int, window: Window) -> Vertex:
@@ -35,7 +35,7 @@ def _move_to_border(start: Vertex, end: Vertex, code: int, window: Window) -> Ve
 
 def _region_before_rounding(point: Vertex, window: Window) -> int:
     """The true point only ever advances along the segment, so it cannot bounce at a corner."""
-    x, y, _ = point
+    x, y = point.place
     if x not in window or y not in window:  # Rounding can only mislead at a corner.
         return window.region(x, y)
     return (

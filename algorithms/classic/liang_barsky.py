@@ -26,7 +26,7 @@ def clip_ring(ring: list[Vertex], window: Window) -> list[Vertex]:
     xmin, ymin, xmax, ymax = window
     clipped: list[Vertex] = []
     for start, end in zip(ring[-1:] + ring, paced(ring)):
-        (x1, y1, _), (x2, y2, _) = start, end
+        x1, y1, x2, y2 = start.x, start.y, end.x, end.y
         x_in, x_out = (xmin, xmax) if x2 > x1 or (x2 == x1 and x1 > xmax) else (xmax, xmin)
         y_in, y_out = (ymin, ymax) if y2 > y1 or (y2 == y1 and y1 > ymax) else (ymax, ymin)
         tx_in, tx_out = _parameters(x1, x2, x_in, x_out)
@@ -41,7 +41,7 @@ def clip_ring(ring: list[Vertex], window: Window) -> list[Vertex]:
         t2_in = ty_in if tx_in < ty_in else tx_in
         if t1_out < t2_in:  # The line misses the window.
             if 0 < t1_out <= 1:
-                clipped.append((x_out, y_in, None) if tx_in < ty_in else (x_in, y_out, None))
+                clipped.append(Vertex(x_out, y_in) if tx_in < ty_in else Vertex(x_in, y_out))
         elif t1_out > 0 and t2_in <= 1:
             if t2_in >= 0:
                 entry = (X, x_in) if tx_in > ty_in else (Y, y_in)
@@ -52,7 +52,7 @@ def clip_ring(ring: list[Vertex], window: Window) -> list[Vertex]:
             else:
                 clipped.append(end)
         if t2_out <= 1:
-            clipped.append((x_out, y_out, None))
+            clipped.append(Vertex(x_out, y_out))
     return clipped
 
 

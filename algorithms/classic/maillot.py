@@ -32,17 +32,17 @@ def clip_ring(ring: list[Vertex], window: Window) -> list[Vertex]:
     if not ring:
         return clipped
     start = ring[-1]
-    start_code = _extended_code(start[0], start[1], window)
+    start_code = _extended_code(start.x, start.y, window)
     for end in paced(ring):
-        end_code = turning_code = _extended_code(end[0], end[1], window)
+        end_code = turning_code = _extended_code(end.x, end.y, window)
         if not start_code | end_code:
             clipped.append(end)
         elif start_code & end_code & _SIDES:
             pass  # Both ends are beyond one border.
         elif visible := cohen_sutherland.clip_segment(start, end, window):
             if start_code:
-                clipped.append(visible[0])
-            clipped.append(visible[1])
+                clipped.append(visible.start)
+            clipped.append(visible.end)
         else:  # The edge goes round a corner.
             if start_code & end_code & _CORNER:
                 clipped.append(_angle(_corner_passed(start, end, window), window))
@@ -66,7 +66,7 @@ def _extended_code(x: Any, y: Any, window: Window) -> int:
 def _angle(code: int, window: Window) -> Vertex:
     x = window.xmin if code & LEFT else window.xmax
     y = window.ymin if code & BELOW else window.ymax
-    return x, y, None
+    return Vertex(x, y)
 
 
 def _corner_passed(start: Vertex, end: Vertex, window: Window) -> int:
@@ -74,7 +74,7 @@ def _corner_passed(start: Vertex, end: Vertex, window: Window) -> int:
 
     Exact midpoints stay on the edge. None can land in the window, so the search ends.
     """
-    x1, y1, x2, y2 = map(Fraction, (*start[:2], *end[:2]))
+    x1, y1, x2, y2 = map(Fraction, (*start.place, *end.place))
     start_code, end_code = _extended_code(x1, y1, window), _extended_code(x2, y2, window)
     while True:
         x, y = (x1 + x2) / 2, (y1 + y2) / 2

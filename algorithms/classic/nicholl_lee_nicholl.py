@@ -19,21 +19,21 @@ from .window import LEFT, Window, X, Y
 
 def clip_segment(start: Vertex, end: Vertex, window: Window) -> Edge | None:
     """Return the visible part of the segment, in its own direction, or None."""
-    if start[0] <= end[0]:
+    if start.x <= end.x:
         return _clip_rightward(start, end, window)
     visible = _clip_rightward(end, start, window)
-    return None if visible is None else (visible[1], visible[0])
+    return None if visible is None else Edge(visible.end, visible.start)
 
 
 def _clip_rightward(start: Vertex, end: Vertex, window: Window) -> Edge | None:
-    start_code, end_code = window.region(start[0], start[1]), window.region(end[0], end[1])
+    start_code, end_code = window.region(start.x, start.y), window.region(end.x, end.y)
     if start_code & end_code:
         return None
     if not start_code | end_code:
-        return start, end
+        return Edge(start, end)
 
     left, bottom, right, top = window
-    rising, near, far = (1, bottom, top) if end[1] >= start[1] else (-1, top, bottom)
+    rising, near, far = (1, bottom, top) if end.y >= start.y else (-1, top, bottom)
 
     def steeper_than(x: float, y: float) -> int:
         """Compare the segment's slope with that of the ray from its start to a corner."""
@@ -56,8 +56,8 @@ def _clip_rightward(start: Vertex, end: Vertex, window: Window) -> Edge | None:
         first = cut(start, end, X, left) if through_left else cut(start, end, Y, near)
 
     if end_code == 0:
-        return first, end
+        return Edge(first, end)
     # A level segment can only leave on the right, even when it lies along the far border.
-    if start[1] == end[1] or steeper_than(right, far) < 0:
-        return first, cut(start, end, X, right)
-    return first, cut(start, end, Y, far)
+    if start.y == end.y or steeper_than(right, far) < 0:
+        return Edge(first, cut(start, end, X, right))
+    return Edge(first, cut(start, end, Y, far))

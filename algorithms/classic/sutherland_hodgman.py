@@ -2,20 +2,26 @@
 
 from __future__ import annotations
 
-from typing import Optional
+from typing import NamedTuple
 
 from .pacing import paced
 from .vertex import Edge, Vertex, cut, side
 from .window import Window, X, Y
 
-# A vertex with the input edge that leads to it, or None where the way there is along a border.
-# Later passes cut that edge, never a piece of it that an earlier pass has rounded.
-_Step = tuple[Vertex, Optional[Edge]]
+
+class _Step(NamedTuple):
+    """A vertex with the input edge that leads to it, or None where the way there is along a border.
+
+    Later passes cut that edge, never a piece of it that an earlier pass has rounded.
+    """
+
+    vertex: Vertex
+    edge: Edge | None
 
 
 def clip_ring(ring: list[Vertex], window: Window) -> list[Vertex]:
     """Return the visible part of a clockwise ring, as one ring with bridges along the border."""
-    steps: list[_Step] = list(zip(ring, zip(ring[-1:] + ring, ring)))
+    steps = [_Step(end, Edge(start, end)) for start, end in zip(ring[-1:] + ring, paced(ring))]
     for axis, at, outward in (
         (Y, window.ymin, -1),
         (X, window.xmin, -1),
@@ -25,22 +31,22 @@ def clip_ring(ring: list[Vertex], window: Window) -> list[Vertex]:
         if not steps:
             break
         steps = _clip_to_border(steps, axis, at, outward)
-    return [vertex for vertex, _ in steps]
+    return [step.vertex for step in steps]
 
 
 def _clip_to_border(steps: list[_Step], axis: int, at: float, outward: int) -> list[_Step]:
     # Q is the cross product of a vertex with the border, positive outside. For a border along an
     # axis, its sign is that of one difference. Only signs are kept, which cannot underflow.
     kept: list[_Step] = []
-    q0 = outward * side(steps[-1][0], axis, at)
+    q0 = outward * side(steps[-1].vertex, axis, at)
     for step in paced(steps):
         vertex, edge = step
         q1 = outward * side(vertex, axis, at)
         if q0 * q1 < 0:
             crossing = cut(*edge, axis, at) if edge else _corner(vertex, axis, at)
-            kept.append((crossing, edge if q0 < 0 else None))
+            kept.append(_Step(crossing, edge if q0 < 0 else None))
         if q1 == 0 and q0 > 0:
-            kept.append((vertex, None))
+            kept.append(_Step(vertex, None))
         elif q1 <= 0:
             kept.append(step)
         q0 = q1
@@ -48,5 +54,5 @@ def _clip_to_border(steps: list[_Step], axis: int, at: float, outward: int) -> l
 
 
 def _corner(on_earlier_border: Vertex, axis: int, at: float) -> Vertex:
-    x, y, _ = on_earlier_border
-    return (at, y, None) if axis == X else (x, at, None)
+    x, y = on_earlier_border.place
+    return Vertex(at, y) if axis == X else Vertex(x, at)

@@ -5,13 +5,10 @@ from __future__ import annotations
 from math import inf, isfinite
 from typing import Any, Callable
 
-from qgis.core import QgsGeometry, QgsRectangle, QgsWkbTypes
+from qgis.core import QgsGeometry, QgsWkbTypes
 
-from ..classic.pacing import paced
 from ..classic.window import Box, Window, X, Y
-from ..geometry.shapes.flat import FlatShape
 from ..geometry.shapes.shape import Kind
-from ..geometry.stepwise.touches import undisturbed
 from ..geometry.tiles.tiling import ShapeSplitter
 from . import convert
 
@@ -70,37 +67,4 @@ def clip_by_parts(
 
     Return None if it is not a plain geometry of many parts.
     """
-    kind = convert.FLAT_KINDS.get(geometry.wkbType())
-    if kind is None or geometry.constGet().partCount() < _MANY_PARTS or not is_sound(geometry):
-        return None
-    rectangle = QgsRectangle(*window)
-    meets, holds = rectangle.intersects, rectangle.contains
-    crossing, inside = [], []
-    for member in convert.members_of(geometry):
-        box = member.boundingBox()
-        if meets(box):
-            # Lines are all opened, to keep their order.
-            if kind == Kind.POLYGON and holds(box):
-                inside.append((member, box))
-            else:
-                crossing.append(member)
-
-    shape = convert.from_members(crossing, kind, multi=True)
-    parts = []
-    if shape.parts:
-        flat = FlatShape(shape)
-        if inside:
-            # A part beside a cut edge may touch it, and the clip has to know.
-            core = undisturbed(flat, window)
-            is_clear = QgsRectangle(*core).contains if core else lambda _: False
-            if beside := [member for member, box in inside if not is_clear(box)]:
-                more = convert.from_members(beside, kind, multi=True).parts
-                flat = FlatShape(shape.with_parts(shape.parts + more))
-                inside = [(member, box) for member, box in inside if is_clear(box)]
-        parts = dict(split_shape(flat)).get(0, [])
-
-    result = convert.to_qgis(shape.with_parts(parts))
-    add = result.get().addGeometry
-    for member, _ in paced(inside):
-        add(member.clone())
-    return result
+    return None

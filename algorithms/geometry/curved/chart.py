@@ -59,7 +59,7 @@ class Chart:
         flat = FlatShape(shape)
         xy = flat.rows[:, :2]
         rows = np.column_stack([self._forward(xy), flat.rows[:, 2:], xy, np.zeros(len(xy))])
-        firsts = np.array(flat.first_vertex)
+        firsts = flat.bounds
         if shape.kind == Kind.POINT:
             return [[[row]] if np.isfinite(row[0, :2]).all() else [] for row in rows[:, None]]
 

@@ -12,7 +12,7 @@ from ...classic.pacing import paced
 from ...classic.window import Window
 from ..shapes.flat import FlatShape
 from ..shapes.shape import Array, Kind, Part
-from ..stepwise.splitter import stepwise_splitter
+from ..stepwise.splitter import StepwiseSplitter
 from ..tiles.sheets import Sheets
 from ..tiles.tiling import Key, Tiling
 from .chart import HELPER, OWN_XY, Chart, Transform
@@ -35,8 +35,8 @@ class CurvedSplitter:
         methods: Methods,
     ) -> None:
         self._tiling = tiling
-        self._clip_to_covers = stepwise_splitter([Sheets([cover]) for cover in covers], methods)
-        self._split_charted = stepwise_splitter([tiling], methods)
+        self._clip_to_covers = StepwiseSplitter([Sheets([cover]) for cover in covers], methods)
+        self._split_charted = StepwiseSplitter([tiling], methods)
         self._chart = chart
         self._back = back
         self._step = step

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ...classic.pacing import checkpoint
+from ...classic.window import Box, Window
 from .shape import Array, Indices, Mask
 
 _FAN = 8
@@ -23,6 +24,11 @@ class Boxes(NamedTuple):
 
     lows: Array
     highs: Array
+
+    @classmethod
+    def of_windows(cls, windows: Sequence[Box]) -> Boxes:
+        sides = np.array(windows, float).reshape(-1, 4).T.copy()
+        return cls(sides[:2], sides[2:])
 
     @classmethod
     def of_points(cls, points: Array) -> Boxes:
@@ -47,6 +53,22 @@ class Boxes(NamedTuple):
     def size(self) -> int:
         return self.lows.shape[1]
 
+    def around(self) -> Window:
+        return Window(*self.lows.min(axis=1).tolist(), *self.highs.max(axis=1).tolist())
+
+    def merged(self, firsts: Indices) -> Boxes:
+        """Box runs of boxes, each of which reaches to the next."""
+        if len(firsts) == self.size:
+            return self
+        return Boxes(
+            np.minimum.reduceat(self.lows, firsts, 1), np.maximum.reduceat(self.highs, firsts, 1)
+        )
+
+    def contain(self, others: Boxes) -> Mask:
+        """Whether each box holds its partner, which may lie on its border."""
+        on_axis = (self.lows <= others.lows) & (others.highs <= self.highs)
+        return on_axis[0] & on_axis[1]
+
     def labelled(self, lowest: Indices, highest: Indices | Array) -> Boxes:
         return Boxes(
             np.concatenate([self.lows, lowest[None]]), np.concatenate([self.highs, highest[None]])
@@ -68,15 +90,11 @@ def overlaps(a: Boxes, b: Boxes) -> Iterator[tuple[Indices, Indices]]:
         meet = _meet(a.lows[:, :, None], a.highs[:, :, None], b.lows[:, None], b.highs[:, None])
         yield np.divmod(meet.ravel().nonzero()[0], b.size or 1)
     else:
-        firsts = np.arange(0, b.size, _FAN)
-        merged = Boxes(
-            np.minimum.reduceat(b.lows, firsts, 1), np.maximum.reduceat(b.highs, firsts, 1)
-        )
-        for others, groups in overlaps(a, merged):
+        for others, groups in overlaps(a, b.merged(np.arange(0, b.size, _FAN))):
             for first in range(0, len(groups), _BATCH):
                 checkpoint()
                 i = others[first : first + _BATCH].repeat(_FAN)
-                j = members(groups[first : first + _BATCH], _FAN)
+                j = _members(groups[first : first + _BATCH], _FAN)
                 found = (_meet(*a.take(i), *b.take(j)) & (j < b.size)).nonzero()[0]
                 if len(found):
                     yield i[found], j[found]
@@ -89,7 +107,7 @@ def overlaps_across(
     return overlaps(boxes.labelled(labels + 1, upto), boxes.labelled(labels, labels))
 
 
-def members(groups: Indices, size: int) -> Indices:
+def _members(groups: Indices, size: int) -> Indices:
     """Return the indices in the given groups of `size` consecutive indices."""
     return (groups[:, None] * size + np.arange(size)).ravel()
 

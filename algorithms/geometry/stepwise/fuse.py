@@ -6,12 +6,14 @@ import numpy as np
 
 from ...classic.exact import turn
 from ...classic.pacing import paced
-from ...classic.vertex import Edge, Vertex
+from ...classic.vertex import Edge, Place, Vertex
 from ...classic.window import Window
+from ..shapes.paths import Paths
+from ..shapes.ranges import owners
 from ..shapes.rings import meetings, turns
 from ..shapes.shape import Array, Part
 from .touches import source_edge
-from .untangle import Outline, Place
+from .untangle import Outline
 
 
 class PartOutline(Outline):
@@ -33,8 +35,8 @@ def fused_by_rounding(polygons: list[PartOutline], parts: list[Part]) -> set[int
     for polygon in paced(polygons):
         for first, last in (chain for chain in polygon.chains if len(chain) == 2):
             edge = source_edge(first, last)
-            sources[first[:2], last[:2]] = here = polygon.part, edge
-            other_part, other_edge = sources.get((last[:2], first[:2]), here)
+            sources[first.place, last.place] = here = polygon.part, edge
+            other_part, other_edge = sources.get((last.place, first.place), here)
             if other_part != polygon.part and any(turn(*edge, end) for end in other_edge):
                 fused |= {polygon.part, other_part}
     # Parts that overlap were invalid, and as one polygon they would leave the overlap blank.
@@ -52,9 +54,9 @@ def merged(polygons: list[PartOutline]) -> PartOutline:
 
 
 def _cross(parts: list[Part]) -> bool:
-    rings = [ring for part in parts for ring in part]
-    owners = np.repeat(np.arange(len(parts)), list(map(len, parts)))
+    rings = Paths.of([ring for part in parts for ring in part])
+    owner = owners(np.array(list(map(len, parts))))
     return any(
         (turns(a, b, c) * turns(a, b, d) * turns(c, d, a) * turns(c, d, b)).any()
-        for a, b, c, d in meetings(rings, owners)
+        for a, b, c, d, _ in meetings(rings, owner, np.full_like(owner, len(parts)))
     )

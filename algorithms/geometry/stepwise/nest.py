@@ -6,21 +6,22 @@ which the even-odd rule leaves blank, so they are reported as tangled.
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 import numpy as np
 
 from ...classic.pacing import paced
+from ...classic.vertex import Place
+from ..shapes.paths import Paths
+from ..shapes.ranges import owners
 from ..shapes.rings import enclosing, meetings
 from ..shapes.shape import Array, Part
-from .untangle import Place, TangledError
+from .untangle import TangledError
 
 
 def nest(
     shells: list[Array],
     islands: list[Array],
     holes: list[Array],
-    junctions: Callable[[], set[Place]],
+    junctions: set[Place],
 ) -> list[Part]:
     """Return polygons. `shells` run along the border and `islands` are shells that do not.
 
@@ -49,13 +50,11 @@ def _width(ring: Array) -> float:
     return float(ring[:, 0].max()) - float(ring[:, 0].min())
 
 
-def _check_apart(parts: list[Part], junctions: Callable[[], set[Place]]) -> None:
-    rings = [ring for part in parts for ring in part]
-    owner = np.array([number for number, part in enumerate(parts) for _ in part])
-    allowed = None
-    for ends in meetings(rings, owner):
-        for a, b, c, d in paced(ends.transpose(1, 0, 2).tolist()):
-            allowed = junctions() if allowed is None else allowed
+def _check_apart(parts: list[Part], junctions: set[Place]) -> None:
+    rings = Paths.of([ring for part in parts for ring in part])
+    owner = owners(np.array(list(map(len, parts))))
+    for *ends, _ in meetings(rings, owner, np.full_like(owner, len(parts))):
+        for a, b, c, d in paced(np.stack(ends, axis=1).tolist()):
             shared = {tuple(a), tuple(b)} & {tuple(c), tuple(d)}
-            if len(shared) != 1 or not shared <= allowed:
+            if len(shared) != 1 or not shared <= junctions:
                 raise TangledError

@@ -3,33 +3,44 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from enum import IntEnum
 from itertools import filterfalse, groupby
+from operator import eq
+
+import numpy as np
 
 from ...classic.pacing import paced
 from ...classic.vertex import RingClipper, Vertex
 from ...classic.window import Window
 from ..shapes.flat import FlatShape
 from ..shapes.rings import ANTICLOCKWISE, CLOCKWISE, direction
-from ..shapes.shape import Array, Part
+from ..shapes.shape import Array, Indices, Part
 from ..tiles.tiling import TileBlock
 from .fuse import PartOutline, fused_by_rounding, merged
 from .nest import nest
 from .refill import Refill
 from .thin import Thinned, thin
 from .touches import Touches, source_edge
-from .untangle import Chain, Place, TangledError, without_hole_touches
+from .untangle import Chain, TangledError, without_hole_touches
 
-# Where a ring's box is: strictly inside, inside but on the border, across it, or clear of it.
-_INSIDE, _TOUCHING, _CROSSING, _BEYOND = range(4)
+
+class _Position(IntEnum):
+    """Where a ring's box is."""
+
+    INSIDE = 0
+    ON_THE_BORDER = 1
+    ACROSS = 2
+    BEYOND = 3
 
 
 class PolygonClipper:
     def __init__(
-        self, flat: FlatShape, crossing: list[int], clip_ring: RingClipper, tiles: int
+        self, flat: FlatShape, crossing: Indices, clip_ring: RingClipper, has_neighbours: bool
     ) -> None:
         # Between tiles every vertex on a border stays, so that the two sides match.
-        self._has_neighbours = tiles > 1
+        self._has_neighbours = has_neighbours
         self._flat = flat
+        self._part_of: list[int] = flat.part_of.tolist()
         self._clip_ring = clip_ring
         self._touches = Touches(flat, crossing)
         self.thinned, runs = thin(flat, crossing, self._touches.needed())
@@ -40,19 +51,19 @@ class PolygonClipper:
         flat, window, touched = self._flat, block.window, self._touches.rings
         pieces: dict[int, list[Part]] = {}
         polygons = []
-        for part, group in groupby(paced(thinned), lambda entry: flat.part_of[entry[0]]):
+        for part, group in groupby(paced(thinned), lambda ring: self._part_of[ring.number]):
             rings = list(group)
             source = flat.shape.parts[part]
-            places = [_place(window, vertices) for _, vertices in paced(rings)]
-            is_whole = len(rings) == len(source) and max(places) <= _TOUCHING
+            positions = [_position(window, vertices) for _, vertices in paced(rings)]
+            is_whole = len(rings) == len(source) and max(positions) <= _Position.ON_THE_BORDER
             if is_whole:
                 pieces[part] = [source]
                 if not any(ring in touched for ring, _ in rings):
                     continue
-            elif min(places) == _BEYOND:
+            elif min(positions) == _Position.BEYOND:
                 continue
             pieces.setdefault(part, [])
-            polygons.append(self._clip_rings(rings, places, PartOutline(window, part, is_whole)))
+            polygons.append(self._clip_rings(rings, positions, PartOutline(window, part, is_whole)))
 
         if len(polygons) > 1 and (fused := fused_by_rounding(polygons, flat.shape.parts)):
             with suppress(TangledError):
@@ -68,14 +79,16 @@ class PolygonClipper:
                     pieces[polygon.part] = self._bridged(polygon)
         return [piece for of_part in pieces.values() for piece in of_part]
 
-    def _clip_rings(self, rings: Thinned, places: list[int], polygon: PartOutline) -> PartOutline:
+    def _clip_rings(
+        self, rings: Thinned, positions: list[_Position], polygon: PartOutline
+    ) -> PartOutline:
         window, touched = polygon.window, self._touches.rings
         shell = self._flat.first_path[polygon.part]
-        for (ring, vertices), place in zip(paced(rings), places):
-            if place == _INSIDE and ring not in touched:
+        for (ring, vertices), position in zip(paced(rings), positions):
+            if position == _Position.INSIDE and ring not in touched:
                 polygon.untouched.append(self._flat.arrays[ring])
                 continue
-            if place == _BEYOND:
+            if position == _Position.BEYOND:
                 continue
             step = 1 if self._direction(ring) == CLOCKWISE else -1
             clipped = self._clip_ring(vertices[::step], window)
@@ -93,9 +106,6 @@ class PolygonClipper:
         islands: list[Array] = []
         holes: list[Array] = []
         loops = polygon.loops()
-        if len(loops) == 1 and loops[0].along_border:
-            step = 1 if self._direction(self._flat.first_path[part]) == CLOCKWISE else -1
-            return [[self._refill(loops[0].vertices[::step], part), *polygon.untouched]]
         if not self._has_neighbours:
             loops = without_hole_touches(loops, polygon.window)
         for vertices, along_border in paced(loops):
@@ -105,15 +115,13 @@ class PolygonClipper:
             if turning == CLOCKWISE:
                 ring, kind = self._flat.first_path[part], shells if along_border else islands
             else:
-                ring, kind = self._flat.path_of(source_edge(*vertices[:2])[0][2]), holes
+                on_ring = source_edge(vertices[0], vertices[1]).start.number
+                ring, kind = int(self._flat.path_of(np.array(on_ring))), holes
                 if ring == self._flat.first_path[part]:
                     turning = CLOCKWISE  # A bay of the shell, closed off: it runs against it.
             step = 1 if turning == self._direction(ring) else -1
             kind.append(self._refill(vertices[::step], part))
-
-        def junctions() -> set[Place]:
-            return {chain[0][:2] for chain in polygon.chains} | polygon.stops.keys()
-
+        junctions = {chain[0].place for chain in polygon.chains} | polygon.stops.keys()
         return nest(shells, islands, holes + polygon.untouched, junctions)
 
     def _bridged(self, polygon: PartOutline) -> list[Part]:
@@ -132,22 +140,20 @@ class PolygonClipper:
 
     def _is_spike(self, chain: Chain) -> bool:
         """Whether a chain goes no further than to one point and back."""
-        if chain[0][:2] != chain[-1][:2] or len({vertex[:2] for vertex in chain}) > 2:
+        if chain[0].place != chain[-1].place or len({vertex.place for vertex in chain}) > 2:
             return False
         return len(set(map(tuple, self._refill(chain)[:, :2].tolist()))) <= 2
 
 
-def _place(window: Window, vertices: list[Vertex]) -> int:
-    xmin, ymin, xmax, ymax = window
-    xs, ys, _ = zip(*vertices)
-    left, bottom, right, top = min(xs), min(ys), max(xs), max(ys)
-    if xmin <= left and right <= xmax and ymin <= bottom and top <= ymax:
-        touches = left == xmin or right == xmax or bottom == ymin or top == ymax
-        return _TOUCHING if touches else _INSIDE
-    return _BEYOND if right < xmin or left > xmax or top < ymin or bottom > ymax else _CROSSING
+def _position(window: Window, vertices: list[Vertex]) -> _Position:
+    xs, ys = [vertex.x for vertex in vertices], [vertex.y for vertex in vertices]
+    box = min(xs), min(ys), max(xs), max(ys)
+    if window.contains(box):
+        return _Position.ON_THE_BORDER if any(map(eq, box, window)) else _Position.INSIDE
+    return _Position.BEYOND if window.misses(box) else _Position.ACROSS
 
 
 def _without_idle_corners(ring: list[Vertex]) -> list[Vertex]:
     """The algorithms add a corner again for every vertex that stays in its region."""
     before = ring[-1:] + ring
-    return [v for v, previous in zip(ring, before) if v[2] is not None or v[:2] != previous[:2]]
+    return [v for v, previous in zip(ring, before) if not v.is_corner or v.place != previous.place]

@@ -10,13 +10,12 @@ from collections.abc import Iterable, Iterator
 from functools import cmp_to_key
 from typing import NamedTuple
 
-from ...classic.exact import Located, turn
+from ...classic.exact import turn
 from ...classic.pacing import paced
-from ...classic.vertex import Vertex
+from ...classic.vertex import Place, Vertex
 from ...classic.window import Window, X, Y
 
 Chain = list[Vertex]
-Place = tuple[float, float]
 
 
 class TangledError(Exception):
@@ -45,7 +44,7 @@ class Outline:
         """Take a ring apart. Return whether it shows in the window."""
         xmin, ymin, xmax, ymax = self.window
         on_border = [
-            index for index, (x, y, _) in enumerate(ring) if x in (xmin, xmax) or y in (ymin, ymax)
+            index for index, v in enumerate(ring) if v.x in (xmin, xmax) or v.y in (ymin, ymax)
         ]
         if not on_border:
             if ring:
@@ -55,9 +54,8 @@ class Outline:
         chains, stops, winding = [], self.stops, 0
         begin = on_border[-1] - len(ring)
         for end in paced(on_border):
-            x0, y0, _ = ring[begin]
-            x, y, origin = ring[end]
-            if origin is not None and _is_better_stop(origin, stops.get((x, y))):
+            (x0, y0), (x, y) = ring[begin].place, ring[end].place
+            if not ring[end].is_corner and _is_better_stop(ring[end], stops.get((x, y))):
                 stops[x, y] = ring[end]
             is_one_edge = end - begin == 1
             if is_one_edge and x0 == x == xmin:
@@ -75,12 +73,6 @@ class Outline:
         """Join the chains and the border into loops, or raise TangledError."""
         stretches, is_reversed = self._covered_border()
         chains = [chain[::-1] for chain in self.chains] if is_reversed else self.chains
-        if len(chains) == 1 and chains[0][0][:2] != chains[0][-1][:2]:
-            # The usual piece, with nothing to choose: one chain, closed along the border.
-            *earlier, last = stretches
-            if not earlier:
-                return [Loop(last[:-1] + chains[0][:-1] + last[:1], True)]
-            return [Loop(earlier[0][:-1] + chains[0][:-1] + last, True)]
         return list(_trace(stretches, _without_opposite_pairs(chains)))
 
     def _covered_border(self) -> tuple[list[Chain], bool]:
@@ -89,7 +81,7 @@ class Outline:
         stops, winding = self.stops, self.winding
         arrivals: dict[Place, int] = {}
         for chain in paced(self.chains):
-            first, last = chain[0][:2], chain[-1][:2]
+            first, last = chain[0].place, chain[-1].place
             arrivals[first] = arrivals.get(first, 0) - 1
             arrivals[last] = arrivals.get(last, 0) + 1
 
@@ -98,14 +90,14 @@ class Outline:
         clockwise: list[Place] = []
         back: list[Place] = []
         for place in ordered:
-            (clockwise if place[0] == xmin or place[1] == ymax else back).append(place)
+            (clockwise if place[X] == xmin or place[Y] == ymax else back).append(place)
         clockwise += reversed(back)
 
         stretches, lowest, highest = [], winding, winding
-        stretch = [stops.get(ordered[0]) or (xmin, ymin, None)] if winding % 2 else []
+        stretch = [stops.get(ordered[0]) or Vertex(xmin, ymin)] if winding % 2 else []
         for place in paced(clockwise[1:] + clockwise[:1]):
             if stretch:
-                stretch.append(stops.get(place) or (place[0], place[1], None))
+                stretch.append(stops.get(place) or Vertex(*place))
             if place in arrivals:
                 if stretch:
                     stretches.append(stretch)
@@ -121,27 +113,30 @@ class Outline:
 
 def without_hole_touches(loops: list[Loop], window: Window) -> list[Loop]:
     """A shell needs no vertex where it runs straight along the border past a hole's tip."""
-    tips = {v[:2] for vertices, along_border in paced(loops) if not along_border for v in vertices}
+    tips = {
+        v.place for vertices, along_border in paced(loops) if not along_border for v in vertices
+    }
     if not tips:
         return loops
 
     def is_idle(before: Vertex, vertex: Vertex, after: Vertex) -> bool:
-        return vertex[:2] in tips and any(
-            before[axis] == vertex[axis] == after[axis] in window[axis::2] for axis in (X, Y)
+        return vertex.place in tips and any(
+            before.place[axis] == vertex.place[axis] == after.place[axis] in window[axis::2]
+            for axis in (X, Y)
         )
 
     def straightened(ring: list[Vertex]) -> list[Vertex]:
         threes = zip(ring[-1:] + ring, ring, ring[1:] + ring[:1])
-        kept = [three[1] for three in threes if not is_idle(*three)]
+        kept = [vertex for before, vertex, after in threes if not is_idle(before, vertex, after)]
         return [*kept, kept[0]]
 
     return [Loop(straightened(v[:-1]), True) if along else Loop(v, False) for v, along in loops]
 
 
-def _is_better_stop(origin: object, known: Vertex | None) -> bool:
+def _is_better_stop(vertex: Vertex, known: Vertex | None) -> bool:
     """An input vertex outranks a cut at the same place, whichever the algorithm met first."""
     return known is None or (
-        type(origin) is int and (type(known[2]) is not int or origin < known[2])
+        vertex.is_input and (not known.is_input or vertex.number < known.number)
     )
 
 
@@ -154,21 +149,23 @@ def _without_opposite_pairs(chains: list[Chain]) -> list[Chain]:
     for chain in paced(chains):
         if len(chain) > 2:
             kept.append(chain)
-        elif opposite := edges.get((chain[1][:2], chain[0][:2])):
+        elif opposite := edges.get((chain[1].place, chain[0].place)):
             opposite.pop()
         else:
-            edges.setdefault((chain[0][:2], chain[1][:2]), []).append(chain)
+            edges.setdefault((chain[0].place, chain[1].place), []).append(chain)
     return kept + [chain for same in edges.values() for chain in same]
 
 
 def _trace(stretches: list[Chain], chains: list[Chain]) -> Iterator[Loop]:
     """Follow the boundary, and close a loop whenever it comes back to a place on its way."""
     if len(chains) > 1:
-        chains.sort(key=lambda chain: (chain[0][:2], chain[1][:2]))  # The same for every method.
+        chains.sort(
+            key=lambda chain: (chain[0].place, chain[1].place)
+        )  # The same for every method.
     ways = stretches + chains
     leaving: dict[Place, list[int]] = {}
     for number, way in enumerate(paced(ways)):
-        leaving.setdefault(way[0][:2], []).append(number)
+        leaving.setdefault(way[0].place, []).append(number)
 
     followed = [False] * len(ways)
     for first in paced(range(len(ways))):
@@ -180,14 +177,14 @@ def _trace(stretches: list[Chain], chains: list[Chain]) -> Iterator[Loop]:
         while not followed[number]:
             followed[number] = True
             way = ways[number]
-            depth_at[way[0][:2]] = len(trail)
+            depth_at[way[0].place] = len(trail)
             trail.append(number)
-            place = way[-1][:2]
+            place = way[-1].place
             if place in depth_at:
                 loop, trail[depth_at[place] :] = trail[depth_at[place] :], []
                 vertices = []
                 for member in loop:
-                    del depth_at[ways[member][0][:2]]
+                    del depth_at[ways[member][0].place]
                     vertices += ways[member][:-1]
                 yield Loop([*vertices, vertices[0]], min(loop) < len(stretches))
             choices = leaving[place]
@@ -198,16 +195,16 @@ def _trace(stretches: list[Chain], chains: list[Chain]) -> Iterator[Loop]:
 
 def _sharpest_right(arriving: Chain, choices: Iterable[int], ways: list[Chain]) -> int:
     """Return the first way out that a ray meets, turning anticlockwise from the way in."""
-    here: Located = arriving[-1][:2]
-    back = next((vertex[:2] for vertex in reversed(arriving) if vertex[:2] != here), here)
+    here = arriving[-1].place
+    back = next((vertex.place for vertex in reversed(arriving) if vertex.place != here), here)
 
-    def sector(point: Located) -> int:
+    def sector(point: Place) -> int:
         if side := turn(here, back, point):
             return 0 if side > 0 else 2
-        return 3 if (tuple(point[:2]) > tuple(here)) == (tuple(back) > tuple(here)) else 1
+        return 3 if (point > here) == (back > here) else 1
 
     def compare(one: int, other: int) -> int:
-        a, b = ways[one][1], ways[other][1]
+        a, b = ways[one][1].place, ways[other][1].place
         return sector(a) - sector(b) or -turn(here, a, b)
 
     return min(choices, key=cmp_to_key(compare))

@@ -24,6 +24,7 @@ class Sheets:
     ) -> None:
         self.windows = windows
         self.window = Window.around(windows)
+        self.size = len(windows)
         self.share_borders = share_borders
         self._find = find or (lambda _: range(len(windows)))
 

@@ -40,6 +40,7 @@ class TileBlock(Protocol):
 
 class Tiling(Protocol):
     window: Window
+    size: int
 
     def tile(self, key: Key) -> Window:
         """The rectangle that a key names."""

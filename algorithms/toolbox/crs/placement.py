@@ -19,7 +19,7 @@ from ...classic.methods import Methods
 from ...classic.window import Box, Window
 from ...geometry.curved.chart import Chart
 from ...geometry.curved.splitter import CurvedSplitter
-from ...geometry.stepwise.splitter import stepwise_splitter
+from ...geometry.stepwise.splitter import StepwiseSplitter
 from ...geometry.tiles.sheets import Sheets
 from ...geometry.tiles.tiling import Key, Scale, ShapeSplitter, Tiling
 from ...qgis_geometry import convert
@@ -42,7 +42,7 @@ class Placement:
 
     def __init__(self, tilings: Sequence[Tiling], methods: Methods) -> None:
         self.tilings = tilings
-        self.split_shape: ShapeSplitter = stepwise_splitter(tilings, methods)
+        self.split_shape: ShapeSplitter = StepwiseSplitter(tilings, methods)
         # Nothing of a feature outside these boxes reaches a tile.
         self.covers = [tiling.window for tiling in tilings]
         # Warnings for the log.

@@ -1,0 +1,84 @@
+"""Rings, lines or points in one array, so that one NumPy pass serves them all."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from .boxes import Boxes
+from .ranges import expanded, offsets, owners
+from .shape import Array, Indices, Mask
+
+_SPAN = 32
+
+
+class Spans(NamedTuple):
+    """Runs of a few edges. Their boxes let a search pass over most of a long path."""
+
+    firsts: Indices
+    lasts: Indices
+    path: Indices
+    boxes: Boxes
+
+    def edges(self, chosen: Indices) -> Indices:
+        return expanded(self.firsts[chosen], self.lasts[chosen] - self.firsts[chosen])
+
+
+class Paths:
+    """`bounds` has each path's first row, then the number of rows. No path is empty.
+
+    An edge has the number of its first vertex.
+    """
+
+    def __init__(self, rows: Array, bounds: Indices) -> None:
+        self.rows = rows
+        self.x, self.y = rows[:, 0], rows[:, 1]
+        self.bounds = bounds
+        self.firsts, self.lasts = bounds[:-1], bounds[1:] - 1
+        self.count = len(bounds) - 1
+
+    @staticmethod
+    def of(arrays: Sequence[Array]) -> Paths:
+        rows = arrays[0] if len(arrays) == 1 else np.concatenate(arrays)
+        return Paths(rows, offsets(np.array(list(map(len, arrays)))))
+
+    def __getitem__(self, path: int) -> Array:
+        return self.rows[self.bounds[path] : self.bounds[path + 1]]
+
+    def take(self, paths: Indices) -> Paths:
+        counts = self.lasts[paths] + 1 - self.firsts[paths]
+        return Paths(self.rows.take(expanded(self.firsts[paths], counts), axis=0), offsets(counts))
+
+    def path_of(self, vertices: Indices) -> Indices:
+        return self.lasts.searchsorted(vertices)
+
+    def xy(self, vertices: Indices) -> Array:
+        return self.rows.take(vertices, axis=0)[..., :2]
+
+    @cached_property
+    def spans(self) -> Spans:
+        counts = np.maximum(self.lasts - self.firsts - 1, 0) // _SPAN + 1
+        firsts, path = expanded(self.firsts, counts, _SPAN), owners(counts)
+        lasts = np.minimum(firsts + _SPAN, self.lasts[path])
+        return Spans(firsts, lasts, path, Boxes.of_runs(self.rows, firsts, lasts))
+
+    @cached_property
+    def boxes(self) -> Boxes:
+        """The box round each path."""
+        return self.spans.boxes.merged(self.spans.firsts.searchsorted(self.firsts))
+
+    def edges_meeting(self, xs: Array, ys: Array) -> Indices:
+        """Return the edges that cross, touch or run along one of these sorted lines."""
+        edges = self.spans.edges(_meet_a_line(self.spans.boxes, xs, ys).nonzero()[0])
+        return edges[_meet_a_line(Boxes.of_edges(self.rows, edges), xs, ys)]
+
+
+def _meet_a_line(boxes: Boxes, xs: Array, ys: Array) -> Mask:
+    meet = np.zeros(boxes.size, bool)
+    for lines, low, high in zip((xs, ys), *boxes):
+        nearest = lines.take(lines.searchsorted(low), mode="clip")
+        meet |= (low <= nearest) & (nearest <= high)
+    return meet
