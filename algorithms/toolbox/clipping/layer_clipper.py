@@ -82,6 +82,9 @@ class LayerClipper:
             yield feature
         checkpoint()
         feedback.setProgress(100)
+        if self.source.flaw:
+            message = tr("Some geometries of “{}” could not be read, and count as dropped. {}")
+            feedback.pushWarning(message.format(self.source.name, self.source.flaw))
         tally.add_unread(self.source, seen, feedback)
         self.warn_if_empty()
 

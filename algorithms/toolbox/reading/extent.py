@@ -23,6 +23,7 @@ from ...classic.window import Box, Window
 from ...qgis_geometry import convert
 from ..common.text import describe, tr, without_password
 from .layers.layer_bounds import measured_bounds
+from .layers.origins import Origin
 from .layers.sources import Source
 from .values import as_layer, plain_value
 
@@ -46,6 +47,9 @@ class GivenExtent:
 
     def __init__(self, value: Any, context: QgsProcessingContext) -> None:
         self.source: Source | None = None
+        # If it is a layer's, of any kind: its name and what it reads.
+        self.name = ""
+        self.origins: list[Origin] = []
         self._box: Box | None
         value = plain_value(value, context)
         if literal := _literal(value):
@@ -55,11 +59,12 @@ class GivenExtent:
         if layer is None:
             message = tr("The extent is neither xmin,xmax,ymin,ymax [CRS] nor a layer: {}")
             raise QgsProcessingException(message.format(without_password(str(value))))
-        self._crs = layer.crs()
+        self._crs, self.name = layer.crs(), layer.name()
         if isinstance(layer, QgsVectorLayer):
             self._box, self.source = None, Source(layer)
+            self.origins = self.source.origins
         else:
-            self._box = _bounds(layer.extent())
+            self._box, self.origins = _bounds(layer.extent()), [Origin.of(layer)]
 
     def resolved(self, layer_crs: QgsCoordinateReferenceSystem) -> Extent:
         """An extent that names no CRS is in the layer's."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import chain
 from typing import Any
 
 from qgis.core import (
@@ -17,6 +18,7 @@ from qgis.core import (
 from ..common.text import tr, without_password
 from .extent import GivenExtent
 from .layers.failures import read_error
+from .layers.origins import Origin
 from .layers.sources import EVERY_FEATURE, Choice, Source
 from .values import as_layer, is_given, plain_value
 
@@ -54,9 +56,12 @@ class Inputs:
             raise QgsProcessingException(tr("The layer “{}” has no geometry").format(source.name))
         return source
 
-    def every_source(self) -> list[Source]:
-        of_extent = [self.extent.source] if self.extent and self.extent.source else []
-        return [source for sources in self.sources.values() for source in sources] + of_extent
+    def origins(self) -> Iterator[tuple[str, Origin]]:
+        """Yield all that the run reads, each with the name of its layer."""
+        for source in chain.from_iterable(self.sources.values()):
+            yield from ((source.name, origin) for origin in source.origins)
+        if self.extent:
+            yield from ((self.extent.name, origin) for origin in self.extent.origins)
 
     def _take(self, value: Any, context: QgsProcessingContext, with_style: bool) -> Source:
         layer = as_layer(value, context)

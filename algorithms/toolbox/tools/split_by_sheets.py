@@ -1,9 +1,12 @@
 from __future__ import annotations
 
+from itertools import product
+
 from qgis.core import QgsProcessing, QgsProcessingParameterFeatureSource
 
 from ..common.text import tr
 from ..reading.sheet_index import SheetIndex
+from ..writing.nested_values import as_json, fitted_fields
 from .bases import parameters
 from .bases.run import Run
 from .bases.split_tool import SplitTool, pieces_parameter, write_pieces
@@ -42,5 +45,8 @@ class SplitBySheets(SplitTool):
             sheets, run.arguments.distance("OVERLAP", may_be_zero=True), run.feedback
         )
         clipper = run.clipper(source, index.plan(source.crs))
-        output = write_pieces(run, clipper, sheets.fields, index.attributes.__getitem__)
+        fields, as_text = fitted_fields(sheets, run.outputs.destination("OUTPUT"))
+        for row, column in product(index.attributes, as_text):
+            row[column] = as_json(row[column])
+        output = write_pieces(run, clipper, fields, index.attributes.__getitem__)
         return {"OUTPUT": output, **clipper.tally.report(run.feedback)}

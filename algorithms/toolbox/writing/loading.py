@@ -26,6 +26,7 @@ _KINDS = {
     _GeometryType.PointGeometry: tr("points"),
     _GeometryType.LineGeometry: tr("lines"),
     _GeometryType.PolygonGeometry: tr("polygons"),
+    _GeometryType.UnknownGeometry: tr("collections"),
 }
 
 

@@ -8,15 +8,14 @@ from pathlib import Path
 from osgeo import gdal
 from qgis.core import (
     QgsFeature,
+    QgsFields,
     QgsProcessingUtils,
-    QgsVectorFileWriter,
     QgsVectorLayerExporter,
     QgsWkbTypes,
 )
 
 from ...classic.pacing import checkpoint
 from ..common import gdal_errors
-from ..common.text import unused
 from ..reading.layers.layer_types import LayerType
 from .schema import Schema
 from .sinks import Sink, write_error
@@ -31,7 +30,7 @@ def needs_staging(layer_type: LayerType, schema: Schema) -> bool:
 
 
 class StagedSink(Sink):
-    """Fills a scratch GeoPackage through its data provider, and has GDAL copy that to a file.
+    """Fills a scratch file through its data provider, and has GDAL copy that to a file.
 
     The copy replaces the given table, or with no table the file.
     """
@@ -42,12 +41,19 @@ class StagedSink(Sink):
         self._schema, self._path, self._table = schema, path, table
         self._axes = "XY" + "Z" * layer_type.has_z + "M" * layer_type.has_m
         self._stage = QgsProcessingUtils.generateTempFilename("mixed.gpkg")
-        names, is_geopackage = schema.fields.names(), schema.destination.driver == "GPKG"
-        key = schema.key if is_geopackage else unused("fid", names)
-        columns = [f"FID={key}", f"GEOMETRY_NAME={unused('geom', names)}"]
-        options = {"driverName": "GPKG", "layerOptions": columns, "fileEncoding": "UTF-8"}
+        fields, driver, columns = schema.fields, "GPKG", schema.layer_options()
+        self._renaming = None
+        if schema.destination.driver != driver:
+            # SQLite has the lists that a GeoPackage lacks. It would not take every field's name.
+            self._stage = str(Path(self._stage).with_suffix(".sqlite"))
+            fields, driver, columns = QgsFields(), "SQLite", []
+            for number, field in enumerate(schema.fields.toList()):
+                field.setName(f"f{number}")
+                fields.append(field)
+            self._renaming = _selection(dict(zip(fields.names(), schema.fields.names())))
+        options = {"driverName": driver, "layerOptions": columns, "fileEncoding": "UTF-8"}
         exporter = QgsVectorLayerExporter(
-            self._stage, "ogr", schema.fields, QgsWkbTypes.Type.Unknown, schema.crs, True, options
+            self._stage, "ogr", fields, QgsWkbTypes.Type.Unknown, schema.crs, True, options
         )
         if error := exporter.errorMessage():
             raise write_error(schema.destination.text, error)
@@ -63,9 +69,7 @@ class StagedSink(Sink):
 
     def _copy(self) -> None:
         destination = self._schema.destination
-        options = self._schema.layer_options() or QgsVectorFileWriter.defaultLayerOptions(
-            destination.driver
-        )
+        options = self._schema.all_layer_options()
         if not self._table and self._path.is_file():
             self._path.unlink()
         try:
@@ -74,6 +78,8 @@ class StagedSink(Sink):
                     gdal.VectorTranslate(
                         str(self._path),
                         self._stage,
+                        SQLStatement=self._renaming,
+                        SQLDialect=self._renaming and "OGRSQL",
                         format=destination.driver,
                         accessMode="overwrite" if self._table else None,
                         layerName=self._table or self._path.stem,
@@ -86,3 +92,10 @@ class StagedSink(Sink):
             raise write_error(destination.text, str(error)) from None
         if (errors := gdal_errors.take()) or not is_written:
             raise write_error(destination.text, " ".join(errors))
+
+
+def _selection(names: dict[str, str]) -> str:
+    """In OGR's SQL, a backslash escapes a quote."""
+    escaped = (new.replace('"', '\\"') for new in names.values())
+    columns = [f'{old} AS "{new}"' for old, new in zip(names, escaped)]
+    return " ".join(["SELECT", ", ".join(columns) or "*", "FROM mixed"])

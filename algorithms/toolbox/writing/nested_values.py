@@ -15,7 +15,16 @@ from .destinations import Destination
 _WITH_LISTS = ("memory", "postgres", "GeoJSON", "GeoJSONSeq", "SQLite", "GML")
 
 
-def fitted_if_nested(source: Source, index: int, destination: Destination) -> QgsField | None:
+def fitted_fields(source: Source, destination: Destination) -> tuple[list[QgsField], list[int]]:
+    """Return a source's fields as the destination can take them, and which of them became text."""
+    nested = [_fitted(source, index, destination) for index in range(source.fields.count())]
+    as_text = [i for i, field in enumerate(nested) if field is not None and field.type() == TEXT]
+    return [
+        old if new is None else new for old, new in zip(source.fields.toList(), nested)
+    ], as_text
+
+
+def _fitted(source: Source, index: int, destination: Destination) -> QgsField | None:
     """Return a field as the destination can take it, or None if it is not nested."""
     field, kind = source.fields[index], destination.driver or destination.provider
     has_json = WRITES_JSON and kind in ("GPKG", "memory")

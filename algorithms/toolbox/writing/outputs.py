@@ -21,7 +21,7 @@ from qgis.PyQt import sip
 from ..clipping.layer_clipper import LayerClipper
 from ..common.text import tr, without_password
 from ..reading.arguments import Arguments
-from ..reading.layers.sources import Source
+from ..reading.inputs import Inputs
 from ..reading.layers.stores import Store, destroys
 from .destinations import Destination
 from .mixed_files import StagedSink, needs_staging
@@ -37,7 +37,7 @@ class Outputs:
     def destination(self, name: str) -> Destination:
         return Destination.parse(self._arguments.text(name))
 
-    def protect(self, sources: Sequence[Source]) -> None:
+    def protect(self, inputs: Inputs) -> None:
         """Refuse, before any output is opened, to write over an input or another output."""
         parameters = self._arguments.tool.destinationParameterDefinitions()
         destinations = [self.destination(parameter.name()) for parameter in parameters]
@@ -46,13 +46,13 @@ class Outputs:
                 message = tr("Two outputs would overwrite each other: {} and {}")
                 raise QgsProcessingException(without_password(message.format(one.text, other.text)))
         for destination in (d for d in destinations if d.stores()):
-            for source in sources:
-                if any(_overwrites(destination, origin.stores()) for origin in source.origins):
+            for name, origin in inputs.origins():
+                if _overwrites(destination, origin.stores()):
                     message = tr(
                         "The output {} would overwrite the input “{}”. Choose another output."
                     )
                     raise QgsProcessingException(
-                        message.format(without_password(destination.text), source.name)
+                        message.format(without_password(destination.text), name)
                     )
 
     def open_for(

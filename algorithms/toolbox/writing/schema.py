@@ -14,12 +14,12 @@ from qgis.core import (
 )
 
 from ...classic.window import Window
-from ..common.compat import INTEGER, TEXT
+from ..common.compat import INTEGER
 from ..common.text import unused
 from ..reading.layers.sources import Source
 from .destinations import Destination
 from .keys import plan_key
-from .nested_values import as_json, fitted_if_nested
+from .nested_values import as_json, fitted_fields
 
 OLD_KEY = "source_fid"
 
@@ -52,13 +52,19 @@ class Schema:
         self.repeats = False
 
     def layer_options(self) -> list[str]:
-        """GDAL's options for the two columns, with QGIS's usual ones. Empty where those will do."""
+        """GDAL's options for the two columns, or none where QGIS's usual ones will do."""
         if (
             self.destination.uri is not None
             or (self.key, self.geometry_column) == self.destination.own_columns
         ):
             return []
+        return self.all_layer_options()
+
+    def all_layer_options(self) -> list[str]:
         usual = QgsVectorFileWriter.defaultLayerOptions(self.destination.driver)
+        usual = [option for option in usual if not option.endswith("=")]
+        if self.key is None:
+            return usual
         others = [option for option in usual if not option.startswith(("FID=", "GEOMETRY_NAME="))]
         return [f"FID={self.key}", f"GEOMETRY_NAME={self.geometry_column}", *others]
 
@@ -80,11 +86,7 @@ class CopySchema(Schema):
     ) -> None:
         repeats = split or source.repeats_keys
         key, self._renumbered = plan_key(source, destination, repeats, near, wanted_key)
-        fields, self._as_text = source.fields.toList(), []
-        for index in range(len(fields)):
-            if nested := fitted_if_nested(source, index, destination):
-                fields[index] = nested
-                self._as_text += [index] if nested.type() == TEXT else []
+        fields, self._as_text = fitted_fields(source, destination)
 
         # Only where the output has columns of its own must names differ in more than their case.
         is_strict, taken = destination.own_columns[1] is not None, source.fields.names()

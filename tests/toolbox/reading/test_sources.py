@@ -14,7 +14,20 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from layers import WRITERS, Log, clip, column, counts, layer, opened, run, saved, shapes, written_by
+from layers import (
+    WRITERS,
+    Log,
+    clip,
+    column,
+    counts,
+    geojson,
+    layer,
+    opened,
+    run,
+    saved,
+    shapes,
+    written_by,
+)
 from rectclip.algorithms.toolbox.reading.layers.sources import Source
 
 LINE = "LINESTRING(5 5,15 5)"
@@ -203,3 +216,17 @@ def test_a_typed_extent_is_not_tried_as_a_layer(tmp_path, monkeypatch, capfd, to
     monkeypatch.setattr(extent, "as_layer", lambda *_: pytest.fail("It was tried as a layer"))
     assert column(written_by(tool, layer(LINE), tmp_path / "out.gpkg")) == [1]
     assert "0,10,0,10" not in capfd.readouterr().err
+
+
+def test_one_mistyped_geometry_in_a_text_file_is_a_warning(tmp_path):
+    path, log = tmp_path / "a.geojson", Log()
+    geojson(path, ("POINT(1 1)", {}), ("POINT(2 2)", {}))
+    path.write_text(path.read_text().replace("[2.0, 2.0]", "null"))
+    assert counts(run("cliptoextent", log, INPUT=str(path), EXTENT="0,9,0,9")) == (1, 0, 1)
+    assert "could not be read, and count as dropped" in log.warnings[0]
+
+
+def test_a_filter_that_matches_nothing_is_no_read_error(tmp_path):
+    source = text_layer(tmp_path / "a.csv", "x,y\n1,1\n?,?\n")
+    source.setSubsetString("x = 99")
+    assert column(clip(source, "0,9,0,9"), "x") == []

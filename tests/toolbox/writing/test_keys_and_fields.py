@@ -212,3 +212,16 @@ def test_an_unsaved_features_values_are_not_taken_for_defaults(tmp_path, tool):
     assert sorted(row[2:5] for row in rows(written)) == [*[[0, 1, "paved"]] * 3, [50, 1, "unpaved"]]
     assert column(written, "fid") == [1, 2, 3, 4]
     source.rollBack()
+
+
+@pytest.mark.parametrize("output", ["memory:", "{}/out.gpkg", "{}/out.shp"])
+def test_a_sheets_nested_values(tmp_path, output):
+    sheets = geojson(tmp_path / "sheets.geojson", (box(0, 0, 9, 9).wkt, NESTED))
+    results = run(
+        "splitbysheets",
+        INPUT=layer(SHORT, crs="EPSG:4326"),
+        SHEETS=sheets,
+        OUTPUT=output.format(tmp_path),
+    )
+    (piece,) = opened(results["OUTPUT"]).getFeatures()
+    assert {name: as_python(piece[name]) for name in NESTED} == NESTED

@@ -124,3 +124,24 @@ def test_a_style_follows_a_field_that_a_shapefile_shortens(tmp_path, tool, rende
     (result,) = loaded(tool, source, str(tmp_path / "out.shp"))
     assert is_drawn([result], 5, 5)
     assert result.labeling().settings().fieldName == result.fields()[1].name() != "landuse_class"
+
+
+@pytest.mark.parametrize("form", ["geojson", "sqlite"])
+def test_a_mix_with_heights_keeps_odd_fields(tmp_path, form):
+    rows = [
+        {"ogc_fid": n, "fid": "x", "sizes": [1, n], "names": ["a,b"], 'a "b\\c': 1} for n in (7, 9)
+    ]
+    rows = [{**row, "FID": "y"} if form == "geojson" else row for row in rows]
+    written = written_by(
+        "cliptoextent",
+        geojson(tmp_path / "in.geojson", *zip(SOLID, rows)),
+        tmp_path / f"out.{form}",
+    )
+    assert written.fields().names() == list(rows[0])
+    assert [f.attributes() for f in written.getFeatures()] == [list(row.values()) for row in rows]
+
+
+def test_collections_in_a_file_are_loaded_too(tmp_path):
+    source = file_of(tmp_path, "geojson", ["POINT(1 1)", "GEOMETRYCOLLECTION(POINT(2 2))"])
+    results = loaded("cliptoextent", source, str(tmp_path / "out.gpkg"))
+    assert sorted(f["n"] for result in results for f in result.getFeatures()) == [0, 1]

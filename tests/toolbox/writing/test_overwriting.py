@@ -3,7 +3,14 @@
 import shutil
 
 import pytest
-from qgis.core import QgsProcessingException, QgsProject, QgsVectorLayer, QgsVectorLayerJoinInfo
+from osgeo import gdal
+from qgis.core import (
+    QgsProcessingException,
+    QgsProject,
+    QgsRasterLayer,
+    QgsVectorLayer,
+    QgsVectorLayerJoinInfo,
+)
 from qgis.PyQt.QtCore import QUrl
 
 from layers import WRITERS, clip, column, default_format, execute_sql, layer, run, saved, written_by
@@ -65,8 +72,6 @@ def test_an_ogr_uri(tmp_path, prefix, name, output):
 @pytest.mark.parametrize("prefix", ["spatialite:", "spatialite://", "ogr://"])
 @pytest.mark.parametrize("provider", ["spatialite", "ogr"])
 def test_a_spatialite_table(tmp_path, prefix, provider):
-    from osgeo import gdal
-
     path = str(tmp_path / "db.sqlite")
     original = saved(layer(LINE), tmp_path / "roads.gpkg").source()
     gdal.VectorTranslate(path, original, format="SQLite", datasetCreationOptions=["SPATIALITE=YES"])
@@ -96,6 +101,18 @@ def through_two_vrts(path):
     return through_vrt(path.with_name(f"{path.name}.vrt"))
 
 
+def vrt_over(folder, source, table, union=False):
+    inner = f"<SrcDataSource>{source}</SrcDataSource><SrcLayer>{table}</SrcLayer>"
+    inner = f"<OGRVRTLayer name='a'>{inner}</OGRVRTLayer>"
+    outer = f"<OGRVRTUnionLayer name='all'>{inner}</OGRVRTUnionLayer>" if union else inner
+    (folder / "a.vrt").write_text(f"<OGRVRTDataSource>{outer}</OGRVRTDataSource>")
+    return QgsVectorLayer(str(folder / "a.vrt"), "roads")
+
+
+def through_a_union(path):
+    return vrt_over(path.parent, path, "roads", union=True)
+
+
 def embedded_in_a_virtual_layer(path):
     source = QUrl.toPercentEncoding(str(path)).data().decode()
     return QgsVectorLayer(f"?layer=ogr:{source}:roads:UTF-8", "roads", "virtual")
@@ -121,6 +138,7 @@ def joined(path):
         through_folder,
         through_vrt,
         through_two_vrts,
+        through_a_union,
         embedded_in_a_virtual_layer,
         named_by_a_virtual_layer,
         joined,
@@ -166,3 +184,32 @@ def test_the_layer_that_gives_the_extent(tmp_path):
     frame = saved(layer("LINESTRING(0 0,9 9)"), tmp_path / "frame.gpkg")
     with pytest.raises(QgsProcessingException, match="would overwrite the input “frame”"):
         clip(layer(LINE), frame, OUTPUT=str(tmp_path / "frame"))
+
+
+def test_a_raster_that_gives_the_extent(tmp_path):
+    path, image = str(tmp_path / "dem.gpkg"), gdal.GetDriverByName("MEM").Create("", 9, 9)
+    image.SetGeoTransform((0, 1, 0, 9, 0, -1))
+    gdal.Translate(path, image, outputSRS="EPSG:3857")
+    with pytest.raises(QgsProcessingException, match="would overwrite the input “dem”"):
+        clip(layer(LINE), QgsRasterLayer(path, "dem"), OUTPUT=path)
+
+
+@pytest.mark.parametrize(("name", "source"), [("a.gpkg", "GPKG:{}:a"), ("a.geojson", "GeoJSON:{}")])
+def test_a_source_that_names_its_driver(tmp_path, name, source):
+    saved(layer(LINE), tmp_path / name)
+    assert_refused(tmp_path, QgsVectorLayer(source.format(tmp_path / name)), tmp_path / name)
+
+
+def test_the_neighbours_of_what_is_read_indirectly_are_fine(tmp_path):
+    saved(layer(LINE), tmp_path / "roads.shp")
+    for _ in range(2):
+        folder = through_folder(tmp_path / "roads.shp")
+        assert column(written_by("cliptoextent", folder, tmp_path / "roads.gpkg")) == [1]
+    vrt, table = (
+        vrt_over(tmp_path, tmp_path / "roads.gpkg", "roads"),
+        "ogr:dbname='{}' table=\"{}\" (geom)",
+    )
+    assert_refused(tmp_path, vrt, table.format(tmp_path / "roads.gpkg", "roads"))
+    assert column(
+        written_by("cliptoextent", vrt, table.format(tmp_path / "roads.gpkg", "new"))
+    ) == [1]

@@ -204,3 +204,16 @@ def test_a_mix_of_types_becomes_collections(db, tmp_path):
     )
     written_by("cliptoextent", source, db.output(), "0,2,0,2")
     assert db.sql("SELECT ST_ZMax(geom) FROM out ORDER BY 1") == [[7], [100]]
+
+
+def test_a_table_that_a_filter_or_a_vrt_reads(db, tmp_path):
+    db.sql("CREATE TABLE wanted AS SELECT * FROM roads")
+    filtered = db.layer()
+    filtered.setSubsetString("id IN (SELECT id FROM wanted)")
+    part = (
+        f"<OGRVRTLayer name='wanted'><SrcDataSource>PG:{db.address}</SrcDataSource></OGRVRTLayer>"
+    )
+    (tmp_path / "a.vrt").write_text(f"<OGRVRTDataSource>{part}</OGRVRTDataSource>")
+    for source in filtered, str(tmp_path / "a.vrt"):
+        with pytest.raises(QgsProcessingException, match="would overwrite the input"):
+            written_by("cliptoextent", source, db.output('"wanted"'))

@@ -27,6 +27,12 @@ _LINES_OF_CAUSE = 4
 # GEOS could not take a geometry for GDAL's spatial filter. The file itself is sound.
 _FROM_GEOS = re.compile(r"\w+Exception")
 
+# In these, one feature's geometry can be mistyped while the file is whole.
+_TEXT_FORMATS = ("GeoJSON", "GeoJSONSeq", "ESRIJSON", "TopoJSON", "GML", "KML", "LIBKML", "CSV")
+_ABOUT_A_GEOMETRY = re.compile(
+    r"coord|geometry|point|line(?:string)? object|polygon|ring\b", re.IGNORECASE
+)
+
 
 def read_error(name: str, cause: str) -> QgsProcessingException:
     return QgsProcessingException(
@@ -39,7 +45,9 @@ def check_readable(layer: QgsVectorLayer, origin: Origin) -> None:
     if origin.path is not None and not origin.path.exists():
         raise read_error(name, tr("the file {} is missing").format(origin.path))
     # A text file none of whose rows could be parsed makes a valid, empty layer.
-    if layer.isValid() and (origin.provider != "delimitedtext" or layer.featureCount()):
+    if layer.isValid() and (
+        origin.provider != "delimitedtext" or layer.subsetString() or layer.featureCount()
+    ):
         return
     causes: list[str] = []
     if not origin.is_remote:  # QGIS keeps no record of the cause, but logs it again.
@@ -67,6 +75,9 @@ class CheckedRead:
         self._request = request
         # Whether GDAL's spatial filter passed over a geometry that it could not test.
         self.has_gaps = False
+        self._is_text = origin.driver in _TEXT_FORMATS
+        # Why some features came without their geometry.
+        self.flaw: str | None = None
 
     def __iter__(self) -> Iterator[QgsFeature]:
         gdal_errors.take()
@@ -80,7 +91,9 @@ class CheckedRead:
             with self._listening() as logged:
                 some = list(islice(features, _AT_ONCE))
             if causes := self._serious(logged + gdal_errors.take()) or ([] if some else on_opening):
-                raise read_error(self._name, causes[0])
+                if not (self._is_text and all(map(_ABOUT_A_GEOMETRY.search, causes))):
+                    raise read_error(self._name, causes[0])
+                self.flaw = causes[0]
             yield from some
             if len(some) < _AT_ONCE:
                 return

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Iterator
 from functools import cached_property
@@ -11,17 +12,21 @@ from typing import Any, NamedTuple
 from osgeo import gdal, ogr
 from qgis.core import (
     QgsDataSourceUri,
+    QgsMapLayer,
     QgsProject,
     QgsProviderRegistry,
     QgsVectorLayer,
     QgsVirtualLayerDefinition,
 )
 from qgis.PyQt.QtCore import QUrl
+from qgis.PyQt.QtXml import QDomDocument
 
 from ...common import gdal_errors
-from .stores import FileStore, ServerStore, Store
+from .stores import ANY_TABLE, FileStore, ServerStore, Store
 
+_DEEPEST_VRT = 32
 SERVERS = ("postgres", "mssql", "oracle", "hana")
+_DRIVER_PREFIX = re.compile(r'\w{2,}:"?(?P<file>.:?[^:"]*)"?(:.*)?')
 _ARCHIVE = re.compile(r"/vsi(zip|tar|gzip|7z|rar)/")
 
 
@@ -31,8 +36,7 @@ class Table(NamedTuple):
     name: str
     # Whether the table declares no type of geometry, so that its features may have any.
     is_generic: bool
-    # The files that a VRT reads, or those of a folder.
-    files: list[str]
+    driver: str
     # The SQL of each view in a SQLite file, by its name in lower case.
     views: dict[str, str]
 
@@ -47,8 +51,9 @@ class Origin:
         self._parts = QgsProviderRegistry.instance().decodeUri(provider, source)
 
     @classmethod
-    def of(cls, layer: QgsVectorLayer) -> Origin:
-        return cls(layer.providerType(), layer.source(), layer.storageType())
+    def of(cls, layer: QgsMapLayer) -> Origin:
+        driver = layer.storageType() if isinstance(layer, QgsVectorLayer) else ""
+        return cls(layer.providerType(), layer.source(), driver)
 
     @cached_property
     def path(self) -> Path | None:
@@ -57,6 +62,8 @@ class Origin:
         if self.provider == "spatialite":
             text = QgsDataSourceUri(self.source).database()
         text = _ARCHIVE.sub("", text.split("?")[0] if self.provider == "gpx" else text)
+        if (prefixed := _DRIVER_PREFIX.fullmatch(text)) and os.path.exists(prefixed["file"]):
+            text = prefixed["file"]
         if not text or re.match(r"/vsi|\w{2,}:|\s*[{<]", text) or self.provider in SERVERS:
             return None
         if self._parts.get("vsiPrefix") and not _ARCHIVE.match(self._parts["vsiPrefix"]):
@@ -90,7 +97,7 @@ class Origin:
         except RuntimeError:
             return None
 
-    def stores(self) -> list[Store]:
+    def stores(self, depth: int = 0) -> list[Store]:
         if self.provider in SERVERS:
             return [ServerStore(self.provider, QgsDataSourceUri(self.source))]
         name = self._parts.get("layerName")
@@ -102,15 +109,15 @@ class Origin:
         if path is None:
             return []
         if table is None:
-            return [FileStore(path)]
+            return [FileStore(path, name if self.provider == "gdal" else None)]
+        stores: list[Store] = [FileStore(path, table.name, self._sql(table))]
         if path.is_dir():
-            own = [file for file in path.iterdir() if file.stem.casefold() == table.name.casefold()]
-            return [FileStore(path, table.name), *map(FileStore, own)]
-        others = [Origin("ogr", file).path for file in table.files]
-        return [
-            FileStore(path, table.name, self._sql(table)),
-            *(FileStore(other) for other in others if other not in (None, path)),
-        ]
+            suffixes = gdal.GetDriverByName(table.driver).GetMetadataItem("DMD_EXTENSIONS") or ""
+            own = {f"{table.name}.{suffix}".casefold() for suffix in suffixes.split()}
+            stores += [FileStore(file) for file in path.iterdir() if file.name.casefold() in own]
+        elif table.driver == "OGR_VRT" and depth < _DEEPEST_VRT:
+            stores += [store for part in _behind_vrt(path) for store in part.stores(depth + 1)]
+        return stores
 
     def _described(self, dataset: Any) -> Table | None:
         name = self._parts.get("layerName")
@@ -123,7 +130,7 @@ class Origin:
             views = {row[0].lower(): row[1] for row in rows or ()}
             dataset.ReleaseResultSet(rows)
         is_generic = ogr.GT_Flatten(layer.GetGeomType()) == ogr.wkbUnknown
-        return Table(layer.GetName(), is_generic, dataset.GetFileList() or [], views)
+        return Table(layer.GetName(), is_generic, driver, views)
 
     def _sql(self, table: Table) -> str:
         """The layer's filter, and the views that it reads however deep."""
@@ -131,6 +138,21 @@ class Origin:
         while used := [v for v in views if v == table.name.lower() or v in sql.lower()]:
             sql = " ".join([sql, *map(views.pop, used)])
         return sql
+
+
+def _behind_vrt(path: Path) -> Iterator[Origin]:
+    """GDAL's own list of a VRT's files leaves out unions and databases."""
+    document = QDomDocument()
+    document.setContent(path.read_bytes())
+    elements = document.elementsByTagName("SrcDataSource")
+    for element in (elements.at(number).toElement() for number in range(elements.count())):
+        text, layer = element.text().strip(), element.parentNode().toElement()
+        if element.attribute("relativeToVRT").lower() in ("1", "true", "yes", "on"):
+            text = str(path.parent / text.removeprefix("CSV:"))
+        name = layer.firstChildElement("SrcLayer").text() or layer.attribute("name")
+        if not layer.firstChildElement("SrcSQL").isNull():  # Any of its tables may be read.
+            name = ANY_TABLE
+        yield Origin("ogr", f"{text}|layername={name}")
 
 
 def origins(layer: QgsVectorLayer, seen: tuple[str, ...] = ()) -> Iterator[Origin]:

@@ -62,6 +62,8 @@ class Source:
         self.unsaved = Unsaved(layer) if layer.isModified() else None
         # The one type of geometry that QGIS draws of it.
         self.drawn_type = layer.geometryType()
+        # Why GDAL gave some features no geometry, once they have been read.
+        self.flaw: str | None = None
         self._stated_type = layer.wkbType()
         self._selection = set(layer.selectedFeatureIds()) if choice.selected_only else None
         self._snapshot = QgsVectorLayerFeatureSource(layer)
@@ -145,6 +147,7 @@ class Source:
         rectangle = QgsRectangle(*near)
         filtered = self._read(QgsFeatureRequest(request).setFilterRect(rectangle))
         yield from filtered
+        self.flaw = filtered.flaw
         if filtered.has_gaps:  # As for a ring that is not closed.
             seen = {feature.id() for feature in filtered}
             for feature in self._read(request):

@@ -8,6 +8,9 @@ from typing import NamedTuple, Union
 
 from qgis.core import QgsDataSourceUri, QgsProviderConnectionException, QgsProviderRegistry
 
+# As a table's name, this is not found in a file, and on a server it stands for every table.
+ANY_TABLE = "(*)"
+
 # The files of one layer, which are replaced together.
 _FAMILIES = ((".shp", ".dbf", ".shx"), (".tab", ".dat", ".map", ".id"), (".mif", ".mid"))
 
@@ -74,12 +77,20 @@ def _names(sql: str, table: str) -> bool:
 
 def _destroys_on_server(written: ServerStore, other: ServerStore) -> bool:
     new, old = written.uri, other.uri
-    if old.table().startswith("("):  # A query, which may read the new table's namesake.
-        if not _names(f"{old.table()} {old.sql()}", new.table()):
-            return False
+    # A query or a filter may read the new table's namesake.
+    sql = f"{old.table()} {old.sql()}" if old.table().startswith("(") else old.sql()
+    if old.table() == ANY_TABLE or _names(sql, new.table()):
         old = QgsDataSourceUri(old)
         old.setDataSource(new.schema(), new.table(), "")
-    if written.provider == "postgres":
+        if _is_same_table(written.provider, new, old):
+            return True
+    return not other.uri.table().startswith("(") and _is_same_table(
+        written.provider, new, other.uri
+    )
+
+
+def _is_same_table(provider: str, new: QgsDataSourceUri, old: QgsDataSourceUri) -> bool:
+    if provider == "postgres":
         # Only the server can tell that two spellings of its address are one.
         try:
             return bool(_postgres_tables(new) & _postgres_tables(old))

@@ -165,7 +165,7 @@ class Tool:
 
         stop_if_cancelled()
         with interruptible(stop_if_cancelled), gdal_errors.listening(warn_of_altered_value):
-            run.outputs.protect(run.inputs.every_source())
+            run.outputs.protect(run.inputs)
             self._outputs = self.execute(run)
         self._results = run.results
         return self._outputs
