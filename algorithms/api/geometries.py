@@ -5,18 +5,16 @@ from __future__ import annotations
 import sys
 import warnings
 from collections.abc import Iterable, Sequence
-from functools import cache
 from typing import Any
 
 import numpy as np
 
-from ..classic.methods import LINE_METHODS, POLYGON_METHODS, Methods
+from ..classic.methods import FASTEST, LINE_METHODS, POLYGON_METHODS, Methods
 from ..classic.window import Window
 from ..geometry.shapes import wkb
-from ..geometry.shapes.shape import Change, Geometry, Kind, Shape, shapes_in
-from ..geometry.split import split
-from ..geometry.stepwise.splitter import StepwiseSplitter
+from ..geometry.shapes.shape import Change, Kind, shapes_in
 from ..geometry.tiles.sheets import Sheets
+from .visible import visible_part
 
 _BYTES = (bytes, bytearray, memoryview)
 
@@ -54,19 +52,18 @@ class _Call:
 
     def __init__(self, window: Window, method: str | None) -> None:
         self.changes: set[Change] = set()
-        self._window = window
         self._method = method
         self._kind: Kind | None
         if method is None:
             self._kind, methods = None, Methods()
         elif method in list(LINE_METHODS):
-            self._kind, methods = Kind.LINE, Methods(line=method)
+            self._kind, methods = Kind.LINE, Methods(method, FASTEST.polygon)
         elif method in list(POLYGON_METHODS):
-            self._kind, methods = Kind.POLYGON, Methods(polygon=method)
+            self._kind, methods = Kind.POLYGON, Methods(FASTEST.line, method)
         else:
             known = ", ".join([*LINE_METHODS, *POLYGON_METHODS])
             raise ValueError(f"Unknown method {method!r}: choose from {known}")
-        self._split_shape = StepwiseSplitter([Sheets([window])], methods)
+        self._tilings, self._methods = [Sheets([window])], methods
 
     def clip(self, geometry: Any) -> Any:
         if geometry is None:
@@ -74,17 +71,17 @@ class _Call:
         if isinstance(geometry, _BYTES) or _is_a(geometry, "qgis.PyQt.QtCore", "QByteArray"):
             return self._clip_wkb(bytes(geometry))
         if _is_a(geometry, "qgis.core", "QgsGeometry"):
-            return self._clip_qgis(geometry)
+            return self._clip_qgis([geometry])[0]
         if _is_a(geometry, "shapely.geometry.base", "BaseGeometry"):
             return self._clip_shapely(geometry)
         if hasattr(geometry, "__array__") and np.ndim(geometry):
             many = np.asarray(geometry, dtype=object)
             results = np.empty(many.shape, dtype=object)
-            for index, item in np.ndenumerate(many):
-                results[index] = self.clip(item)
+            for index, result in zip(np.ndindex(many.shape), self._clip_many(list(many.flat))):
+                results[index] = result
             return results
         if isinstance(geometry, Iterable) and not isinstance(geometry, (str, dict)):
-            return [self.clip(item) for item in geometry]
+            return self._clip_many(list(geometry))
         raise TypeError(
             f"Cannot clip a {type(geometry).__name__}: "
             "give a QgsGeometry, a Shapely geometry, WKB bytes, or a sequence of them"
@@ -92,7 +89,8 @@ class _Call:
 
     def _clip_wkb(self, data: bytes) -> bytes:
         source, dialect, had_arcs = wkb.read(data)
-        piece = self._visible(source, had_arcs)
+        self._check_dimension({shape.kind for shape in shapes_in(source)})
+        piece = visible_part(source, had_arcs, self._tilings, self._methods, self.changes)
         return data if piece is source else wkb.write(piece, dialect)
 
     def _clip_shapely(self, geometry: Any) -> Any:
@@ -104,26 +102,18 @@ class _Call:
         clipped = self._clip_wkb(data)
         return geometry if clipped is data else loads(clipped)
 
-    def _clip_qgis(self, geometry: Any) -> Any:
-        convert, triage = _qgis_modules()
-        is_inside = self._window.contains(convert.box(geometry))
-        if geometry.isNull() or (is_inside and self._kind is None and triage.is_sound(geometry)):
-            return convert.copy(geometry)
-        if not is_inside and self._kind in (None, convert.FLAT_KINDS.get(geometry.wkbType())):
-            result = triage.clip_by_parts(geometry, self._window, self._split_shape)
-            if result is not None:
-                return result
-        source, had_arcs = convert.from_qgis(geometry)
-        piece = self._visible(source, had_arcs)
-        return convert.copy(geometry) if piece is source else convert.to_qgis(piece)
+    def _clip_many(self, items: list[Any]) -> list[Any]:
+        if items and all(_is_a(item, "qgis.core", "QgsGeometry") for item in items):
+            return self._clip_qgis(items)
+        return list(map(self.clip, items))
 
-    def _visible(self, source: Geometry, had_arcs: bool) -> Geometry:
-        self._check_dimension({shape.kind for shape in shapes_in(source)})
-        for _, piece in split(source, self._split_shape, self.changes):
-            if had_arcs and piece is not source:
-                self.changes.add(Change.SEGMENTED)
-            return piece
-        return source.with_parts([]) if isinstance(source, Shape) else source._replace(members=[])
+    def _clip_qgis(self, geometries: list[Any]) -> list[Any]:
+        from . import qgis_geometries  # Only now that a QgsGeometry shows that QGIS is there.
+
+        if self._kind is not None:
+            for kinds in qgis_geometries.kinds(geometries):
+                self._check_dimension(kinds)
+        return qgis_geometries.clipped(geometries, self._tilings, self._methods, self.changes)
 
     def _check_dimension(self, kinds: set[Kind]) -> None:
         if self._kind is not None and kinds and self._kind not in kinds:
@@ -131,14 +121,6 @@ class _Call:
                 f"Method {self._method!r} clips {self._kind.name.lower()}s, "
                 f"the wrong dimension for a {max(kinds).name.lower()}"
             )
-
-
-@cache
-def _qgis_modules() -> Any:
-    """Imported only once a QgsGeometry shows that QGIS is there."""
-    from ..qgis_geometry import convert, triage
-
-    return convert, triage
 
 
 def _is_a(value: object, module: str, name: str) -> bool:

@@ -18,18 +18,29 @@ POLYGON_METHODS = {
 }
 
 
-class Methods(NamedTuple):
-    """One algorithm for lines and one for polygons. The defaults are the fastest measured."""
+# The last choice of each list: the batch path, which runs none of the five where it is sure.
+AUTOMATIC = "automatic"
+LINE_CHOICES = (*LINE_METHODS, AUTOMATIC)
+POLYGON_CHOICES = (*POLYGON_METHODS, AUTOMATIC)
 
-    line: str = "cohen_sutherland"
-    polygon: str = "maillot"
+
+class Methods(NamedTuple):
+    """One choice for lines and one for polygons. Automatic falls back on the fastest measured."""
+
+    line: str = AUTOMATIC
+    polygon: str = AUTOMATIC
 
     @property
     def clip_segment(self) -> SegmentClipper:
-        clipper: SegmentClipper = LINE_METHODS[self.line].clip_segment
+        name = FASTEST.line if self.line == AUTOMATIC else self.line
+        clipper: SegmentClipper = LINE_METHODS[name].clip_segment
         return clipper
 
     @property
     def clip_ring(self) -> RingClipper:
-        clipper: RingClipper = POLYGON_METHODS[self.polygon].clip_ring
+        name = FASTEST.polygon if self.polygon == AUTOMATIC else self.polygon
+        clipper: RingClipper = POLYGON_METHODS[name].clip_ring
         return clipper
+
+
+FASTEST = Methods("cohen_sutherland", "maillot")

@@ -5,9 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from operator import is_
 
+from ..classic.methods import Methods
+from .automatic import HandOver
 from .shapes.flat import FlatShape
 from .shapes.shape import Change, Collection, Geometry, without_non_finite
-from .tiles.tiling import Key, ShapeSplitter
+from .stepwise.splitter import StepwiseSplitter
+from .tiles.tiling import Key, ShapeSplitter, Tiling
 
 
 def split(
@@ -33,6 +36,20 @@ def split(
         else:
             changes.add(Change.NON_FINITE)
             yield from split(without_non_finite(geometry), split_shape, changes)
+
+
+def handed_over(
+    geometry: Geometry,
+    hand_over: HandOver,
+    tilings: Sequence[Tiling],
+    methods: Methods,
+    changes: set[Change],
+) -> Iterator[tuple[Key, Geometry]]:
+    """Like `split` on the stepwise path, for only the tiles that the batch path left to it."""
+    pieces = split(geometry, StepwiseSplitter(tilings, methods, hand_over.windows), changes)
+    return (
+        (key, piece) for key, piece in pieces if hand_over.keys is None or key in hand_over.keys
+    )
 
 
 def _same(these: Sequence[object], those: Sequence[object]) -> bool:

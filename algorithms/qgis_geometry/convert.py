@@ -33,10 +33,6 @@ def bounds(rectangle: QgsRectangle) -> Box:
     return rectangle.xMinimum(), rectangle.yMinimum(), rectangle.xMaximum(), rectangle.yMaximum()
 
 
-def copy(geometry: QgsGeometry) -> QgsGeometry:
-    return QgsGeometry(geometry)
-
-
 def from_qgis(geometry: QgsGeometry) -> tuple[Geometry, bool]:
     """Return a geometry that is not null as arrays, and whether arcs had to be segmented."""
     kind = FLAT_KINDS.get(geometry.wkbType())

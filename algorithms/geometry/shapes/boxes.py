@@ -64,6 +64,10 @@ class Boxes(NamedTuple):
             np.minimum.reduceat(self.lows, firsts, 1), np.maximum.reduceat(self.highs, firsts, 1)
         )
 
+    def meet(self, others: Boxes) -> Mask:
+        """Whether each box meets its partner."""
+        return _meet(*self, *others)
+
     def contain(self, others: Boxes) -> Mask:
         """Whether each box holds its partner, which may lie on its border."""
         on_axis = (self.lows <= others.lows) & (others.highs <= self.highs)

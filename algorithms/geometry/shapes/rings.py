@@ -11,7 +11,7 @@ from ...classic.exact import RELATIVE_ERROR, UNDERFLOW, turn
 from ...classic.pacing import paced
 from .boxes import Boxes, overlaps, overlaps_across
 from .paths import Paths
-from .ranges import joined, owners
+from .ranges import changes, joined, owners
 from .shape import Array, Indices, Mask
 
 CLOCKWISE, ANTICLOCKWISE = -1, 1
@@ -36,6 +36,30 @@ def direction(ring: Array) -> int:
     first = int(leftmost[ring[leftmost, 1].argmin()])
     here = ring[first, :2].tolist()
     return turn(_neighbour(ring, first, -1), here, _neighbour(ring, first, 1))
+
+
+def directions(rings: Paths) -> tuple[Indices, Mask]:
+    """Return each ring's `direction`, and whether it has its first place once, with a bend."""
+    spans, (lefts, _) = rings.spans, rings.boxes.lows
+    vertex = spans.edges((spans.boxes.lows[0] == lefts[spans.path]).nonzero()[0])
+    ring = rings.path_of(vertex)
+    is_leftmost = rings.x[vertex] == lefts[ring]
+    vertex, ring = vertex[is_leftmost], ring[is_leftmost]
+    heights = rings.y[vertex]
+    is_lowest = heights == np.minimum.reduceat(heights, changes(ring).nonzero()[0])[ring]
+    vertex, ring = vertex[is_lowest], ring[is_lowest]
+
+    turning = bends(rings, vertex[changes(ring)], np.arange(rings.count))
+    is_plain = (np.bincount(ring) == 1) & (turning != 0)
+    for odd in paced((~is_plain).nonzero()[0]):
+        turning[odd] = direction(rings[odd])
+    return turning, is_plain
+
+
+def bends(rings: Paths, vertex: Indices, ring: Indices) -> Indices:
+    """Return the `turn` of these rings at these vertices, none of which closes its ring."""
+    before = np.where(vertex == rings.firsts[ring], rings.lasts[ring], vertex) - 1
+    return turns(rings.xy(before), rings.xy(vertex), rings.xy(vertex + 1))
 
 
 def enclosing(rings: Sequence[Array], others: Sequence[Array]) -> list[list[int]]:

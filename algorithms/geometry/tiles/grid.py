@@ -5,14 +5,20 @@ from __future__ import annotations
 import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any, Callable
 
+import numpy as np
+
 from ...classic.window import Box, Window
+from .grid_table import Bands, GridTable
+from .table import TileTable
 from .tiling import Key, Scale, TileBlock
 
 # An axis with more cells than this computes its borders on demand.
-_LISTED = 10_000
+_LISTED = 100_000
+# The same, where each border has to be transformed.
+_LISTED_IF_SCALED = 10_000
 
 # A last row or column thinner than this fraction of a cell is rounding error, not a cell.
 _SLIVER = 1e-9
@@ -43,22 +49,20 @@ class Grid:
         return _Cells(self, column, column + 1, level, level + 1).window
 
     def block(self, box: Box) -> TileBlock | None:
-        x, y = self.x, self.y
-        left, right = bisect_left(x.highs, box[0]), bisect_right(x.lows, box[2])
-        bottom, top = bisect_left(y.highs, box[1]), bisect_right(y.lows, box[3])
+        left, right, bottom, top = self._range(box)
         return _Cells(self, left, right, bottom, top) if left < right and bottom < top else None
 
-    def home(self, box: Box) -> tuple[Key, Window] | None:
-        x, y = self.x, self.y
-        column, level = bisect_right(x.lows, box[0]) - 1, bisect_left(y.highs, box[3])
-        if column < 0 or level == y.count:
+    def table(self, box: Box) -> TileTable | None:
+        left, right, bottom, top = self._range(box)
+        if not (0 < right - left <= self.x.listed and 0 < top - bottom <= self.y.listed):
             return None
-        cell = Window(x.lows[column], y.lows[level], x.highs[column], y.highs[level])
-        if not cell.contains(box) or (
-            self.overlap and (block := self.block(box)) and block.size > 1
-        ):
-            return None
-        return (y.count - 1 - level, column), cell
+        x, y = self.x.bands(left, right), self.y.bands(bottom, top)
+        return GridTable(x, y, self.y.count - top, left, shares_borders=self.overlap > 0)
+
+    def _range(self, box: Box) -> tuple[int, int, int, int]:
+        (xmin, ymin, xmax, ymax), x, y = box, self.x, self.y
+        left, right = bisect_left(x.highs, xmin), bisect_right(x.lows, xmax)
+        return left, right, bisect_left(y.highs, ymin), bisect_right(y.lows, ymax)
 
 
 class _Axis:
@@ -78,11 +82,25 @@ class _Axis:
                 return end if number == count else origin + number * spacing
             return end if number == 0 else origin - (count - number) * spacing
 
-        self.lows = _sequence(count, lambda cell: scale(border(cell) - overlap))
-        self.highs = _sequence(count, lambda cell: scale(border(cell + 1) + overlap))
+        self.listed = _LISTED if scale is float else _LISTED_IF_SCALED
+        self.lows = self._sequence(lambda cell: scale(border(cell) - overlap))
+        self.highs = self._sequence(lambda cell: scale(border(cell + 1) + overlap))
 
     def lines(self, first: int, stop: int) -> list[float]:
         return sorted({*self.lows[first:stop], *self.highs[first:stop]})
+
+    def bands(self, first: int, stop: int) -> Bands:
+        if self.count <= self.listed:
+            return self._every_band.sliced(first, stop)
+        return Bands(np.array(self.lows[first:stop]), np.array(self.highs[first:stop]))
+
+    @cached_property
+    def _every_band(self) -> Bands:
+        return Bands(np.array(self.lows), np.array(self.highs))
+
+    def _sequence(self, item: Callable[[int], float]) -> Sequence[float]:
+        count = self.count
+        return list(map(item, range(count))) if count <= self.listed else _OnDemand(count, item)
 
 
 class _Cells:
@@ -121,10 +139,6 @@ class _Cells:
         return [
             grid.tile(key) for key in neighbours if key[0] < grid.y.count and key[1] < grid.x.count
         ]
-
-
-def _sequence(count: int, item: Callable[[int], float]) -> Sequence[float]:
-    return list(map(item, range(count))) if count <= _LISTED else _OnDemand(count, item)
 
 
 class _OnDemand(Sequence[float]):

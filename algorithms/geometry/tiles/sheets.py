@@ -2,47 +2,54 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from typing import Callable
+from collections.abc import Sequence
 
-from ...classic.window import Box, Window
+import numpy as np
+
+from ...classic.window import Box, Window, X
+from ..shapes.boxes import Boxes
+from ..shapes.shape import Indices
+from .sheet_table import SheetTable
+from .table import TileTable
 from .tiling import Key, TileBlock
 
 
 class Sheets:
     """Rectangles in any arrangement, keyed by their place in the list.
 
-    `find` is a spatial index: it returns at least the sheets that a box meets. With
-    `share_borders`, what lies on a border between two sheets goes to both.
+    With `share_borders`, what lies on a border between two sheets goes to both.
     """
 
-    def __init__(
-        self,
-        windows: Sequence[Window],
-        find: Callable[[Box], Iterable[int]] | None = None,
-        share_borders: bool = False,
-    ) -> None:
+    def __init__(self, windows: Sequence[Window], share_borders: bool = False) -> None:
         self.windows = windows
         self.window = Window.around(windows)
         self.size = len(windows)
         self.share_borders = share_borders
-        self._find = find or (lambda _: range(len(windows)))
+        self._boxes = Boxes.of_windows(windows)
+        # In order of their left sides, with how far right any has reached so far.
+        self._from_left = self._boxes.lows[X].argsort(kind="stable")
+        self._lefts = self._boxes.lows[X, self._from_left]
+        self._reach = np.maximum.accumulate(self._boxes.highs[X, self._from_left])
 
     def tile(self, key: Key) -> Window:
         return self.windows[key]
 
-    def meeting(self, box: Box) -> list[int]:
-        return sorted([sheet for sheet in self._find(box) if not self.windows[sheet].misses(box)])
+    def meeting(self, box: Box) -> Indices:
+        """Look only at the sheets in the box's own strip of the map."""
+        xmin, ymin, xmax, ymax = box
+        strip = self._from_left[
+            self._reach.searchsorted(xmin) : self._lefts.searchsorted(xmax, "right")
+        ]
+        (_, bottom), (right, top) = self._boxes.take(strip)
+        return np.sort(strip[(bottom <= ymax) & (right >= xmin) & (top >= ymin)])
 
     def block(self, box: Box) -> TileBlock | None:
-        sheets = self.meeting(box)
+        sheets = self.meeting(box).tolist()
         return _SheetBlock(self, sheets) if sheets else None
 
-    def home(self, box: Box) -> tuple[Key, Window] | None:
-        sheets = self.meeting(box)
-        if len(sheets) == 1 and self.windows[sheets[0]].contains(box):
-            return sheets[0], self.windows[sheets[0]]
-        return None
+    def table(self, box: Box) -> TileTable | None:
+        near = self.meeting(box)
+        return SheetTable(self._boxes.take(near), near, self.share_borders) if len(near) else None
 
 
 class _SheetBlock:

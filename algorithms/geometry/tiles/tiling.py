@@ -8,6 +8,7 @@ from typing import Any, Callable, Protocol
 from ...classic.window import Box, Window
 from ..shapes.flat import FlatShape
 from ..shapes.shape import Part
+from .table import TileTable
 
 # Names a tile: a sheet's number, or a cell's row and column.
 Key = Any
@@ -48,8 +49,8 @@ class Tiling(Protocol):
     def block(self, box: Box) -> TileBlock | None:
         """The tiles that a box meets."""
 
-    def home(self, box: Box) -> tuple[Key, Window] | None:
-        """The tile that alone gets all of a box, but for what lies on its right or bottom."""
+    def table(self, box: Box) -> TileTable | None:
+        """The same as arrays. None also if they are too many for that."""
 
 
 def owns(block: TileBlock, x: float, y: float) -> bool:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from functools import cache
-from typing import Any
+from functools import cache, partial
+from typing import Any, Callable
 
 from qgis.core import QgsGeometry, QgsWkbTypes
 
@@ -27,7 +27,21 @@ def output_type(layer_type: Any) -> Any:
     return QgsWkbTypes.multiType(layer_type)
 
 
-def conformed(geometry: QgsGeometry, layer_type: Any) -> QgsGeometry:
+def conformer(source_type: Any, layer_type: Any) -> Callable[[QgsGeometry], QgsGeometry]:
+    """Return `_conformed` for one layer, with the fewest calls into QGIS that this needs."""
+    if not _is_multi(layer_type):
+        return lambda geometry: geometry
+    if _holds_any(layer_type) or _is_faceted(source_type):
+        return partial(_conformed, layer_type=layer_type)
+    return _as_multi
+
+
+def _as_multi(geometry: QgsGeometry) -> QgsGeometry:
+    geometry.convertToMultiType()
+    return geometry
+
+
+def _conformed(geometry: QgsGeometry, layer_type: Any) -> QgsGeometry:
     """Return the same vertices and arcs in the output layer's type. The argument may change."""
     wkb_type = geometry.wkbType()
     if wkb_type == layer_type or not _is_multi(layer_type):

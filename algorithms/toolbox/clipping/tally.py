@@ -16,6 +16,8 @@ COUNT_OUTPUTS = {
     "DROPPED_COUNT": tr("Features dropped"),
 }
 
+WHOLE, CUT = 1, 2
+
 _CHANGES = {
     Change.NON_FINITE: tr("Vertices with a non-finite X or Y were left out of {} feature(s)"),
     Change.SEGMENTED: tr("Arcs were segmented in {} feature(s)"),
@@ -29,6 +31,13 @@ class Tally:
         self.whole = self.cut = self.dropped = 0
         self._changed: Counter[Change] = Counter()
         self._first_ids: dict[Change, list[str]] = {}
+
+    def count(self, fates: bytearray) -> None:
+        """A feature's fate has the bits of all its pieces. With none it was dropped."""
+        dropped, whole = fates.count(0), fates.count(WHOLE)
+        self.whole += whole
+        self.cut += len(fates) - dropped - whole
+        self.dropped += dropped
 
     def note(self, change: Change, feature_id: object) -> None:
         self._changed[change] += 1

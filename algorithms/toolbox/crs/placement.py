@@ -2,27 +2,26 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
 from qgis.core import (
     QgsCoordinateTransformContext,
-    QgsCsException,
-    QgsGeometry,
     QgsProcessingException,
-    QgsRectangle,
 )
 
 from ...classic.methods import Methods
 from ...classic.window import Box, Window
+from ...geometry.automatic import HandOver
 from ...geometry.curved.chart import Chart
 from ...geometry.curved.splitter import CurvedSplitter
-from ...geometry.stepwise.splitter import StepwiseSplitter
+from ...geometry.shapes.boxes import Boxes
+from ...geometry.shapes.shape import Change, Geometry, Mask
+from ...geometry.split import handed_over, split
 from ...geometry.tiles.sheets import Sheets
-from ...geometry.tiles.tiling import Key, Scale, ShapeSplitter, Tiling
-from ...qgis_geometry import convert
+from ...geometry.tiles.tiling import Key, Scale, Tiling
+from ...geometry.triage import Verdict, triage
 from ..common.text import crs_name, tr
 from ..reading.extent import Extent
 from ..reading.layers.sources import Source
@@ -33,6 +32,10 @@ from .projection import SLOPPY, Projection
 
 _STEPS_ACROSS_COVER = 32
 
+# Points round a box, as fractions of its sides.
+_CORNERS = np.array([(0, 0), (0, 1), (1, 1), (1, 0)])
+_RIM = np.array([(x, y) for x in range(9) for y in range(9) if {x, y} & {0, 8}]) / 8
+
 
 class Placement:
     """Tiles that are rectangles in the layer's CRS."""
@@ -42,28 +45,24 @@ class Placement:
 
     def __init__(self, tilings: Sequence[Tiling], methods: Methods) -> None:
         self.tilings = tilings
-        self.split_shape: ShapeSplitter = StepwiseSplitter(tilings, methods)
+        self._methods = methods
         # Nothing of a feature outside these boxes reaches a tile.
         self.covers = [tiling.window for tiling in tilings]
         # Warnings for the log.
         self.doubts: list[str] = []
-        # With a single tile, a box that is all within it.
-        self.core: Window | None = tilings[0].window
 
     @cached_property
     def reach(self) -> Window:
         return Window.around(self.covers)
 
-    def locate(self, rectangle: QgsRectangle) -> Box | None:
-        """Return a feature's bounding box among the tilings, or None if it cannot be told."""
-        return convert.bounds(rectangle)
+    def triage(self, boxes: Boxes, is_polygon: Mask) -> Verdict:
+        """The boxes are in the layer's CRS."""
+        return triage(boxes, is_polygon, self.tilings)
 
-    def home(self, box: Box) -> tuple[Key, Window] | None:
-        """See `Tiling.home`."""
-        if len(self.tilings) == 1:
-            return self.tilings[0].home(box)
-        near = [tiling for tiling in self.tilings if not tiling.window.misses(box)]
-        return near[0].home(box) if len(near) == 1 else None
+    def split(
+        self, geometry: Geometry, hand_over: HandOver, changes: set[Change]
+    ) -> Iterator[tuple[Key, Geometry]]:
+        return handed_over(geometry, hand_over, self.tilings, self._methods, changes)
 
     def tiles_met(self, box: Box) -> int:
         """How many tiles a box in the layer's CRS spans."""
@@ -79,7 +78,7 @@ class CurvedPlacement(Placement):
         self, tiling: Tiling, methods: Methods, projection: Projection, found: Footprint
     ) -> None:
         super().__init__([tiling], methods)
-        self.covers, self.core = found.covers, found.core
+        self.covers, self._core = found.covers, found.core
         if not found.is_on_map:
             self.doubts.append(
                 tr(
@@ -88,39 +87,45 @@ class CurvedPlacement(Placement):
                 )
             )
         self._projection = projection
-        self._careful_forward = found.careful_forward
         self._forward = found.careful_forward or projection.forward
         self._own_step = max(cover.size for cover in found.covers) / _STEPS_ACROSS_COVER
         chart = Chart(self._forward, tiling, found.landmark, self._own_step, 2 * found.step)
         back = projection.back if found.is_on_map else projection.back_if_on_map
-        self.split_shape = CurvedSplitter(tiling, found.covers, chart, back, found.step, methods)
+        self._split_shape = CurvedSplitter(tiling, found.covers, chart, back, found.step, methods)
 
-    def locate(self, rectangle: QgsRectangle) -> Box | None:
+    def triage(self, boxes: Boxes, is_polygon: Mask) -> Verdict:
+        return triage(self._charted(boxes), is_polygon, self.tilings)
+
+    def split(
+        self, geometry: Geometry, hand_over: HandOver, changes: set[Change]
+    ) -> Iterator[tuple[Key, Geometry]]:
+        return split(geometry, self._split_shape, changes)
+
+    def _charted(self, boxes: Boxes) -> Boxes:
+        """Return boxes in the tiles' CRS that hold these, or NaN where that cannot be told."""
+        lows, highs = charted = Boxes(*np.full((2, 2, boxes.size), np.nan))
+        sizes = (boxes.highs - boxes.lows).max(axis=0)
+        if self._core and self.tilings[0].size == 1:  # Any box in the window will do for these.
+            is_in_core = Boxes.of_windows([self._core]).contain(boxes)
+            lows[:, is_in_core], highs[:, is_in_core] = Boxes.of_windows([self.tilings[0].window])
+            sizes[is_in_core] = np.nan
+
         # Only a small box is nearly straight-sided on the chart.
-        size = max(rectangle.width(), rectangle.height())
-        if not size <= 8 * self._own_step:
-            return None
-        if self._careful_forward:
-            corners = np.reshape(convert.bounds(rectangle), (2, 2))
-            if np.isnan(self._careful_forward(corners)).any():
-                return None
-        outline = QgsGeometry.fromRect(rectangle)
-        if size > self._own_step:
-            outline = outline.densifyByCount(7)
-        try:
-            outline.transform(self._projection.to_tiles)
-        except QgsCsException:
-            return None
-        xmin, ymin, xmax, ymax = convert.box(outline)
-        margin = max(xmax - xmin, ymax - ymin) / 8
-        if not math.isfinite(margin):
-            return None
-        if self._projection.tiles_are_geographic:
-            turns = self._projection.turns_from_window(xmin)
-            if margin > 10 or turns != self._projection.turns_from_window(xmax):
-                return None
-            xmin, xmax = xmin - float(turns), xmax - float(turns)
-        return xmin - margin, ymin - margin, xmax + margin, ymax + margin
+        is_small = sizes <= self._own_step
+        for is_chosen, rim in (
+            (is_small, _CORNERS),
+            (~is_small & (sizes <= 8 * self._own_step), _RIM),
+        ):
+            low, high = (bound.T[:, None] for bound in boxes.take(is_chosen.nonzero()[0]))
+            places = self._forward((low + rim * (high - low)).reshape(-1, 2)).reshape(
+                -1, len(rim), 2
+            )
+            least, most = places.min(axis=1).T, places.max(axis=1).T
+            margin = (most - least).max(axis=0) / 8
+            if self._projection.tiles_are_geographic:
+                margin[margin > 10] = np.nan  # It lies across the seam, or near a pole.
+            lows[:, is_chosen], highs[:, is_chosen] = least - margin, most + margin
+        return charted
 
     def tiles_met(self, box: Box) -> int:
         near = [cover.within(box) for cover in self.covers if not cover.misses(box)]

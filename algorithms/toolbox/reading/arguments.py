@@ -11,7 +11,7 @@ from qgis.core import (
     QgsProcessingException,
 )
 
-from ...classic.methods import LINE_METHODS, POLYGON_METHODS, Methods
+from ...classic.methods import LINE_CHOICES, POLYGON_CHOICES, Methods
 from ..common.text import tr
 from .inputs import LAYER_PARAMETERS
 from .values import is_given, plain_value
@@ -50,10 +50,10 @@ class Arguments:
 
     def chosen_methods(self) -> Methods:
         line, polygon = (
-            list(methods)[self.tool.parameterAsEnum(self.values, name, self.context)]
+            methods[self.tool.parameterAsEnum(self.values, name, self.context)]
             for name, methods in (
-                ("LINE_METHOD", LINE_METHODS),
-                ("POLYGON_METHOD", POLYGON_METHODS),
+                ("LINE_METHOD", LINE_CHOICES),
+                ("POLYGON_METHOD", POLYGON_CHOICES),
             )
         )
         return Methods(line, polygon)

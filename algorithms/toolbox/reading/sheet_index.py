@@ -10,8 +10,6 @@ from qgis.core import (
     QgsGeometry,
     QgsProcessingException,
     QgsProcessingFeedback,
-    QgsRectangle,
-    QgsSpatialIndex,
 )
 
 from ...classic.pacing import checkpoint, paced
@@ -63,10 +61,7 @@ class SheetIndex:
 
     def _tiling(self, x: Scale, y: Scale) -> Tiling:
         windows = [scaled(window, x, y) for window in paced(self._windows)]
-        index = QgsSpatialIndex()
-        for number, window in enumerate(paced(windows)):
-            index.addFeature(number, QgsRectangle(*window))
-        return Sheets(windows, lambda box: index.intersects(QgsRectangle(*box)), self._overlap > 0)
+        return Sheets(windows, share_borders=self._overlap > 0)
 
 
 def _fills(geometry: QgsGeometry, box_area: float) -> bool:

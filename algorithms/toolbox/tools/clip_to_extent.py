@@ -12,9 +12,9 @@ class ClipToExtent(ExtentTool):
     about = (
         tr("Clips any vector layer to a rectangle."),
         tr(
-            "Pick this one unless you need a particular algorithm: it uses the fastest for each "
-            "type of geometry. Features inside are copied as they are. Lines and polygons that "
-            "only touch the rectangle are dropped."
+            "Pick this one unless you need a particular algorithm: it clips many features at "
+            "once, and is the fastest. Features inside are copied as they are. Lines and polygons "
+            "that only touch the rectangle are dropped."
         ),
     )
 

@@ -5,11 +5,9 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, nullcontext
-from itertools import islice
 
 from qgis.core import (
     QgsAbstractFeatureSource,
-    QgsFeature,
     QgsFeatureRequest,
     QgsProcessingException,
     QgsVectorLayer,
@@ -19,9 +17,9 @@ from ....classic.pacing import checkpoint
 from ...common import gdal_errors
 from ...common.complaints import complaints
 from ...common.text import tr, without_password
+from .chunks import Chunk, next_chunk
 from .origins import SERVERS, Origin
 
-_AT_ONCE = 256
 _LINES_OF_CAUSE = 4
 
 # GEOS could not take a geometry for GDAL's spatial filter. The file itself is sound.
@@ -79,7 +77,7 @@ class CheckedRead:
         # Why some features came without their geometry.
         self.flaw: str | None = None
 
-    def __iter__(self) -> Iterator[QgsFeature]:
+    def chunks(self) -> Iterator[Chunk]:
         gdal_errors.take()
         with self._listening() as logged:
             features = self._source.getFeatures(self._request)
@@ -89,14 +87,16 @@ class CheckedRead:
             checkpoint()
             gdal_errors.take()
             with self._listening() as logged:
-                some = list(islice(features, _AT_ONCE))
-            if causes := self._serious(logged + gdal_errors.take()) or ([] if some else on_opening):
+                chunk = next_chunk(features)
+            if causes := self._serious(logged + gdal_errors.take()) or (
+                [] if chunk.features else on_opening
+            ):
                 if not (self._is_text and all(map(_ABOUT_A_GEOMETRY.search, causes))):
                     raise read_error(self._name, causes[0])
                 self.flaw = causes[0]
-            yield from some
-            if len(some) < _AT_ONCE:
+            if not chunk.features:
                 return
+            yield chunk
             on_opening = []
 
     def _listening(self) -> AbstractContextManager[list[str]]:

@@ -21,6 +21,7 @@ from ....classic.window import Window
 from ....geometry.shapes.flat import FlatShape
 from ....geometry.shapes.shape import shapes_in, without_non_finite
 from ....qgis_geometry import convert
+from .chunks import Chunk, chunked
 from .failures import CheckedRead, check_readable
 from .layer_types import LayerType
 from .origins import SERVERS, Origin, origins
@@ -98,21 +99,25 @@ class Source:
             return None
         return sum(1 for _ in self.values([]))
 
+    def chunks(self, near: Window | None = None) -> Iterator[Chunk]:
+        """Return at least the features that meet a box."""
+        return self._chosen(QgsFeatureRequest(), near)
+
     def features(
         self, near: Window | None = None, attributes: list[int] | None = None
     ) -> Iterator[QgsFeature]:
-        """Return at least the features that meet a box, with at least the given attributes."""
+        """The same one by one, with at least the given attributes."""
         request = QgsFeatureRequest()
         if attributes is not None:
             request.setSubsetOfAttributes(attributes)
-        return self._chosen(request, near)
+        return _one_by_one(self._chosen(request, near))
 
     def values(self, attributes: list[int], near: Window | None = None) -> Iterator[QgsFeature]:
         """Like `features`, and quicker, for when geometries do not matter."""
         request = QgsFeatureRequest().setSubsetOfAttributes(attributes)
         if near is None:
             request.setFlags(request.flags() | QgsFeatureRequest.Flag.NoGeometry)
-        return self._chosen(request, near)
+        return _one_by_one(self._chosen(request, near))
 
     def boxes(self, near: Window | None = None) -> Iterator[Window]:
         """Yield the box round the finite vertices of each feature that has any."""
@@ -128,36 +133,42 @@ class Source:
                 if shape.parts:
                     yield FlatShape(shape).box
 
-    def _chosen(self, request: QgsFeatureRequest, near: Window | None) -> Iterator[QgsFeature]:
-        selection, features = self._selection, self._near(request, near)
-        if self.choice.expression:
-            request.setFilterExpression(self.choice.expression)
-            if selection is not None:  # A request cannot have both.
-                features = (feature for feature in features if feature.id() in selection)
+    def _chosen(self, request: QgsFeatureRequest, near: Window | None) -> Iterator[Chunk]:
+        selection, (_, expression, limit) = self._selection, self.choice
+        if expression:
+            request.setFilterExpression(expression)
         elif selection is not None:
             request.setFilterFids(list(selection))
+        chunks = self._near(request, near)
+        if expression and selection is not None:  # A request cannot have both.
+            chunks = chunked(f for f in _one_by_one(chunks) if f.id() in selection)
         if self.unsaved:
-            features = self.unsaved.last(features)
-        return features if self.choice.limit is None else islice(features, self.choice.limit)
+            chunks = chunked(self.unsaved.last(_one_by_one(chunks)))
+        return chunks if limit is None else chunked(islice(_one_by_one(chunks), limit))
 
-    def _near(self, request: QgsFeatureRequest, near: Window | None) -> Iterator[QgsFeature]:
+    def _near(self, request: QgsFeatureRequest, near: Window | None) -> Iterator[Chunk]:
         if near is None:
-            yield from self._read(request)
+            yield from self._read(request).chunks()
             return
         rectangle = QgsRectangle(*near)
         filtered = self._read(QgsFeatureRequest(request).setFilterRect(rectangle))
-        yield from filtered
+        yield from filtered.chunks()
         self.flaw = filtered.flaw
         if filtered.has_gaps:  # As for a ring that is not closed.
-            seen = {feature.id() for feature in filtered}
-            for feature in self._read(request):
-                if feature.id() not in seen and feature.geometry().boundingBox().intersects(
-                    rectangle
-                ):
-                    yield feature
+            seen = {feature.id() for feature in _one_by_one(filtered.chunks())}
+            yield from chunked(
+                feature
+                for feature in _one_by_one(self._read(request).chunks())
+                if feature.id() not in seen
+                and feature.geometry().boundingBox().intersects(rectangle)
+            )
 
     def _read(self, request: QgsFeatureRequest) -> CheckedRead:
         return CheckedRead(self.name, self.origin, self._snapshot, request)
+
+
+def _one_by_one(chunks: Iterator[Chunk]) -> Iterator[QgsFeature]:
+    return (feature for chunk in chunks for feature in chunk.features)
 
 
 def _extent_of(layer: QgsVectorLayer) -> QgsRectangle:

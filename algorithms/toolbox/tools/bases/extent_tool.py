@@ -17,10 +17,11 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ....classic.methods import Methods
+from ....classic.methods import FASTEST, Methods
 from ...clipping.geometry_types import output_type
 from ...clipping.layer_clipper import LayerClipper
 from ...common.text import tr
+from ...reading.layers.chunks import Chunk
 from ...reading.layers.layer_types import is_mixed
 from ...reading.tile_plan import TilePlan
 from . import parameters
@@ -92,7 +93,9 @@ class ExtentTool(Tool, QgsProcessingFeatureBasedAlgorithm):
         if clipper is None:
             raise QgsProcessingException(tr("The tool was not prepared for editing in place"))
         tally = clipper.tally
-        pieces = [piece for _, piece, _ in clipper.pieces(feature)]
+        pieces = [
+            piece for _, _, piece, _ in clipper.pieces(Chunk([feature], [feature.geometry()]))
+        ]
         if tally.whole + tally.cut + tally.dropped == clipper.source.stated_count:
             clipper.warn_if_empty()
             tally.report(feedback)
@@ -131,7 +134,7 @@ class LineTool(_NamedTool):
         return [parameters.extent()]
 
     def methods(self, run: Run) -> Methods:
-        return Methods(line=self.method)
+        return Methods(self.method, FASTEST.polygon)
 
 
 class PolygonTool(_NamedTool):
@@ -144,4 +147,4 @@ class PolygonTool(_NamedTool):
         return [parameters.extent(), parameters.repair()]
 
     def methods(self, run: Run) -> Methods:
-        return Methods(polygon=self.method)
+        return Methods(FASTEST.line, self.method)

@@ -11,7 +11,7 @@ from qgis.core import (
     QgsProcessingParameterNumber,
 )
 
-from ....classic.methods import LINE_METHODS, POLYGON_METHODS, Methods
+from ....classic.methods import AUTOMATIC, LINE_CHOICES, POLYGON_CHOICES, Methods
 from ...common.text import tr
 
 METHOD_TITLES = {
@@ -20,6 +20,7 @@ METHOD_TITLES = {
     "sutherland_hodgman": tr("Sutherland–Hodgman"),
     "liang_barsky": tr("Liang–Barsky"),
     "maillot": tr("Maillot"),
+    AUTOMATIC: tr("Automatic"),
 }
 
 
@@ -60,10 +61,8 @@ def repair() -> Parameter:
 def advanced() -> list[Parameter]:
     defaults = Methods()
     return [
-        _method("LINE_METHOD", tr("Algorithm for lines"), list(LINE_METHODS), defaults.line),
-        _method(
-            "POLYGON_METHOD", tr("Algorithm for polygons"), list(POLYGON_METHODS), defaults.polygon
-        ),
+        _method("LINE_METHOD", tr("Algorithm for lines"), LINE_CHOICES, defaults.line),
+        _method("POLYGON_METHOD", tr("Algorithm for polygons"), POLYGON_CHOICES, defaults.polygon),
         repair(),
     ]
 
@@ -73,10 +72,14 @@ def explained(parameter: Parameter, text: str) -> Parameter:
     return parameter
 
 
-def _method(name: str, title: str, methods: list[str], default: str) -> Parameter:
+def _method(name: str, title: str, methods: tuple[str, ...], default: str) -> Parameter:
     titles = [METHOD_TITLES[method] for method in methods]
     parameter = QgsProcessingParameterEnum(name, title, titles, False, methods.index(default))
-    return _advanced(explained(parameter, tr("All give the same result on valid input.")))
+    text = tr(
+        "All give the same result on valid input. Automatic is the fastest: "
+        "it clips many features at once."
+    )
+    return _advanced(explained(parameter, text))
 
 
 def _advanced(parameter: Parameter) -> Parameter:

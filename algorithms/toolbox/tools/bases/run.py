@@ -5,7 +5,8 @@ from __future__ import annotations
 from qgis.core import QgsProcessingException, QgsProcessingFeedback, QgsWkbTypes
 
 from ....classic.methods import Methods
-from ...clipping.layer_clipper import LayerClipper, Options
+from ...clipping.finishing import Options
+from ...clipping.layer_clipper import LayerClipper
 from ...common.text import tr
 from ...reading.arguments import Arguments
 from ...reading.extent import Extent

@@ -50,15 +50,16 @@ def write_pieces(
     sink, schema = run.outputs.open_for(clipper, added, split=True)
 
     def pieces() -> Iterator[QgsFeature]:
-        first = schema.first_added
-        for feature in schema.adapted(clipper.features()):
-            feature.setFields(schema.fields, False)
-            for key, geometry, share in clipper.pieces(feature):
+        first, last = schema.first_added, schema.first_added + len(tile_fields)
+        for chunk in clipper.chunks():
+            for feature in chunk.features:
+                schema.adapt(feature).setFields(schema.fields, False)
+            for feature, key, geometry, share in clipper.pieces(chunk):
                 feature.setGeometry(geometry)
                 for index, value in enumerate(tile_values(key), first):
                     feature.setAttribute(index, value)
                 if with_share:
-                    feature.setAttribute(first + len(tile_fields), share)
+                    feature.setAttribute(last, share)
                 yield feature
 
     sink.write_all(pieces())

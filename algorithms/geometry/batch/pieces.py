@@ -1,0 +1,63 @@
+"""What the tiles get of a batch: drafted for each part, then gathered for each feature."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..shapes.paths import Paths
+from ..shapes.ranges import changes, expanded, offsets
+from ..shapes.shape import Array, Indices, Mask
+from ..tiles.table import TileTable
+from .features import Batch
+
+
+class Draft(NamedTuple):
+    """New paths, in the order of their source's parts. Each is a stretch of `vertices`."""
+
+    # The source's rows and any new ones, and indices into them.
+    pool: Array
+    vertices: Indices
+    firsts: Indices
+    counts: Indices
+    # For each path: the source's part, the tile, and whether it begins a part of the piece.
+    part: Indices
+    tile: Indices
+    begins_part: Mask
+    # Whether a path is in a part of the source that is as it was.
+    is_whole: Mask
+
+
+class Doubts(NamedTuple):
+    """Features, each with a tile whose piece the batch path cannot be sure of."""
+
+    feature: Indices
+    tile: Indices
+
+
+class Pieces(NamedTuple):
+    """Each has the paths from one of `bounds` to the next. They are sorted by feature and tile."""
+
+    paths: Paths
+    begins_part: Mask
+    bounds: Indices
+    feature: Indices
+    tile: Indices
+    # Whether a piece is all of its feature.
+    is_whole: Mask
+
+
+def gathered(batch: Batch, table: TileTable, draft: Draft, doubts: Doubts) -> Pieces:
+    keys = batch.feature_of_part[draft.part] * table.size + draft.tile
+    order = keys.argsort(kind="stable")
+    if len(doubts.feature):
+        order = order[~np.isin(keys[order], doubts.feature * table.size + doubts.tile)]
+    keys, counts, begins_part = keys[order], draft.counts[order], draft.begins_part[order]
+    rows = draft.pool.take(draft.vertices[expanded(draft.firsts[order], counts)], axis=0)
+
+    bounds = np.append(changes(keys).nonzero()[0], len(keys))
+    feature, tile = np.divmod(keys[bounds[:-1]], table.size)
+    whole_parts = np.diff(offsets((draft.is_whole[order] & begins_part).astype(int))[bounds])
+    is_whole = whole_parts == np.bincount(batch.feature_of_part)[feature]
+    return Pieces(Paths(rows, offsets(counts)), begins_part, bounds, feature, tile, is_whole)

@@ -1,0 +1,188 @@
+"""Drafts the pieces of a batch's polygons: take apart, mark the border, stitch, nest."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...classic.pacing import checkpoint, paced
+from ..shapes.boxes import Boxes
+from ..shapes.planes import corner_planes, corner_rows
+from ..shapes.ranges import changes, expanded, offsets
+from ..shapes.rings import CLOCKWISE, bends, directions
+from ..shapes.shape import Array, Indices, Mask
+from ..shapes.touching import touching
+from ..tiles.table import TileTable
+from .border import CORNER, Marks, border
+from .chains import Chains, Stops, taken_apart
+from .features import Batch
+from .nest import shells_of
+from .pieces import Doubts, Draft
+from .stitch import Loops, cover, stitched
+from .visible import CUT, Points
+from .visits import Visits
+
+
+class PolygonDrafter:
+    """Between tiles every vertex on a border stays, so that the two sides match."""
+
+    def __init__(self, batch: Batch, every_tile: TileTable, has_neighbours: bool) -> None:
+        self._batch, self._rings = batch, batch.paths
+        self._has_neighbours = has_neighbours
+        self._edges = batch.paths.edges_meeting(*every_tile.lines())
+        self._part_of_edge = batch.part_of_path[batch.paths.path_of(self._edges)]
+        _, self._touches = touching(
+            batch.paths, self._edges, batch.part_of_path, batch.feature_of_path
+        )
+        turning, self._has_plain_turn = directions(batch.paths)
+        self._is_clockwise = turning == CLOCKWISE
+
+    def draft(self, table: TileTable, most: float) -> tuple[Draft, Doubts]:
+        visits = Visits(self._batch, table, most)
+        visits.doubt_near(self._touches)
+        shells, holes, pool = self._loops(visits)
+        checkpoint()
+        home = shells_of(holes, shells, pool, visits)
+        doubtful = visits.is_doubtful.nonzero()[0]
+        doubts = Doubts(self._batch.feature_of_part[visits.part[doubtful]], visits.tile[doubtful])
+        return self._draft(visits, shells, holes, home, pool), doubts
+
+    def _loops(self, visits: Visits) -> tuple[Loops, Loops, Array]:
+        """Return the new shells, the holes that are not cut, and the rows that both refer to."""
+        batch, rings = self._batch, self._rings
+        is_covered = visits.covered_at_start(self._edges, self._part_of_edge)
+        chains, stops = taken_apart(rings, self._edges, self._part_of_edge, visits)
+        self._doubt_fusing(chains, visits)
+
+        # A hole that touches the border at one vertex is still a hole, and leaves a stop there.
+        is_shell = batch.begins_part[chains.ring]
+        is_round = (
+            (chains.opening.vertex == chains.closing.vertex)
+            & (chains.opening.vertex != CUT)
+            & ~is_shell
+        )
+        tips, chains, is_shell = chains.take(is_round), chains.take(~is_round), is_shell[~is_round]
+        visits.is_doubtful[tips.visit[~self._is_plain_hole(tips)]] = True
+        first_tip = 2 * len(chains.visit) + len(stops.visit)
+        stops = Stops(
+            np.concatenate([stops.visit, tips.visit]),
+            Points.joined(stops.points, tips.opening),
+        )
+
+        checkpoint()
+        is_open = is_covered.copy()
+        is_open[chains.visit] = is_open[tips.visit] = True
+        is_forward = self._is_clockwise[chains.ring] == is_shell
+        marked = border(rings, visits, is_open, chains, is_forward, stops)
+        marks, covers = marked.marks, cover(marked.marks, is_covered)
+        is_tip = marks.event >= first_tip
+        visits.is_doubtful[marks.visit[(covers < is_tip) | (covers > 1)]] = True
+
+        checkpoint()
+        is_clockwise = self._is_clockwise[batch.first_path[visits.part]]
+        is_hidden = self._is_idle(marks, is_tip, visits)
+        shells, marks = stitched(
+            visits, marked, is_covered, chains, is_forward, is_clockwise, is_hidden, len(rings.rows)
+        )
+        self._give_corners_values(marks, visits)
+        return shells, self._holes(visits, tips), np.concatenate([rings.rows, marks.rows])
+
+    def _doubt_fusing(self, chains: Chains, visits: Visits) -> None:
+        """Rounding can give two parts of a feature one cut point, and so join them."""
+        if len(self._batch.first_path) == self._batch.size:
+            return
+        visit = np.tile(chains.visit, 2)
+        ends = Points.joined(chains.opening, chains.closing)
+        piece, (x, y) = visits.piece[visit], ends.rows.T[:2]
+        order = np.lexsort((y, x, piece))
+        again = (~changes(piece[order], x[order], y[order])).nonzero()[0]
+        one, other = order[again - 1], order[again]
+        visits.is_doubtful[visit[one[(ends.vertex[one] == CUT) | (ends.vertex[other] == CUT)]]] = (
+            True
+        )
+
+    def _is_plain_hole(self, tips: Chains) -> Mask:
+        """Whether a ring bends at its tip as it does elsewhere, which a tangled one need not."""
+        bend = bends(self._rings, tips.opening.vertex, tips.ring)
+        return self._has_plain_turn[tips.ring] & (
+            bend == np.where(self._is_clockwise[tips.ring], -1, 1)
+        )
+
+    def _is_idle(self, marks: Marks, is_tip: Mask, visits: Visits) -> Mask:
+        """In a single window, a shell needs no vertex where it runs straight past a hole's tip."""
+        is_idle = is_tip & (not self._has_neighbours)
+        places, (lows, highs) = marks.rows[is_idle].T[:2], visits.windows.take(marks.visit[is_idle])
+        is_idle[is_idle] = ~((places == lows) | (places == highs)).all(axis=0)
+        return is_idle
+
+    def _give_corners_values(self, marks: Marks, visits: Visits) -> None:
+        form, rows = self._batch.form, marks.rows
+        if not (form.has_z or form.has_m):
+            return
+        corners = (marks.event == CORNER).nonzero()[0]
+        part = visits.part[marks.visit[corners]]
+        firsts = changes(part).nonzero()[0]
+        for number, own in zip(paced(part[firsts]), np.split(corners, firsts[1:])):
+            planes = corner_planes(
+                self._rings[self._batch.first_path[number]], form.has_z + form.has_m
+            )
+            rows[own] = corner_rows(planes, rows[own, :2], rows.shape[1])
+
+    def _holes(self, visits: Visits, tips: Chains) -> Loops:
+        """The rings within the tile of a visit that is not whole. Those with a tip begin there."""
+        batch, rings = self._batch, self._rings
+        ring = (np.bincount(batch.part_of_path)[batch.part_of_path] > 1).nonzero()[0]
+        which, visit = visits.meeting(
+            Boxes.of_points(rings.xy(rings.firsts[ring])), batch.part_of_path[ring]
+        )
+        ring, (lows, highs) = ring[which], visits.windows.take(visit)
+        boxes = rings.boxes.take(ring)
+        is_inside = ((lows < boxes.lows) & (boxes.highs < highs)).all(axis=0)
+        ring, visit = ring[is_inside], visit[is_inside]
+        visits.is_doubtful[visit[batch.begins_part[ring]]] = True
+
+        start = np.concatenate([tips.opening.vertex, rings.firsts[ring]])
+        ring = np.concatenate([tips.ring, ring])
+        begin, end = rings.firsts[ring], rings.lasts[ring]
+        firsts, counts = (
+            np.column_stack([start, begin]),
+            np.column_stack([end - start, start + 1 - begin]),
+        )
+        return Loops(
+            np.concatenate([tips.visit, visit]),
+            expanded(firsts.ravel(), counts.ravel()),
+            offsets(end + 1 - begin),
+        )
+
+    def _whole_parts(self, visits: Visits) -> tuple[Loops, Indices]:
+        """The rings of the parts that lie within their tile, and their numbers."""
+        batch, rings, visit = self._batch, self._rings, visits.is_whole.nonzero()[0]
+        ring_counts = np.bincount(batch.part_of_path)[visits.part[visit]]
+        ring = expanded(batch.first_path[visits.part[visit]], ring_counts)
+        counts = np.diff(rings.bounds)[ring]
+        return Loops(
+            visit.repeat(ring_counts), expanded(rings.firsts[ring], counts), offsets(counts)
+        ), ring
+
+    def _draft(
+        self, visits: Visits, shells: Loops, holes: Loops, home: Indices, pool: Array
+    ) -> Draft:
+        whole, ring = self._whole_parts(visits)
+        loops, count = (shells, holes, whole), len(shells.visit)
+        visit = np.concatenate([some.visit for some in loops])
+        counts = np.concatenate([np.diff(some.bounds) for some in loops])
+        polygon = np.concatenate([np.arange(count), home, np.zeros_like(ring)])
+        begins_part = np.concatenate(
+            [np.arange(count + len(home)) < count, self._batch.begins_part[ring]]
+        )
+        order = (visit * (count + 1) + polygon).argsort(kind="stable")
+        visit = visit[order]
+        return Draft(
+            pool,
+            np.concatenate([some.vertices for some in loops]),
+            offsets(counts)[order],
+            counts[order],
+            visits.part[visit],
+            visits.tile[visit],
+            begins_part[order],
+            visits.is_whole[visit],
+        )

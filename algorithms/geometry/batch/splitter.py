@@ -1,0 +1,73 @@
+"""Splits a batch among tiles, a bounded number of pairs at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from math import inf
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from ...classic.pacing import checkpoint
+from ..shapes.shape import Kind
+from ..tiles.table import TileTable, TooManyError
+from .features import Batch
+from .lines import LineDrafter, PointDrafter
+from .pieces import Doubts, Draft, Pieces, gathered
+from .polygons import PolygonDrafter
+
+# Of a part, edge or point with a tile. Each costs about a kilobyte while it is worked on.
+MOST_PAIRS = 1 << 15
+
+
+class Outcome(NamedTuple):
+    """What some tiles get of some features. Both are numbered as in `batch` and `table`."""
+
+    batch: Batch
+    table: TileTable
+    pieces: Pieces
+    doubts: Doubts
+
+
+class _Drafter(Protocol):
+    def draft(self, table: TileTable, most: float) -> tuple[Draft, Doubts]: ...
+
+
+def split_batch(batch: Batch, table: TileTable, has_neighbours: bool) -> Iterator[Outcome]:
+    """Yield outcomes in the order of the features. Only a lone feature may have several."""
+    checkpoint()
+    drafter = _drafter(batch, table, has_neighbours)
+    if batch.size == 1:
+        yield from _by_halves_of_table(batch, table, drafter)
+    elif outcome := _attempt(batch, table, drafter):
+        yield outcome
+    else:
+        is_early = np.arange(batch.size) < batch.size // 2
+        for half in is_early, ~is_early:
+            yield from split_batch(batch.only(half), table, has_neighbours)
+
+
+def _by_halves_of_table(batch: Batch, table: TileTable, drafter: _Drafter) -> Iterator[Outcome]:
+    if outcome := _attempt(batch, table, drafter):
+        yield outcome
+    else:
+        for half in table.halves():
+            yield from _by_halves_of_table(batch, half, drafter)
+
+
+def _drafter(batch: Batch, table: TileTable, has_neighbours: bool) -> _Drafter:
+    if batch.form.kind == Kind.POLYGON:
+        return PolygonDrafter(batch, table, has_neighbours)
+    return LineDrafter(batch, table) if batch.form.kind == Kind.LINE else PointDrafter(batch, table)
+
+
+def _attempt(batch: Batch, table: TileTable, drafter: _Drafter) -> Outcome | None:
+    """Return None if it is too much at once."""
+    # With few tiles the pairs are about as many as the vertices, which are in memory already.
+    most = inf if table.size == 1 else MOST_PAIRS + len(batch.paths.rows)
+    try:
+        draft, doubts = drafter.draft(table, most)
+    except TooManyError:
+        return None
+    checkpoint()
+    return Outcome(batch, table, gathered(batch, table, draft, doubts), doubts)

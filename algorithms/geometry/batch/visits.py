@@ -1,0 +1,71 @@
+"""A visit is a polygon's part in one tile: the unit that the batch path settles or doubts."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...classic.window import X, Y
+from ..shapes.boxes import Boxes
+from ..shapes.nearest import interpolated
+from ..shapes.ranges import expanded, owners
+from ..shapes.shape import Indices, Mask
+from ..tiles.table import TileTable, TooManyError
+from .features import Batch
+
+
+class Visits:
+    """Each part with each tile that its box meets, sorted by part and tile."""
+
+    def __init__(self, batch: Batch, table: TileTable, most: float) -> None:
+        self._batch, self._table, self._most = batch, table, most
+        self.part, self.tile = table.meeting(batch.part_boxes, most)
+        self.size = len(self.part)
+        self.windows = table.windows(self.tile)
+        self.is_whole = self.windows.contain(batch.part_boxes.take(self.part))
+        # Each step sets this where it is not sure, and leaves those visits out.
+        self.is_doubtful: Mask = np.logical_or(*(self.windows.lows >= self.windows.highs))
+        # The same for all visits of one feature to one tile.
+        self.piece = batch.feature_of_part[self.part] * table.size + self.tile
+
+    def meeting(self, boxes: Boxes, part: Indices) -> tuple[Indices, Indices]:
+        """Pair boxes with the visits of their part that they meet, but for whole ones."""
+        box, tile = self._table.meeting(boxes, self._most)
+        size = self._table.size
+        visit = (self.part * size + self.tile).searchsorted(part[box] * size + tile)
+        kept = (~self.is_whole[visit]).nonzero()[0]
+        kept = kept[visit[kept].argsort(kind="stable")]
+        return box[kept], visit[kept]
+
+    def doubt_near(self, vertices: Indices) -> None:
+        """Doubt what the tiles that hold these vertices get of their features."""
+        if len(vertices):
+            paths = self._batch.paths
+            which, tile = self._table.meeting(Boxes.of_points(paths.xy(vertices)), self._most)
+            pieces = (
+                self._batch.feature_of_path[paths.path_of(vertices[which])] * self._table.size
+                + tile
+            )
+            self.is_doubtful |= np.isin(self.piece, pieces) & ~self.is_whole
+
+    def covered_at_start(self, edges: Indices, part: Indices) -> Mask:
+        """Whether each part covers its tile's left border just above the corner.
+
+        It does if an odd number of its `edges` cross that line below there.
+        """
+        paths = self._batch.paths
+        lines, line = np.unique(self.windows.lows[X], return_inverse=True)
+        bottoms, bottom = np.unique(self.windows.lows[Y], return_inverse=True)
+        x0, x1 = paths.x[edges], paths.x[edges + 1]
+        firsts = lines.searchsorted(np.minimum(x0, x1))
+        counts = lines.searchsorted(np.maximum(x0, x1)) - firsts
+        if counts.sum() > self._most:
+            raise TooManyError
+        which, crossed = owners(counts), expanded(firsts, counts)
+        y0, y1 = paths.y[edges[which]], paths.y[edges[which] + 1]
+        heights = interpolated(lines[crossed], x0[which], x1[which], y0, y1)
+
+        # A part crosses each line an even number of times, so earlier lines do not count.
+        levels = len(bottoms) + 1
+        crossings = (part[which] * len(lines) + crossed) * levels + bottoms.searchsorted(heights)
+        corners = (self.part * len(lines) + line) * levels + bottom
+        return (np.sort(crossings).searchsorted(corners, "right") % 2 == 1) & ~self.is_whole

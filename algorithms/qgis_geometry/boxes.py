@@ -1,0 +1,50 @@
+"""The bounding boxes of many QgsGeometry, with as few calls into QGIS as can be."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import chain
+from math import inf
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsGeometry, QgsWkbTypes
+
+from ..geometry.shapes.boxes import Boxes
+from ..geometry.shapes.shape import Kind, Mask
+from . import convert
+
+_GeometryType = QgsWkbTypes.GeometryType
+
+
+def sound_boxes(geometries: Sequence[QgsGeometry], layer_type: Any = None) -> tuple[Boxes, Mask]:
+    """Return the boxes, and which are polygons'. Knowing the layer's type saves time.
+
+    A box is NaN unless its geometry surely has vertices, all finite. QGIS's box would hide a NaN,
+    but a length does not.
+    """
+    flat = layer_type and QgsWkbTypes.flatType(layer_type)
+    kind, count = convert.FLAT_KINDS.get(flat), len(geometries)
+    is_polygon = np.full(count, kind == Kind.POLYGON)
+    if flat == QgsWkbTypes.Type.Point:
+        sizes = ~np.fromiter(map(QgsGeometry.isEmpty, geometries), bool, count)
+    elif kind == Kind.LINE:
+        sizes = np.fromiter(map(QgsGeometry.length, geometries), float, count)
+    elif kind == Kind.POLYGON:  # QgsGeometry.length would take a polygon through GEOS.
+        bodies = map(QgsGeometry.constGet, geometries)
+        sizes = np.array([0 if body is None else body.perimeter() for body in bodies])
+    else:
+        sizes = np.array(list(map(_size, geometries)))
+        is_polygon[:] = [g.type() == _GeometryType.PolygonGeometry for g in geometries]
+
+    sides = chain.from_iterable(map(convert.bounds, map(QgsGeometry.boundingBox, geometries)))
+    rows = np.fromiter(sides, float, 4 * count).reshape(count, 4).T.copy()
+    rows[:, ~((sizes > 0) & (sizes < inf) & np.isfinite(rows).all(axis=0))] = np.nan
+    return Boxes(rows[:2], rows[2:]), is_polygon
+
+
+def _size(geometry: QgsGeometry) -> float:
+    body = geometry.constGet()
+    if body is None or geometry.type() == _GeometryType.UnknownGeometry:
+        return 0
+    return body.perimeter() or body.length() or body.nCoordinates() == 1

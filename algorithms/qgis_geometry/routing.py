@@ -1,0 +1,67 @@
+"""Sends each of many QgsGeometry its way: past unopened, through the batch path, or stepwise."""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Iterator, Sequence
+from itertools import repeat
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsGeometry, QgsWkbTypes
+
+from ..classic.methods import AUTOMATIC, Methods
+from ..geometry.automatic import HandOver, Settled, by_number, split_many
+from ..geometry.tiles.tiling import Tiling
+from ..geometry.triage import Verdict
+
+_GeometryType = QgsWkbTypes.GeometryType
+
+
+def routed(
+    geometries: Sequence[QgsGeometry],
+    verdict: Verdict,
+    tilings: Sequence[Tiling],
+    methods: Methods | None,
+    as_multi: bool,
+) -> Iterator[Settled]:
+    """Yield what is settled and what is handed over, in order. With no methods, none is batched."""
+    is_open = ~verdict.is_outside
+    is_open[verdict.whole] = False
+    kinds = _batched_kinds(methods) if methods else []
+    batched, left = [], []
+    for number in is_open.nonzero()[0].tolist():
+        geometry = geometries[number]
+        if geometry.type() in kinds:
+            batched.append(number)
+        elif not geometry.isNull():
+            left.append((number, None, HandOver(), False))
+
+    streams: list[Any] = [
+        left,
+        zip(verdict.whole.tolist(), verdict.homes, repeat(None), repeat(True)),
+    ]
+    if batched:
+        is_multi = np.full(len(geometries), as_multi)
+        if not as_multi:
+            is_multi[batched] = [geometries[number].isMultipart() for number in batched]
+        blobs = [_plain_wkb(geometries[number]) for number in batched]
+        streams.append(split_many(blobs, np.array(batched), is_multi, tilings))
+    return heapq.merge(*streams, key=by_number)
+
+
+def _batched_kinds(methods: Methods) -> list[Any]:
+    """Points need no algorithm, so none can be chosen for them."""
+    chosen = {
+        _GeometryType.PointGeometry: AUTOMATIC,
+        _GeometryType.LineGeometry: methods.line,
+        _GeometryType.PolygonGeometry: methods.polygon,
+    }
+    return [kind for kind, method in chosen.items() if method == AUTOMATIC]
+
+
+def _plain_wkb(geometry: QgsGeometry) -> Any:
+    """Many layers of a curved type hold few arcs or none."""
+    if QgsWkbTypes.isCurvedType(geometry.wkbType()) and not geometry.constGet().hasCurvedSegments():
+        return geometry.constGet().segmentize().asWkb()
+    return geometry.asWkb()

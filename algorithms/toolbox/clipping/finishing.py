@@ -1,0 +1,117 @@
+"""The slower way of a piece: the stepwise path, repair, and its share of the source."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+from qgis.core import QgsFeature, QgsGeometry
+
+from ...classic.methods import Methods
+from ...classic.pacing import checkpoint
+from ...geometry.automatic import HandOver
+from ...geometry.shapes import wkb
+from ...geometry.shapes.measure import share, sizes
+from ...geometry.shapes.shape import Change, Geometry, Shape
+from ...geometry.tiles.tiling import Key
+from ...qgis_geometry import convert
+from ..crs.placement import Placement
+from .repair import repaired
+from .tally import CUT, WHOLE, Tally
+
+
+class Options(NamedTuple):
+    methods: Methods
+    repair: bool = False
+    with_share: bool = False
+
+
+class Finished(NamedTuple):
+    key: Key
+    geometry: QgsGeometry
+    share: float | None
+    # WHOLE or CUT.
+    fate: int
+
+
+class _Opened:
+    """A feature as arrays, and what has been done to it besides clipping."""
+
+    def __init__(self, feature: QgsFeature, geometry: QgsGeometry, as_multi: bool) -> None:
+        self.feature = feature
+        self.geometry = geometry
+        self.source, self.had_arcs = convert.from_qgis(geometry)
+        if as_multi and isinstance(self.source, Shape):
+            self.source = self.source._replace(multi=True)  # Saves converting each piece.
+        self.changes: set[Change] = set()
+
+    @cached_property
+    def sizes(self) -> list[float]:
+        return _filled_sizes(self.source)
+
+
+class Finisher:
+    def __init__(
+        self, placement: Placement, options: Options, as_multi: bool, tally: Tally
+    ) -> None:
+        self._placement = placement
+        self._options = options
+        self._as_multi = as_multi
+        self._tally = tally
+        self._opened: _Opened | None = None
+
+    def pieces(
+        self,
+        feature: QgsFeature,
+        geometry: QgsGeometry,
+        key: Key,
+        content: bytes | HandOver | None,
+        is_whole: bool,
+    ) -> Iterator[Finished]:
+        """Finish one thing that was routed. All those of a feature must come in a row."""
+        checkpoint()
+        if is_whole and (not self._options.repair or geometry.isGeosValid()):
+            yield Finished(key, geometry, 1.0, WHOLE)
+            return
+        if self._opened is None or self._opened.feature is not feature:
+            self._opened = _Opened(feature, geometry, self._as_multi)
+        opened, known = self._opened, set(self._opened.changes)
+        clipped: Iterable[tuple[Key, Geometry]]
+        if isinstance(content, HandOver):
+            clipped = self._placement.split(opened.source, content, opened.changes)
+        else:
+            clipped = [
+                (key, opened.source if is_whole or not content else wkb.read(content).geometry)
+            ]
+        for tile, piece in clipped:
+            if finished := self._finished(opened, tile, piece):
+                yield finished
+        for change in opened.changes - known:
+            self._tally.note(change, feature.id())
+
+    def _finished(self, opened: _Opened, key: Key, clipped: Geometry) -> Finished | None:
+        is_cut = clipped is not opened.source
+        piece: Geometry | None = clipped
+        if self._options.repair or (self._placement.is_curved and is_cut):
+            piece = repaired(clipped)
+            if piece is not clipped:
+                opened.changes.add(Change.REPAIRED)
+        if piece is None:
+            return None
+        if piece is opened.source:
+            return Finished(key, opened.geometry, 1.0, WHOLE)
+        if opened.had_arcs:
+            opened.changes.add(Change.SEGMENTED)
+        fraction = (
+            share(_filled_sizes(piece), opened.sizes)
+            if is_cut and self._options.with_share
+            else 1.0
+        )
+        return Finished(key, convert.to_qgis(piece), fraction, CUT if is_cut else WHOLE)
+
+
+def _filled_sizes(geometry: Geometry) -> list[float]:
+    """An invalid polygon's signed area says little about what it fills."""
+    valid = repaired(geometry)
+    return sizes(valid) if valid is not None else [0.0, 0.0, 0.0]

@@ -1,0 +1,36 @@
+"""Features in lots that are worth handling together, and small enough to hold."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import islice
+from typing import NamedTuple
+
+from qgis.core import QgsFeature, QgsGeometry
+
+MOST_FEATURES = 2048
+_MOST_BYTES = 4_000_000
+
+
+class Chunk(NamedTuple):
+    features: list[QgsFeature]
+    geometries: list[QgsGeometry]
+
+
+def next_chunk(features: Iterator[QgsFeature]) -> Chunk:
+    """It is empty once the features are used up."""
+    chunk, size = Chunk([], []), 0
+    add_feature, add_geometry = chunk.features.append, chunk.geometries.append
+    for feature in islice(features, MOST_FEATURES):
+        geometry = feature.geometry()
+        add_feature(feature)
+        add_geometry(geometry)
+        size += geometry.wkbSize()
+        if size > _MOST_BYTES:
+            break
+    return chunk
+
+
+def chunked(features: Iterator[QgsFeature]) -> Iterator[Chunk]:
+    while (chunk := next_chunk(features)).features:
+        yield chunk

@@ -1,0 +1,79 @@
+"""Compares the batch path with the stepwise path."""
+
+from collections import defaultdict
+
+import numpy as np
+import shapely
+
+from rectclip.algorithms.geometry.automatic import HandOver, split_many
+from rectclip.algorithms.geometry.shapes import wkb
+from rectclip.algorithms.geometry.shapes.shape import Kind
+from rectclip.algorithms.geometry.split import split
+from rectclip.algorithms.geometry.stepwise.splitter import StepwiseSplitter
+
+
+def fingerprint(shape):
+    """The same for the same bits and directions, wherever rings start and in whatever order."""
+
+    def ring(rows):
+        vertices = [row.tobytes() for row in np.where(np.isnan(rows), np.nan, rows)[:-1]]
+        least = min(vertices, default=b"")
+        return min(
+            (vertices[n:] + vertices[:n] for n, v in enumerate(vertices) if v == least), default=[]
+        )
+
+    if shape.kind == Kind.POLYGON:
+        parts = sorted((ring(shell), sorted(map(ring, holes))) for shell, *holes in shape.parts)
+    else:
+        parts = [np.where(np.isnan(rows), np.nan, rows).tobytes() for (rows,) in shape.parts]
+    return shape._replace(parts=parts)
+
+
+def with_measures(shape):
+    """Add an M that is NaN at some places."""
+
+    def measured(rows):
+        m = np.cos(rows[:, 0] - 3 * rows[:, 1])
+        return np.column_stack([rows, np.where(m > 0.95, np.nan, m)])
+
+    return shape._replace(has_m=True, parts=[list(map(measured, part)) for part in shape.parts])
+
+
+def assert_agree(shapes, tiling, methods, batch_size=10**9, with_m=False):
+    """Return how many pieces there are, and how many of them were handed over."""
+    sources = [wkb.read(shapely.to_wkb(shape, flavor="iso")).geometry for shape in shapes]
+    sources = list(map(with_measures, sources)) if with_m else sources
+    found, handed = defaultdict(dict), defaultdict(list)
+    for first in range(0, len(sources), batch_size):
+        some = sources[first : first + batch_size]
+        results = list(
+            split_many(
+                list(map(wkb.write, some)),
+                np.arange(len(some)),
+                np.array([s.multi for s in some]),
+                [tiling],
+            )
+        )
+        assert [number for number, *_ in results] == sorted(number for number, *_ in results)
+        for number, key, piece, is_whole in results:
+            if isinstance(piece, HandOver):
+                handed[first + number].append(piece.keys)
+            else:
+                assert key not in found[first + number]
+                found[first + number][key] = fingerprint(wkb.read(piece).geometry), is_whole
+
+    total = settled = 0
+    for number, source in enumerate(sources):
+        pieces = dict(split(source, StepwiseSplitter([tiling], methods), set()))
+        expected = {
+            key: (fingerprint(piece), piece is source)
+            for key, piece in pieces.items()
+            if not any(keys is None or key in keys for keys in handed[number])
+        }
+        for key in expected.keys() | found[number].keys():
+            assert found[number].get(key) == expected.get(key), (
+                shapely.to_wkt(shapes[number], -1),
+                tiling.tile(key),
+            )
+        total, settled = total + len(pieces), settled + len(expected)
+    return total, total - settled
