@@ -11,6 +11,7 @@ from ..shapes.ranges import changes
 from ..shapes.rings import bends
 from ..shapes.shape import Array, Indices, Mask
 from .chains import Chains, Stops
+from .junctions import Junctions
 from .visible import CUT, Points
 from .visits import Visits
 
@@ -37,7 +38,13 @@ class Border(NamedTuple):
 
 
 def border(
-    rings: Paths, visits: Visits, is_open: Mask, chains: Chains, is_forward: Mask, stops: Stops
+    rings: Paths,
+    visits: Visits,
+    is_open: Mask,
+    chains: Chains,
+    is_forward: Mask,
+    stops: Stops,
+    junctions: Junctions,
 ) -> Border:
     """Mark the visits that are open. A chain is forward if it has the polygon on its right."""
     count = len(chains.visit)
@@ -48,11 +55,12 @@ def border(
     event = np.lexsort((along, visit * 4 + side))
     event = event[is_open[visit[event]]]
 
-    # Only a vertex may be in one place twice, for its two edges.
+    # Only a vertex may be in one place twice, for its two edges, or with its twin as a stop.
     again = (~changes(visit[event], side[event], along[event])).nonzero()[0]
     one, other = event[again - 1], event[again]
     is_one_vertex = (points.vertex[one] == points.vertex[other]) & (points.vertex[one] != CUT)
-    visits.is_doubtful[visit[one[~is_one_vertex]]] = True
+    is_twin = (step[other] == 0) & junctions.are_twins(points.vertex[one], points.vertex[other])
+    visits.is_doubtful[visit[one[~is_one_vertex & ~is_twin]]] = True
 
     # Where a ring touches the border and turns back, its bend tells which comes first.
     tips = (is_one_vertex & (step[other] == ENTRY)).nonzero()[0]

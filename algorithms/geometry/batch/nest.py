@@ -6,14 +6,16 @@ import numpy as np
 
 from ..shapes.boxes import Boxes, overlaps
 from ..shapes.paths import Paths
-from ..shapes.ranges import expanded, joined, offsets
+from ..shapes.ranges import joined
 from ..shapes.rings import encloses, meetings
 from ..shapes.shape import Array, Indices
-from .stitch import Loops
+from .loops import Loops
 from .visits import Visits
 
 
-def shells_of(holes: Loops, shells: Loops, pool: Array, visits: Visits) -> Indices:
+def shells_of(
+    holes: Loops, shells: Loops, pool: Array, junctions: Indices, visits: Visits
+) -> Indices:
     """Return the shell of each hole. It means nothing where the visit is in doubt."""
     counts = np.bincount(shells.visit, minlength=visits.size)
     visits.is_doubtful[holes.visit[counts[holes.visit] == 0]] = True
@@ -23,22 +25,24 @@ def shells_of(holes: Loops, shells: Loops, pool: Array, visits: Visits) -> Indic
         return home
 
     shell, hole = is_crowded[shells.visit].nonzero()[0], is_crowded[holes.visit].nonzero()[0]
-    rings, visit, owner = _paths(shells, shell, pool), shells.visit[shell], np.arange(len(shell))
+    loops, owner = shells.take(shell), np.arange(len(shell))
+    last_owner = loops.visit.searchsorted(loops.visit, "right") - 1
     if len(hole):
-        inner = _paths(holes, hole, pool)
-        around = _around(inner, holes.visit[hole], rings, visit, visits)
+        inner = holes.take(hole)
+        around = _around(inner.paths(pool), inner.visit, loops.paths(pool), loops.visit, visits)
         home[hole] = shell[around]
-        bounds = np.concatenate([rings.bounds, len(rings.rows) + inner.bounds[1:]])
-        rings = Paths(np.concatenate([rings.rows, inner.rows]), bounds)
-        owner = np.concatenate([owner, around])
-    _doubt_unless_apart(rings, owner, visit, visits)
+        loops, owner = Loops.joined(loops, inner), np.concatenate([owner, around])
+
+    # Two polygons may only share one vertex at a time, on the border or at a junction.
+    rings = loops.paths(pool)
+    for a, b, c, d, edge in meetings(rings, owner, last_owner[owner]):
+        visit = loops.visit[rings.path_of(edge)]
+        has_a, has_b = ((end == c).all(axis=1) | (end == d).all(axis=1) for end in (a, b))
+        shared, (lows, highs) = rings.xy(edge + has_b).T, visits.windows.take(visit)
+        is_allowed = ((shared == lows) | (shared == highs)).any(axis=0)
+        is_allowed |= np.isin(loops.vertices[edge + has_b], junctions)
+        visits.is_doubtful[visit[(has_a == has_b) | ~is_allowed]] = True
     return home
-
-
-def _paths(loops: Loops, chosen: Indices, pool: Array) -> Paths:
-    counts = np.diff(loops.bounds)[chosen]
-    vertices = loops.vertices[expanded(loops.bounds[chosen], counts)]
-    return Paths(pool.take(vertices, axis=0)[:, :2], offsets(counts))
 
 
 def _around(
@@ -58,15 +62,3 @@ def _around(
         found = np.bincount(hole[inside], minlength=holes.count)
     visits.is_doubtful[hole_visit[(found != 1) | (points == towards).all(axis=1)]] = True
     return around
-
-
-def _doubt_unless_apart(rings: Paths, owner: Indices, visit: Indices, visits: Visits) -> None:
-    """Two polygons may only share a vertex on the border. `visit` is given for each owner."""
-    last_owner = visit.searchsorted(visit, "right") - 1
-    for a, b, c, d, ring in meetings(rings, owner, last_owner[owner]):
-        where = visit[owner[ring]]
-        lows, highs = visits.windows.take(where)
-        has_a, has_b = ((end == c).all(axis=1) | (end == d).all(axis=1) for end in (a, b))
-        shared = np.where(has_a[:, None], a, b).T
-        is_on_border = ((shared == lows) | (shared == highs)).any(axis=0)
-        visits.is_doubtful[where[(has_a == has_b) | ~is_on_border]] = True

@@ -10,14 +10,15 @@ from ..shapes.planes import corner_planes, corner_rows
 from ..shapes.ranges import changes, expanded, offsets
 from ..shapes.rings import CLOCKWISE, bends, directions
 from ..shapes.shape import Array, Indices, Mask
-from ..shapes.touching import touching
 from ..tiles.table import TileTable
 from .border import CORNER, Marks, border
 from .chains import Chains, Stops, taken_apart
 from .features import Batch
+from .junctions import Junctions
+from .loops import Loops
 from .nest import shells_of
 from .pieces import Doubts, Draft
-from .stitch import Loops, cover, stitched
+from .stitch import cover, stitched
 from .visible import CUT, Points
 from .visits import Visits
 
@@ -30,49 +31,50 @@ class PolygonDrafter:
         self._has_neighbours = has_neighbours
         self._edges = batch.paths.edges_meeting(*every_tile.lines())
         self._part_of_edge = batch.part_of_path[batch.paths.path_of(self._edges)]
-        _, self._touches = touching(
-            batch.paths, self._edges, batch.part_of_path, batch.feature_of_path
-        )
         turning, self._has_plain_turn = directions(batch.paths)
         self._is_clockwise = turning == CLOCKWISE
+        # Whether each ring has its polygon on the right.
+        self._is_forward = self._is_clockwise == batch.begins_part
+        self._junctions = Junctions(batch, self._edges, self._is_forward, self._has_plain_turn)
 
     def draft(self, table: TileTable, most: float) -> tuple[Draft, Doubts]:
-        visits = Visits(self._batch, table, most)
-        visits.doubt_near(self._touches)
-        shells, holes, pool = self._loops(visits)
+        batch, visits = self._batch, Visits(self._batch, table, most)
+        visits.doubt_near(self._junctions.odd)
+        shells, tips, pool = self._shells(visits)
         checkpoint()
-        home = shells_of(holes, shells, pool, visits)
+        ring, visit = self._holes(visits, tips)
+        is_reversed = (
+            self._is_forward[ring] != self._is_forward[batch.first_path[visits.part[visit]]]
+        )
+        shells, holes = self._junctions.parted(
+            shells, self._as_loops(ring, visit), is_reversed, pool, visits
+        )
+        home = shells_of(holes, shells, pool, self._junctions.vertices, visits)
         doubtful = visits.is_doubtful.nonzero()[0]
-        doubts = Doubts(self._batch.feature_of_part[visits.part[doubtful]], visits.tile[doubtful])
+        doubts = Doubts(batch.feature_of_part[visits.part[doubtful]], visits.tile[doubtful])
         return self._draft(visits, shells, holes, home, pool), doubts
 
-    def _loops(self, visits: Visits) -> tuple[Loops, Loops, Array]:
-        """Return the new shells, the holes that are not cut, and the rows that both refer to."""
+    def _shells(self, visits: Visits) -> tuple[Loops, Chains, Array]:
+        """Return the new shells, the holes that have a tip on the border, and the pool of rows."""
         batch, rings = self._batch, self._rings
         is_covered = visits.covered_at_start(self._edges, self._part_of_edge)
         chains, stops = taken_apart(rings, self._edges, self._part_of_edge, visits)
         self._doubt_fusing(chains, visits)
 
         # A hole that touches the border at one vertex is still a hole, and leaves a stop there.
-        is_shell = batch.begins_part[chains.ring]
-        is_round = (
-            (chains.opening.vertex == chains.closing.vertex)
-            & (chains.opening.vertex != CUT)
-            & ~is_shell
-        )
-        tips, chains, is_shell = chains.take(is_round), chains.take(~is_round), is_shell[~is_round]
+        is_round = (chains.opening.vertex == chains.closing.vertex) & (chains.opening.vertex != CUT)
+        is_round &= ~batch.begins_part[chains.ring]
+        tips, chains = chains.take(is_round), chains.take(~is_round)
         visits.is_doubtful[tips.visit[~self._is_plain_hole(tips)]] = True
         first_tip = 2 * len(chains.visit) + len(stops.visit)
         stops = Stops(
-            np.concatenate([stops.visit, tips.visit]),
-            Points.joined(stops.points, tips.opening),
+            np.concatenate([stops.visit, tips.visit]), Points.joined(stops.points, tips.opening)
         )
 
         checkpoint()
-        is_open = is_covered.copy()
+        is_open, is_forward = is_covered.copy(), self._is_forward[chains.ring]
         is_open[chains.visit] = is_open[tips.visit] = True
-        is_forward = self._is_clockwise[chains.ring] == is_shell
-        marked = border(rings, visits, is_open, chains, is_forward, stops)
+        marked = border(rings, visits, is_open, chains, is_forward, stops, self._junctions)
         marks, covers = marked.marks, cover(marked.marks, is_covered)
         is_tip = marks.event >= first_tip
         visits.is_doubtful[marks.visit[(covers < is_tip) | (covers > 1)]] = True
@@ -84,7 +86,7 @@ class PolygonDrafter:
             visits, marked, is_covered, chains, is_forward, is_clockwise, is_hidden, len(rings.rows)
         )
         self._give_corners_values(marks, visits)
-        return shells, self._holes(visits, tips), np.concatenate([rings.rows, marks.rows])
+        return shells, tips, np.concatenate([rings.rows, marks.rows])
 
     def _doubt_fusing(self, chains: Chains, visits: Visits) -> None:
         """Rounding can give two parts of a feature one cut point, and so join them."""
@@ -101,10 +103,15 @@ class PolygonDrafter:
         )
 
     def _is_plain_hole(self, tips: Chains) -> Mask:
-        """Whether a ring bends at its tip as it does elsewhere, which a tangled one need not."""
+        """Whether a ring touches no other, and bends at its tip as a simple ring must."""
         bend = bends(self._rings, tips.opening.vertex, tips.ring)
-        return self._has_plain_turn[tips.ring] & (
-            bend == np.where(self._is_clockwise[tips.ring], -1, 1)
+        is_simple = self._has_plain_turn[tips.ring] & (
+            (bend == CLOCKWISE) == self._is_clockwise[tips.ring]
+        )
+        return (
+            is_simple
+            & (bend != 0)
+            & ~np.isin(tips.ring, self._rings.path_of(self._junctions.vertices))
         )
 
     def _is_idle(self, marks: Marks, is_tip: Mask, visits: Visits) -> Mask:
@@ -127,8 +134,8 @@ class PolygonDrafter:
             )
             rows[own] = corner_rows(planes, rows[own, :2], rows.shape[1])
 
-    def _holes(self, visits: Visits, tips: Chains) -> Loops:
-        """The rings within the tile of a visit that is not whole. Those with a tip begin there."""
+    def _holes(self, visits: Visits, tips: Chains) -> tuple[Indices, Indices]:
+        """Return the rings within the tile of a visit that is not whole, and those visits."""
         batch, rings = self._batch, self._rings
         ring = (np.bincount(batch.part_of_path)[batch.part_of_path] > 1).nonzero()[0]
         which, visit = visits.meeting(
@@ -139,48 +146,32 @@ class PolygonDrafter:
         is_inside = ((lows < boxes.lows) & (boxes.highs < highs)).all(axis=0)
         ring, visit = ring[is_inside], visit[is_inside]
         visits.is_doubtful[visit[batch.begins_part[ring]]] = True
+        return np.concatenate([tips.ring, ring]), np.concatenate([tips.visit, visit])
 
-        start = np.concatenate([tips.opening.vertex, rings.firsts[ring]])
-        ring = np.concatenate([tips.ring, ring])
-        begin, end = rings.firsts[ring], rings.lasts[ring]
-        firsts, counts = (
-            np.column_stack([start, begin]),
-            np.column_stack([end - start, start + 1 - begin]),
-        )
-        return Loops(
-            np.concatenate([tips.visit, visit]),
-            expanded(firsts.ravel(), counts.ravel()),
-            offsets(end + 1 - begin),
-        )
-
-    def _whole_parts(self, visits: Visits) -> tuple[Loops, Indices]:
-        """The rings of the parts that lie within their tile, and their numbers."""
-        batch, rings, visit = self._batch, self._rings, visits.is_whole.nonzero()[0]
-        ring_counts = np.bincount(batch.part_of_path)[visits.part[visit]]
-        ring = expanded(batch.first_path[visits.part[visit]], ring_counts)
-        counts = np.diff(rings.bounds)[ring]
-        return Loops(
-            visit.repeat(ring_counts), expanded(rings.firsts[ring], counts), offsets(counts)
-        ), ring
+    def _as_loops(self, ring: Indices, visit: Indices) -> Loops:
+        counts = np.diff(self._rings.bounds)[ring]
+        return Loops(visit, expanded(self._rings.firsts[ring], counts), offsets(counts))
 
     def _draft(
         self, visits: Visits, shells: Loops, holes: Loops, home: Indices, pool: Array
     ) -> Draft:
-        whole, ring = self._whole_parts(visits)
-        loops, count = (shells, holes, whole), len(shells.visit)
-        visit = np.concatenate([some.visit for some in loops])
-        counts = np.concatenate([np.diff(some.bounds) for some in loops])
+        """Put each hole after its shell, and add the parts that lie within their tile."""
+        batch, whole = self._batch, visits.is_whole.nonzero()[0]
+        ring_counts = np.bincount(batch.part_of_path)[visits.part[whole]]
+        ring = expanded(batch.first_path[visits.part[whole]], ring_counts)
+        loops = Loops.joined(shells, holes, self._as_loops(ring, whole.repeat(ring_counts)))
+        count = len(shells.visit)
         polygon = np.concatenate([np.arange(count), home, np.zeros_like(ring)])
         begins_part = np.concatenate(
-            [np.arange(count + len(home)) < count, self._batch.begins_part[ring]]
+            [np.arange(count + len(home)) < count, batch.begins_part[ring]]
         )
-        order = (visit * (count + 1) + polygon).argsort(kind="stable")
-        visit = visit[order]
+        order = (loops.visit * (count + 1) + polygon).argsort(kind="stable")
+        visit = loops.visit[order]
         return Draft(
             pool,
-            np.concatenate([some.vertices for some in loops]),
-            offsets(counts)[order],
-            counts[order],
+            loops.vertices,
+            loops.bounds[order],
+            np.diff(loops.bounds)[order],
             visits.part[visit],
             visits.tile[visit],
             begins_part[order],

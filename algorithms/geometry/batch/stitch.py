@@ -10,15 +10,8 @@ from ..shapes.ranges import changes, expanded, following, offsets
 from ..shapes.shape import Indices, Mask
 from .border import ENTRY, EXIT, Border, Marks
 from .chains import Chains
+from .loops import Loops, cycles
 from .visits import Visits
-
-
-class Loops(NamedTuple):
-    """Closed rings as indices into the source's rows, which are followed by the marks' rows."""
-
-    visit: Indices
-    vertices: Indices
-    bounds: Indices
 
 
 class _Ways(NamedTuple):
@@ -76,7 +69,7 @@ def stitched(
     onward[way_of_chain[arriving]] = np.where(
         is_covered[visit[entering]], later[entering], entering
     )
-    loop, rank = _cycles(onward)
+    loop, rank = cycles(onward)
 
     previous = np.empty_like(last)
     previous[later] = last
@@ -107,21 +100,6 @@ def stitched(
 def cover(marks: Marks, is_covered: Mask) -> Indices:
     """How often the border after each mark is covered: 0 or 1, unless the rings are tangled."""
     return is_covered[marks.visit] + marks.step.cumsum()
-
-
-def _cycles(onward: Indices) -> tuple[Indices, Indices]:
-    """Name each item's cycle by its least member, and count the steps to the one before that.
-
-    Each round doubles the length of a jump.
-    """
-    least, jump = np.arange(len(onward)), onward
-    while (least != least[onward]).any():
-        least, jump = np.minimum(least, least[jump]), jump[jump]
-    is_last = onward == least
-    steps, jump = (~is_last).astype(np.int64), np.where(is_last, np.arange(len(onward)), onward)
-    while not is_last[jump].all():
-        steps, jump = steps + steps[jump], jump[jump]
-    return least, steps
 
 
 def _loops(ways: _Ways, visit: Indices, loop: Indices, rank: Indices) -> Loops:

@@ -18,13 +18,13 @@ CLOCKWISE, ANTICLOCKWISE = -1, 1
 
 
 class Meetings(NamedTuple):
-    """Edges ab that meet edges cd, and the rings that ab are on."""
+    """Edges ab that meet edges cd, and the numbers of the former."""
 
     a: Array
     b: Array
     c: Array
     d: Array
-    ring: Indices
+    edge: Indices
 
 
 def direction(ring: Array) -> int:
@@ -119,7 +119,7 @@ def meetings(rings: Paths, labels: Indices, upto: Indices) -> Iterator[Meetings]
         sides = turns(*map(np.concatenate, ([a, a, c, c], [b, b, d, d], [c, d, a, b])))
         of_c, of_d, of_a, of_b = sides.reshape(4, -1)
         meet = (of_c * of_d <= 0) & (of_a * of_b <= 0)
-        yield Meetings(a[meet], b[meet], c[meet], d[meet], ring[i[meet]])
+        yield Meetings(a[meet], b[meet], c[meet], d[meet], edges[i[meet]])
 
 
 def turns(a: Array, b: Array, c: Array) -> Indices:

@@ -120,9 +120,21 @@ class PolygonClipper:
                 if ring == self._flat.first_path[part]:
                     turning = CLOCKWISE  # A bay of the shell, closed off: it runs against it.
             step = 1 if turning == self._direction(ring) else -1
-            kind.append(self._refill(vertices[::step], part))
+            kind.append(
+                self._refill(
+                    self._from_start(vertices[::step], ring) if kind is holes else vertices[::step],
+                    part,
+                )
+            )
         junctions = {chain[0].place for chain in polygon.chains} | polygon.stops.keys()
         return nest(shells, islands, holes + polygon.untouched, junctions)
+
+    def _from_start(self, loop: list[Vertex], ring: int) -> list[Vertex]:
+        """Have a hole begin where its source does."""
+        numbers = [vertex.number for vertex in loop]
+        twins = int(self._flat.firsts[ring]), int(self._flat.lasts[ring])
+        start = next((numbers.index(number) for number in twins if number in numbers), 0)
+        return loop[start:-1] + loop[: start + 1]
 
     def _bridged(self, polygon: PartOutline) -> list[Part]:
         """The algorithm's own rings fill the right points by the even-odd rule, however tangled."""

@@ -1,0 +1,156 @@
+"""Rings that share a vertex, as those traced from a raster do. A cut may leave it a mere pinch."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..shapes.ranges import changes, expanded, following, offsets, owners
+from ..shapes.rings import turns
+from ..shapes.shape import Array, Indices, Mask
+from ..shapes.touching import touching
+from .features import Batch
+from .loops import Loops, cycles
+from .visits import Visits
+
+
+class Junctions:
+    """A touch is plain if it is of two rings, at a vertex of both, and they do not cross there.
+
+    `is_forward` says of each ring if it has its polygon on the right, and `is_plain` if that is sure.
+    """
+
+    def __init__(self, batch: Batch, crossing: Indices, is_forward: Mask, is_plain: Mask) -> None:
+        self._rings = rings = batch.paths
+        self._is_forward = is_forward
+        edges, vertices = touching(rings, crossing, batch.part_of_path, batch.feature_of_path)
+        # The vertices whose touches are not plain; and in order those that are, with their twins.
+        self.odd = self.vertices = self._twins = vertices
+        if not len(vertices):
+            return
+
+        place = rings.rows[vertices].view(np.int64)
+        at_start, at_end = (
+            (rings.rows[end].view(np.int64) == place).all(axis=1) for end in (edges, edges + 1)
+        )
+        is_at_vertex = at_start | at_end
+        one, other = (self._opening(ends[is_at_vertex]) for ends in (vertices, edges + at_end))
+        one, other = np.divmod(
+            np.unique([one * len(rings.rows) + other, other * len(rings.rows) + one]),
+            len(rings.rows),
+        )
+
+        ring, other_ring = rings.path_of(one), rings.path_of(other)
+        is_within_part = batch.part_of_path[ring] == batch.part_of_path[other_ring]
+        is_alone = changes(one) & np.roll(changes(one), -1)
+        is_fine = is_alone & is_plain[ring] & (ring != other_ring)
+        is_fine &= ~is_within_part | self._has_on_its_right(one, other)
+        self.odd = np.concatenate([vertices[~is_at_vertex], one[~is_fine]])
+        self.vertices, self._twins = one[is_within_part], other[is_within_part]
+
+    def are_twins(self, one: Indices, other: Indices) -> Mask:
+        return (
+            np.isin(one, self.vertices) & (self._twin(one) == other)
+            if len(self.vertices)
+            else np.zeros(len(one), bool)
+        )
+
+    def parted(
+        self, shells: Loops, holes: Loops, is_reversed: Mask, pool: Array, visits: Visits
+    ) -> tuple[Loops, Loops]:
+        """Where junctions are all that join two sides of a shell, make those shells of their own.
+
+        A hole `is_reversed` if it runs the way its shell does.
+        """
+        if not len(self.vertices):
+            return shells, holes
+        loops, is_junction = Loops.joined(shells, holes), np.zeros(len(pool), bool)
+        is_junction[self.vertices] = True
+        at = is_junction[loops.vertices].nonzero()[0]
+        loop = loops.bounds.searchsorted(at, "right") - 1
+        is_kept = (at + 1 < loops.bounds[loop + 1]) & ~visits.is_doubtful[loops.visit[loop]]
+        at, loop = at[is_kept], loop[is_kept]
+        vertex, visit = loops.vertices[at], loops.visit[loop]
+
+        # A pass is a loop's way through a junction. Its mate is the other one there.
+        order = np.lexsort((np.minimum(vertex, self._twin(vertex)), visit))
+        mate = np.empty_like(order)
+        mate[order] = order.reshape(-1, 2)[:, ::-1].ravel()
+        steps = np.where(
+            np.concatenate([np.zeros(len(shells.visit), bool), is_reversed])[loop], -1, 1
+        )
+        later = following(changes(loop))
+        onward = np.where(steps > 0, later, later.argsort())
+
+        # Changing rings at every junction goes round each piece. A junction that a piece has on
+        # both sides only holds a hole, and keeping to the ring there splits that off again.
+        piece, _ = cycles(mate[onward])
+        is_change = piece != piece[mate]
+        cycle, rank = cycles(np.where(is_change[onward], mate[onward], onward))
+        passes = np.arange(len(at))
+        split_off = (cycle == passes) * 1.0 - (piece == passes) - ~is_change / 2
+        visits.is_doubtful[np.bincount(visit, split_off, visits.size) != 0] = True
+
+        is_changed = np.bincount(loop[is_change], minlength=len(loops.visit)) > 0
+        way = is_changed[loop].nonzero()[0]
+        if not len(way):
+            return shells, holes
+        way = way[np.lexsort((-rank[way], cycle[way]))]
+        new = _along(loops, loop[way], at[way], at[onward[way]], steps[way], changes(cycle[way]))
+        visits.is_doubtful[new.visit[~_run_along_border(new, pool, visits)]] = True
+        count = len(shells.visit)
+        shells = Loops.joined(shells.take((~is_changed[:count]).nonzero()[0]), new)
+        return shells.take(shells.visit.argsort(kind="stable")), holes.take(
+            (~is_changed[count:]).nonzero()[0]
+        )
+
+    def _twin(self, vertices: Indices) -> Indices:
+        return self._twins.take(self.vertices.searchsorted(vertices), mode="clip")
+
+    def _opening(self, vertices: Indices) -> Indices:
+        """Name a ring's closing vertex by its first."""
+        ring = self._rings.path_of(vertices)
+        return np.where(vertices == self._rings.lasts[ring], self._rings.firsts[ring], vertices)
+
+    def _has_on_its_right(self, one: Indices, other: Indices) -> Mask:
+        """Whether both edges at another vertex lie on the polygon's side of those at one."""
+        (before, after), here = self._neighbours(one), self._rings.xy(one)
+        is_reflex, result = turns(before, here, after) > 0, np.ones(len(one), bool)
+        for point in self._neighbours(other):
+            first, second = turns(before, here, point) < 0, turns(here, after, point) < 0
+            result &= np.where(is_reflex, first | second, first & second)
+        return result
+
+    def _neighbours(self, vertices: Indices) -> tuple[Array, Array]:
+        rings = self._rings
+        ring = rings.path_of(vertices)
+        ends = np.array(
+            [
+                np.where(vertices == rings.firsts[ring], rings.lasts[ring], vertices) - 1,
+                vertices + 1,
+            ]
+        )
+        before, after = rings.xy(np.where(self._is_forward[ring], ends, ends[::-1]))
+        return before, after
+
+
+def _along(
+    loops: Loops, loop: Indices, starts: Indices, ends: Indices, steps: Indices, begins: Mask
+) -> Loops:
+    """Join stretches of loops into new ones, each of which `begins` at some stretch."""
+    firsts, laps = loops.bounds[loop], np.diff(loops.bounds)[loop] - 1
+    counts = ((ends - starts) * steps - 1) % laps + 1
+    counts[np.roll(begins, -1)] += 1  # The closing vertex.
+    stretch = owners(counts)
+    at = firsts[stretch] + expanded(starts - firsts, counts, steps) % laps[stretch]
+    return Loops(
+        loops.visit[loop[begins]], loops.vertices[at], offsets(counts)[np.append(begins, True)]
+    )
+
+
+def _run_along_border(loops: Loops, pool: Array, visits: Visits) -> Mask:
+    places, loop = pool[loops.vertices].T[:2], owners(np.diff(loops.bounds))
+    lows, highs = visits.windows.take(loops.visit[loop])
+    is_along = (
+        ((places == lows) | (places == highs))[:, 1:] & (places[:, 1:] == places[:, :-1])
+    ).any(axis=0)
+    return np.bincount(loop[1:][is_along & (loop[1:] == loop[:-1])], minlength=len(loops.visit)) > 0

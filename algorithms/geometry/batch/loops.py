@@ -1,0 +1,48 @@
+"""Closed rings as lists of indices, and the cycles that links between ways make."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..shapes.paths import Paths
+from ..shapes.ranges import expanded, offsets
+from ..shapes.shape import Array, Indices
+
+
+class Loops(NamedTuple):
+    """The indices are into a pool: the source's rows, followed by the marks' rows."""
+
+    visit: Indices
+    vertices: Indices
+    bounds: Indices
+
+    @staticmethod
+    def joined(*several: Loops) -> Loops:
+        visits, vertices, bounds = zip(*several)
+        counts = np.concatenate(list(map(np.diff, bounds)))
+        return Loops(np.concatenate(visits), np.concatenate(vertices), offsets(counts))
+
+    def take(self, chosen: Indices) -> Loops:
+        counts = np.diff(self.bounds)[chosen]
+        vertices = self.vertices[expanded(self.bounds[chosen], counts)]
+        return Loops(self.visit[chosen], vertices, offsets(counts))
+
+    def paths(self, pool: Array) -> Paths:
+        return Paths(pool.take(self.vertices, axis=0)[:, :2], self.bounds)
+
+
+def cycles(onward: Indices) -> tuple[Indices, Indices]:
+    """Name each item's cycle by its least member, and count the steps to the one before that.
+
+    Each round doubles the length of a jump.
+    """
+    least, jump = np.arange(len(onward)), onward
+    while (least != least[onward]).any():
+        least, jump = np.minimum(least, least[jump]), jump[jump]
+    is_last = onward == least
+    steps, jump = (~is_last).astype(np.int64), np.where(is_last, np.arange(len(onward)), onward)
+    while not is_last[jump].all():
+        steps, jump = steps + steps[jump], jump[jump]
+    return least, steps
