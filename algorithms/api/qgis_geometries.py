@@ -35,8 +35,9 @@ def clipped(
 ) -> list[QgsGeometry]:
     results: list[QgsGeometry] = []
     for first in range(0, len(geometries), _AT_ONCE):
-        some, pieces = geometries[first : first + _AT_ONCE], {}
+        some = geometries[first : first + _AT_ONCE]
         verdict = triage(*sound_boxes(some), tilings)
+        pieces = {number: QgsGeometry(some[number]) for number in verdict.whole.tolist()}
         # For one geometry, setting up a batch would take longer than the clip.
         batched = methods if len(geometries) > 1 else None
         for number, _, content, is_whole in routed(some, verdict, tilings, batched, as_multi=False):

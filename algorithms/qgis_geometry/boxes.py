@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import chain
 from math import inf
 from typing import Any
 
@@ -11,7 +10,7 @@ import numpy as np
 from qgis.core import QgsGeometry, QgsWkbTypes
 
 from ..geometry.shapes.boxes import Boxes
-from ..geometry.shapes.shape import Kind, Mask
+from ..geometry.shapes.shape import Array, Kind, Mask
 from . import convert
 
 _GeometryType = QgsWkbTypes.GeometryType
@@ -26,9 +25,9 @@ def sound_boxes(geometries: Sequence[QgsGeometry], layer_type: Any = None) -> tu
     flat = layer_type and QgsWkbTypes.flatType(layer_type)
     kind, count = convert.FLAT_KINDS.get(flat), len(geometries)
     is_polygon = np.full(count, kind == Kind.POLYGON)
-    if flat == QgsWkbTypes.Type.Point:
-        sizes = ~np.fromiter(map(QgsGeometry.isEmpty, geometries), bool, count)
-    elif kind == Kind.LINE:
+    if flat == QgsWkbTypes.Type.Point and (places := _places(geometries)) is not None:
+        return Boxes(places, places), is_polygon
+    if kind == Kind.LINE:
         sizes = np.fromiter(map(QgsGeometry.length, geometries), float, count)
     elif kind == Kind.POLYGON:  # QgsGeometry.length would take a polygon through GEOS.
         bodies = map(QgsGeometry.constGet, geometries)
@@ -37,10 +36,25 @@ def sound_boxes(geometries: Sequence[QgsGeometry], layer_type: Any = None) -> tu
         sizes = np.array(list(map(_size, geometries)))
         is_polygon[:] = [g.type() == _GeometryType.PolygonGeometry for g in geometries]
 
-    sides = chain.from_iterable(map(convert.bounds, map(QgsGeometry.boundingBox, geometries)))
-    rows = np.fromiter(sides, float, 4 * count).reshape(count, 4).T.copy()
+    sides: list[float] = []
+    for box in map(QgsGeometry.boundingBox, geometries):
+        sides += box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum()
+    rows = np.array(sides).reshape(count, 4).T.copy()
     rows[:, ~((sizes > 0) & (sizes < inf) & np.isfinite(rows).all(axis=0))] = np.nan
     return Boxes(rows[:2], rows[2:]), is_polygon
+
+
+def _places(points: Sequence[QgsGeometry]) -> Array | None:
+    """Read x and y from the WKB of points, unless they are not all of one type."""
+    data, size = b"".join(map(QgsGeometry.asWkb, points)), points[0].wkbSize()
+    if not size or len(data) != size * len(points) or points[0].isMultipart():
+        return None
+    records = np.frombuffer(data, np.uint8).reshape(-1, size)
+    if points[0].type() != _GeometryType.PointGeometry or (records[:, :5] != records[0, :5]).any():
+        return None
+    places = records[:, 5:21].copy().view(float).T.copy()
+    places[:, ~np.isfinite(places).all(axis=0)] = np.nan
+    return places
 
 
 def _size(geometry: QgsGeometry) -> float:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import heapq
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import repeat
 from typing import Any
 
@@ -12,10 +12,15 @@ from qgis.core import QgsGeometry, QgsWkbTypes
 
 from ..classic.methods import AUTOMATIC, Methods
 from ..geometry.automatic import HandOver, Settled, by_number, split_many
+from ..geometry.shapes import wkb
 from ..geometry.tiles.tiling import Tiling
 from ..geometry.triage import Verdict
+from . import convert
 
 _GeometryType = QgsWkbTypes.GeometryType
+
+# In bytes of WKB for a part.
+_LONG = 16_000
 
 
 def routed(
@@ -25,7 +30,7 @@ def routed(
     methods: Methods | None,
     as_multi: bool,
 ) -> Iterator[Settled]:
-    """Yield what is settled and what is handed over, in order. With no methods, none is batched."""
+    """Yield in order the lot of those that must be opened. With no methods, none is batched."""
     is_open = ~verdict.is_outside
     is_open[verdict.whole] = False
     kinds = _batched_kinds(methods) if methods else []
@@ -37,10 +42,7 @@ def routed(
         elif not geometry.isNull():
             left.append((number, None, HandOver(), False))
 
-    streams: list[Any] = [
-        left,
-        zip(verdict.whole.tolist(), verdict.homes, repeat(None), repeat(True)),
-    ]
+    streams: list[Iterable[Settled]] = [left]
     if batched:
         is_multi = np.full(len(geometries), as_multi)
         if not as_multi:
@@ -48,6 +50,12 @@ def routed(
         blobs = [_plain_wkb(geometries[number]) for number in batched]
         streams.append(split_many(blobs, np.array(batched), is_multi, tilings))
     return heapq.merge(*streams, key=by_number)
+
+
+def with_whole(verdict: Verdict, opened: Iterator[Settled]) -> Iterator[Settled]:
+    """Add those that pass unopened, each in its place."""
+    whole = zip(verdict.whole.tolist(), verdict.homes, repeat(None), repeat(True))
+    return heapq.merge(whole, opened, key=by_number)
 
 
 def _batched_kinds(methods: Methods) -> list[Any]:
@@ -61,7 +69,14 @@ def _batched_kinds(methods: Methods) -> list[Any]:
 
 
 def _plain_wkb(geometry: QgsGeometry) -> Any:
-    """Many layers of a curved type hold few arcs or none."""
-    if QgsWkbTypes.isCurvedType(geometry.wkbType()) and not geometry.constGet().hasCurvedSegments():
+    wkb_type, size = geometry.wkbType(), geometry.wkbSize()
+    if (
+        size > _LONG
+        and wkb_type in convert.FLAT_KINDS
+        and size > _LONG * geometry.constGet().partCount()
+    ):
+        return wkb.write(convert.from_qgis(geometry)[0])  # For these, `asWkb` is the slower.
+    # Many layers of a curved type hold few arcs or none.
+    if QgsWkbTypes.isCurvedType(wkb_type) and not geometry.constGet().hasCurvedSegments():
         return geometry.constGet().segmentize().asWkb()
     return geometry.asWkb()

@@ -16,7 +16,7 @@ from .visits import Visits
 class Junctions:
     """A touch is plain if it is of two rings, at a vertex of both, and they do not cross there.
 
-    `is_forward` says of each ring if it has its polygon on the right, and `is_plain` if that is sure.
+    `is_forward` says if each ring has its polygon on the right, and `is_plain` if that is sure.
     """
 
     def __init__(self, batch: Batch, crossing: Indices, is_forward: Mask, is_plain: Mask) -> None:

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Optional
+from itertools import compress
+from typing import Callable, Optional
 
+import numpy as np
 from qgis.core import (
     QgsFeature,
     QgsGeometry,
@@ -14,10 +16,11 @@ from qgis.core import (
 )
 
 from ...classic.pacing import checkpoint
-from ...geometry.automatic import HandOver
+from ...geometry.automatic import HandOver, Settled
 from ...geometry.tiles.tiling import Key
+from ...geometry.triage import Verdict
 from ...qgis_geometry.boxes import sound_boxes
-from ...qgis_geometry.routing import routed
+from ...qgis_geometry.routing import routed, with_whole
 from ..common.text import describe, tr
 from ..crs.placement import placed
 from ..reading.layers.chunks import Chunk
@@ -56,12 +59,22 @@ class LayerClipper:
             message = tr("“{}” has no CRS, so the extent's numbers are used as they are.")
             feedback.pushWarning(message.format(source.name))
 
-    def clipped_features(self) -> Iterator[QgsFeature]:
-        """For a single window: yield the features that show in it, clipped."""
+    def clipped_features(self) -> Iterator[list[QgsFeature]]:
+        """For a single window: yield the features that show in it, clipped, a lot at a time."""
         for chunk in self.chunks():
-            for feature, _, geometry, _ in self.pieces(chunk):
+            (features, geometries), fates = chunk, bytearray(len(chunk.features))
+            verdict, routes = self._routed(chunk)
+            if self._options.repair:
+                routes = with_whole(verdict, routes)
+            else:  # Most lie inside. They pass with as few calls into QGIS as can be.
+                np.frombuffer(fates, np.uint8)[verdict.whole] = WHOLE
+                if QgsWkbTypes.isMultiType(self.output_type):
+                    conformed = self._conformer()
+                    for feature, geometry in compress(zip(features, geometries), fates):
+                        feature.setGeometry(conformed(geometry))
+            for feature, _, geometry, _ in self._pieces(chunk, routes, fates):
                 feature.setGeometry(geometry)
-                yield feature
+            yield list(compress(features, fates))
 
     def chunks(self) -> Iterator[Chunk]:
         """Yield the features near the tiles, with progress. Afterwards, complete the tally."""
@@ -80,21 +93,25 @@ class LayerClipper:
 
     def pieces(self, chunk: Chunk) -> Iterator[Piece]:
         """Yield what each tile gets of each feature, in the features' order, and count them."""
-        (features, geometries), placement, options = chunk, self.placement, self._options
-        source_type = self.source.layer_type.wkb_type
-        verdict = placement.triage(*sound_boxes(geometries, source_type))
-        as_multi = QgsWkbTypes.isMultiType(self.output_type)
-        finisher = Finisher(placement, options, as_multi, self.tally)
-        methods = None if placement.is_curved else options.methods
-        conformed, is_plain = (
-            conformer(source_type, self.output_type),
-            not (options.repair or options.with_share),
-        )
+        return self._pieces(chunk, with_whole(*self._routed(chunk)), bytearray(len(chunk.features)))
 
-        fates = bytearray(len(features))
-        for number, key, content, is_whole in routed(
-            geometries, verdict, placement.tilings, methods, as_multi
-        ):
+    def _routed(self, chunk: Chunk) -> tuple[Verdict, Iterator[Settled]]:
+        placement, geometries = self.placement, chunk.geometries
+        verdict = placement.triage(*sound_boxes(geometries, self.source.layer_type.wkb_type))
+        methods = None if placement.is_curved else self._options.methods
+        as_multi = QgsWkbTypes.isMultiType(self.output_type)
+        return verdict, routed(geometries, verdict, placement.tilings, methods, as_multi)
+
+    def _conformer(self) -> Callable[[QgsGeometry], QgsGeometry]:
+        return conformer(self.source.layer_type.wkb_type, self.output_type)
+
+    def _pieces(self, chunk: Chunk, routes: Iterator[Settled], fates: bytearray) -> Iterator[Piece]:
+        (features, geometries), options, conformed = chunk, self._options, self._conformer()
+        finisher = Finisher(
+            self.placement, options, QgsWkbTypes.isMultiType(self.output_type), self.tally
+        )
+        is_plain = not (options.repair or options.with_share)
+        for number, key, content, is_whole in routes:
             feature, geometry = features[number], geometries[number]
             if isinstance(content, HandOver) or not is_plain:
                 for tile, piece, share, fate in finisher.pieces(

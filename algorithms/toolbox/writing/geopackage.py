@@ -45,7 +45,7 @@ class GeoPackage:
         self,
         source: Source,
         near: Window | None,
-        features: Iterable[QgsFeature],
+        lots: Iterable[list[QgsFeature]],
         style: QgsMapLayerStyle | None,
     ) -> str:
         """Write a table named after the source. Return the URI that it will have."""
@@ -59,7 +59,7 @@ class GeoPackage:
         if needs_staging(source.layer_type, schema):
             sink.write_all(())
             sink = StagedSink(schema, source.layer_type, draft_uri, self._draft, table)
-        sink.write_all(schema.adapted(features))
+        sink.write_all(map(schema.adapted, lots))
         if style is not None:
             written = QgsVectorLayer(draft_uri, table, "ogr")
             style.writeToLayer(written)

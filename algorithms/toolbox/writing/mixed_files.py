@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from osgeo import gdal
@@ -59,9 +59,9 @@ class StagedSink(Sink):
             raise write_error(schema.destination.text, error)
         super().__init__(exporter, uri, schema.destination._replace(driver="GPKG"))
 
-    def write_all(self, features: Iterable[QgsFeature]) -> None:
+    def write_all(self, lots: Iterable[Sequence[QgsFeature]]) -> None:
         try:
-            super().write_all(features)
+            super().write_all(lots)
             checkpoint()
             self._copy()
         finally:

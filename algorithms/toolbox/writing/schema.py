@@ -110,10 +110,10 @@ class CopySchema(Schema):
         self.repeats = repeats
         self._is_plain = not (self._as_text or added or old_key)
 
-    def adapted(self, features: Iterable[QgsFeature]) -> Iterable[QgsFeature]:
-        return features if self._is_plain else map(self.adapt, features)
+    def adapted(self, features: list[QgsFeature]) -> list[QgsFeature]:
+        return features if self._is_plain else list(map(self._adapt, features))
 
-    def adapt(self, feature: QgsFeature) -> QgsFeature:
+    def _adapt(self, feature: QgsFeature) -> QgsFeature:
         """Bring a feature of the source to these fields, in place. The added ones are left null."""
         for index in self._as_text:
             feature.setAttribute(index, as_json(feature.attribute(index)))

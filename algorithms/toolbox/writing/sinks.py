@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from qgis.core import QgsFeature, QgsFeatureSink, QgsProcessingException, QgsVectorLayer
 
@@ -25,15 +25,15 @@ class Sink:
         self._destination = destination
         self.uri = uri
 
-    def write_all(self, features: Iterable[QgsFeature]) -> None:
-        """Write the features and close the sink, to which nothing else may refer."""
+    def write_all(self, lots: Iterable[Sequence[QgsFeature]]) -> None:
+        """Write some features at a time, and close the sink, to which nothing else may refer."""
         name, count, fast = self._destination.text, 0, QgsFeatureSink.Flag.FastInsert
-        add = self._sink.addFeature
+        add = self._sink.addFeatures
         try:
-            for feature in features:
-                if not add(feature, fast):
+            for features in lots:
+                if not add(features, fast):
                     raise write_error(name, self._sink.lastError())
-                count += 1
+                count += len(features)
             if not self._sink.flushBuffer():
                 raise write_error(name, self._sink.lastError())
         finally:

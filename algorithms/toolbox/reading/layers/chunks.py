@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import islice
+from itertools import chain, islice, takewhile
 from typing import NamedTuple
 
-from qgis.core import QgsFeature, QgsGeometry
+from qgis.core import QgsFeature, QgsFeatureIterator, QgsGeometry
 
 MOST_FEATURES = 2048
 _MOST_BYTES = 4_000_000
@@ -34,3 +34,8 @@ def next_chunk(features: Iterator[QgsFeature]) -> Chunk:
 def chunked(features: Iterator[QgsFeature]) -> Iterator[Chunk]:
     while (chunk := next_chunk(features)).features:
         yield chunk
+
+
+def refilling(features: QgsFeatureIterator, spent: list[QgsFeature]) -> Iterator[QgsFeature]:
+    """Read into features that have been used, which costs far less than making new ones."""
+    return chain(takewhile(features.nextFeature, spent), features)

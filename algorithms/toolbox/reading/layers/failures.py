@@ -17,7 +17,7 @@ from ....classic.pacing import checkpoint
 from ...common import gdal_errors
 from ...common.complaints import complaints
 from ...common.text import tr, without_password
-from .chunks import Chunk, next_chunk
+from .chunks import Chunk, next_chunk, refilling
 from .origins import SERVERS, Origin
 
 _LINES_OF_CAUSE = 4
@@ -77,7 +77,9 @@ class CheckedRead:
         # Why some features came without their geometry.
         self.flaw: str | None = None
 
-    def chunks(self) -> Iterator[Chunk]:
+    def chunks(self, reuse: bool = False) -> Iterator[Chunk]:
+        """With `reuse`, a chunk's features last only until the next is asked for."""
+        chunk = Chunk([], [])
         gdal_errors.take()
         with self._listening() as logged:
             features = self._source.getFeatures(self._request)
@@ -87,7 +89,8 @@ class CheckedRead:
             checkpoint()
             gdal_errors.take()
             with self._listening() as logged:
-                chunk = next_chunk(features)
+                chunk.geometries.clear()
+                chunk = next_chunk(refilling(features, chunk.features if reuse else []))
             if causes := self._serious(logged + gdal_errors.take()) or (
                 [] if chunk.features else on_opening
             ):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import islice
 from typing import NamedTuple
 
@@ -65,6 +65,7 @@ class Source:
         self.drawn_type = layer.geometryType()
         # Why GDAL gave some features no geometry, once they have been read.
         self.flaw: str | None = None
+        self._layer_id = layer.id()
         self._stated_type = layer.wkbType()
         self._selection = set(layer.selectedFeatureIds()) if choice.selected_only else None
         self._snapshot = QgsVectorLayerFeatureSource(layer)
@@ -83,8 +84,10 @@ class Source:
     @cached_property
     def layer_type(self) -> LayerType:
         """A file that declares no type claims that of its first feature, so all are looked at."""
-        table, found = self.origin.table, set()
-        if self.has_geometry and table and table.is_generic:
+        origin, found = self.origin, set()
+        if self.has_geometry and _is_generic(
+            self._layer_id, origin.provider, origin.source, origin.driver
+        ):
             found = {
                 f.geometry().wkbType() for f in self.features(attributes=[]) if f.hasGeometry()
             }
@@ -100,8 +103,10 @@ class Source:
         return sum(1 for _ in self.values([]))
 
     def chunks(self, near: Window | None = None) -> Iterator[Chunk]:
-        """Return at least the features that meet a box."""
-        return self._chosen(QgsFeatureRequest(), near)
+        """Return at least the features that meet a box. A chunk lasts until the next is read."""
+        return self._chosen(
+            QgsFeatureRequest(), near, reuse=self.choice == EVERY_FEATURE and not self.unsaved
+        )
 
     def features(
         self, near: Window | None = None, attributes: list[int] | None = None
@@ -133,26 +138,30 @@ class Source:
                 if shape.parts:
                     yield FlatShape(shape).box
 
-    def _chosen(self, request: QgsFeatureRequest, near: Window | None) -> Iterator[Chunk]:
+    def _chosen(
+        self, request: QgsFeatureRequest, near: Window | None, reuse: bool = False
+    ) -> Iterator[Chunk]:
         selection, (_, expression, limit) = self._selection, self.choice
         if expression:
             request.setFilterExpression(expression)
         elif selection is not None:
             request.setFilterFids(list(selection))
-        chunks = self._near(request, near)
+        chunks = self._near(request, near, reuse)
         if expression and selection is not None:  # A request cannot have both.
             chunks = chunked(f for f in _one_by_one(chunks) if f.id() in selection)
         if self.unsaved:
             chunks = chunked(self.unsaved.last(_one_by_one(chunks)))
         return chunks if limit is None else chunked(islice(_one_by_one(chunks), limit))
 
-    def _near(self, request: QgsFeatureRequest, near: Window | None) -> Iterator[Chunk]:
+    def _near(
+        self, request: QgsFeatureRequest, near: Window | None, reuse: bool
+    ) -> Iterator[Chunk]:
         if near is None:
-            yield from self._read(request).chunks()
+            yield from self._read(request).chunks(reuse)
             return
         rectangle = QgsRectangle(*near)
         filtered = self._read(QgsFeatureRequest(request).setFilterRect(rectangle))
-        yield from filtered.chunks()
+        yield from filtered.chunks(reuse)
         self.flaw = filtered.flaw
         if filtered.has_gaps:  # As for a ring that is not closed.
             seen = {feature.id() for feature in _one_by_one(filtered.chunks())}
@@ -165,6 +174,13 @@ class Source:
 
     def _read(self, request: QgsFeatureRequest) -> CheckedRead:
         return CheckedRead(self.name, self.origin, self._snapshot, request)
+
+
+@lru_cache
+def _is_generic(_layer_id: str, provider: str, source: str, driver: str) -> bool:
+    """Asking opens the file again, and the answer holds for as long as the layer's own type."""
+    table = Origin(provider, source, driver).table
+    return bool(table and table.is_generic)
 
 
 def _one_by_one(chunks: Iterator[Chunk]) -> Iterator[QgsFeature]:

@@ -84,12 +84,12 @@ def write(run: Run, grid_plan: TilePlan, keys: set[Key]) -> str:
     grid = grid_plan.tiling(float, float)
     schema = Schema(run.outputs.destination("GRID"), fields(), grid_plan.extent.crs)
 
-    def cells() -> Iterator[QgsFeature]:
+    def cells() -> Iterator[list[QgsFeature]]:
         for key in paced(sorted(keys)):
             cell = QgsFeature(schema.fields)
             cell.setGeometry(QgsGeometry.fromRect(QgsRectangle(*grid.tile(key))))
             cell.setAttributes(list(key))
-            yield cell
+            yield [cell]
 
     sink = run.outputs.open("GRID", schema, QgsWkbTypes.Type.Polygon)
     sink.write_all(cells())

@@ -48,7 +48,7 @@ class ExtentTool(Tool, QgsProcessingFeatureBasedAlgorithm):
     def execute(self, run: Run) -> Values:
         clipper = self._clipper(run)
         sink, schema = run.outputs.open_for(clipper)
-        sink.write_all(schema.adapted(clipper.clipped_features()))
+        sink.write_all(map(schema.adapted, clipper.clipped_features()))
         run.note_result(sink.uri, clipper.source, schema.fields.names())
         return {"OUTPUT": sink.uri, **clipper.tally.report(run.feedback)}
 

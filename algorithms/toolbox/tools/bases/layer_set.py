@@ -90,7 +90,7 @@ def _clippers(run: Run, sources: list[Source]) -> dict[Source, LayerClipper]:
     return clippers
 
 
-def _every_row(table: Source, tally: Tally) -> Iterator[QgsFeature]:
-    for row in table.features():
-        tally.whole += 1
-        yield row
+def _every_row(table: Source, tally: Tally) -> Iterator[list[QgsFeature]]:
+    for rows, _ in table.chunks():
+        tally.whole += len(rows)
+        yield rows

@@ -49,18 +49,18 @@ def write_pieces(
     added = [*tile_fields, *([real_field("share")] if with_share else [])]
     sink, schema = run.outputs.open_for(clipper, added, split=True)
 
-    def pieces() -> Iterator[QgsFeature]:
+    def pieces() -> Iterator[list[QgsFeature]]:
         first, last = schema.first_added, schema.first_added + len(tile_fields)
         for chunk in clipper.chunks():
-            for feature in chunk.features:
-                schema.adapt(feature).setFields(schema.fields, False)
+            for feature in schema.adapted(chunk.features):
+                feature.setFields(schema.fields, False)
             for feature, key, geometry, share in clipper.pieces(chunk):
                 feature.setGeometry(geometry)
                 for index, value in enumerate(tile_values(key), first):
                     feature.setAttribute(index, value)
                 if with_share:
                     feature.setAttribute(last, share)
-                yield feature
+                yield [feature]
 
     sink.write_all(pieces())
     run.note_result(sink.uri, clipper.source, schema.fields.names())
