@@ -7,7 +7,8 @@ from collections.abc import Iterator, Sequence
 from qgis.core import QgsGeometry, QgsWkbTypes
 
 from ..classic.methods import Methods
-from ..geometry.automatic import HandOver
+from ..geometry.automatic import batch_splitter
+from ..geometry.batch.settle import HandOver
 from ..geometry.shapes.shape import Change, Kind, Shape, shapes_in
 from ..geometry.tiles.tiling import Tiling
 from ..geometry.triage import triage
@@ -40,7 +41,9 @@ def clipped(
         pieces = {number: QgsGeometry(some[number]) for number in verdict.whole.tolist()}
         # For one geometry, setting up a batch would take longer than the clip.
         batched = methods if len(geometries) > 1 else None
-        for number, _, content, is_whole in routed(some, verdict, tilings, batched, as_multi=False):
+        for number, _, content, is_whole in routed(
+            some, verdict, batch_splitter(tilings), batched, as_multi=False
+        ):
             if is_whole:
                 pieces[number] = QgsGeometry(some[number])
             elif isinstance(content, HandOver):

@@ -5,12 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from operator import is_
 
-from ..classic.methods import Methods
-from .automatic import HandOver
+from .batch.settle import HandOver
 from .shapes.flat import FlatShape
 from .shapes.shape import Change, Collection, Geometry, without_non_finite
-from .stepwise.splitter import StepwiseSplitter
-from .tiles.tiling import Key, ShapeSplitter, Tiling
+from .tiles.tiling import Key, ShapeSplitter
 
 
 def split(
@@ -39,16 +37,14 @@ def split(
 
 
 def handed_over(
-    geometry: Geometry,
-    hand_over: HandOver,
-    tilings: Sequence[Tiling],
-    methods: Methods,
-    changes: set[Change],
+    geometry: Geometry, hand_over: HandOver, split_shape: ShapeSplitter, changes: set[Change]
 ) -> Iterator[tuple[Key, Geometry]]:
-    """Like `split` on the stepwise path, for only the tiles that the batch path left to it."""
-    pieces = split(geometry, StepwiseSplitter(tilings, methods, hand_over.windows), changes)
+    """Like `split`, for only the tiles that the batch path left undone."""
+    keys = hand_over.keys
     return (
-        (key, piece) for key, piece in pieces if hand_over.keys is None or key in hand_over.keys
+        (key, piece)
+        for key, piece in split(geometry, split_shape, changes)
+        if keys is None or key in keys
     )
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import heapq
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import repeat
 from typing import Any
@@ -11,22 +10,22 @@ import numpy as np
 from qgis.core import QgsGeometry, QgsWkbTypes
 
 from ..classic.methods import AUTOMATIC, Methods
-from ..geometry.automatic import HandOver, Settled, by_number, split_many
+from ..geometry.automatic import BatchSplitter, split_many
+from ..geometry.batch.settle import HandOver, Settled, in_order
 from ..geometry.shapes import wkb
-from ..geometry.tiles.tiling import Tiling
 from ..geometry.triage import Verdict
 from . import convert
 
 _GeometryType = QgsWkbTypes.GeometryType
 
-# In bytes of WKB for a part.
+# In bytes of WKB for a ring or line.
 _LONG = 16_000
 
 
 def routed(
     geometries: Sequence[QgsGeometry],
     verdict: Verdict,
-    tilings: Sequence[Tiling],
+    split_batch: BatchSplitter,
     methods: Methods | None,
     as_multi: bool,
 ) -> Iterator[Settled]:
@@ -48,14 +47,14 @@ def routed(
         if not as_multi:
             is_multi[batched] = [geometries[number].isMultipart() for number in batched]
         blobs = [_plain_wkb(geometries[number]) for number in batched]
-        streams.append(split_many(blobs, np.array(batched), is_multi, tilings))
-    return heapq.merge(*streams, key=by_number)
+        streams.append(split_many(blobs, np.array(batched), is_multi, split_batch))
+    return in_order(*streams)
 
 
 def with_whole(verdict: Verdict, opened: Iterator[Settled]) -> Iterator[Settled]:
     """Add those that pass unopened, each in its place."""
     whole = zip(verdict.whole.tolist(), verdict.homes, repeat(None), repeat(True))
-    return heapq.merge(whole, opened, key=by_number)
+    return in_order(whole, opened) if len(verdict.whole) else opened
 
 
 def _batched_kinds(methods: Methods) -> list[Any]:
@@ -68,13 +67,14 @@ def _batched_kinds(methods: Methods) -> list[Any]:
     return [kind for kind, method in chosen.items() if method == AUTOMATIC]
 
 
+def _paths_in(geometry: QgsGeometry) -> int:
+    """About how many. Only the first part's holes are counted."""
+    return int(geometry.constGet().partCount() + geometry.constGet().ringCount())
+
+
 def _plain_wkb(geometry: QgsGeometry) -> Any:
     wkb_type, size = geometry.wkbType(), geometry.wkbSize()
-    if (
-        size > _LONG
-        and wkb_type in convert.FLAT_KINDS
-        and size > _LONG * geometry.constGet().partCount()
-    ):
+    if size > _LONG and wkb_type in convert.FLAT_KINDS and size > _LONG * _paths_in(geometry):
         return wkb.write(convert.from_qgis(geometry)[0])  # For these, `asWkb` is the slower.
     # Many layers of a curved type hold few arcs or none.
     if QgsWkbTypes.isCurvedType(wkb_type) and not geometry.constGet().hasCurvedSegments():

@@ -18,8 +18,11 @@ from shapely import from_wkt
 
 import rectclip
 import strategies as lattice
+from agreement import assert_agree_in, fingerprint
 from cases import HARD_CASES
 from layers import ROOT
+from rectclip.algorithms.geometry.shapes import wkb
+from rectclip.algorithms.geometry.shapes.shape import shapes_in
 from reference import LINE_METHODS, POLYGON_METHODS, assert_is_expected, exact_segment
 
 WINDOW = (0, 0, 10, 10)
@@ -28,6 +31,11 @@ CROSSING = "LINESTRING ZM(-10 2 0 0,20 2 30 300)"
 
 def qgis(text):
     return QgsGeometry.fromWkt(text)
+
+
+def same_rings(geometry):
+    parsed = wkb.read(bytes(geometry.asWkb())).geometry
+    return list(map(fingerprint, shapes_in(parsed)))
 
 
 def clip_as_wkb(text, window=WINDOW, method=None):
@@ -51,6 +59,7 @@ def test_a_line_keeps_its_edges_in_order(line, window):
         pairs = (zip(part.coords, part.coords[1:]) for part in shapely.get_parts(parts))
         return [edge for of_part in pairs for edge in of_part]
 
+    assert_agree_in(window, line)
     expected = [exact_segment(*edge, window) for edge in edges(line)]
     for method in LINE_METHODS:
         found = edges(rectclip.clip(line, window, method))
@@ -87,6 +96,8 @@ def test_a_line_keeps_its_edges_in_order(line, window):
 def test_each_type_of_geometry(text, expected):
     assert rectclip.clip(qgis(text), WINDOW).asWkt(9) == qgis(expected).asWkt(9)
     assert clip_as_wkb(text).asWkt(9) == qgis(expected).asWkt(9)
+    batched, _ = rectclip.clip([qgis(text)] * 2, WINDOW)
+    assert same_rings(batched) == same_rings(qgis(expected))
 
 
 @pytest.mark.parametrize(

@@ -5,11 +5,15 @@ from collections import defaultdict
 import numpy as np
 import shapely
 
-from rectclip.algorithms.geometry.automatic import HandOver, split_many
+from rectclip.algorithms.classic.methods import FASTEST
+from rectclip.algorithms.classic.window import Window
+from rectclip.algorithms.geometry.automatic import batch_splitter, split_many
+from rectclip.algorithms.geometry.batch.settle import HandOver
 from rectclip.algorithms.geometry.shapes import wkb
 from rectclip.algorithms.geometry.shapes.shape import Kind
 from rectclip.algorithms.geometry.split import split
 from rectclip.algorithms.geometry.stepwise.splitter import StepwiseSplitter
+from rectclip.algorithms.geometry.tiles.sheets import Sheets
 
 
 def fingerprint(shape):
@@ -51,7 +55,7 @@ def assert_agree(shapes, tiling, methods, batch_size=10**9, with_m=False):
                 list(map(wkb.write, some)),
                 np.arange(len(some)),
                 np.array([s.multi for s in some]),
-                [tiling],
+                batch_splitter([tiling]),
             )
         )
         assert [number for number, *_ in results] == sorted(number for number, *_ in results)
@@ -77,3 +81,7 @@ def assert_agree(shapes, tiling, methods, batch_size=10**9, with_m=False):
             )
         total, settled = total + len(pieces), settled + len(expected)
     return total, total - settled
+
+
+def assert_agree_in(window, shape):
+    assert_agree([shape], Sheets([Window.checked(window)]), FASTEST)

@@ -44,8 +44,9 @@ class Pieces(NamedTuple):
     bounds: Indices
     feature: Indices
     tile: Indices
-    # Whether a piece is all of its feature.
+    # Whether a piece is all of its feature, and whether a path is in a part that is as it was.
     is_whole: Mask
+    is_whole_path: Mask
 
 
 def gathered(batch: Batch, table: TileTable, draft: Draft, doubts: Doubts) -> Pieces:
@@ -60,4 +61,12 @@ def gathered(batch: Batch, table: TileTable, draft: Draft, doubts: Doubts) -> Pi
     feature, tile = np.divmod(keys[bounds[:-1]], table.size)
     whole_parts = np.diff(offsets((draft.is_whole[order] & begins_part).astype(int))[bounds])
     is_whole = whole_parts == np.bincount(batch.feature_of_part)[feature]
-    return Pieces(Paths(rows, offsets(counts)), begins_part, bounds, feature, tile, is_whole)
+    return Pieces(
+        Paths(rows, offsets(counts)),
+        begins_part,
+        bounds,
+        feature,
+        tile,
+        is_whole,
+        draft.is_whole[order],
+    )

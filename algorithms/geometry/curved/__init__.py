@@ -1,1 +1,1 @@
-"""Tiles that are rectangles only in another plane. May import stepwise and below."""
+"""Tiles that are rectangles only in another plane. May import batch, stepwise and below."""

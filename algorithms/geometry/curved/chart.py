@@ -15,6 +15,7 @@ import numpy as np
 from ...classic.pacing import checkpoint
 from ...classic.window import Window
 from ..shapes.flat import FlatShape
+from ..shapes.paths import Paths
 from ..shapes.rings import enclosing
 from ..shapes.shape import Array, Indices, Kind, Mask, Part, Shape
 from ..tiles.tiling import Tiling
@@ -57,14 +58,12 @@ class Chart:
     def draw(self, shape: Shape) -> list[list[Part]]:
         """Return the charted parts for each part. A seam breaks a line into several."""
         flat = FlatShape(shape)
-        xy = flat.rows[:, :2]
-        rows = np.column_stack([self._forward(xy), flat.rows[:, 2:], xy, np.zeros(len(xy))])
-        firsts = flat.bounds
+        charted, at_seam = self.draw_paths(flat, shape.kind)
+        rows, firsts, has_seam = charted.rows, charted.bounds, at_seam.any()
         if shape.kind == Kind.POINT:
             return [[[row]] if np.isfinite(row[0, :2]).all() else [] for row in rows[:, None]]
 
         with np.errstate(all="ignore"):
-            rows, firsts, has_seam = self._with_helpers(rows, firsts)
             arrays = np.split(rows, firsts[1:-1])
             if shape.kind == Kind.LINE:
                 lines = (self._between_seams(line) if has_seam else [line] for line in arrays)
@@ -74,25 +73,38 @@ class Chart:
         parts = (arrays[a:b] for a, b in zip(flat.first_path, flat.first_path[1:]))
         return [[rings] if (rings := [r for r in part if len(r)]) else [] for part in parts]
 
-    def _with_helpers(self, rows: Array, firsts: Indices) -> tuple[Array, Indices, bool]:
-        """Return the rows, where each path now begins, and whether any path meets a seam."""
+    def draw_paths(self, paths: Paths, kind: Kind) -> tuple[Paths, Mask]:
+        """Return the charted paths, and which of them meet a seam or leave the chart."""
+        xy = paths.rows[:, :2]
+        rows = np.column_stack([self._forward(xy), paths.rows[:, 2:], xy, np.zeros(len(xy))])
+        at_seam = np.zeros(paths.count, bool)
+        at_seam[paths.path_of(np.isnan(rows[:, 0]).nonzero()[0])] = True
+        if kind == Kind.POINT:
+            return Paths(rows, paths.bounds), at_seam
+        with np.errstate(all="ignore"):
+            rows, bounds, broken = self._with_helpers(rows, paths.bounds)
+        at_seam[paths.path_of(broken)] = True
+        return Paths(rows, bounds), at_seam
+
+    def _with_helpers(self, rows: Array, firsts: Indices) -> tuple[Array, Indices, Indices]:
+        """Return the rows, where each path now begins, and the edges that cannot be followed."""
         u, v, x, y = abs(np.diff(rows.T[[0, 1, -3, -2]]))
         steps = np.maximum(u, v)
         is_short = (steps <= self._fine_step) & (np.maximum(x, y) <= self._own_step)
         is_short[firsts[1:-1] - 1] = True
         edges = (~is_short).nonzero()[0]
         if not len(edges):
-            return rows, firsts, False
+            return rows, firsts, edges
         starts, ends, offsets = rows[edges], rows[edges + 1], np.zeros(len(edges))
         block = self._tiling.block(self._box(rows))
         lines = [np.array(axis) for axis in block.lines()] if block else []
 
-        added, has_seam = [], not np.isfinite(steps).all()
+        added, broken = [], []
         for division in range(_MOST_DIVISIONS + 1):
             checkpoint()
             long = self._leaps(starts, ends) | self._needs_detail(starts, ends, lines)
             if not long.any() or division == _MOST_DIVISIONS:
-                has_seam |= bool(long.any())
+                broken.append(edges[long])
                 break
             a, b = starts[long, None], ends[long, None]
             # This sum is the same from either end, so neighbours get the same helpers.
@@ -101,7 +113,7 @@ class Chart:
             inner = points[:, 1:-1]
             inner[..., :2] = self._forward(inner[..., OWN_XY].reshape(-1, 2)).reshape(-1, 7, 2)
             inner[..., HELPER] = 1
-            has_seam |= not np.isfinite(inner[..., :2]).all()
+            broken.append(edges[long][np.isnan(inner[..., 0]).any(axis=1)])
             along = offsets[long, None] + _FRACTIONS.T / 8**division
             width = rows.shape[1]
             added.append((edges[long].repeat(7), along[:, 1:-1].ravel(), inner.reshape(-1, width)))
@@ -112,7 +124,7 @@ class Chart:
             order = np.lexsort((offsets, edges))
             rows = np.insert(rows, edges[order] + 1, helpers[order], axis=0)
             firsts = firsts + edges[order].searchsorted(firsts)
-        return rows, firsts, has_seam
+        return rows, firsts, np.concatenate(broken)
 
     def _box(self, rows: Array) -> Window:
         """Where a shape may reach on the chart, with room for its edges to bulge."""

@@ -23,6 +23,11 @@ class Spans(NamedTuple):
     path: Indices
     boxes: Boxes
 
+    def take(self, chosen: Indices) -> Spans:
+        return Spans(
+            self.firsts[chosen], self.lasts[chosen], self.path[chosen], self.boxes.take(chosen)
+        )
+
     def edges(self, chosen: Indices) -> Indices:
         return expanded(self.firsts[chosen], self.lasts[chosen] - self.firsts[chosen])
 

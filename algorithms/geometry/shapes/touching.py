@@ -8,13 +8,12 @@ that joins two pieces.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
 
 from .boxes import Boxes, overlaps, overlaps_across
-from .paths import Paths
-from .ranges import changes, expanded, joined
+from .paths import Paths, Spans
+from .ranges import changes, expanded, joined, offsets, owners
 from .shape import Indices
 
 # Rounding moves an edge by less than this fraction of its coordinates, with room to spare.
@@ -28,11 +27,17 @@ def touching(
 
     `crossing` are the edges that meet a border. The other two give each ring's part and shape.
     """
-    every_span = np.arange(len(rings.spans.path))
-    edges, vertices = joined(list(_beside(rings, crossing, every_span, shape_of)))
+    spans, cut = (
+        rings.spans,
+        Spans(
+            crossing, crossing + 1, rings.path_of(crossing), Boxes.of_edges(rings.rows, crossing)
+        ),
+    )
+    own, theirs = shape_of[cut.path], shape_of[spans.path]
+    nearby = overlaps(cut.boxes.labelled(own, own), spans.boxes.labelled(theirs, theirs))
+    edges, vertices = joined([_beside(rings, cut.take(i), spans.take(j)) for i, j in nearby])
 
-    cut_rings = rings.path_of(crossing)
-    cut_parts = part_of[cut_rings[changes(cut_rings)]]
+    cut_parts = part_of[cut.path[changes(cut.path)]]
     is_cut_twice = np.bincount(cut_parts, minlength=part_of[-1] + 1)[part_of] > 1
     of_edges, of_vertices = rings.path_of(edges), rings.path_of(vertices)
     has_touching_parts = np.zeros(shape_of[-1] + 1, bool)
@@ -44,43 +49,46 @@ def touching(
     # A group of rings that may touch each other is named by its last.
     last_of_shape, last_of_part = (of.searchsorted(of, "right") - 1 for of in (shape_of, part_of))
     groups = np.where(as_one, last_of_shape, last_of_part)
-    crowded = _crowded_spans(rings, (is_cut_twice | as_one)[rings.spans.path].nonzero()[0], groups)
-    between_rings = _beside(rings, rings.spans.edges(crowded), crowded, groups, other_rings=True)
-    return joined([(edges, vertices), *between_rings])
+    spans = spans.take((is_cut_twice | as_one)[spans.path].nonzero()[0])
+    found = [(edges, vertices)]
+    for i, j in overlaps_across(spans.boxes, spans.path, groups[spans.path]):
+        one, other = spans.take(i), spans.take(j)
+        found += _beside(rings, one, other), _beside(rings, other, one)
+    return joined(found)
 
 
-def _crowded_spans(rings: Paths, spans: Indices, groups: Indices) -> Indices:
-    """Return those spans whose box meets one of another ring in their group."""
-    ring, is_crowded = rings.spans.path[spans], np.zeros(len(spans), bool)
-    for i, j in overlaps_across(rings.spans.boxes.take(spans), ring, groups[ring]):
-        is_crowded[i] = is_crowded[j] = True
-    return spans[is_crowded]
+def _beside(rings: Paths, own: Spans, others: Spans) -> tuple[Indices, Indices]:
+    """Return the edges of some spans, with the vertices of their partners that touch them."""
+    counts = others.lasts + 1 - others.firsts
+    pair, vertices = _within(rings, own.boxes, owners(counts), expanded(others.firsts, counts))
+    if (own.lasts - own.firsts > 1).any():
+        # Each vertex that is left meets each edge that reaches into its span's box.
+        found = np.bincount(pair, minlength=len(counts))
+        counts = (own.lasts - own.firsts) * (found > 0)
+        edges, pair = expanded(own.firsts, counts), owners(counts)
+        boxes = Boxes.of_edges(rings.rows, edges)
+        counts = found[pair] * boxes.meet(others.boxes.take(pair))
+        which, vertices = _within(
+            rings, boxes, owners(counts), vertices[expanded(offsets(found)[pair], counts)]
+        )
+        edges, pair = edges[which], pair[which]
+    else:
+        edges = own.firsts[pair]
+
+    # A ring's first and last vertices are one point.
+    ring = own.path[pair]
+    laps = np.maximum(rings.lasts[ring] - rings.firsts[ring], 1)
+    is_other = (others.path[pair] != ring) | ((vertices - edges) % laps > 1)
+    return _near(rings, edges[is_other], vertices[is_other])
 
 
-def _beside(
-    rings: Paths, edges: Indices, spans: Indices, groups: Indices, other_rings: bool = False
-) -> Iterator[tuple[Indices, Indices]]:
-    """Yield edges with the vertices, in these spans and in their own group, that touch them."""
-    firsts, lasts, ring_of_span, span_boxes = rings.spans
-    ring, boxes = rings.path_of(edges), Boxes.of_edges(rings.rows, edges)
-    own, theirs = groups[ring], groups[ring_of_span[spans]]
-    for i, j in overlaps(boxes.labelled(own, own), span_boxes.take(spans).labelled(theirs, theirs)):
-        j = spans[j]
-        if other_rings:
-            differ = ring[i] != ring_of_span[j]
-            i, j = i[differ], j[differ]
-        counts = lasts[j] + 1 - firsts[j]
-        i, vertices = i.repeat(counts), expanded(firsts[j], counts)
-        for coordinates, low, high in zip((rings.x, rings.y), *boxes):
-            at = coordinates[vertices]
-            within = ((low[i] <= at) & (at <= high[i])).nonzero()[0]
-            i, vertices = i[within], vertices[within]
-
-        # A ring's first and last vertices are one point.
-        ahead, lap = vertices - edges[i], (rings.lasts - rings.firsts)[ring[i]]
-        is_same_ring = (rings.firsts[ring[i]] <= vertices) & (vertices <= rings.lasts[ring[i]])
-        is_own_end = is_same_ring & (ahead % np.maximum(lap, 1) <= 1)
-        yield _near(rings, edges[i[~is_own_end]], vertices[~is_own_end])
+def _within(rings: Paths, boxes: Boxes, box: Indices, vertices: Indices) -> tuple[Indices, Indices]:
+    """Keep the pairs of a box and a vertex in it."""
+    for coordinates, low, high in zip((rings.x, rings.y), *boxes):
+        at = coordinates[vertices]
+        kept = ((low[box] <= at) & (at <= high[box])).nonzero()[0]
+        box, vertices = box[kept], vertices[kept]
+    return box, vertices
 
 
 def _near(rings: Paths, edges: Indices, vertices: Indices) -> tuple[Indices, Indices]:

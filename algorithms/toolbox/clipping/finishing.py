@@ -6,14 +6,15 @@ from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
-from qgis.core import QgsFeature, QgsGeometry
+from qgis.core import QgsFeature, QgsGeometry, QgsWkbTypes
 
 from ...classic.methods import Methods
 from ...classic.pacing import checkpoint
-from ...geometry.automatic import HandOver
+from ...geometry.batch.settle import HandOver
 from ...geometry.shapes import wkb
 from ...geometry.shapes.measure import share, sizes
 from ...geometry.shapes.shape import Change, Geometry, Shape
+from ...geometry.split import handed_over
 from ...geometry.tiles.tiling import Key
 from ...qgis_geometry import convert
 from ..crs.placement import Placement
@@ -74,12 +75,20 @@ class Finisher:
         if is_whole and (not self._options.repair or geometry.isGeosValid()):
             yield Finished(key, geometry, 1.0, WHOLE)
             return
+        if isinstance(content, bytes) and not (is_whole or self._options.with_share):
+            piece = QgsGeometry()
+            piece.fromWkb(content)
+            if piece.type() != QgsWkbTypes.GeometryType.PolygonGeometry or piece.isGeosValid():
+                yield Finished(key, piece, None, CUT)
+                return
+
         if self._opened is None or self._opened.feature is not feature:
             self._opened = _Opened(feature, geometry, self._as_multi)
         opened, known = self._opened, set(self._opened.changes)
         clipped: Iterable[tuple[Key, Geometry]]
         if isinstance(content, HandOver):
-            clipped = self._placement.split(opened.source, content, opened.changes)
+            split_shape = self._placement.shape_splitter(content)
+            clipped = handed_over(opened.source, content, split_shape, opened.changes)
         else:
             clipped = [
                 (key, opened.source if is_whole or not content else wkb.read(content).geometry)

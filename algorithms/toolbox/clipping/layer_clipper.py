@@ -16,7 +16,7 @@ from qgis.core import (
 )
 
 from ...classic.pacing import checkpoint
-from ...geometry.automatic import HandOver, Settled
+from ...geometry.batch.settle import HandOver, Settled
 from ...geometry.tiles.tiling import Key
 from ...geometry.triage import Verdict
 from ...qgis_geometry.boxes import sound_boxes
@@ -98,9 +98,10 @@ class LayerClipper:
     def _routed(self, chunk: Chunk) -> tuple[Verdict, Iterator[Settled]]:
         placement, geometries = self.placement, chunk.geometries
         verdict = placement.triage(*sound_boxes(geometries, self.source.layer_type.wkb_type))
-        methods = None if placement.is_curved else self._options.methods
         as_multi = QgsWkbTypes.isMultiType(self.output_type)
-        return verdict, routed(geometries, verdict, placement.tilings, methods, as_multi)
+        return verdict, routed(
+            geometries, verdict, placement.split_batch, self._options.methods, as_multi
+        )
 
     def _conformer(self) -> Callable[[QgsGeometry], QgsGeometry]:
         return conformer(self.source.layer_type.wkb_type, self.output_type)
@@ -110,7 +111,7 @@ class LayerClipper:
         finisher = Finisher(
             self.placement, options, QgsWkbTypes.isMultiType(self.output_type), self.tally
         )
-        is_plain = not (options.repair or options.with_share)
+        is_plain = not (options.repair or options.with_share or self.placement.is_curved)
         for number, key, content, is_whole in routes:
             feature, geometry = features[number], geometries[number]
             if isinstance(content, HandOver) or not is_plain:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -13,14 +13,16 @@ from qgis.core import (
 
 from ...classic.methods import Methods
 from ...classic.window import Box, Window
-from ...geometry.automatic import HandOver
+from ...geometry.automatic import BatchSplitter, batch_splitter
+from ...geometry.batch.settle import HandOver
 from ...geometry.curved.chart import Chart
+from ...geometry.curved.restore import Restorer
 from ...geometry.curved.splitter import CurvedSplitter
 from ...geometry.shapes.boxes import Boxes
-from ...geometry.shapes.shape import Change, Geometry, Mask
-from ...geometry.split import handed_over, split
+from ...geometry.shapes.shape import Mask
+from ...geometry.stepwise.splitter import StepwiseSplitter
 from ...geometry.tiles.sheets import Sheets
-from ...geometry.tiles.tiling import Key, Scale, Tiling
+from ...geometry.tiles.tiling import Scale, ShapeSplitter, Tiling
 from ...geometry.triage import Verdict, triage
 from ..common.text import crs_name, tr
 from ..reading.extent import Extent
@@ -46,6 +48,7 @@ class Placement:
     def __init__(self, tilings: Sequence[Tiling], methods: Methods) -> None:
         self.tilings = tilings
         self._methods = methods
+        self.split_batch: BatchSplitter = batch_splitter(tilings)
         # Nothing of a feature outside these boxes reaches a tile.
         self.covers = [tiling.window for tiling in tilings]
         # Warnings for the log.
@@ -59,10 +62,8 @@ class Placement:
         """The boxes are in the layer's CRS."""
         return triage(boxes, is_polygon, self.tilings)
 
-    def split(
-        self, geometry: Geometry, hand_over: HandOver, changes: set[Change]
-    ) -> Iterator[tuple[Key, Geometry]]:
-        return handed_over(geometry, hand_over, self.tilings, self._methods, changes)
+    def shape_splitter(self, hand_over: HandOver) -> ShapeSplitter:
+        return StepwiseSplitter(self.tilings, self._methods, hand_over.windows)
 
     def tiles_met(self, box: Box) -> int:
         """How many tiles a box in the layer's CRS spans."""
@@ -91,15 +92,15 @@ class CurvedPlacement(Placement):
         self._own_step = max(cover.size for cover in found.covers) / _STEPS_ACROSS_COVER
         chart = Chart(self._forward, tiling, found.landmark, self._own_step, 2 * found.step)
         back = projection.back if found.is_on_map else projection.back_if_on_map
-        self._split_shape = CurvedSplitter(tiling, found.covers, chart, back, found.step, methods)
+        restorer = Restorer(tiling, back, found.step)
+        self._splitter = CurvedSplitter(tiling, found.covers, chart, restorer, methods)
+        self.split_batch = self._splitter.split_batch
 
     def triage(self, boxes: Boxes, is_polygon: Mask) -> Verdict:
         return triage(self._charted(boxes), is_polygon, self.tilings)
 
-    def split(
-        self, geometry: Geometry, hand_over: HandOver, changes: set[Change]
-    ) -> Iterator[tuple[Key, Geometry]]:
-        return split(geometry, self._split_shape, changes)
+    def shape_splitter(self, hand_over: HandOver) -> ShapeSplitter:
+        return self._splitter
 
     def _charted(self, boxes: Boxes) -> Boxes:
         """Return boxes in the tiles' CRS that hold these, or NaN where that cannot be told."""

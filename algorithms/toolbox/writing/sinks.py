@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 
 from qgis.core import QgsFeature, QgsFeatureSink, QgsProcessingException, QgsVectorLayer
 
+from ...classic.pacing import checkpoint
 from ..common import gdal_errors
 from ..common.text import tr, without_password
 from .destinations import Destination
@@ -31,6 +32,7 @@ class Sink:
         add = self._sink.addFeatures
         try:
             for features in lots:
+                checkpoint()
                 if not add(features, fast):
                     raise write_error(name, self._sink.lastError())
                 count += len(features)

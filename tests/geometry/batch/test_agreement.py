@@ -10,7 +10,7 @@ import shapely
 import strategies as lattice
 from agreement import assert_agree
 from cases import FAULTY_RINGS, FAULTY_SEGMENTS, HARD_CASES
-from rectclip.algorithms.classic.methods import Methods
+from rectclip.algorithms.classic.methods import FASTEST, Methods
 from rectclip.algorithms.classic.window import Window
 from rectclip.algorithms.geometry.batch import splitter
 from rectclip.algorithms.geometry.tiles.grid import Grid
@@ -145,3 +145,86 @@ def test_shapes_on_and_just_off_the_lines(kind, ulps, seed, monkeypatch):
             chance.choice([1, 5, 12]),
             with_m=seed % 2 == 0 and with_values,
         )
+
+
+def simple_polygons(chance):
+    tries = (shapely.Polygon(places(chance, 3, 7)) for _ in range(99))
+    return shapely.remove_repeated_points(next(polygon for polygon in tries if polygon.is_valid))
+
+
+def courtyards(chance):
+    """The hole lies on lines, and touches them with its corners."""
+    x, y = chance.randint(2, 6), chance.randint(2, 6)
+    reach = chance.choice([0.5, 1])
+    diamond = [(x - reach, y), (x + 0.25, y + 0.5), (x + 0.5, y + 0.25), (x + 0.25, y - reach)]
+    hole = chance.choice([diamond, shapely.box(x, y, x + 1, y + reach).exterior])
+    return shapely.Polygon(shapely.box(0, 0.5, 8, 8).exterior, [hole])
+
+
+def moving_lines(chance):
+    line = lines(chance)
+    return line if line.is_valid else moving_lines(chance)
+
+
+def traced_patches(chance):
+    return max(shapely.get_parts(staircases(chance)), key=shapely.area)
+
+
+@pytest.mark.parametrize(
+    "kind",
+    [points, moving_lines, simple_polygons, courtyards, traced_patches],
+    ids=lambda kind: kind.__name__,
+)
+def test_vertices_and_edges_on_the_lines_are_ordinary(kind):
+    chance = random.Random(1)
+    shapes = [kind(chance) for _ in range(60)]
+    cells = [Window(x, y, x + 4.0, y + 2.0) for x in (0.0, 4.0) for y in (0.0, 2.0, 4.0, 6.0)]
+    for tiling in (
+        Grid(Window(0.0, 0.0, 8.0, 8.0), (2.0, 2.0)),
+        Sheets(cells),
+        Sheets([Window(2.0, 1.0, 6.0, 5.0)]),
+    ):
+        pieces, handed_over = assert_agree(shapes, tiling, FASTEST)
+        assert (pieces > 10, handed_over) == (True, 0)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_traced_raster_with_many_rings_that_touch(seed):
+    chance = random.Random(seed)
+    pixels = [
+        shapely.box(x, y, x + 1, y + 1)
+        for x in range(24)
+        for y in range(24)
+        if chance.random() < 0.75
+    ]
+    patches = shapely.get_parts(shapely.union_all(pixels))
+    # Holes may run either way.
+    shapes = [
+        shapely.Polygon(p.exterior, [h.coords[:: chance.choice([1, -1])] for h in p.interiors])
+        for p in patches
+    ]
+    for offset in 0.0, 0.4:
+        tiling = Grid(Window(offset, offset, 24.0, 24.0), (8.0, 6.0))
+        pieces, handed_over = assert_agree(
+            [*shapes, shapely.MultiPolygon(shapes).reverse()], tiling, FASTEST
+        )
+        assert handed_over <= pieces / 2
+
+
+def test_only_the_tile_in_doubt_is_handed_over():
+    ring = shapely.Polygon([(0.5, 0.5), (0.5, 7.5), (7.5, 7.5), (7.5, 0.5), (3, 0.5), (3, 0.5)])
+    assert assert_agree([ring], Grid(Window(0.0, 0.0, 8.0, 8.0), (2.0, 2.0)), FASTEST) == (16, 1)
+
+
+def test_the_work_at_one_time_is_bounded(monkeypatch):
+    sizes, gathered = [], splitter.gathered
+    monkeypatch.setattr(splitter, "MOST_PAIRS", 100)
+    monkeypatch.setattr(
+        splitter, "gathered", lambda *args: sizes.append(len(args[2].tile)) or gathered(*args)
+    )
+    shapes = [shapely.Point(20, 20).buffer(radius, 2) for radius in (1, 19, 2, 3)]
+    pieces, handed_over = assert_agree(
+        shapes, Grid(Window(0.0, 0.0, 40.0, 40.0), (1.0, 1.0)), FASTEST
+    )
+    assert (sum(sizes), handed_over) == (pieces, 0)
+    assert max(sizes) < 150 < pieces / 7

@@ -8,6 +8,7 @@ from shapely import from_wkt
 
 import rectclip
 import strategies as lattice
+from agreement import assert_agree_in
 from cases import FAULTY_RINGS
 from reference import (
     POLYGON_METHODS,
@@ -25,6 +26,7 @@ WINDOW = (0, 0, 10, 10)
 def clip_by_all_methods(polygon, window):
     first, *others = (rectclip.clip(polygon, window, method) for method in POLYGON_METHODS)
     assert [other.wkb for other in others] == [first.wkb] * 2, (polygon.wkt, window)
+    assert_agree_in(window, polygon)
     return first
 
 
@@ -88,6 +90,7 @@ def test_a_rings_closing_vertex_is_not_left_in_twice(polygon, window, longest_ed
 @given(lattice.any_polygons, lattice.windows, st.sampled_from(POLYGON_METHODS))
 def test_any_polygon_keeps_its_even_odd_fill(polygon, window, method):
     result = rectclip.clip(polygon, window, method)
+    assert_agree_in(window, polygon)
     for point in probes(window):
         assert fills(result, point) == fills(polygon, point), (polygon.wkt, window)
 
@@ -96,6 +99,7 @@ def test_any_polygon_keeps_its_even_odd_fill(polygon, window, method):
 def test_overlapping_parts_keep_their_fill(parts, window):
     polygon = shapely.MultiPolygon(parts)
     result = rectclip.clip(polygon, window)
+    assert_agree_in(window, polygon)
     for point in probes(window):
         assert fills(result, point) == fills(polygon, point), (polygon.wkt, window)
 
@@ -119,6 +123,7 @@ def test_overlapping_parts_are_not_joined_by_rounding():
         shapely.Polygon(np.array(ring) * 0.1) for ring in (first, [(3, 4), (4, 0), (2, 3), (1, 0)])
     ]
     polygon, window = shapely.MultiPolygon(parts), (0, 0, 0.4, 0.4 - 3 * 0.1)
+    assert_agree_in(window, polygon)
     result = rectclip.clip(polygon, window)
     assert [fills(result, p) for p in probes(window)] == [fills(polygon, p) for p in probes(window)]
 
@@ -126,6 +131,7 @@ def test_overlapping_parts_are_not_joined_by_rounding():
 def test_pieces_that_cross_only_inside_the_window_leave_their_overlap_blank():
     hooks = from_wkt("POLYGON((1 -5,1 6,8 6,8 4,3 4,3 -2,5 -2,5 8,7 8,7 -5,1 -5))")
     result = rectclip.clip(hooks, WINDOW)
+    assert_agree_in(WINDOW, hooks)
     assert [fills(result, point) for point in [(6, 5), (4, 5), (6, 7)]] == [False, True, True]
 
 
@@ -134,14 +140,14 @@ def test_pieces_that_cross_only_inside_the_window_leave_their_overlap_blank():
 def test_rings_keep_their_direction(shell_step, hole_step):
     shell = [(-5, 1), (9, 1), (9, 9), (-5, 9)][::shell_step]
     holes = [[(5, 5), (6, 5), (6, 6)][::hole_step], [(0, 3), (2, 2), (2, 4)][::hole_step]]
-    result = rectclip.clip(shapely.Polygon(shell, holes), WINDOW)
+    result = clip_by_all_methods(shapely.Polygon(shell, holes), WINDOW)
     assert result.exterior.is_ccw == (shell_step == 1)
     assert [hole.is_ccw for hole in result.interiors] == [hole_step == 1] * 2
 
 
 def test_a_part_wholly_inside_is_untouched_even_on_the_border():
     inside = from_wkt("POLYGON((5 5,0 7,0 3,0 3,5 5))")
-    result = rectclip.clip(shapely.MultiPolygon([inside, shapely.box(8, 8, 12, 12)]), WINDOW)
+    result = clip_by_all_methods(shapely.MultiPolygon([inside, shapely.box(8, 8, 12, 12)]), WINDOW)
     assert result.geoms[0].wkb == inside.wkb
 
 
@@ -169,6 +175,7 @@ def test_long_runs_are_thinned_and_refilled(polygon, window):
     parts = [list(map(subdivided, shapely.get_rings(p))) for p in shapely.get_parts(polygon)]
     dense = shapely.MultiPolygon([(rings[0], rings[1:]) for rings in parts[:4]])
     result = rectclip.clip(dense, window)
+    assert_agree_in(window, dense)
     assert_is_intersection(result, shapely.multipolygons(shapely.get_parts(polygon)[:4]), window)
 
     def strictly_inside(geometry):

@@ -88,7 +88,7 @@ def test_an_unfinished_run_leaves_the_file_as_it_was(tmp_path, monkeypatch, endi
         stop = (lambda *_: log.cancel()) if ending == "Cancelled" else (lambda *_: 1 / 0)
         monkeypatch.setattr(module, "clip_segment", stop)
     with pytest.raises(QgsProcessingException, match=ending):
-        package([layer("POINT(2 2)"), layer(LINE)], path, log=log)
+        package([layer("POINT(2 2)"), layer(LINE)], path, log=log, LINE_METHOD=0)
     assert (path.read_bytes(), list(tmp_path.iterdir())) == (before, [path])
 
 

@@ -63,7 +63,7 @@ def test_the_grid_output_has_only_cells_that_received_something():
 @fewer
 @given(
     lattice.valid_polygons | lattice.pixel_polygons,
-    st.integers(0, 2),
+    st.integers(0, 3),
     st.sampled_from([(1, 1), (2, 1), (3, 1), (1, 0.1), (2, 0.1)]),
 )
 def test_polygons_on_cell_borders_give_each_cell_its_intersection(polygon, method, placing):
@@ -79,7 +79,7 @@ def test_polygons_on_cell_borders_give_each_cell_its_intersection(polygon, metho
 
 
 @fewer
-@given(lattice.lines, st.integers(0, 1), st.sampled_from([1, 2, 3]), st.sampled_from([1, 0.1]))
+@given(lattice.lines, st.integers(0, 2), st.sampled_from([1, 2, 3]), st.sampled_from([1, 0.1]))
 def test_lines_along_cell_borders_are_counted_once(line, method, spacing, scale):
     line, _ = lattice.scaled(line, (), scale)
     pieces = cells(grid(layer(line), spacing * scale, LINE_METHOD=method)["OUTPUT"])
@@ -103,17 +103,17 @@ def test_a_border_belongs_to_the_cell_below_or_to_the_right(text, keys):
     assert sorted(cells(grid(layer(text), 1, (0, 0, 2, 2))["OUTPUT"])) == keys
 
 
-@pytest.mark.parametrize("method", range(3))
+@pytest.mark.parametrize("method", range(4))
 @pytest.mark.parametrize(("table", "spacing"), [("countries", 7), ("states_provinces", 10)])
 def test_natural_earth_is_conserved_valid_and_seamless(table, spacing, method):
-    source = world(table)
-    results = grid(source, spacing, POLYGON_METHOD=method, ADD_SHARE=not method)
+    source, with_share = world(table), method in (0, 3)
+    results = grid(source, spacing, POLYGON_METHOD=method, ADD_SHARE=with_share)
     pieces, shares = defaultdict(list), defaultdict(float)
     for feature in results["OUTPUT"].getFeatures():
         pieces[feature["fid"]].append(to_shapely(feature.geometry()))
-        shares[feature["fid"]] += 0 if method else feature["share"]
+        shares[feature["fid"]] += feature["share"] if with_share else 0
     for fid, shape in shapes(source, "fid").items():
-        assert method or shares[fid] == pytest.approx(1, rel=1e-9)
+        assert not with_share or shares[fid] == pytest.approx(1, rel=1e-9)
         if shape.is_valid:
             assert shapely.is_valid(pieces[fid]).all()
             assert shapely.area(pieces[fid]).sum() == pytest.approx(shape.area, rel=1e-9)
@@ -123,7 +123,7 @@ def test_natural_earth_is_conserved_valid_and_seamless(table, spacing, method):
                 assert rejoined.length == pytest.approx(shape.length, rel=1e-9)
 
 
-@pytest.mark.parametrize("method", range(2))
+@pytest.mark.parametrize("method", range(3))
 def test_natural_earth_borders_keep_their_length(method):
     borders = shapely.boundary(shapes(world()))
     pieces = shapes(grid(layer(*borders), 5, LINE_METHOD=method)["OUTPUT"])
@@ -198,10 +198,11 @@ def test_a_geopackage_keeps_every_piece(tmp_path):
         "MULTIPOINT(0 0,1000 1000)",
     ],
 )
-def test_empty_cells_cost_nothing(monkeypatch, text):
+@pytest.mark.parametrize("methods", [{}, {"LINE_METHOD": 0, "POLYGON_METHOD": 2}])
+def test_empty_cells_cost_nothing(monkeypatch, text, methods):
     visits, narrowed = [], splitter.narrowed
     monkeypatch.setattr(splitter, "narrowed", lambda *args: visits.append(1) or narrowed(*args))
-    pieces = grid(layer(text), 1)["OUTPUT"].featureCount()
+    pieces = grid(layer(text), 1, **methods)["OUTPUT"].featureCount()
     assert 0 < len(visits) < 50 * pieces < 1000 * 1000 / 5
 
 

@@ -8,7 +8,7 @@ from shapely import box
 
 import strategies as lattice
 from layers import Log, column, layer, opened, run, saved, shapes
-from rectclip.algorithms.geometry.tiles.sheets import Sheets
+from rectclip.algorithms.geometry.shapes.boxes import Boxes
 
 # A course of bricks, with a gap in the lower right.
 BRICKS = [box(0, 4, 3, 8), box(3, 6, 8, 8), box(3, 4, 8, 6), box(0, 0, 5, 4), box(5, 2, 8, 4)]
@@ -75,15 +75,16 @@ def test_other_shapes_are_taken_by_their_box_with_one_warning():
     assert "1 sheet(s) have no area" in warning
 
 
-def test_sheets_are_found_through_an_index(monkeypatch):
-    offered, make = [], Sheets.__init__
-
-    def spy(self, windows, find, *rest):
-        make(self, windows, lambda near: offered.extend(find(near)) or find(near), *rest)
-
-    monkeypatch.setattr(Sheets, "__init__", spy)
-    output = split(layer("POINT(70.5 0.5)"), *[box(x, 0, x + 1, 1) for x in range(500)])
-    assert (column(output, "sheet"), set(offered)) == ([71], {70})
+@pytest.mark.parametrize("method", [0, 2])
+def test_only_the_sheets_near_a_feature_are_tried(monkeypatch, method):
+    tried, take = [], Boxes.take
+    monkeypatch.setattr(
+        Boxes, "take", lambda self, some: tried.append(len(some)) or take(self, some)
+    )
+    sheets = [box(x, 0, x + 1, 1) for x in range(500)]
+    output = split(layer("LINESTRING(70.5 0.5,71.5 0.5)"), *sheets, LINE_METHOD=method)
+    assert column(output, "sheet") == [71, 72]
+    assert 0 < max(tried) <= 3
 
 
 def test_geopackages_on_both_sides_keep_every_piece(tmp_path):

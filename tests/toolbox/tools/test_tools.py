@@ -57,8 +57,8 @@ def test_public_names(provider):
 def test_stored_method_numbers_keep_their_meaning(provider):
     tool = provider.algorithm("cliptoextent")
     assert [tool.parameterDefinition(f"{k}_METHOD").options() for k in ("LINE", "POLYGON")] == [
-        ["Cohen–Sutherland", "Nicholl–Lee–Nicholl"],
-        ["Sutherland–Hodgman", "Liang–Barsky", "Maillot"],
+        ["Cohen–Sutherland", "Nicholl–Lee–Nicholl", "Automatic"],
+        ["Sutherland–Hodgman", "Liang–Barsky", "Maillot", "Automatic"],
     ]
 
 
@@ -167,16 +167,19 @@ def test_the_log_ends_with_the_counts():
 def test_features_outside_are_never_read(monkeypatch):
     from rectclip.algorithms.toolbox.clipping.layer_clipper import LayerClipper
 
-    seen, pieces = [], LayerClipper.pieces
-    monkeypatch.setattr(
-        LayerClipper, "pieces", lambda self, f: seen.append(f["n"]) or pieces(self, f)
-    )
+    seen, routed = [], LayerClipper._routed
+
+    def spy(self, chunk):
+        seen.extend(feature["n"] for feature in chunk.features)
+        return routed(self, chunk)
+
+    monkeypatch.setattr(LayerClipper, "_routed", spy)
     clip(layer("LINESTRING(20 0,30 0)", LINE), WINDOW)
     assert seen == [2]
 
 
 def test_progress_rises_and_a_cancelled_run_is_an_error():
-    points, log, reported = layer(*["POINT(1 1)"] * 2000), Log(), []
+    points, log, reported = layer(*["POINT(1 1)"] * 10_000), Log(), []
     log.progressChanged.connect(lambda percent: (reported.append(percent), log.cancel()))
     with pytest.raises(QgsProcessingException, match="Cancelled"):
         clip(points, WINDOW, log=log)
