@@ -9,7 +9,7 @@ import time
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
-_FEWEST_ROUNDS, _MOST_ROUNDS, _SECONDS = 3, 15, 6
+_MOST_ROUNDS, _SECONDS = 15, 4
 
 
 def race(
@@ -17,26 +17,24 @@ def race(
     size: Callable[[Any], float] | None = None,
     tolerance: float = 1e-6,
 ) -> dict[str, float]:
-    """Return median seconds. `size` measures a result, and all but the floor's must match."""
-    sizes = {}
-    for name, run in contenders.items():  # This round also warms the caches.
-        result = run()
-        if size and name != "floor":
-            sizes[name] = size(result)
-    if sizes and not (0 < max(sizes.values()) <= min(sizes.values()) * (1 + tolerance)):
-        raise SystemExit(f"The contenders disagree: {sizes}")
+    """Return median seconds. `size` measures a result, and all but the floor's must match.
 
-    times: dict[str, list[float]] = {name: [] for name in contenders}
-    began = time.perf_counter()
+    They take turns until each has had its seconds or its rounds.
+    """
+    sizes, times = {}, {name: [] for name in contenders}
     for rounds in range(_MOST_ROUNDS):
-        if rounds >= _FEWEST_ROUNDS and time.perf_counter() - began > _SECONDS:
-            break
         for name, run in contenders.items():
+            if sum(times[name]) > _SECONDS:
+                continue
             result = None  # The last result is freed outside the timing.
             gc.collect()
             start = time.perf_counter()
             result = run()
             times[name].append(time.perf_counter() - start)
+            if size and not rounds and name != "floor":
+                sizes[name] = size(result)
+    if sizes and not (0 < max(sizes.values()) <= min(sizes.values()) * (1 + tolerance)):
+        raise SystemExit(f"The contenders disagree: {sizes}")
     return {name: statistics.median(seconds) for name, seconds in times.items()}
 
 

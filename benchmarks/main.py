@@ -36,7 +36,9 @@ _SECTIONS = {
 def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
     parser.add_argument("sections", nargs="*", help=f"any of {', '.join(_SECTIONS)}; default all")
-    parser.add_argument("--chart", metavar="PNG", help="draw the memory section to this file")
+    parser.add_argument(
+        "--chart", metavar="PNG", help="draw the memory and grid sections to this file"
+    )
     arguments = parser.parse_args()
     if unknown := set(arguments.sections) - set(_SECTIONS):
         parser.error(f"unknown section: {', '.join(sorted(unknown))}")
@@ -47,9 +49,9 @@ def main() -> None:
         f"NumPy {np.__version__}, Shapely {shapely.__version__}; {os.cpu_count()} cores, {_cpu()}"
     )
     for name in arguments.sections or _SECTIONS:
-        results = _SECTIONS[name]()
-        if results and arguments.chart:
-            _draw(results, arguments.chart)
+        _SECTIONS[name]()
+    if tools.results and arguments.chart:
+        _draw(tools.results, arguments.chart)
 
 
 def _cpu() -> str:
@@ -60,24 +62,16 @@ def _cpu() -> str:
 
 
 def _draw(results: dict[str, dict[str, float]], path: str) -> None:
-    figure = Figure(figsize=(7, 3.6), layout="constrained")
+    figure = Figure(figsize=(7, 1 + 0.24 * len(results)), layout="constrained")
     axes = figure.subplots()
-    places = np.arange(len(results))
-    bars = {
-        "built-in": ("Extract/clip by extent", "#9a9a9a"),
-        "ours": ("RectClip", "#f08a24"),
-        "floor": ("Copying without clipping", "#3d9be9"),
-    }
-    for number, (key, (title, colour)) in enumerate(bars.items()):
-        widths = [t[key] / t["built-in"] for t in results.values()]
-        drawn = axes.barh(places + 0.27 * (number - 1), widths, 0.27, label=title, color=colour)
-        if key == "ours":
-            axes.bar_label(drawn, [f"{ratio(1, width)} as fast" for width in widths], padding=3)
-    axes.set_yticks(places, list(results))
-    axes.invert_yaxis()
+    widths = [times["ours"] / times["built-in"] for times in results.values()]
+    axes.barh(list(results), 1, color="#dcdcdc", label="The built-in tool")
+    drawn = axes.barh(list(results), widths, color="#f08a24", label="RectClip")
+    axes.bar_label(drawn, [f"{ratio(1, width)} as fast" for width in widths], padding=3)
+    axes.set_ylim(len(results) - 0.5, -0.5)
     axes.set_xlabel("Time, as a fraction of the built-in tool's (shorter is better)")
     axes.spines[["top", "right"]].set_visible(False)
-    axes.legend(ncols=3, loc="lower center", bbox_to_anchor=(0.5, 1), frameon=False)
+    axes.legend(ncols=2, loc="lower center", bbox_to_anchor=(0.5, 1), frameon=False)
     figure.savefig(path, dpi=110)
 
 

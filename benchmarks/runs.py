@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import atexit
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import count
 from tempfile import TemporaryDirectory
 from typing import Any
+from unittest import mock
 
 from osgeo import gdal
 from qgis.core import (
     QgsApplication,
+    QgsFeature,
     QgsFeatureRequest,
     QgsFeatureSink,
     QgsProcessingContext,
@@ -20,11 +22,14 @@ from qgis.core import (
     QgsProject,
     QgsRectangle,
     QgsVectorLayer,
+    QgsWkbTypes,
 )
 from qgis.PyQt import sip
 
 import data
 import rectclip
+from rectclip.algorithms.geometry.batch.settle import HandOver
+from rectclip.algorithms.toolbox.clipping.layer_clipper import LayerClipper
 
 _scratch = TemporaryDirectory()
 atexit.register(_scratch.cleanup)
@@ -83,8 +88,45 @@ def floor(source: QgsVectorLayer, window: Sequence[float], to_file: bool = False
     return context
 
 
+def ready_floor(
+    source: QgsVectorLayer, window: Sequence[float], result: QgsVectorLayer
+) -> Callable:
+    """Return a job that reads the features in a window, and writes a result's pieces again."""
+    pieces, layout = list(result.getFeatures()), (result.fields(), result.wkbType(), result.crs())
+
+    def run() -> QgsProcessingContext:
+        context, feature = QgsProcessingContext(), QgsFeature()
+        features = source.getFeatures(QgsRectangle(*window))
+        while features.nextFeature(feature):
+            pass
+        sink, _ = QgsProcessingUtils.createFeatureSink("memory:", context, *layout)
+        sink.addFeatures(pieces, QgsFeatureSink.Flag.FastInsert)
+        return context
+
+    return run
+
+
+def counting_hand_overs(run: Callable[[], Any]) -> tuple[Any, float]:
+    """Return a run's result, and the share of the features read that took the stepwise path."""
+    read, handed, routed = [], set(), LayerClipper._routed
+
+    def spy(clipper: LayerClipper, chunk: Any) -> Any:
+        verdict, routes = routed(clipper, chunk)
+        routes = list(routes)
+        handed.update(
+            (len(read), n) for n, _, content, _ in routes if isinstance(content, HandOver)
+        )
+        read.append(len(chunk.features))
+        return verdict, iter(routes)
+
+    with mock.patch.object(LayerClipper, "_routed", spy):
+        return run(), len(handed) / sum(read)
+
+
 def size(output: QgsVectorLayer | str) -> float:
-    """The total area of a result, or for lines its total length."""
+    """The total area of a result, for lines its total length, and for points their number."""
     result = QgsVectorLayer(output) if isinstance(output, str) else output
     geometries = (feature.geometry() for feature in result.getFeatures())
+    if result.geometryType() == QgsWkbTypes.GeometryType.PointGeometry:
+        return result.featureCount()
     return sum(g.constGet().area() or g.constGet().length() for g in geometries if not g.isNull())

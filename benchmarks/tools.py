@@ -6,11 +6,13 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 
 import runs
+import town
 from contest import geometric_mean, race, ratio, table
+from jobs import HEADS, Job, Times, lead, measured
 
 Rows = Iterator[Sequence[object]]
 
-# The rivers windows are odd because the built-in tool aborts on whole degrees there.
+# The rivers window is odd because the built-in tool aborts on whole degrees there.
 WINDOWS = {
     "eurasia": (4, 57, 32, 72),
     "coast": (-10, 35, 30, 65),
@@ -25,16 +27,16 @@ _OTHER_WINDOWS = {
     "states": (60.5, 0.5, 130.5, 45.5),
     "countries": (-100.5, -20.5, -50.5, 55.5),
 }
-_GRIDS = {
-    "eurasia": ((-10, 0, 180, 80), 10),
-    "countries": ((-180, -90, 180, 90), 5),
-    "rivers": ((-180, -90, 180, 90), 1),
-    "states": ((-10, 35, 30, 65), 1),
-}
-_OTHER_CRS = {
-    "EPSG:3857": (-1113000, 4164000, 3340000, 9608000),
-    "EPSG:3035": (3000000, 1800000, 5500000, 4500000),
-}
+_TOWN = (town.WEST, town.SOUTH, town.WEST + town.SIDE, town.SOUTH + town.SIDE)
+_HALF_THE_TOWN = (town.WEST + 3000, town.SOUTH + 3000, town.WEST + 17_000, town.SOUTH + 17_000)
+_TOWN_GRIDS = [Job(name, _TOWN, cell) for name in list(town.LAYERS)[1:] for cell in (1000, 100)]
+_WORLD_GRIDS = [
+    Job("states", (-10, 35, 30, 65), 1),
+    Job("countries", (-180, -90, 180, 90), 5),
+    Job("rivers", (-180, -90, 180, 90), 1),
+    Job("eurasia", (-10, 0, 180, 80), 10),
+]
+_EUROPE_IN_3035 = (3_000_000, 1_800_000, 5_500_000, 4_500_000)
 _NAMED = {
     "rivers": ("cohensutherland", "nichollleenicholl"),
     "polygons": ("sutherlandhodgman", "liangbarsky", "maillot"),
@@ -43,50 +45,65 @@ _NAMED = {
 # The built-in tool merges lines that retrace, and loses some invalid polygons.
 _AGREEMENT = 1e-3
 
-
-def _pair(name: str, extent: str, to_file: bool = False) -> dict:
-    values = {"INPUT": runs.layer(name), "EXTENT": extent, "to_file": to_file}
-    return {
-        "ours": partial(runs.tool, "rectclip:cliptoextent", **values),
-        "built-in": partial(runs.tool, "native:extractbyextent", CLIP=True, **values),
-    }
+# For the chart: the times of each job so far, by its title.
+results: dict[str, dict[str, float]] = {}
 
 
-def memory() -> dict[str, dict[str, float]]:
-    results: dict[str, dict[str, float]] = {}
+def _noted(title: str, times: Times) -> list[object]:
+    results[title] = times.as_given if "built-in" in times.as_given else times.shifted
+    return times.cells()
 
-    def rows(windows: dict) -> Rows:
+
+def memory() -> None:
+    jobs = [Job(name, _HALF_THE_TOWN) for name in town.LAYERS] + [
+        Job(*pair) for pair in WINDOWS.items()
+    ]
+    rows = ((job.layer, *_noted(f"Clip {job.layer}", measured(job))) for job in jobs)
+    table("Clip to extent", ("Layer", *HEADS), rows)
+    others = (Job(*pair).contenders() for pair in _OTHER_WINDOWS.items())
+    leads = [lead(race(contenders, runs.size, _AGREEMENT)) for contenders in others]
+    table("The lead on other windows", list(_OTHER_WINDOWS), [leads])
+
+
+def grid() -> None:
+    def town_rows() -> Rows:
         leads = []
-        for name, window in windows.items():
-            floor = partial(runs.floor, runs.layer(name), window)
-            t = race({**_pair(name, runs.extent(window)), "floor": floor}, runs.size, _AGREEMENT)
-            results.setdefault(name, t)
-            leads.append(t["built-in"] / t["ours"])
-            ratios = ratio(t["built-in"], t["ours"]), ratio(t["ours"], t["floor"])
-            yield name, " ".join(map(str, window)), *t.values(), *ratios
-        yield "geometric mean", "", "", "", "", ratio(geometric_mean(leads), 1), ""
+        for job in _TOWN_GRIDS:
+            times = measured(job, sheets=True)
+            both = times.as_given, times.shifted
+            leads.append([t["built-in"] / t["ours"] for t in both if "built-in" in t])
+            cells = _noted(f"Split {job.layer}, {job.cell} m", times)
+            yield job.layer, f"{job.cell} m", *cells, *(lead(t, "sheets") for t in both)
+        means = [ratio(geometric_mean(column), 1) for column in zip(*leads)]
+        yield "geometric mean", "", "", "", *means, "", "", "", ""
 
-    heads = "Layer", "Window", "RectClip, s", "Built-in, s", "Floor, s", "Lead", "Over floor"
-    table("To a memory layer", heads, rows(WINDOWS))
-    table("To a memory layer, other windows", heads, rows(_OTHER_WINDOWS))
-    return results
+    heads = "Layer", "Cell", *HEADS
+    table("Split by grid: the town", (*heads, "As sheets", "Sheets, shifted"), town_rows())
+    rows = (
+        (job.layer, f"{job.cell}°", *_noted(f"Split {job.layer}, {job.cell}°", measured(job)))
+        for job in _WORLD_GRIDS
+    )
+    table("Split by grid: the world", heads, rows)
+
+
+def other_crs() -> None:
+    rows = (
+        (name, *measured(Job(name, _EUROPE_IN_3035, crs="EPSG:3035")).cells()) for name in WINDOWS
+    )
+    table("An extent in EPSG:3035", ("Layer", *HEADS), rows)
 
 
 def geopackage() -> None:
     def rows() -> Rows:
         for name, window in WINDOWS.items():
-            contenders = _pair(name, runs.extent(window), to_file=True)
-            contenders["gdal"] = partial(
-                runs.tool, "gdal:clipvectorbyextent", **contenders["ours"].keywords
-            )
+            ours = Job(name, window).contenders(to_file=True)["ours"]
             # Whether GDAL's tool cuts features, or only selects them, depends on the QGIS version.
-            contenders["gdal"].keywords["OPTIONS"] = "-clipsrc spat_extent -nlt PROMOTE_TO_MULTI"
-            contenders["floor"] = partial(runs.floor, runs.layer(name), window, to_file=True)
-            t = race(contenders, runs.size, _AGREEMENT)
-            yield name, *t.values(), ratio(t["built-in"], t["ours"]), ratio(t["gdal"], t["ours"])
+            options = "-clipsrc spat_extent -nlt PROMOTE_TO_MULTI"
+            gdal = partial(runs.tool, "gdal:clipvectorbyextent", OPTIONS=options, **ours.keywords)
+            t = race({"ours": ours, "gdal": gdal}, runs.size, _AGREEMENT)
+            yield name, *t.values(), ratio(t["gdal"], t["ours"])
 
-    heads = "Layer", "RectClip, s", "Built-in, s", "GDAL, s", "Floor, s", "Lead", "Lead over GDAL"
-    table("To a GeoPackage", heads, rows())
+    table("To a GeoPackage, beside GDAL", ("Layer", "RectClip, s", "GDAL, s", "Lead"), rows())
 
 
 def named() -> None:
@@ -94,41 +111,12 @@ def named() -> None:
 
     def rows() -> Rows:
         for name, window in WINDOWS.items():
-            values = {"INPUT": runs.layer(name), "EXTENT": runs.extent(window)}
-            tools = "cliptoextent", *_NAMED.get(name, _NAMED["polygons"])
-            t = race({k: partial(runs.tool, f"rectclip:{k}", **values) for k in tools}, runs.size)
-            yield name, *(ratio(t[k], t["cliptoextent"]) if k in t else "" for k in every)
-
-    table("Named tools, as a multiple of the default's time", ("Layer", *every), rows())
-
-
-def other_crs() -> None:
-    def rows() -> Rows:
-        for crs, window in _OTHER_CRS.items():
-            for name in WINDOWS:
-                t = race(_pair(name, runs.extent(window, crs)), runs.size, _AGREEMENT)
-                yield name, crs, *t.values(), ratio(t["built-in"], t["ours"])
-
-    heads = "Layer", "Extent's CRS", "RectClip, s", "Built-in, s", "Lead"
-    table("An extent in another CRS", heads, rows())
-
-
-def grid() -> None:
-    def rows() -> Rows:
-        for name, (window, cell) in _GRIDS.items():
-            source = runs.layer(name)
-            layout = {"EXTENT": runs.extent(window), "HSPACING": cell, "VSPACING": cell}
-            cells = runs.tool("native:creategrid", TYPE=2, CRS=source.crs(), **layout)
-            cells.dataProvider().createSpatialIndex()
+            ours, built_in = Job(name, window).contenders().values()
+            tools = _NAMED.get(name, _NAMED["polygons"])
             contenders = {
-                "ours": partial(runs.tool, "rectclip:splitbygrid", INPUT=source, **layout),
-                "built-in": partial(runs.tool, "native:intersection", INPUT=source, OVERLAY=cells),
+                tool: partial(runs.tool, f"rectclip:{tool}", **ours.keywords) for tool in tools
             }
-            # The built-in tool also gives a line along a border to both cells.
-            t = race(contenders, runs.size, 10 * _AGREEMENT)
-            place = " ".join(map(str, window))
-            yield name, place, f"{cell}°", *t.values(), ratio(t["built-in"], t["ours"])
+            t = race({**contenders, "built-in": built_in}, runs.size, _AGREEMENT)
+            yield name, *(lead(t, tool) if tool in t else "" for tool in every)
 
-    table(
-        "Split by grid", ("Layer", "Extent", "Cell", "RectClip, s", "Built-in, s", "Lead"), rows()
-    )
+    table("The named tools' lead", ("Layer", *every), rows())

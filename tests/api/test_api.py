@@ -97,7 +97,7 @@ def test_each_type_of_geometry(text, expected):
     assert rectclip.clip(qgis(text), WINDOW).asWkt(9) == qgis(expected).asWkt(9)
     assert clip_as_wkb(text).asWkt(9) == qgis(expected).asWkt(9)
     batched, _ = rectclip.clip([qgis(text)] * 2, WINDOW)
-    assert same_rings(batched) == same_rings(qgis(expected))
+    assert same_rings(batched) == same_rings(rectclip.clip(qgis(text), WINDOW))
 
 
 @pytest.mark.parametrize(

@@ -2,55 +2,46 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
 
 from ...classic.pacing import paced
-from ...classic.window import Window
+from ...classic.window import Window, X
 from ..batch.splitter import Outcome
-from ..shapes.ranges import offsets
-from ..shapes.shape import Array, Kind, Part
-from ..tiles.tiling import Tiling
+from ..shapes.boxes import Boxes
+from ..shapes.paths import Paths
+from ..shapes.ranges import expanded, owners
+from ..shapes.shape import Array, Indices, Kind, Mask, Part
 from .chart import HELPER, OWN_XY, Transform
 
 
 class Restorer:
     """A tile's border is curved there, and gets a vertex at each multiple of `step`."""
 
-    def __init__(self, tiling: Tiling, back: Transform, step: float) -> None:
-        self._tiling = tiling
+    def __init__(self, back: Transform, step: float) -> None:
         self._back = back
         self._step = step
 
-    def pieces(self, outcome: Outcome) -> Iterator[tuple[int, list[Part]]]:
+    def pieces(self, outcome: Outcome) -> Iterator[list[Part]]:
+        """Yield the parts of each piece of a charted batch."""
         batch, table, pieces, _ = outcome
-        paths, kind = pieces.paths, batch.form.kind
-        # A path that is whole, or is a line, need only lose its helpers.
-        keep = paths.rows[:, HELPER] == 0
-        keep[paths.firsts] = keep[paths.lasts] = True
-        own, bounds = _own_rows(paths.rows[keep]), offsets(keep.astype(int))[paths.bounds].tolist()
-        is_plain = (pieces.is_whole_path | (kind != Kind.POLYGON)).tolist()
-        begins_part, firsts = pieces.begins_part.tolist(), pieces.bounds.tolist()
-        numbers = batch.numbers[pieces.feature].tolist()
-        for number, key, first, stop in zip(
-            paced(numbers), table.keys(pieces.tile), firsts, firsts[1:]
-        ):
-            parts: list[Part] = []
-            for path in range(first, stop):
-                if begins_part[path]:
-                    parts.append([])
-                parts[-1].append(
-                    own[bounds[path] : bounds[path + 1]]
-                    if is_plain[path]
-                    else self._ring(paths[path], self._tiling.tile(key))
-                )
-            yield number, _without_collapsed(parts) if kind == Kind.POLYGON else parts
+        is_polygon = batch.form.kind == Kind.POLYGON
+        if is_polygon:
+            tiles = table.windows(pieces.tile.repeat(np.diff(pieces.bounds)))
+            paths = self._rings(pieces.paths, tiles, ~pieces.is_whole_path)
+        else:
+            paths = _lines(pieces.paths)
+        firsts = np.append(pieces.begins_part.nonzero()[0], len(paths))
+        parts = [paths[first:stop] for first, stop in zip(firsts.tolist(), firsts[1:].tolist())]
+        bounds = firsts.searchsorted(pieces.bounds).tolist()
+        for first, stop in zip(paced(bounds), bounds[1:]):
+            yield _without_collapsed(parts[first:stop]) if is_polygon else parts[first:stop]
 
     def parts(
         self, parts: list[Part], kind: Kind, tile: Window, originals: dict[int, Part]
     ) -> list[Part]:
+        """Restore one piece. `originals` has the own rows of its charted source's parts, by id."""
         if kind == Kind.LINE:
             parts = _rejoined(parts)
         restored = []
@@ -59,48 +50,60 @@ class Restorer:
             if original is not None and (kind != Kind.LINE or _spans(part[0], original[0])):
                 restored.append(original)
             elif kind == Kind.LINE:
-                keep = part[0][:, HELPER] == 0
-                keep[[0, -1]] = True
-                restored.append([_own_rows(part[0][keep])])
+                restored.append(_lines(Paths.of(part)))
             else:
-                restored += _without_collapsed([[self._ring(ring, tile) for ring in part]])
+                tiles, is_cut = Boxes.of_windows([tile] * len(part)), np.ones(len(part), bool)
+                restored += _without_collapsed([self._rings(Paths.of(part), tiles, is_cut)])
         return restored
 
-    def _ring(self, ring: Array, tile: Window) -> Array:
-        """Drop the helpers, and follow the tile's border where the ring runs along it."""
-        u, v = ring[:, 0], ring[:, 1]
-        on_side = (u == tile.xmin) | (u == tile.xmax), (v == tile.ymin) | (v == tile.ymax)
-        keep = on_side[0] | on_side[1] | (ring[:, HELPER] == 0)
-        along_side = [on[:-1] & on[1:] for on in on_side]
-        pieces: list[Array] = []
-        done = 0
-        for edge in paced((along_side[0] | along_side[1]).nonzero()[0].tolist()):
-            start, end = ring[edge], ring[edge + 1]
-            for axis, along in enumerate(along_side):
-                if along[edge] and start[axis] == end[axis]:
-                    kept = ring[done : edge + 1].compress(keep[done : edge + 1], axis=0)
-                    pieces += kept, self._stations(start, end, along=1 - axis)
-                    done = edge + 1
-        pieces.append(ring[done:-1].compress(keep[done:-1], axis=0))
-        ring = np.concatenate(pieces)
+    def _rings(self, rings: Paths, tiles: Boxes, is_cut: Mask) -> list[Array]:
+        """Drop the helpers, and follow the tile's border where a cut ring runs along it."""
+        rows, counts = rings.rows, np.diff(rings.bounds)
+        may_follow = is_cut.repeat(counts)
+        on_u, on_v = (
+            may_follow & ((at == low.repeat(counts)) | (at == high.repeat(counts)))
+            for at, low, high in zip((rings.x, rings.y), *tiles)
+        )
+        is_kept = on_u | on_v | (rows[:, HELPER] == 0)
+        is_kept[rings.lasts] = False
+        along_v = on_u[:-1] & (rings.x[:-1] == rings.x[1:])
+        along_u = on_v[:-1] & (rings.y[:-1] == rings.y[1:])
+        edges = ((along_u | along_v) & is_kept[:-1]).nonzero()[0]
+        edge, stations = self._stations(rows[edges], rows[edges + 1], along_v[edges].astype(int))
 
-        rows = _own_rows(ring)
-        new = np.isnan(rows[:, 0]).nonzero()[0]
-        if len(new):
-            rows[new, :2] = places = self._back(ring[new, :2])
-            if np.isnan(places).any():  # The border runs off the map.
-                rows = rows[~np.isnan(rows[:, 0])]
-        return np.concatenate([rows, rows[:1]])
+        kept = is_kept.nonzero()[0]
+        after = np.concatenate([kept, edges[edge]])
+        order = after.argsort(kind="stable")
+        charted = np.concatenate([rows.take(kept, axis=0), stations]).take(order, axis=0)
+        own = _own_rows(charted)
+        new = np.isnan(own[:, X]).nonzero()[0]
+        own[new, :2] = self._back(charted[new, :2])
+        is_on_map = ~np.isnan(own[:, X])
+        own, bounds = own[is_on_map], after[order][is_on_map].searchsorted(rings.bounds).tolist()
+        return [np.concatenate([own[a:b], own[a:b][:1]]) for a, b in zip(paced(bounds), bounds[1:])]
 
-    def _stations(self, start: Array, end: Array, along: int) -> Array:
-        first, last = start[along], end[along]
-        low, high = sorted((first / self._step, last / self._step))
+    def _stations(self, starts: Array, ends: Array, along: Indices) -> tuple[Indices, Array]:
+        """Return the new vertices along some edges on a border, each with its edge."""
+        first, last = (rows[np.arange(len(along)), along] for rows in (starts, ends))
         # None right beside an end, which is itself only within tolerance of the true border.
-        at = np.arange(math.floor(low + 0.1) + 1, math.ceil(high - 0.1)) * self._step
-        at = at if first < last else at[::-1]
-        rows = start + ((at - first) / (last - first))[:, None] * (end - start)
-        rows[:, along], rows[:, OWN_XY] = at, np.nan
-        return rows
+        lowest = np.floor(np.minimum(first, last) / self._step + 0.1).astype(np.int64) + 1
+        highest = np.ceil(np.maximum(first, last) / self._step - 0.1).astype(np.int64) - 1
+        counts, steps = np.maximum(highest + 1 - lowest, 0), np.where(first < last, 1, -1)
+        edge, at = (
+            owners(counts),
+            expanded(np.where(steps > 0, lowest, highest), counts, steps) * self._step,
+        )
+        fractions = (at - first[edge]) / (last - first)[edge]
+        rows = starts[edge] + fractions[:, None] * (ends - starts)[edge]
+        rows[np.arange(len(edge)), along[edge]], rows[:, OWN_XY] = at, np.nan
+        return edge, rows
+
+
+def _lines(lines: Paths) -> list[Array]:
+    """Lines and points need only lose the helpers between their ends."""
+    is_kept = lines.rows[:, HELPER] == 0
+    is_kept[lines.firsts] = is_kept[lines.lasts] = True
+    return np.split(_own_rows(lines.rows[is_kept]), is_kept.cumsum()[lines.lasts[:-1]])
 
 
 def _without_collapsed(parts: list[Part]) -> list[Part]:

@@ -80,13 +80,13 @@ class CurvedSplitter:
             is_left |= is_cut[numbers]  # A corner's plane would depend on where its ring starts.
 
         def write(outcome: Outcome) -> list[bytes | None]:
+            kind, has_z, has_m = batch.form
+            multis = is_multi[outcome.batch.numbers[outcome.pieces.feature]].tolist()
             return [
-                wkb.write(
-                    Shape(batch.form.kind, [], *batch.form[1:], is_multi[number]).with_parts(parts)
-                )
+                wkb.write(Shape(kind, parts, has_z, has_m, multi or len(parts) > 1))
                 if parts
                 else None
-                for number, parts in self._restorer.pieces(outcome)
+                for parts, multi in zip(self._restorer.pieces(outcome), multis)
             ]
 
         settled = settle(charted.only(~is_left), [self._tiling], write) if not is_left.all() else ()

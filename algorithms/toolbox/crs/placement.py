@@ -92,7 +92,7 @@ class CurvedPlacement(Placement):
         self._own_step = max(cover.size for cover in found.covers) / _STEPS_ACROSS_COVER
         chart = Chart(self._forward, tiling, found.landmark, self._own_step, 2 * found.step)
         back = projection.back if found.is_on_map else projection.back_if_on_map
-        restorer = Restorer(tiling, back, found.step)
+        restorer = Restorer(back, found.step)
         self._splitter = CurvedSplitter(tiling, found.covers, chart, restorer, methods)
         self.split_batch = self._splitter.split_batch
 

@@ -162,8 +162,8 @@ def courtyards(chance):
 
 
 def moving_lines(chance):
-    line = lines(chance)
-    return line if line.is_valid else moving_lines(chance)
+    line = shapely.LineString(places(chance, 2, 9))
+    return line if line.length else moving_lines(chance)
 
 
 def traced_patches(chance):

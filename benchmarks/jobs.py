@@ -1,0 +1,99 @@
+"""A layer with a window or a grid, and the race that each such job is put through."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsProcessingException,
+    QgsProject,
+    QgsRectangle,
+    QgsVectorLayer,
+)
+
+import runs
+from contest import race, ratio
+
+HEADS = ("RectClip, s", "Floor, s", "Lead", "Shifted", "To GeoPackage", "Handed over")
+
+# Borders are moved by this fraction of a cell, or of a hundredth of a window.
+_SHIFT = 0.373
+# The built-in tools merge lines that retrace, lose some invalid polygons, and give a line along a
+# border to both cells.
+_AGREEMENT = 1e-2
+
+
+class Job(NamedTuple):
+    layer: str
+    window: tuple[float, ...]
+    cell: float | None = None
+    crs: str | None = None
+
+    def shifted(self) -> Job:
+        step = _SHIFT * (self.cell or (self.window[2] - self.window[0]) / 100)
+        return self._replace(window=tuple(side - step for side in self.window))
+
+    def contenders(self, to_file: bool = False, sheets: bool = False) -> dict[str, Callable]:
+        source = runs.layer(self.layer)
+        extent = runs.extent(self.window, self.crs or source.crs().authid())
+        run = partial(runs.tool, INPUT=source, to_file=to_file)
+        if not self.cell:
+            return {
+                "ours": partial(run, "rectclip:cliptoextent", EXTENT=extent),
+                "built-in": partial(run, "native:extractbyextent", EXTENT=extent, CLIP=True),
+            }
+        grid = {"EXTENT": extent, "HSPACING": self.cell, "VSPACING": self.cell}
+        cells = runs.tool("native:creategrid", TYPE=2, CRS=source.crs(), **grid)
+        cells.dataProvider().createSpatialIndex()
+        return {
+            "ours": partial(run, "rectclip:splitbygrid", **grid),
+            "built-in": partial(run, "native:intersection", OVERLAY=cells),
+            **({"sheets": partial(run, "rectclip:splitbysheets", SHEETS=cells)} if sheets else {}),
+        }
+
+    def reach(self, source: QgsVectorLayer) -> list[float]:
+        """The box in the layer's CRS that has to be read."""
+        own = QgsCoordinateReferenceSystem(self.crs) if self.crs else source.crs()
+        transform = QgsCoordinateTransform(own, source.crs(), QgsProject.instance())
+        return transform.transformBoundingBox(QgsRectangle(*self.window)).toRectF().getCoords()
+
+
+class Times(NamedTuple):
+    """Seconds by contender. The built-in tool is missing where it aborts."""
+
+    as_given: dict[str, float]
+    shifted: dict[str, float]
+    to_file: dict[str, float]
+    handed_over: float
+
+    def cells(self) -> list[object]:
+        """The values under HEADS."""
+        leads = [lead(times) for times in self[:3]]
+        return [self.as_given["ours"], self.as_given["floor"], *leads, f"{self.handed_over:.1%}"]
+
+
+def measured(job: Job, sheets: bool = False) -> Times:
+    contenders, source = job.contenders(sheets=sheets), runs.layer(job.layer)
+    result, handed_over = runs.counting_hand_overs(contenders["ours"])
+    as_given = _race(contenders) | race(
+        {"floor": runs.ready_floor(source, job.reach(source), result)}
+    )
+    del result
+    shifted = _race(job.shifted().contenders(sheets=sheets))
+    to_file = _race((job if "built-in" in as_given else job.shifted()).contenders(to_file=True))
+    return Times(as_given, shifted, to_file, handed_over)
+
+
+def lead(times: dict[str, float], contender: str = "ours") -> str:
+    return ratio(times["built-in"], times[contender]) if "built-in" in times else "aborts"
+
+
+def _race(contenders: dict[str, Callable]) -> dict[str, float]:
+    try:
+        return race(contenders, runs.size, _AGREEMENT)
+    except QgsProcessingException:  # If it was ours, this raises again.
+        return race({name: run for name, run in contenders.items() if name != "built-in"})
