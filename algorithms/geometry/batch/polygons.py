@@ -18,7 +18,7 @@ from .junctions import Junctions
 from .loops import Loops
 from .nest import shells_of
 from .pieces import Doubts, Draft
-from .stitch import cover, stitched
+from .stitch import Stitcher, cover
 from .visible import CUT, Points
 from .visits import Visits
 
@@ -81,12 +81,13 @@ class PolygonDrafter:
 
         checkpoint()
         is_clockwise = self._is_clockwise[batch.first_path[visits.part]]
-        is_hidden = self._is_idle(marks, is_tip, visits)
-        shells, marks = stitched(
-            visits, marked, is_covered, chains, is_forward, is_clockwise, is_hidden, len(rings.rows)
+        stitcher = Stitcher(
+            visits, marked, is_covered, chains, self._is_idle(marks, is_tip, visits)
         )
-        self._give_corners_values(marks, visits)
-        return shells, tips, np.concatenate([rings.rows, marks.rows])
+        del marked, marks, covers  # The next step takes the most memory.
+        shells = stitcher.shells(is_forward, is_clockwise, base=len(rings.rows))
+        self._give_corners_values(stitcher.marks, visits)
+        return shells, tips, np.concatenate([rings.rows, stitcher.marks.rows])
 
     def _doubt_fusing(self, chains: Chains, visits: Visits) -> None:
         """Rounding can give two parts of a feature one cut point, and so join them."""

@@ -50,7 +50,8 @@ def settle(batch: Batch, tilings: Sequence[Tiling], write: Writer) -> Iterator[S
     """The features must be ordinary. One that meets two copies of a tiling is handed over."""
     near = [batch.boxes.meet(Boxes.of_windows([tiling.window])) for tiling in tilings]
     copies = np.sum(near, axis=0)
-    is_left, streams = copies > 0, []
+    is_left = copies > 0
+    streams: list[Iterable[Settled]] = []
     for tiling, is_near in zip(tilings, near):
         chosen = is_near & (copies == 1)
         boxes = batch.boxes.take(chosen.nonzero()[0])
@@ -62,7 +63,9 @@ def settle(batch: Batch, tilings: Sequence[Tiling], write: Writer) -> Iterator[S
         if chosen.any():
             is_left &= ~chosen
             outcomes = split_batch(batch.only(chosen), table, tiling.size > 1)
-            streams.append(chain.from_iterable(map(partial(_written, write=write), outcomes)))
+            settled = chain.from_iterable(map(partial(_written, write=write), outcomes))
+            # One tile has one outcome. Taking it now frees the arrays before QGIS needs the room.
+            streams.append(list(settled) if table.size == 1 else settled)
     return in_order(*streams, handing_over(batch.numbers[is_left]))
 
 

@@ -16,8 +16,8 @@ from .lines import LineDrafter, PointDrafter
 from .pieces import Doubts, Draft, Pieces, gathered
 from .polygons import PolygonDrafter
 
-# Of a part, edge or point with a tile. Each costs about a kilobyte while it is worked on.
-MOST_PAIRS = 1 << 15
+# Of a part, edge or point with a tile. Each costs some hundred bytes while it is worked on.
+MOST_PAIRS = 1 << 16
 
 
 class Outcome(NamedTuple):
@@ -36,15 +36,21 @@ class _Drafter(Protocol):
 def split_batch(batch: Batch, table: TileTable, has_neighbours: bool) -> Iterator[Outcome]:
     """Yield outcomes in the order of the features. Only a lone feature may have several."""
     checkpoint()
-    drafter = _drafter(batch, table, has_neighbours)
     if batch.size == 1:
-        yield from _by_halves_of_table(batch, table, drafter)
-    elif outcome := _attempt(batch, table, drafter):
+        yield from _by_halves_of_table(batch, table, _drafter(batch, table, has_neighbours))
+    elif _may_fit(batch, table) and (
+        outcome := _attempt(batch, table, _drafter(batch, table, has_neighbours))
+    ):
         yield outcome
     else:
         is_early = np.arange(batch.size) < batch.size // 2
         for half in is_early, ~is_early:
             yield from split_batch(batch.only(half), table, has_neighbours)
+
+
+def _may_fit(batch: Batch, table: TileTable) -> bool:
+    """A guess that saves a vain attempt: a feature has a few edges in each tile of its box."""
+    return table.size == 1 or bool(4 * table.counts(batch.boxes).sum() <= MOST_PAIRS)
 
 
 def _by_halves_of_table(batch: Batch, table: TileTable, drafter: _Drafter) -> Iterator[Outcome]:
@@ -63,8 +69,8 @@ def _drafter(batch: Batch, table: TileTable, has_neighbours: bool) -> _Drafter:
 
 def _attempt(batch: Batch, table: TileTable, drafter: _Drafter) -> Outcome | None:
     """Return None if it is too much at once."""
-    # With few tiles the pairs are about as many as the vertices, which are in memory already.
-    most = inf if table.size == 1 else MOST_PAIRS + len(batch.paths.rows)
+    # A lone feature cannot do with fewer pairs than it has edges on a border.
+    most = inf if table.size == 1 else MOST_PAIRS + len(batch.paths.rows) * (batch.size == 1)
     try:
         draft, doubts = drafter.draft(table, most)
     except TooManyError:

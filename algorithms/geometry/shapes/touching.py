@@ -8,9 +8,11 @@ that joins two pieces.
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
+from ...classic.pacing import checkpoint
 from .boxes import Boxes, overlaps, overlaps_across
 from .paths import Paths, Spans
 from .ranges import changes, expanded, joined, offsets, owners
@@ -18,6 +20,9 @@ from .shape import Indices
 
 # Rounding moves an edge by less than this fraction of its coordinates, with room to spare.
 _NEAR = 16 * math.ulp(1.0)
+
+# Each pair of spans becomes many pairs of an edge and a vertex.
+_AT_ONCE = 2048
 
 
 def touching(
@@ -35,7 +40,9 @@ def touching(
     )
     own, theirs = shape_of[cut.path], shape_of[spans.path]
     nearby = overlaps(cut.boxes.labelled(own, own), spans.boxes.labelled(theirs, theirs))
-    edges, vertices = joined([_beside(rings, cut.take(i), spans.take(j)) for i, j in nearby])
+    edges, vertices = joined(
+        [_beside(rings, cut.take(i), spans.take(j)) for i, j in _sliced(nearby)]
+    )
 
     cut_parts = part_of[cut.path[changes(cut.path)]]
     is_cut_twice = np.bincount(cut_parts, minlength=part_of[-1] + 1)[part_of] > 1
@@ -51,10 +58,17 @@ def touching(
     groups = np.where(as_one, last_of_shape, last_of_part)
     spans = spans.take((is_cut_twice | as_one)[spans.path].nonzero()[0])
     found = [(edges, vertices)]
-    for i, j in overlaps_across(spans.boxes, spans.path, groups[spans.path]):
+    for i, j in _sliced(overlaps_across(spans.boxes, spans.path, groups[spans.path])):
         one, other = spans.take(i), spans.take(j)
         found += _beside(rings, one, other), _beside(rings, other, one)
     return joined(found)
+
+
+def _sliced(batches: Iterator[tuple[Indices, Indices]]) -> Iterator[tuple[Indices, Indices]]:
+    for i, j in batches:
+        for first in range(0, len(i), _AT_ONCE):
+            checkpoint()
+            yield i[first : first + _AT_ONCE], j[first : first + _AT_ONCE]
 
 
 def _beside(rings: Paths, own: Spans, others: Spans) -> tuple[Indices, Indices]:

@@ -74,6 +74,7 @@ class LayerClipper:
                         feature.setGeometry(conformed(geometry))
             for feature, _, geometry, _ in self._pieces(chunk, routes, fates):
                 feature.setGeometry(geometry)
+            geometries.clear()  # The sources make room for the writer's copies.
             yield list(compress(features, fates))
 
     def chunks(self) -> Iterator[Chunk]:

@@ -134,7 +134,7 @@ def placed(shape, chance, scale, offset, ulps, with_values):
 def test_shapes_on_and_just_off_the_lines(kind, ulps, seed, monkeypatch):
     chance = random.Random(seed)
     scale, offset = chance.choice([(1.0, 0.0), (1.0, -4.0), (0.1, 0.0), (1 / 3, 5e5), (1e-9, 0.0)])
-    monkeypatch.setattr(splitter, "MOST_PAIRS", chance.choice([-(10**9), 50, 1 << 15, 1 << 15]))
+    monkeypatch.setattr(splitter, "MOST_PAIRS", chance.choice([-(10**9), 50, 1 << 16, 1 << 16]))
     with_values = seed % 3 == 0
     shapes = [placed(kind(chance), chance, scale, offset, ulps, with_values) for _ in range(12)]
     for tiling in tilings(chance, scale, offset):
