@@ -7,8 +7,8 @@ from typing import Any, Callable
 
 import numpy as np
 
-from .batch import wkb
-from .batch.features import Batch
+from .batch.arrays import wkb
+from .batch.arrays.features import Batch
 from .batch.settle import Settled, handing_over, in_order, settle
 from .batch.splitter import Outcome
 from .shapes.shape import Indices, Mask

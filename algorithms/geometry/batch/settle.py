@@ -14,7 +14,7 @@ import numpy as np
 from ..shapes.boxes import Boxes
 from ..shapes.shape import Indices
 from ..tiles.tiling import Key, Tiling
-from .features import Batch
+from .arrays.features import Batch
 from .splitter import Outcome, split_batch
 
 # Of a box with more tiles than this, most may be blank. The stepwise path skips those by the block.

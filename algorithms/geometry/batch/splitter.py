@@ -11,10 +11,10 @@ import numpy as np
 from ...classic.pacing import checkpoint
 from ..shapes.shape import Kind
 from ..tiles.table import TileTable, TooManyError
-from .features import Batch
-from .lines import LineDrafter, PointDrafter
-from .pieces import Doubts, Draft, Pieces, gathered
-from .polygons import PolygonDrafter
+from .arrays.features import Batch
+from .arrays.pieces import Doubts, Draft, Pieces, gathered
+from .drafting.lines import LineDrafter, PointDrafter
+from .drafting.polygons import PolygonDrafter
 
 # Of a part, edge or point with a tile. Each costs some hundred bytes while it is worked on.
 MOST_PAIRS = 1 << 16

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...classic.methods import Methods
 from ...classic.window import Window
-from ..batch.features import Batch
+from ..batch.arrays.features import Batch
 from ..batch.settle import Settled, handing_over, in_order, settle
 from ..batch.splitter import Outcome, split_batch
 from ..shapes import wkb

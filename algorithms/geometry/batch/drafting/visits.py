@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...classic.window import X, Y
-from ..shapes.boxes import Boxes
-from ..shapes.nearest import interpolated
-from ..shapes.ranges import expanded, owners
-from ..shapes.shape import Indices, Mask
-from ..tiles.table import TileTable, TooManyError
-from .features import Batch
+from ....classic.window import X, Y
+from ...shapes.boxes import Boxes
+from ...shapes.nearest import interpolated
+from ...shapes.ranges import expanded, owners
+from ...shapes.shape import Indices, Mask
+from ...tiles.table import TileTable, TooManyError
+from ..arrays.features import Batch
 
 
 class Visits:

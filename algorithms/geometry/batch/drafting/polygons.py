@@ -4,22 +4,22 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...classic.pacing import checkpoint, paced
-from ..shapes.boxes import Boxes
-from ..shapes.planes import corner_planes, corner_rows
-from ..shapes.ranges import changes, expanded, offsets
-from ..shapes.rings import CLOCKWISE, bends, directions
-from ..shapes.shape import Array, Indices, Mask
-from ..tiles.table import TileTable
+from ....classic.pacing import checkpoint, paced
+from ...shapes.boxes import Boxes
+from ...shapes.planes import corner_planes, corner_rows
+from ...shapes.ranges import changes, expanded, offsets
+from ...shapes.rings import CLOCKWISE, bends, directions
+from ...shapes.shape import Array, Indices, Mask
+from ...tiles.table import TileTable
+from ..arrays.features import Batch
+from ..arrays.pieces import Doubts, Draft
+from ..arrays.visible import CUT, Points
 from .border import CORNER, Marks, border
 from .chains import Chains, Stops, taken_apart
-from .features import Batch
 from .junctions import Junctions
 from .loops import Loops
 from .nest import shells_of
-from .pieces import Doubts, Draft
 from .stitch import Stitcher, cover
-from .visible import CUT, Points
 from .visits import Visits
 
 

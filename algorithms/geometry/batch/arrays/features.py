@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..shapes.boxes import Boxes
-from ..shapes.paths import Paths
-from ..shapes.ranges import changes
-from ..shapes.shape import Indices, Kind, Mask
+from ...shapes.boxes import Boxes
+from ...shapes.paths import Paths
+from ...shapes.ranges import changes
+from ...shapes.shape import Indices, Kind, Mask
 
 
 class Form(NamedTuple):

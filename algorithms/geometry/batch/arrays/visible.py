@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...classic.pacing import checkpoint
-from ...classic.window import X, Y
-from ..shapes.boxes import Boxes
-from ..shapes.nearest import interpolated
-from ..shapes.paths import Paths
-from ..shapes.rings import turns
-from ..shapes.shape import Array, Indices, Mask
+from ....classic.pacing import checkpoint
+from ....classic.window import X, Y
+from ...shapes.boxes import Boxes
+from ...shapes.nearest import interpolated
+from ...shapes.paths import Paths
+from ...shapes.rings import turns
+from ...shapes.shape import Array, Indices, Mask
 
 CUT = -1
 

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..shapes.paths import Paths
-from ..shapes.ranges import changes
-from ..shapes.rings import bends
-from ..shapes.shape import Array, Indices, Mask
+from ...shapes.paths import Paths
+from ...shapes.ranges import changes
+from ...shapes.rings import bends
+from ...shapes.shape import Array, Indices, Mask
+from ..arrays.visible import CUT, Points
 from .chains import Chains, Stops
 from .junctions import Junctions
-from .visible import CUT, Points
 from .visits import Visits
 
 # What a mark adds to the cover of the border after it, going clockwise.

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..shapes.ranges import changes, expanded, following, offsets
-from ..shapes.shape import Indices, Mask
+from ...shapes.ranges import changes, expanded, following, offsets
+from ...shapes.shape import Indices, Mask
 from .border import ENTRY, EXIT, Border, Marks
 from .chains import Chains
 from .loops import Loops, cycles

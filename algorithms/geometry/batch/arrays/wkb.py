@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ...classic.pacing import paced
-from ..shapes.paths import Paths
-from ..shapes.ranges import expanded, offsets
-from ..shapes.shape import Indices, Kind, Mask
+from ....classic.pacing import paced
+from ...shapes.paths import Paths
+from ...shapes.ranges import expanded, offsets
+from ...shapes.shape import Indices, Kind, Mask
 from .features import Batch, Form
 from .pieces import Pieces
 

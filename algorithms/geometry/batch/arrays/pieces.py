@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..shapes.paths import Paths
-from ..shapes.ranges import changes, expanded, offsets
-from ..shapes.shape import Array, Indices, Mask
-from ..tiles.table import TileTable
+from ...shapes.paths import Paths
+from ...shapes.ranges import changes, expanded, offsets
+from ...shapes.shape import Array, Indices, Mask
+from ...tiles.table import TileTable
 from .features import Batch
 
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..shapes.paths import Paths
-from ..shapes.ranges import expanded, offsets
-from ..shapes.shape import Array, Indices
+from ...shapes.paths import Paths
+from ...shapes.ranges import expanded, offsets
+from ...shapes.shape import Array, Indices
 
 
 class Loops(NamedTuple):

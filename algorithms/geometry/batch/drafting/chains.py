@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..shapes.boxes import Boxes
-from ..shapes.paths import Paths
-from ..shapes.ranges import changes, following
-from ..shapes.shape import Indices, Mask
-from .visible import CUT, Points, visible
+from ...shapes.boxes import Boxes
+from ...shapes.paths import Paths
+from ...shapes.ranges import changes, following
+from ...shapes.shape import Indices, Mask
+from ..arrays.visible import CUT, Points, visible
 from .visits import Visits
 
 

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..shapes.boxes import Boxes, overlaps
-from ..shapes.paths import Paths
-from ..shapes.ranges import joined
-from ..shapes.rings import encloses, meetings
-from ..shapes.shape import Array, Indices
+from ...shapes.boxes import Boxes, overlaps
+from ...shapes.paths import Paths
+from ...shapes.ranges import joined
+from ...shapes.rings import encloses, meetings
+from ...shapes.shape import Array, Indices
 from .loops import Loops
 from .visits import Visits
 

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..shapes.ranges import changes, expanded, following, offsets, owners
-from ..shapes.rings import turns
-from ..shapes.shape import Array, Indices, Mask
-from ..shapes.touching import touching
-from .features import Batch
+from ...shapes.ranges import changes, expanded, following, offsets, owners
+from ...shapes.rings import turns
+from ...shapes.shape import Array, Indices, Mask
+from ...shapes.touching import touching
+from ..arrays.features import Batch
 from .loops import Loops, cycles
 from .visits import Visits
 

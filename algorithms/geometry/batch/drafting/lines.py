@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...classic.window import X, Y
-from ..shapes.boxes import Boxes
-from ..shapes.ranges import changes, expanded, offsets
-from ..shapes.shape import Indices, Mask
-from ..tiles.table import TileTable, claimed_by_rivals
-from .features import Batch
-from .pieces import Doubts, Draft
-from .visible import CUT, Visible, visible
+from ....classic.window import X, Y
+from ...shapes.boxes import Boxes
+from ...shapes.ranges import changes, expanded, offsets
+from ...shapes.shape import Indices, Mask
+from ...tiles.table import TileTable, claimed_by_rivals
+from ..arrays.features import Batch
+from ..arrays.pieces import Doubts, Draft
+from ..arrays.visible import CUT, Visible, visible
 
 
 class PointDrafter:

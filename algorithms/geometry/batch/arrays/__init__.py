@@ -1,0 +1,1 @@
+"""Many features, edges and pieces as arrays, and their WKB. May import tiles and below."""
