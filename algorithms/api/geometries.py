@@ -14,6 +14,7 @@ from ..classic.window import Window
 from ..geometry.shapes import wkb
 from ..geometry.shapes.shape import Change, Kind, shapes_in
 from ..geometry.tiles.sheets import Sheets
+from .many_blobs import clipped_together
 from .visible import visible_part
 
 _BYTES = (bytes, bytearray, memoryview)
@@ -29,8 +30,9 @@ def clip(geometry: Any, window: Sequence[float], method: str | None = None) -> A
     Given a sequence, it returns a list; given an array, an object array of the same shape. None
     stays None.
 
-    `method` names one of the five algorithms. All give the same result on valid input. It must
-    suit the geometry's dimension, or in a collection that of some member. Points need none.
+    `method` names one of the five algorithms. It must suit the geometry's dimension, or in a
+    collection that of some member. With none, many geometries are clipped at once. All give the
+    same result on valid input, though a ring may start at another vertex.
 
     Bad arguments raise ValueError. Cutting an arc, or leaving out a vertex that is not finite,
     gives one RuntimeWarning for the call.
@@ -68,12 +70,12 @@ class _Call:
     def clip(self, geometry: Any) -> Any:
         if geometry is None:
             return None
-        if isinstance(geometry, _BYTES) or _is_a(geometry, "qgis.PyQt.QtCore", "QByteArray"):
+        if _is_wkb(geometry):
             return self._clip_wkb(bytes(geometry))
-        if _is_a(geometry, "qgis.core", "QgsGeometry"):
+        if _is_qgis(geometry):
             return self._clip_qgis([geometry])[0]
-        if _is_a(geometry, "shapely.geometry.base", "BaseGeometry"):
-            return self._clip_shapely(geometry)
+        if _is_shapely(geometry):
+            return self._clip_shapelies([geometry])[0]
         if hasattr(geometry, "__array__") and np.ndim(geometry):
             many = np.asarray(geometry, dtype=object)
             results = np.empty(many.shape, dtype=object)
@@ -93,19 +95,34 @@ class _Call:
         piece = visible_part(source, had_arcs, self._tilings, self._methods, self.changes)
         return data if piece is source else wkb.write(piece, dialect)
 
-    def _clip_shapely(self, geometry: Any) -> Any:
+    def _clip_many(self, items: list[Any]) -> list[Any]:
+        """Geometries of one kind are clipped together, as far as they can be."""
+        results: dict[int, Any] = {}
+        for is_of_kind, clip_together in (
+            (_is_qgis, self._clip_qgis),
+            (_is_shapely, self._clip_shapelies),
+            (_is_wkb, self._clip_wkbs),
+        ):
+            if numbers := [number for number, item in enumerate(items) if is_of_kind(item)]:
+                results.update(zip(numbers, clip_together([items[number] for number in numbers])))
+        return [results[n] if n in results else self.clip(item) for n, item in enumerate(items)]
+
+    def _clip_wkbs(self, blobs: list[Any]) -> list[bytes]:
+        sources = list(map(bytes, blobs))
+        if self._method is not None or len(sources) == 1:
+            return list(map(self._clip_wkb, sources))
+        return clipped_together(sources, self._tilings, self._clip_wkb)
+
+    def _clip_shapelies(self, geometries: list[Any]) -> list[Any]:
         from shapely.wkb import loads
 
-        if geometry.is_empty:
-            return geometry
-        data = geometry.wkb
-        clipped = self._clip_wkb(data)
-        return geometry if clipped is data else loads(clipped)
-
-    def _clip_many(self, items: list[Any]) -> list[Any]:
-        if items and all(_is_a(item, "qgis.core", "QgsGeometry") for item in items):
-            return self._clip_qgis(items)
-        return list(map(self.clip, items))
+        results = list(geometries)
+        numbers = [number for number, geometry in enumerate(geometries) if not geometry.is_empty]
+        sources = [geometries[number].wkb for number in numbers]
+        for number, source, clipped in zip(numbers, sources, self._clip_wkbs(sources)):
+            if clipped is not source:
+                results[number] = loads(clipped)
+        return results
 
     def _clip_qgis(self, geometries: list[Any]) -> list[Any]:
         from . import qgis_geometries  # Only now that a QgsGeometry shows that QGIS is there.
@@ -121,6 +138,18 @@ class _Call:
                 f"Method {self._method!r} clips {self._kind.name.lower()}s, "
                 f"the wrong dimension for a {max(kinds).name.lower()}"
             )
+
+
+def _is_wkb(value: object) -> bool:
+    return isinstance(value, _BYTES) or _is_a(value, "qgis.PyQt.QtCore", "QByteArray")
+
+
+def _is_qgis(value: object) -> bool:
+    return _is_a(value, "qgis.core", "QgsGeometry")
+
+
+def _is_shapely(value: object) -> bool:
+    return _is_a(value, "shapely.geometry.base", "BaseGeometry")
 
 
 def _is_a(value: object, module: str, name: str) -> bool:

@@ -25,6 +25,12 @@ class Verdict(NamedTuple):
 
 def triage(boxes: Boxes, is_polygon: Mask, tilings: Sequence[Tiling]) -> Verdict:
     """A box must be NaN unless its feature surely has vertices, all finite."""
+    is_sound = ~np.isnan(boxes.lows[X])
+    if len(tilings) == 1 == tilings[0].size:  # No other tile can have a claim.
+        window = Boxes.of_windows([tilings[0].window])
+        inside = window.contain(boxes).nonzero()[0]
+        return Verdict(inside, [tilings[0].first_key] * len(inside), is_sound & ~window.meet(boxes))
+
     near = [boxes.meet(Boxes.of_windows([tiling.window])) for tiling in tilings]
     copies = np.sum(near, axis=0)
     whole, homes = [np.zeros(0, np.int64)], []
@@ -40,7 +46,7 @@ def triage(boxes: Boxes, is_polygon: Mask, tilings: Sequence[Tiling]) -> Verdict
     numbers = np.concatenate(whole)
     if len(tilings) > 1:
         homes = [homes[place] for place in numbers.argsort().tolist()]
-    return Verdict(np.sort(numbers), homes, (copies == 0) & ~np.isnan(boxes.lows[X]))
+    return Verdict(np.sort(numbers), homes, (copies == 0) & is_sound)
 
 
 def _claims(boxes: Boxes, is_polygon: Mask) -> Boxes:

@@ -36,6 +36,9 @@ def sound_boxes(geometries: Sequence[QgsGeometry], layer_type: Any = None) -> tu
         sizes = np.array(list(map(_size, geometries)))
         is_polygon[:] = [g.type() == _GeometryType.PolygonGeometry for g in geometries]
 
+    for number in (sizes == 0).nonzero()[0].tolist():  # It may yet be a single vertex.
+        sizes[number] = _size(geometries[number])
+
     sides: list[float] = []
     for box in map(QgsGeometry.boundingBox, geometries):
         sides += box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum()

@@ -30,6 +30,8 @@ def routed(
     as_multi: bool,
 ) -> Iterator[Settled]:
     """Yield in order the lot of those that must be opened. With no methods, none is batched."""
+    if len(verdict.whole) == len(geometries):
+        return iter(())
     is_open = ~verdict.is_outside
     is_open[verdict.whole] = False
     kinds = _batched_kinds(methods) if methods else []

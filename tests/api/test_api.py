@@ -33,9 +33,12 @@ def qgis(text):
     return QgsGeometry.fromWkt(text)
 
 
+def rings_in(data):
+    return list(map(fingerprint, shapes_in(wkb.read(data).geometry)))
+
+
 def same_rings(geometry):
-    parsed = wkb.read(bytes(geometry.asWkb())).geometry
-    return list(map(fingerprint, shapes_in(parsed)))
+    return rings_in(bytes(geometry.asWkb()))
 
 
 def clip_as_wkb(text, window=WINDOW, method=None):
@@ -131,6 +134,7 @@ def test_wkb_comes_back_in_its_own_dialect(byte_order, flavor):
     data = shapely.to_wkb(line, byte_order=byte_order, **options)
     assert rectclip.clip(data, WINDOW) == shapely.to_wkb(expected, byte_order=1, **options)
     assert rectclip.clip(data, (-50, -50, 50, 50)) == data
+    assert rectclip.clip([data] * 2, WINDOW) == [rectclip.clip(data, WINDOW)] * 2
 
 
 def test_many_geometries_give_one_result_each():
@@ -138,6 +142,8 @@ def test_many_geometries_give_one_result_each():
     assert rectclip.clip((inside, None, outside), WINDOW) == [inside, None, shapely.Point()]
     results = rectclip.clip(np.array([[inside.wkb], [outside.wkb]], dtype=object), WINDOW)
     assert shapely.is_empty(shapely.from_wkb(results)).tolist() == [[False], [True]]
+    _, nothing, cut, point = rectclip.clip([QgsGeometry(), None, qgis(CROSSING), inside], WINDOW)
+    assert (nothing, cut.length(), point) == (None, 10, inside)
     assert [g.isEmpty() for g in rectclip.clip([qgis(CROSSING), QgsGeometry()], WINDOW)] == [0, 1]
 
 
@@ -210,7 +216,7 @@ def test_any_bytes_give_a_result_or_a_value_error():
     seeds = [bytes(qgis(text).asWkb()) for text in texts]
     odd = [struct.pack("<d", v) for v in (math.nan, math.inf, 1.7e308, -1.7e308, 5e-324, 0, 10)]
     chance, refused = random.Random(5), 0
-    for _ in range(20_000):
+    for trial in range(20_000):
         data = bytearray(chance.choice(seeds))
         for _ in range(chance.randint(1, 4)):
             if chance.random() < 0.5:
@@ -225,6 +231,12 @@ def test_any_bytes_give_a_result_or_a_value_error():
                 result = rectclip.clip(data, WINDOW, None)
             except ValueError as error:
                 refused += "WKB" in str(error) or pytest.fail(f"{error}: {data.hex()}")
+                if trial % 10 == 0:
+                    with pytest.raises(ValueError, match="WKB"):
+                        rectclip.clip([seeds[0], data], WINDOW)
             else:
                 assert rectclip.clip(result, (-20, -20, 20, 20)) == result
+                if trial % 10 == 0:
+                    together = rectclip.clip([seeds[0], data], WINDOW)[1]
+                    assert rings_in(together) == rings_in(result), data.hex()
     assert 2000 < refused < 18_000

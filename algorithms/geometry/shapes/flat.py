@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import math
+from itertools import accumulate
 
 import numpy as np
 
 from ...classic.window import Window
 from .paths import Paths
-from .ranges import offsets, owners
 from .shape import Shape
 
 
@@ -20,8 +20,13 @@ class FlatShape(Paths):
         self.arrays = [rows for part in shape.parts for rows in part]
         paths = Paths.of(self.arrays)
         super().__init__(paths.rows, paths.bounds)
-        counts = np.array(list(map(len, shape.parts)))
-        self.first_path: list[int] = offsets(counts).tolist()
-        self.part_of = owners(counts)
-        self.box: Window = self.spans.boxes.around()
+        self.first_path = [0, *accumulate(map(len, shape.parts))]
+        self.part_of = np.array([number for number, part in enumerate(shape.parts) for _ in part])
+        self.box = Window(
+            *(
+                float(end(axis))
+                for end in (np.minimum.reduce, np.maximum.reduce)
+                for axis in (self.x, self.y)
+            )
+        )
         self.is_finite = all(map(math.isfinite, self.box))

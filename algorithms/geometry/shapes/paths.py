@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -48,7 +49,7 @@ class Paths:
     @staticmethod
     def of(arrays: Sequence[Array]) -> Paths:
         rows = arrays[0] if len(arrays) == 1 else np.concatenate(arrays)
-        return Paths(rows, offsets(np.array(list(map(len, arrays)))))
+        return Paths(rows, np.array([0, *accumulate(map(len, arrays))]))
 
     def __getitem__(self, path: int) -> Array:
         return self.rows[self.bounds[path] : self.bounds[path + 1]]

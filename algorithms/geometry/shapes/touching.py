@@ -106,6 +106,8 @@ def _within(rings: Paths, boxes: Boxes, box: Indices, vertices: Indices) -> tupl
 
 
 def _near(rings: Paths, edges: Indices, vertices: Indices) -> tuple[Indices, Indices]:
+    if not len(edges):
+        return edges, vertices
     (x0, y0), (x1, y1), (x, y) = (rings.xy(at).T for at in (edges, edges + 1, vertices))
     with np.errstate(all="ignore"):
         run, rise = x1 - x0, y1 - y0

@@ -40,7 +40,7 @@ class Grid:
         self.overlap = overlap
         self.x = _Axis(extent.xmin, extent.xmax, spacing[0], overlap, scales[0])
         self.y = _Axis(extent.ymax, extent.ymin, spacing[1], overlap, scales[1])
-        self.size = self.x.count * self.y.count
+        self.size, self.first_key = self.x.count * self.y.count, (0, 0)
         self.window = _Cells(self, 0, self.x.count, 0, self.y.count).window
 
     def tile(self, key: Key) -> Window:

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
 from ...classic.window import Box, Window, X
 from ..shapes.boxes import Boxes
-from ..shapes.shape import Indices
+from ..shapes.shape import Array, Indices
 from .sheet_table import SheetTable
 from .table import TileTable
 from .tiling import Key, TileBlock
@@ -23,23 +24,18 @@ class Sheets:
     def __init__(self, windows: Sequence[Window], share_borders: bool = False) -> None:
         self.windows = windows
         self.window = Window.around(windows)
-        self.size = len(windows)
+        self.size, self.first_key = len(windows), 0
         self.share_borders = share_borders
-        self._boxes = Boxes.of_windows(windows)
-        # In order of their left sides, with how far right any has reached so far.
-        self._from_left = self._boxes.lows[X].argsort(kind="stable")
-        self._lefts = self._boxes.lows[X, self._from_left]
-        self._reach = np.maximum.accumulate(self._boxes.highs[X, self._from_left])
 
     def tile(self, key: Key) -> Window:
         return self.windows[key]
 
     def meeting(self, box: Box) -> Indices:
         """Look only at the sheets in the box's own strip of the map."""
-        xmin, ymin, xmax, ymax = box
-        strip = self._from_left[
-            self._reach.searchsorted(xmin) : self._lefts.searchsorted(xmax, "right")
-        ]
+        if self.size == 1:
+            return np.arange(0 if self.window.misses(box) else 1)
+        (xmin, ymin, xmax, ymax), (from_left, lefts, reach) = box, self._index
+        strip = from_left[reach.searchsorted(xmin) : lefts.searchsorted(xmax, "right")]
         (_, bottom), (right, top) = self._boxes.take(strip)
         return np.sort(strip[(bottom <= ymax) & (right >= xmin) & (top >= ymin)])
 
@@ -50,6 +46,16 @@ class Sheets:
     def table(self, box: Box) -> TileTable | None:
         near = self.meeting(box)
         return SheetTable(self._boxes.take(near), near, self.share_borders) if len(near) else None
+
+    @cached_property
+    def _boxes(self) -> Boxes:
+        return Boxes.of_windows(self.windows)
+
+    @cached_property
+    def _index(self) -> tuple[Indices, Array, Array]:
+        """The sheets by their left sides, those sides, and how far right any has reached."""
+        order = self._boxes.lows[X].argsort(kind="stable")
+        return order, self._boxes.lows[X, order], np.maximum.accumulate(self._boxes.highs[X, order])
 
 
 class _SheetBlock:

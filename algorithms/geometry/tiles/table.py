@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any, Protocol
 
 import numpy as np
 
 from ..shapes.boxes import Boxes
+from ..shapes.paths import Paths
+from ..shapes.ranges import expanded, owners
 from ..shapes.shape import Array, Indices, Mask
 
 NO_TILE = -1
@@ -60,3 +63,32 @@ def claimed_by_rivals(table: TileTable, own: Boxes, stretches: Boxes) -> tuple[M
         wholly[stretch[is_rival & other.contain(claim)]] = True
         partly[stretch[is_rival & shared.any(axis=0)]] = True
     return wholly, partly
+
+
+def along_edges(
+    table: TileTable, paths: Paths, edges: Indices, most: float
+) -> tuple[Indices, Indices]:
+    """Like `meeting` for edges' boxes, without most of the tiles that a slanting edge misses."""
+    starts, ends = paths.xy(edges).T, paths.xy(edges + 1).T
+    boxes = Boxes(np.minimum(starts, ends, order="C"), np.maximum(starts, ends, order="C"))
+    with np.errstate(all="ignore"):
+        steps, typical = ends - starts, table.windows(np.array([table.size // 2]))
+        across = np.minimum(*(abs(steps) / (typical.highs - typical.lows))) / 2
+    counts = np.where(across < np.inf, across, 0).clip(1, math.isqrt(table.size)).astype(np.int64)
+    if (counts == 1).all():
+        return table.meeting(boxes, most)
+    if counts.sum() > most:
+        raise TooManyError
+
+    # Each long edge is taken in stretches, with room for the rounding of their ends.
+    edge, stretch = owners(counts), expanded(np.zeros_like(counts), counts)
+    (lows, highs), is_divided = boxes.take(edge), counts[edge] > 1
+    with np.errstate(all="ignore"):
+        a, b = (
+            starts[:, edge] + steps[:, edge] * (at / counts[edge]) for at in (stretch, stretch + 1)
+        )
+        room = 8 * np.spacing(np.maximum(abs(lows), abs(highs)))
+        lows = np.where(is_divided, np.maximum(lows, np.minimum(a, b) - room), lows)
+        highs = np.where(is_divided, np.minimum(highs, np.maximum(a, b) + room), highs)
+    which, tile = table.meeting(Boxes(lows, highs), most)
+    return np.divmod(np.unique(edge[which] * table.size + tile), table.size)

@@ -42,6 +42,7 @@ class TileBlock(Protocol):
 class Tiling(Protocol):
     window: Window
     size: int
+    first_key: Key
 
     def tile(self, key: Key) -> Window:
         """The rectangle that a key names."""

@@ -86,13 +86,12 @@ class Finisher:
             self._opened = _Opened(feature, geometry, self._as_multi)
         opened, known = self._opened, set(self._opened.changes)
         clipped: Iterable[tuple[Key, Geometry]]
-        if isinstance(content, HandOver):
-            split_shape = self._placement.shape_splitter(content)
-            clipped = handed_over(opened.source, content, split_shape, opened.changes)
-        else:
-            clipped = [
-                (key, opened.source if is_whole or not content else wkb.read(content).geometry)
-            ]
+        if isinstance(content, bytes):
+            clipped = [(key, opened.source if is_whole else wkb.read(content).geometry)]
+        else:  # An invalid polygon that seems whole by its shell's box may have a hole beyond it.
+            hand_over = content or HandOver()
+            split_shape = self._placement.shape_splitter(hand_over)
+            clipped = handed_over(opened.source, hand_over, split_shape, opened.changes)
         for tile, piece in clipped:
             if finished := self._finished(opened, tile, piece):
                 yield finished

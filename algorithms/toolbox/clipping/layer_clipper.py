@@ -96,13 +96,18 @@ class LayerClipper:
         """Yield what each tile gets of each feature, in the features' order, and count them."""
         return self._pieces(chunk, with_whole(*self._routed(chunk)), bytearray(len(chunk.features)))
 
-    def _routed(self, chunk: Chunk) -> tuple[Verdict, Iterator[Settled]]:
+    def pieces_of(self, feature: QgsFeature) -> list[QgsGeometry]:
+        """For one feature at a time, setting up a batch would take longer than the clip."""
+        chunk = Chunk([feature], [feature.geometry()])
+        routes = with_whole(*self._routed(chunk, is_batched=False))
+        return [geometry for _, _, geometry, _ in self._pieces(chunk, routes, bytearray(1))]
+
+    def _routed(self, chunk: Chunk, is_batched: bool = True) -> tuple[Verdict, Iterator[Settled]]:
         placement, geometries = self.placement, chunk.geometries
         verdict = placement.triage(*sound_boxes(geometries, self.source.layer_type.wkb_type))
         as_multi = QgsWkbTypes.isMultiType(self.output_type)
-        return verdict, routed(
-            geometries, verdict, placement.split_batch, self._options.methods, as_multi
-        )
+        methods = self._options.methods if is_batched else None
+        return verdict, routed(geometries, verdict, placement.split_batch, methods, as_multi)
 
     def _conformer(self) -> Callable[[QgsGeometry], QgsGeometry]:
         return conformer(self.source.layer_type.wkb_type, self.output_type)

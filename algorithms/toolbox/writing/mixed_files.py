@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from html import escape
 from pathlib import Path
 
-from osgeo import gdal
+from osgeo import gdal, ogr
 from qgis.core import (
     QgsFeature,
     QgsFields,
@@ -42,7 +43,6 @@ class StagedSink(Sink):
         self._axes = "XY" + "Z" * layer_type.has_z + "M" * layer_type.has_m
         self._stage = QgsProcessingUtils.generateTempFilename("mixed.gpkg")
         fields, driver, columns = schema.fields, "GPKG", schema.layer_options()
-        self._renaming = None
         if schema.destination.driver != driver:
             # SQLite has the lists that a GeoPackage lacks. It would not take every field's name.
             self._stage = str(Path(self._stage).with_suffix(".sqlite"))
@@ -50,7 +50,6 @@ class StagedSink(Sink):
             for number, field in enumerate(schema.fields.toList()):
                 field.setName(f"f{number}")
                 fields.append(field)
-            self._renaming = _selection(dict(zip(fields.names(), schema.fields.names())))
         options = {"driverName": driver, "layerOptions": columns, "fileEncoding": "UTF-8"}
         exporter = QgsVectorLayerExporter(
             self._stage, "ogr", fields, QgsWkbTypes.Type.Unknown, schema.crs, True, options
@@ -77,9 +76,7 @@ class StagedSink(Sink):
                 is_written = bool(
                     gdal.VectorTranslate(
                         str(self._path),
-                        self._stage,
-                        SQLStatement=self._renaming,
-                        SQLDialect=self._renaming and "OGRSQL",
+                        self._stage if destination.driver == "GPKG" else self._renamed(),
                         format=destination.driver,
                         accessMode="overwrite" if self._table else None,
                         layerName=self._table or self._path.stem,
@@ -93,9 +90,14 @@ class StagedSink(Sink):
         if (errors := gdal_errors.take()) or not is_written:
             raise write_error(destination.text, " ".join(errors))
 
-
-def _selection(names: dict[str, str]) -> str:
-    """In OGR's SQL, a backslash escapes a quote."""
-    escaped = (new.replace('"', '\\"') for new in names.values())
-    columns = [f'{old} AS "{new}"' for old, new in zip(names, escaped)]
-    return " ".join(["SELECT", ", ".join(columns) or "*", "FROM mixed"])
+    def _renamed(self) -> str:
+        """A VRT that gives the stage's fields their own names again."""
+        stage = gdal.OpenEx(self._stage, gdal.OF_VECTOR)
+        fields = "".join(
+            f'<Field name="{escape(name)}" src="{field.name}" type="{field.GetTypeName()}" '
+            f'subtype="{ogr.GetFieldSubTypeName(field.GetSubType())}"/>'
+            for name, field in zip(self._schema.fields.names(), stage.GetLayer(0).schema)
+        )
+        source = f"<SrcDataSource>{escape(self._stage)}</SrcDataSource>"
+        layer = f'<OGRVRTLayer name="mixed">{source}{fields}</OGRVRTLayer>'
+        return f"<OGRVRTDataSource>{layer}</OGRVRTDataSource>"

@@ -13,6 +13,7 @@ from cases import FAULTY_RINGS, FAULTY_SEGMENTS, HARD_CASES
 from rectclip.algorithms.classic.methods import FASTEST, Methods
 from rectclip.algorithms.classic.window import Window
 from rectclip.algorithms.geometry.batch import splitter
+from rectclip.algorithms.geometry.batch.drafting import lines as lines_drafting
 from rectclip.algorithms.geometry.tiles.grid import Grid
 from rectclip.algorithms.geometry.tiles.sheets import Sheets
 from reference import LINE_METHODS, POLYGON_METHODS
@@ -222,9 +223,22 @@ def test_the_work_at_one_time_is_bounded(monkeypatch):
     monkeypatch.setattr(
         splitter, "gathered", lambda *args: sizes.append(len(args[2].tile)) or gathered(*args)
     )
-    shapes = [shapely.Point(20, 20).buffer(radius, 2) for radius in (1, 19, 2, 3)]
+    shapes = [shapely.Point(20.1, 20.3).buffer(radius, 2) for radius in (1, 19, 2, 3)]
     pieces, handed_over = assert_agree(
         shapes, Grid(Window(0.0, 0.0, 40.0, 40.0), (1.0, 1.0)), FASTEST
     )
     assert (sum(sizes), handed_over) == (pieces, 0)
     assert max(sizes) < 150 < pieces / 7
+
+
+@pytest.mark.parametrize("scale", [1.0, 0.1])
+def test_a_long_slanting_edge_is_tried_only_on_the_tiles_along_it(monkeypatch, scale):
+    tried, visible = [], lines_drafting.visible
+    monkeypatch.setattr(
+        lines_drafting, "visible", lambda *args: tried.append(len(args[1])) or visible(*args)
+    )
+    corners = np.array([(0, 0), (60, 60), (3, 58), (59, 0.5)]) * scale
+    tiling = Grid(Window(0.0, 0.0, 60 * scale, 60 * scale), (scale, scale))
+    pieces, _ = assert_agree([shapely.LineString(corners)], tiling, FASTEST)
+    assert pieces < sum(tried) < 6 * pieces
+    assert_agree([shapely.Polygon(corners[:3])], tiling, FASTEST)

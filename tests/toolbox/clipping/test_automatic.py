@@ -134,3 +134,23 @@ def test_a_flat_polygon_on_a_border_goes_to_one_cell():
     flat = layer("POLYGON((1 0.2,1 0.8,1 0.5,1 0.2))")
     results = run("splitbygrid", INPUT=flat, EXTENT="0,2,0,1", HSPACING=1, VSPACING=1)
     assert column(results["OUTPUT"], "col_index") == [1]
+
+
+@pytest.mark.parametrize("tool", ["cliptoextent", "splitbygrid"])
+def test_repair_does_not_bring_in_a_hole_from_beyond_the_tile(tool):
+    source = layer("POLYGON((1 1,4 1,4 4,1 4,1 1),(3 2,12 2,12 3,3 3,3 2))")
+    output = run(tool, INPUT=source, EXTENT="0,10,0,5", HSPACING=5, VSPACING=5, REPAIR=True)[
+        "OUTPUT"
+    ]
+    assert [piece.bounds[2] for piece in shapes(output)] == (
+        [10] if tool == "cliptoextent" else [5, 10]
+    )
+
+
+def test_a_line_of_one_vertex_is_whole_under_a_curved_extent():
+    source = layer("LINESTRING(1 1)", crs="EPSG:4326")
+    assert counts(run("cliptoextent", INPUT=source, EXTENT="2e5,12e5,0,1e6 [EPSG:32631]")) == (
+        1,
+        0,
+        0,
+    )

@@ -227,6 +227,6 @@ def test_one_mistyped_geometry_in_a_text_file_is_a_warning(tmp_path):
 
 
 def test_a_filter_that_matches_nothing_is_no_read_error(tmp_path):
-    source = text_layer(tmp_path / "a.csv", "x,y\n1,1\n?,?\n")
+    source = text_layer(tmp_path / "a.csv", "x,y\n5,5\n?,?\n")
     source.setSubsetString("x = 99")
     assert column(clip(source, "0,9,0,9"), "x") == []

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...shapes.boxes import Boxes
 from ...shapes.paths import Paths
 from ...shapes.ranges import changes, following
 from ...shapes.shape import Indices, Mask
@@ -50,7 +49,7 @@ def taken_apart(
     rings: Paths, edges: Indices, part: Indices, visits: Visits
 ) -> tuple[Chains, Stops]:
     """`edges` are those that meet a border line, and `part` has each one's part."""
-    which, visit = visits.meeting(Boxes.of_edges(rings.rows, edges), part)
+    which, visit = visits.along(edges, part)
     edge = edges[which]
     seen = visible(rings, edge, visits.windows.take(visit))
     visits.is_doubtful[visit[seen.is_doubtful]] = True

@@ -8,7 +8,7 @@ from ....classic.window import X, Y
 from ...shapes.boxes import Boxes
 from ...shapes.ranges import changes, expanded, offsets
 from ...shapes.shape import Indices, Mask
-from ...tiles.table import TileTable, claimed_by_rivals
+from ...tiles.table import TileTable, along_edges, claimed_by_rivals
 from ..arrays.features import Batch
 from ..arrays.pieces import Doubts, Draft
 from ..arrays.visible import CUT, Visible, visible
@@ -46,7 +46,7 @@ class LineDrafter:
 
     def draft(self, table: TileTable, most: float) -> tuple[Draft, Doubts]:
         paths, features = self._batch.paths, self._batch.feature_of_path
-        which, tile = table.meeting(Boxes.of_edges(paths.rows, self._edges), most)
+        which, tile = along_edges(table, paths, self._edges, most)
         edge, windows = self._edges[which], table.windows(tile)
         line, seen = paths.path_of(edge), visible(paths, edge, windows)
         is_claimed, is_shared = self._claims(seen, windows)

@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 
 from ....classic.pacing import checkpoint, paced
-from ...shapes.boxes import Boxes
 from ...shapes.planes import corner_planes, corner_rows
 from ...shapes.ranges import changes, expanded, offsets
 from ...shapes.rings import CLOCKWISE, bends, directions
@@ -139,9 +138,7 @@ class PolygonDrafter:
         """Return the rings within the tile of a visit that is not whole, and those visits."""
         batch, rings = self._batch, self._rings
         ring = (np.bincount(batch.part_of_path)[batch.part_of_path] > 1).nonzero()[0]
-        which, visit = visits.meeting(
-            Boxes.of_points(rings.xy(rings.firsts[ring])), batch.part_of_path[ring]
-        )
+        which, visit = visits.at(rings.firsts[ring], batch.part_of_path[ring])
         ring, (lows, highs) = ring[which], visits.windows.take(visit)
         boxes = rings.boxes.take(ring)
         is_inside = ((lows < boxes.lows) & (boxes.highs < highs)).all(axis=0)

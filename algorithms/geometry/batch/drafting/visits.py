@@ -9,7 +9,7 @@ from ...shapes.boxes import Boxes
 from ...shapes.nearest import interpolated
 from ...shapes.ranges import expanded, owners
 from ...shapes.shape import Indices, Mask
-from ...tiles.table import TileTable, TooManyError
+from ...tiles.table import TileTable, TooManyError, along_edges
 from ..arrays.features import Batch
 
 
@@ -27,9 +27,16 @@ class Visits:
         # The same for all visits of one feature to one tile.
         self.piece = batch.feature_of_part[self.part] * table.size + self.tile
 
-    def meeting(self, boxes: Boxes, part: Indices) -> tuple[Indices, Indices]:
-        """Pair boxes with the visits of their part that they meet, but for whole ones."""
-        box, tile = self._table.meeting(boxes, self._most)
+    def along(self, edges: Indices, part: Indices) -> tuple[Indices, Indices]:
+        """Pair edges with the visits of their part that they may meet, but for whole ones."""
+        return self._paired(*along_edges(self._table, self._batch.paths, edges, self._most), part)
+
+    def at(self, vertices: Indices, part: Indices) -> tuple[Indices, Indices]:
+        """The same for vertices."""
+        places = Boxes.of_points(self._batch.paths.xy(vertices))
+        return self._paired(*self._table.meeting(places, self._most), part)
+
+    def _paired(self, box: Indices, tile: Indices, part: Indices) -> tuple[Indices, Indices]:
         size = self._table.size
         visit = (self.part * size + self.tile).searchsorted(part[box] * size + tile)
         kept = (~self.is_whole[visit]).nonzero()[0]

@@ -21,7 +21,6 @@ from ....classic.methods import FASTEST, Methods
 from ...clipping.geometry_types import output_type
 from ...clipping.layer_clipper import LayerClipper
 from ...common.text import tr
-from ...reading.layers.chunks import Chunk
 from ...reading.layers.layer_types import is_mixed
 from ...reading.tile_plan import TilePlan
 from . import parameters
@@ -93,9 +92,7 @@ class ExtentTool(Tool, QgsProcessingFeatureBasedAlgorithm):
         if clipper is None:
             raise QgsProcessingException(tr("The tool was not prepared for editing in place"))
         tally = clipper.tally
-        pieces = [
-            piece for _, _, piece, _ in clipper.pieces(Chunk([feature], [feature.geometry()]))
-        ]
+        pieces = clipper.pieces_of(feature)
         if tally.whole + tally.cut + tally.dropped == clipper.source.stated_count:
             clipper.warn_if_empty()
             tally.report(feedback)
