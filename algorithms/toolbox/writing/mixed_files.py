@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from html import escape
 from pathlib import Path
 
-from osgeo import gdal, ogr
+from osgeo import gdal
 from qgis.core import (
     QgsFeature,
     QgsFields,
@@ -76,7 +75,8 @@ class StagedSink(Sink):
                 is_written = bool(
                     gdal.VectorTranslate(
                         str(self._path),
-                        self._stage if destination.driver == "GPKG" else self._renamed(),
+                        self._stage,
+                        **({} if destination.driver == "GPKG" else self._renaming()),
                         format=destination.driver,
                         accessMode="overwrite" if self._table else None,
                         layerName=self._table or self._path.stem,
@@ -90,14 +90,20 @@ class StagedSink(Sink):
         if (errors := gdal_errors.take()) or not is_written:
             raise write_error(destination.text, " ".join(errors))
 
-    def _renamed(self) -> str:
-        """A VRT that gives the stage's fields their own names again."""
+    def _renaming(self) -> dict[str, str]:
+        """Options that give the stage's fields their own names again."""
+        names = self._schema.fields.names()
+        if any("\\" in name for name in names) and self._takes_backslash_for_escape():
+            names = [name.replace("\\", "\\\\") for name in names]
+        quoted = (name.replace('"', '\\"') for name in names)
+        columns = ", ".join(f'f{number} AS "{name}"' for number, name in enumerate(quoted))
+        statement = " ".join(["SELECT", columns or "*", "FROM mixed"])
+        return {"SQLStatement": statement, "SQLDialect": "OGRSQL"}
+
+    def _takes_backslash_for_escape(self) -> bool:
+        """Older versions of GDAL do so only before a quote."""
         stage = gdal.OpenEx(self._stage, gdal.OF_VECTOR)
-        fields = "".join(
-            f'<Field name="{escape(name)}" src="{field.name}" type="{field.GetTypeName()}" '
-            f'subtype="{ogr.GetFieldSubTypeName(field.GetSubType())}"/>'
-            for name, field in zip(self._schema.fields.names(), stage.GetLayer(0).schema)
-        )
-        source = f"<SrcDataSource>{escape(self._stage)}</SrcDataSource>"
-        layer = f'<OGRVRTLayer name="mixed">{source}{fields}</OGRVRTLayer>'
-        return f"<OGRVRTDataSource>{layer}</OGRVRTDataSource>"
+        rows = stage.ExecuteSQL('SELECT f0 AS "a\\b" FROM mixed', dialect="OGRSQL")
+        name = rows.schema[0].name
+        stage.ReleaseResultSet(rows)
+        return bool(name == "ab")
