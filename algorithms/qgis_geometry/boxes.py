@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 from qgis.core import QgsGeometry, QgsWkbTypes
+from qgis.PyQt.QtGui import QPolygonF
 
 from ..geometry.shapes.boxes import Boxes
 from ..geometry.shapes.shape import Array, Kind, Mask
@@ -25,7 +26,8 @@ def sound_boxes(geometries: Sequence[QgsGeometry], layer_type: Any = None) -> tu
     flat = layer_type and QgsWkbTypes.flatType(layer_type)
     kind, count = convert.FLAT_KINDS.get(flat), len(geometries)
     is_polygon = np.full(count, kind == Kind.POLYGON)
-    if flat == QgsWkbTypes.Type.Point and (places := _places(geometries)) is not None:
+    if flat == QgsWkbTypes.Type.Point:
+        places = _places(geometries)
         return Boxes(places, places), is_polygon
     if kind == Kind.LINE:
         sizes = np.fromiter(map(QgsGeometry.length, geometries), float, count)
@@ -47,16 +49,13 @@ def sound_boxes(geometries: Sequence[QgsGeometry], layer_type: Any = None) -> tu
     return Boxes(rows[:2], rows[2:]), is_polygon
 
 
-def _places(points: Sequence[QgsGeometry]) -> Array | None:
-    """Read x and y from the WKB of points, unless they are not all of one type."""
-    data, size = b"".join(map(QgsGeometry.asWkb, points)), points[0].wkbSize()
-    if not size or len(data) != size * len(points) or points[0].isMultipart():
-        return None
-    records = np.frombuffer(data, np.uint8).reshape(-1, size)
-    if points[0].type() != _GeometryType.PointGeometry or (records[:, :5] != records[0, :5]).any():
-        return None
-    places = records[:, 5:21].copy().view(float).T.copy()
-    places[:, ~np.isfinite(places).all(axis=0)] = np.nan
+def _places(points: Sequence[QgsGeometry]) -> Array:
+    gathered = QPolygonF()
+    for place in map(QgsGeometry.asQPointF, points):
+        gathered.append(place)
+    places = convert.view(gathered).T.copy()
+    # The origin is also QGIS's answer for what is not one point.
+    places[:, ~(np.isfinite(places).all(axis=0) & places.any(axis=0))] = np.nan
     return places
 
 

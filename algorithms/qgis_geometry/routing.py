@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from bisect import bisect
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import repeat
+from itertools import islice, repeat
 from typing import Any
 
 import numpy as np
@@ -55,8 +56,14 @@ def routed(
 
 def with_whole(verdict: Verdict, opened: Iterator[Settled]) -> Iterator[Settled]:
     """Add those that pass unopened, each in its place."""
-    whole = zip(verdict.whole.tolist(), verdict.homes, repeat(None), repeat(True))
-    return in_order(whole, opened) if len(verdict.whole) else opened
+    numbers, passed = verdict.whole.tolist(), 0
+    whole = zip(numbers, verdict.homes, repeat(None), repeat(True))
+    for settled in opened:
+        if (due := bisect(numbers, settled[0])) > passed:
+            yield from islice(whole, due - passed)
+            passed = due
+        yield settled
+    yield from whole
 
 
 def _batched_kinds(methods: Methods) -> list[Any]:
@@ -74,11 +81,11 @@ def _paths_in(geometry: QgsGeometry) -> int:
     return int(geometry.constGet().partCount() + geometry.constGet().ringCount())
 
 
-def _plain_wkb(geometry: QgsGeometry) -> Any:
+def _plain_wkb(geometry: QgsGeometry) -> bytes:
     wkb_type, size = geometry.wkbType(), geometry.wkbSize()
     if size > _LONG and wkb_type in convert.FLAT_KINDS and size > _LONG * _paths_in(geometry):
         return wkb.write(convert.from_qgis(geometry)[0])  # For these, `asWkb` is the slower.
     # Many layers of a curved type hold few arcs or none.
     if QgsWkbTypes.isCurvedType(wkb_type) and not geometry.constGet().hasCurvedSegments():
-        return geometry.constGet().segmentize().asWkb()
-    return geometry.asWkb()
+        return geometry.constGet().segmentize().asWkb().data()
+    return geometry.asWkb().data()

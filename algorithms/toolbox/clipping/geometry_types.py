@@ -31,7 +31,7 @@ def conformer(source_type: Any, layer_type: Any) -> Callable[[QgsGeometry], QgsG
     """Return `_conformed` for one layer, with the fewest calls into QGIS that this needs."""
     if not _is_multi(layer_type):
         return lambda geometry: geometry
-    if _holds_any(layer_type) or _is_faceted(source_type):
+    if holds_any(layer_type) or _is_faceted(source_type):
         return partial(_conformed, layer_type=layer_type)
     return _as_multi
 
@@ -48,7 +48,7 @@ def _conformed(geometry: QgsGeometry, layer_type: Any) -> QgsGeometry:
         return geometry
     if _is_faceted(wkb_type):
         geometry = convert.to_qgis(convert.from_qgis(geometry)[0])
-    if not _holds_any(layer_type):
+    if not holds_any(layer_type):
         geometry.convertToMultiType()
         return geometry
     has_z, has_m = QgsWkbTypes.hasZ(wkb_type), QgsWkbTypes.hasM(wkb_type)
@@ -65,7 +65,7 @@ def _is_faceted(wkb_type: Any) -> bool:
 
 
 @cache
-def _holds_any(layer_type: Any) -> bool:
+def holds_any(layer_type: Any) -> bool:
     """Whether the type is a container that also takes straight members."""
     containers = (_Type.MultiCurve, _Type.MultiSurface, _Type.GeometryCollection)
     return QgsWkbTypes.flatType(layer_type) in containers

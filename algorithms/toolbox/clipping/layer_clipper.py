@@ -27,7 +27,7 @@ from ..reading.layers.chunks import Chunk
 from ..reading.layers.sources import Source
 from ..reading.tile_plan import TilePlan
 from .finishing import Finisher, Options
-from .geometry_types import conformer, output_type
+from .geometry_types import conformer, holds_any, output_type
 from .tally import CUT, WHOLE, Tally
 
 # A feature; a tile; what that gets of it; and the share of the feature that this is, if asked for.
@@ -118,6 +118,7 @@ class LayerClipper:
             self.placement, options, QgsWkbTypes.isMultiType(self.output_type), self.tally
         )
         is_plain = not (options.repair or options.with_share or self.placement.is_curved)
+        is_as_written = not holds_any(self.output_type)  # The batch path writes multi types.
         for number, key, content, is_whole in routes:
             feature, geometry = features[number], geometries[number]
             if isinstance(content, HandOver) or not is_plain:
@@ -126,12 +127,14 @@ class LayerClipper:
                 ):
                     fates[number] |= fate
                     yield feature, tile, conformed(piece), share
-                continue
-            if not is_whole:
-                geometry = QgsGeometry()
-                geometry.fromWkb(content)
-            fates[number] |= WHOLE if is_whole else CUT
-            yield feature, key, conformed(geometry), None
+            elif is_whole:
+                fates[number] |= WHOLE
+                yield feature, key, conformed(geometry), None
+            else:
+                fates[number] |= CUT
+                piece = QgsGeometry()
+                piece.fromWkb(content)
+                yield feature, key, piece if is_as_written else conformed(piece), None
         self.tally.count(fates)
 
     def warn_if_empty(self) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from pathlib import Path
 
 from osgeo import gdal
@@ -57,7 +57,7 @@ class StagedSink(Sink):
             raise write_error(schema.destination.text, error)
         super().__init__(exporter, uri, schema.destination._replace(driver="GPKG"))
 
-    def write_all(self, lots: Iterable[Sequence[QgsFeature]]) -> None:
+    def write_all(self, lots: Iterable[Iterable[QgsFeature]]) -> None:
         try:
             super().write_all(lots)
             checkpoint()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from itertools import product
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
@@ -108,23 +109,22 @@ class CopySchema(Schema):
             field.setConstraints(QgsFieldConstraints())
         super().__init__(destination, every, source.crs, key)
         self.repeats = repeats
-        self._is_plain = not (self._as_text or added or old_key)
+        self._adds_fields = bool(added)
 
     def adapted(self, features: list[QgsFeature]) -> list[QgsFeature]:
-        return features if self._is_plain else list(map(self._adapt, features))
-
-    def _adapt(self, feature: QgsFeature) -> QgsFeature:
-        """Bring a feature of the source to these fields, in place. The added ones are left null."""
-        for index in self._as_text:
+        """Bring features of the source to these fields, in place. The added ones are left null."""
+        for index, feature in product(self._as_text, features):
             feature.setAttribute(index, as_json(feature.attribute(index)))
-        if self._renumbered is None:
-            feature.resizeAttributes(self._width)
-        else:
-            old_key = feature.attribute(self._renumbered)
-            feature.deleteAttribute(self._renumbered)
-            feature.resizeAttributes(self._width)
-            feature.setAttribute(self._width - 1, old_key)
-        return feature
+        if self._renumbered is not None:
+            for feature in features:
+                old_key = feature.attribute(self._renumbered)
+                feature.deleteAttribute(self._renumbered)
+                feature.resizeAttributes(self._width)
+                feature.setAttribute(self._width - 1, old_key)
+        elif self._adds_fields:
+            for feature in features:
+                feature.resizeAttributes(self._width)
+        return features
 
 
 def _rename(field: QgsField, taken: list[str], name: str | None = None) -> QgsField:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
+from itertools import repeat
 
 from qgis.core import QgsFeature, QgsFeatureSink, QgsProcessingException, QgsVectorLayer
 
@@ -13,6 +14,8 @@ from .destinations import Destination
 
 # GDAL may not notice a failed write in these formats, so they are read back.
 _UNCHECKED_FORMATS = ("GeoJSON", "GeoJSONSeq", "GML", "CSV", "FlatGeobuf")
+
+_BETWEEN_CHECKS = 256
 
 
 class Sink:
@@ -26,26 +29,37 @@ class Sink:
         self._destination = destination
         self.uri = uri
 
-    def write_all(self, lots: Iterable[Sequence[QgsFeature]]) -> None:
+    def write_all(self, lots: Iterable[Iterable[QgsFeature]]) -> None:
         """Write some features at a time, and close the sink, to which nothing else may refer."""
-        name, count, fast = self._destination.text, 0, QgsFeatureSink.Flag.FastInsert
-        add = self._sink.addFeatures
+        name, count = self._destination.text, 0
         try:
             for features in lots:
                 checkpoint()
-                if not add(features, fast):
-                    raise write_error(name, self._sink.lastError())
-                count += len(features)
+                count += self._write(features)
             if not self._sink.flushBuffer():
                 raise write_error(name, self._sink.lastError())
         finally:
             # Much is written only as the sink closes, and QGIS does not tell if that fails.
             gdal_errors.take()
-            del add, self._sink, self._owner
+            del self._sink, self._owner
         if errors := gdal_errors.take():
             raise write_error(name, errors[-1])
         if count and self._is_cut_short(count):
             raise write_error(name, tr("the file is incomplete. Is the disk full?"))
+
+    def _write(self, features: Iterable[QgsFeature]) -> int:
+        """Return how many. An iterator may alter one feature and yield it again."""
+        fast, count = QgsFeatureSink.Flag.FastInsert, 0
+        if isinstance(features, list):
+            if not self._sink.addFeatures(features, fast):
+                raise write_error(self._destination.text, self._sink.lastError())
+            return len(features)
+        for count, is_written in enumerate(map(self._sink.addFeature, features, repeat(fast)), 1):
+            if not is_written:
+                raise write_error(self._destination.text, self._sink.lastError())
+            if not count % _BETWEEN_CHECKS:
+                checkpoint()
+        return count
 
     def _is_cut_short(self, count: int) -> bool:
         if self._destination.driver not in _UNCHECKED_FORMATS:

@@ -20,11 +20,10 @@ class Chunk(NamedTuple):
 def next_chunk(features: Iterator[QgsFeature]) -> Chunk:
     """It is empty once the features are used up."""
     chunk, size = Chunk([], []), 0
-    add_feature, add_geometry = chunk.features.append, chunk.geometries.append
     for feature in islice(features, MOST_FEATURES):
         geometry = feature.geometry()
-        add_feature(feature)
-        add_geometry(geometry)
+        chunk.features.append(feature)
+        chunk.geometries.append(geometry)
         size += geometry.wkbSize()
         if size > _MOST_BYTES:
             break

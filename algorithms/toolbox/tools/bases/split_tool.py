@@ -18,6 +18,7 @@ from ....geometry.tiles.tiling import Key
 from ...clipping.layer_clipper import LayerClipper
 from ...common.compat import real_field
 from ...common.text import tr
+from ...reading.layers.chunks import Chunk
 from .parameters import Parameter
 from .run import Run
 from .tool import Tool, Values
@@ -49,19 +50,19 @@ def write_pieces(
     added = [*tile_fields, *([real_field("share")] if with_share else [])]
     sink, schema = run.outputs.open_for(clipper, added, split=True)
 
-    def pieces() -> Iterator[list[QgsFeature]]:
-        first, last = schema.first_added, schema.first_added + len(tile_fields)
-        for chunk in clipper.chunks():
-            for feature in schema.adapted(chunk.features):
-                feature.setFields(schema.fields, False)
-            for feature, key, geometry, share in clipper.pieces(chunk):
-                feature.setGeometry(geometry)
-                for index, value in enumerate(tile_values(key), first):
-                    feature.setAttribute(index, value)
-                if with_share:
-                    feature.setAttribute(last, share)
-                yield [feature]
+    first, last = schema.first_added, schema.first_added + len(tile_fields)
 
-    sink.write_all(pieces())
+    def pieces(chunk: Chunk) -> Iterator[QgsFeature]:
+        for feature in schema.adapted(chunk.features):
+            feature.setFields(schema.fields, False)
+        for feature, key, geometry, share in clipper.pieces(chunk):
+            feature.setGeometry(geometry)
+            for index, value in enumerate(tile_values(key), first):
+                feature.setAttribute(index, value)
+            if with_share:
+                feature.setAttribute(last, share)
+            yield feature
+
+    sink.write_all(map(pieces, clipper.chunks()))
     run.note_result(sink.uri, clipper.source, schema.fields.names())
     return sink.uri
