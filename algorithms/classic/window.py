@@ -54,6 +54,10 @@ class Window(NamedTuple):
         """The longer side."""
         return max(self.xmax - self.xmin, self.ymax - self.ymin)
 
+    @property
+    def area(self) -> float:
+        return (self.xmax - self.xmin) * (self.ymax - self.ymin)
+
     def region(self, x: float, y: float) -> int:
         xmin, ymin, xmax, ymax = self
         column = LEFT if x < xmin else RIGHT if x > xmax else 0

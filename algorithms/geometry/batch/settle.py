@@ -7,12 +7,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from itertools import chain, compress
 from operator import itemgetter
-from typing import Callable, NamedTuple, Optional, Union
+from typing import Callable, NamedTuple, Union
 
 import numpy as np
 
 from ..shapes.boxes import Boxes
 from ..shapes.shape import Indices
+from ..tiles.table import TileTable
 from ..tiles.tiling import Key, Tiling
 from .arrays.features import Batch
 from .splitter import Outcome, split_batch
@@ -26,14 +27,20 @@ class HandOver(NamedTuple):
 
     keys: frozenset[Key] | None = None
     windows: Boxes | None = None
+    # For curved tiles: whether clipping on the chart has already gone wrong.
+    distrusts_chart: bool = False
+
+    @classmethod
+    def of(cls, table: TileTable, tiles: Indices) -> HandOver:
+        return cls(frozenset(table.keys(tiles)), table.windows(tiles))
 
 
 # A feature's number; a tile's key; its piece as WKB, or None for the feature as it is; and whether
 # the piece is all of the feature.
 Settled = tuple[int, Key, Union[bytes, HandOver, None], bool]
 
-# Gives each piece of an outcome as WKB, or as None if nothing is left of it.
-Writer = Callable[[Outcome], Sequence[Optional[bytes]]]
+# Gives each piece of an outcome as WKB, as a hand-over, or as None if nothing is left of it.
+Writer = Callable[[Outcome], Sequence[Union[bytes, HandOver, None]]]
 
 
 def in_order(*streams: Iterable[Settled]) -> Iterator[Settled]:
@@ -84,6 +91,6 @@ def _hand_overs(outcome: Outcome) -> Iterator[Settled]:
         yield (
             int(batch.numbers[feature]),
             None,
-            HandOver(frozenset(table.keys(own)), table.windows(own)),
+            HandOver.of(table, own),
             False,
         )

@@ -1,156 +1,70 @@
-"""Draws shapes in the plane of the tiles, when that is not their own.
-
-A charted row is (u, v, z, m, x, y, helper). The algorithms clip by u and v, while the shape's own
-x and y ride along like Z and M, so nothing is ever transformed back but the tiles' borders.
-A straight edge is curved on the chart, so helper vertices are added along it, and flagged.
-"""
+"""Draws shapes in the plane of the tiles, when that is not their own, and mends them at seams."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Callable
-
 import numpy as np
 
-from ...classic.pacing import checkpoint
-from ...classic.window import Window
+from ..shapes.boxes import Boxes
 from ..shapes.flat import FlatShape
 from ..shapes.paths import Paths
-from ..shapes.rings import enclosing
-from ..shapes.shape import Array, Indices, Kind, Mask, Part, Shape
-from ..tiles.tiling import Tiling
+from ..shapes.rings import encloses, enclosing
+from ..shapes.shape import Array, Kind, Mask, Part, Shape
+from .helpers import HELPER, OWN_XY, Follower
 
-# Transforms an array of points, giving NaN where it cannot.
-Transform = Callable[[Array], Array]
 
-OWN_XY = np.s_[-3:-1]
-HELPER = -1
-
-_FRACTIONS = np.arange(9)[:, None] / 8
-# An edge that is still long after this many divisions leaps across a seam of the projection.
-_MOST_DIVISIONS = 14
-_COARSE_STEPS = 32
+class UntrustedError(Exception):
+    """The chart cannot show what a polygon fills."""
 
 
 class Chart:
-    """`landmark` is a point in the tiles' window, first in the shapes' plane, then on the chart.
+    """`landmark` is a point in the tiles' window, first in the shapes' plane, then on the chart."""
 
-    Edges are divided until shorter than `own_step` in their own plane, and than `fine_step` on
-    the chart where they cross a border.
-    """
-
-    def __init__(
-        self,
-        forward: Transform,
-        tiling: Tiling,
-        landmark: tuple[Array, Array],
-        own_step: float,
-        fine_step: float,
-    ) -> None:
-        self._forward = forward
-        self._tiling = tiling
+    def __init__(self, follower: Follower, landmark: tuple[Array, Array]) -> None:
+        self._follower = follower
         self._landmark = landmark
-        self._own_step = own_step
-        self._fine_step = fine_step
-        self._low, self._high = np.reshape(tiling.window, (2, 2))
-        self._size = tiling.window.size
+        self._low, self._high = np.reshape(follower.tiling.window, (2, 2))
+        self._size = follower.tiling.window.size
 
-    def draw(self, shape: Shape) -> list[list[Part]]:
-        """Return the charted parts for each part. A seam breaks a line into several."""
+    def draw(self, shape: Shape) -> tuple[list[list[Part]], bool]:
+        """Return the charted parts for each part, and whether any meets a seam.
+
+        A seam breaks a line into several. A polygon may raise UntrustedError.
+        """
         flat = FlatShape(shape)
         charted, at_seam = self.draw_paths(flat, shape.kind)
-        rows, firsts, has_seam = charted.rows, charted.bounds, at_seam.any()
+        arrays, has_seam = np.split(charted.rows, charted.firsts[1:]), bool(at_seam.any())
         if shape.kind == Kind.POINT:
-            return [[[row]] if np.isfinite(row[0, :2]).all() else [] for row in rows[:, None]]
+            return [[] if is_off else [[row]] for row, is_off in zip(arrays, at_seam)], False
 
         with np.errstate(all="ignore"):
-            arrays = np.split(rows, firsts[1:-1])
             if shape.kind == Kind.LINE:
                 lines = (self._between_seams(line) if has_seam else [line] for line in arrays)
-                return [[[run] for run in runs if len(run) > 1] for runs in lines]
-            if has_seam:
-                arrays = list(map(self._round_seams, arrays))
-        parts = (arrays[a:b] for a, b in zip(flat.first_path, flat.first_path[1:]))
-        return [[rings] if (rings := [r for r in part if len(r)]) else [] for part in parts]
+                return [[[run] for run in runs if len(run) > 1] for runs in lines], has_seam
+            for ring in at_seam.nonzero()[0].tolist():
+                arrays[ring] = self._round_seams(arrays[ring])
+        parts = (filter(len, arrays[a:b]) for a, b in zip(flat.first_path, flat.first_path[1:]))
+        return [[rings] if rings else [] for rings in map(list, parts)], has_seam
 
     def draw_paths(self, paths: Paths, kind: Kind) -> tuple[Paths, Mask]:
-        """Return the charted paths, and which of them meet a seam or leave the chart."""
+        """Return the charted paths, and which meet a seam, leave the chart or turn inside out."""
         xy = paths.rows[:, :2]
-        rows = np.column_stack([self._forward(xy), paths.rows[:, 2:], xy, np.zeros(len(xy))])
+        uv = self._follower.forward(xy)
+        rows = np.column_stack([uv, paths.rows[:, 2:], xy, np.zeros(len(xy))])
         at_seam = np.zeros(paths.count, bool)
         at_seam[paths.path_of(np.isnan(rows[:, 0]).nonzero()[0])] = True
         if kind == Kind.POINT:
             return Paths(rows, paths.bounds), at_seam
         with np.errstate(all="ignore"):
-            rows, bounds, broken = self._with_helpers(rows, paths.bounds)
+            charted, broken = self._follower.with_helpers(Paths(rows, paths.bounds))
         at_seam[paths.path_of(broken)] = True
-        return Paths(rows, bounds), at_seam
-
-    def _with_helpers(self, rows: Array, firsts: Indices) -> tuple[Array, Indices, Indices]:
-        """Return the rows, where each path now begins, and the edges that cannot be followed."""
-        u, v, x, y = abs(np.diff(rows.T[[0, 1, -3, -2]]))
-        steps = np.maximum(u, v)
-        is_short = (steps <= self._fine_step) & (np.maximum(x, y) <= self._own_step)
-        is_short[firsts[1:-1] - 1] = True
-        edges = (~is_short).nonzero()[0]
-        if not len(edges):
-            return rows, firsts, edges
-        starts, ends, offsets = rows[edges], rows[edges + 1], np.zeros(len(edges))
-        block = self._tiling.block(self._box(rows))
-        lines = [np.array(axis) for axis in block.lines()] if block else []
-
-        added, broken = [], []
-        for division in range(_MOST_DIVISIONS + 1):
-            checkpoint()
-            long = self._leaps(starts, ends) | self._needs_detail(starts, ends, lines)
-            if not long.any() or division == _MOST_DIVISIONS:
-                broken.append(edges[long])
-                break
-            a, b = starts[long, None], ends[long, None]
-            # This sum is the same from either end, so neighbours get the same helpers.
-            points = np.where(a == b, a, a * (1 - _FRACTIONS) + b * _FRACTIONS)
-            points[:, :1], points[:, -1:] = a, b
-            inner = points[:, 1:-1]
-            inner[..., :2] = self._forward(inner[..., OWN_XY].reshape(-1, 2)).reshape(-1, 7, 2)
-            inner[..., HELPER] = 1
-            broken.append(edges[long][np.isnan(inner[..., 0]).any(axis=1)])
-            along = offsets[long, None] + _FRACTIONS.T / 8**division
-            width = rows.shape[1]
-            added.append((edges[long].repeat(7), along[:, 1:-1].ravel(), inner.reshape(-1, width)))
-            edges, offsets = edges[long].repeat(8), along[:, :-1].ravel()
-            starts, ends = points[:, :-1].reshape(-1, width), points[:, 1:].reshape(-1, width)
-        if added:
-            edges, offsets, helpers = map(np.concatenate, zip(*added))
-            order = np.lexsort((offsets, edges))
-            rows = np.insert(rows, edges[order] + 1, helpers[order], axis=0)
-            firsts = firsts + edges[order].searchsorted(firsts)
-        return rows, firsts, np.concatenate(broken)
-
-    def _box(self, rows: Array) -> Window:
-        """Where a shape may reach on the chart, with room for its edges to bulge."""
-        u, v = rows[:, 0], rows[:, 1]
-        box = Window(*(float(f.reduce(axis)) for f in (np.fmin, np.fmax) for axis in (u, v)))
-        return box.widened(box.size) if np.isfinite(box.size) else self._tiling.window
-
-    def _leaps(self, starts: Array, ends: Array) -> Mask:
-        """Whether edges are long on the chart. Far from the window, length matters less."""
-        a, b = starts[:, :2], ends[:, :2]
-        distance = np.maximum(*np.maximum(self._low - a, a - self._high).T)
-        distance = np.minimum(distance, np.maximum(*np.maximum(self._low - b, b - self._high).T))
-        is_long = np.maximum(*abs(b - a).T) > np.maximum(self._size / _COARSE_STEPS, distance / 4)
-        return is_long | (np.isnan(a[:, 0]) != np.isnan(b[:, 0]))
-
-    def _needs_detail(self, starts: Array, ends: Array, lines: Sequence[Array]) -> Mask:
-        steps = abs(ends - starts)
-        crosses = np.zeros(len(steps), bool)
-        for borders, a, b in zip(lines, starts.T, ends.T):
-            crosses |= borders.searchsorted(a) != borders.searchsorted(b)
-        crosses &= np.maximum(steps[:, 0], steps[:, 1]) > self._fine_step
-        return crosses | (np.maximum(*steps[:, OWN_XY].T) > self._own_step)
+        if kind == Kind.POLYGON:  # As a ring does that goes round the far side of the globe.
+            own, on_chart = self._landmark
+            at_seam |= _hold(paths, own, ~at_seam) != _hold(charted, on_chart, ~at_seam)
+        return charted, at_seam
 
     def _between_seams(self, rows: Array) -> list[Array]:
         """Break a path where it leaps or leaves the chart. Both sides of a leap are one place."""
-        leaps = self._leaps(rows[:-1], rows[1:]).nonzero()[0]
+        leaps = self._follower.leaps(rows[:-1], rows[1:]).nonzero()[0]
         for leap in leaps[np.isfinite(rows[leaps, 0] + rows[leaps + 1, 0])]:
             keep, move = (leap, leap + 1) if rows[leap + 1, HELPER] else (leap + 1, leap)
             rows[move, 2:HELPER] = rows[keep, 2:HELPER]
@@ -164,8 +78,8 @@ class Chart:
         own, charted = self._landmark
         encloses_landmark = bool(enclosing([own[None]], [ring[:, OWN_XY]])[0])
         runs = self._between_seams(ring)
-        if len(runs) == 1 and len(runs[0]) == len(ring):
-            return ring
+        if (len(runs) == 1 and len(runs[0]) == len(ring)) or self._breaks_in_window(runs, ring):
+            raise UntrustedError
         if not runs:
             if not encloses_landmark:
                 return ring[:0]
@@ -180,6 +94,14 @@ class Chart:
             joined = np.concatenate([*pieces, runs[0][:1]])
         return joined
 
+    def _breaks_in_window(self, runs: list[Array], ring: Array) -> bool:
+        """No detour can begin there without crossing the window."""
+        ends = np.reshape([run[end, :2] for run in runs for end in (0, -1)], (-1, 2))
+        if np.isfinite(ring[0, 0]):  # The ring's own start is no break.
+            ends = ends[1:-1]
+        hair = self._follower.tolerance
+        return bool(((self._low + hair < ends) & (ends < self._high - hair)).all(axis=1).any())
+
     def _detour(self, start: Array, end: Array, laps: int) -> Array:
         if not laps and (start[:2] == end[:2]).all():
             return start[None][:0]
@@ -191,3 +113,14 @@ class Chart:
         detour = np.repeat([start, end], 4, axis=0)
         detour[:, 0], detour[:, 1], detour[:, HELPER] = places.real, places.imag, 1
         return detour
+
+
+def _hold(rings: Paths, point: Array, among: Mask) -> Mask:
+    """Which of some rings enclose a point."""
+    holds = among & rings.boxes.contain(Boxes.of_points(point[None]))
+    if count := int(holds.sum()):
+        points = np.tile(point, (count, 1))
+        holds[holds] = encloses(
+            rings.take(holds.nonzero()[0]), np.arange(count), points, points + 1
+        )
+    return holds

@@ -6,41 +6,52 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...classic.pacing import paced
+from ...classic.pacing import checkpoint, paced
 from ...classic.window import Window, X
 from ..batch.splitter import Outcome
 from ..shapes.boxes import Boxes
 from ..shapes.paths import Paths
-from ..shapes.ranges import expanded, owners
-from ..shapes.shape import Array, Indices, Kind, Mask, Part
-from .chart import HELPER, OWN_XY, Transform
+from ..shapes.shape import Array, Kind, Mask, Part
+from .helpers import HELPER, OWN_XY
+from .stations import Surveyor
+
+# Pieces at a time, since each may gain hundreds of vertices.
+_AT_ONCE = 512
 
 
 class Restorer:
-    """A tile's border is curved there, and gets a vertex at each multiple of `step`."""
+    """A piece is None where its tile's border cannot be followed."""
 
-    def __init__(self, back: Transform, step: float) -> None:
-        self._back = back
-        self._step = step
+    def __init__(self, surveyor: Surveyor) -> None:
+        self._surveyor = surveyor
 
-    def pieces(self, outcome: Outcome) -> Iterator[list[Part]]:
+    def pieces(self, outcome: Outcome) -> Iterator[list[Part] | None]:
         """Yield the parts of each piece of a charted batch."""
         batch, table, pieces, _ = outcome
-        is_polygon = batch.form.kind == Kind.POLYGON
-        if is_polygon:
-            tiles = table.windows(pieces.tile.repeat(np.diff(pieces.bounds)))
-            paths = self._rings(pieces.paths, tiles, ~pieces.is_whole_path)
-        else:
-            paths = _lines(pieces.paths)
-        firsts = np.append(pieces.begins_part.nonzero()[0], len(paths))
-        parts = [paths[first:stop] for first, stop in zip(firsts.tolist(), firsts[1:].tolist())]
-        bounds = firsts.searchsorted(pieces.bounds).tolist()
-        for first, stop in zip(paced(bounds), bounds[1:]):
-            yield _without_collapsed(parts[first:stop]) if is_polygon else parts[first:stop]
+        for first in range(0, len(pieces.tile), _AT_ONCE):
+            checkpoint()
+            bounds = pieces.bounds[first : first + _AT_ONCE + 1]
+            chosen = np.arange(bounds[0], bounds[-1])
+            charted, starts = pieces.paths.take(chosen), pieces.begins_part[chosen].nonzero()[0]
+            is_lost = np.zeros(len(chosen), bool)
+            if batch.form.kind == Kind.POLYGON:
+                tiles = pieces.tile[first : first + _AT_ONCE].repeat(np.diff(bounds))
+                is_cut = ~pieces.is_whole_path[chosen]
+                paths, is_lost = self._rings(charted, table.windows(tiles), is_cut)
+            else:
+                paths = _lines(charted)
+            parts = [paths[a:b] for a, b in zip(starts.tolist(), [*starts[1:].tolist(), None])]
+            ends = starts.searchsorted(bounds - bounds[0]).tolist()
+            losses = np.logical_or.reduceat(is_lost, bounds[:-1] - bounds[0]).tolist()
+            for begin, end, has_loss in zip(ends, ends[1:], losses):
+                own = parts[begin:end]
+                if batch.form.kind == Kind.POLYGON:
+                    own = _without_collapsed(own)
+                yield None if has_loss else own
 
     def parts(
         self, parts: list[Part], kind: Kind, tile: Window, originals: dict[int, Part]
-    ) -> list[Part]:
+    ) -> list[Part] | None:
         """Restore one piece. `originals` has the own rows of its charted source's parts, by id."""
         if kind == Kind.LINE:
             parts = _rejoined(parts)
@@ -53,11 +64,17 @@ class Restorer:
                 restored.append(_lines(Paths.of(part)))
             else:
                 tiles, is_cut = Boxes.of_windows([tile] * len(part)), np.ones(len(part), bool)
-                restored += _without_collapsed([self._rings(Paths.of(part), tiles, is_cut)])
+                rings, is_lost = self._rings(Paths.of(part), tiles, is_cut)
+                if is_lost.any():
+                    return None
+                restored += _without_collapsed([rings])
         return restored
 
-    def _rings(self, rings: Paths, tiles: Boxes, is_cut: Mask) -> list[Array]:
-        """Drop the helpers, and follow the tile's border where a cut ring runs along it."""
+    def _rings(self, rings: Paths, tiles: Boxes, is_cut: Mask) -> tuple[list[Array], Mask]:
+        """Drop the helpers, and follow the tile's border where a cut ring runs along it.
+
+        Return the rings, and for which of them that failed.
+        """
         rows, counts = rings.rows, np.diff(rings.bounds)
         may_follow = is_cut.repeat(counts)
         on_u, on_v = (
@@ -69,34 +86,26 @@ class Restorer:
         along_v = on_u[:-1] & (rings.x[:-1] == rings.x[1:])
         along_u = on_v[:-1] & (rings.y[:-1] == rings.y[1:])
         edges = ((along_u | along_v) & is_kept[:-1]).nonzero()[0]
-        edge, stations = self._stations(rows[edges], rows[edges + 1], along_v[edges].astype(int))
+        starts, ends = rows[edges], rows[edges + 1]
+        edge, places, is_lost = self._surveyor.stations(starts[:, :2], ends[:, :2])
+        gone, whole = (abs(to - starts[edge, :2]).sum(axis=1) for to in (places, ends[edge, :2]))
+        stations = starts[edge] + (gone / whole)[:, None] * (ends - starts)[edge]
+        stations[:, :2], stations[:, OWN_XY] = places, np.nan
 
         kept = is_kept.nonzero()[0]
         after = np.concatenate([kept, edges[edge]])
         order = after.argsort(kind="stable")
         charted = np.concatenate([rows.take(kept, axis=0), stations]).take(order, axis=0)
-        own = _own_rows(charted)
+        own, after = _own_rows(charted), after[order]
         new = np.isnan(own[:, X]).nonzero()[0]
-        own[new, :2] = self._back(charted[new, :2])
-        is_on_map = ~np.isnan(own[:, X])
-        own, bounds = own[is_on_map], after[order][is_on_map].searchsorted(rings.bounds).tolist()
-        return [np.concatenate([own[a:b], own[a:b][:1]]) for a, b in zip(paced(bounds), bounds[1:])]
+        own[new, :2] = self._surveyor.back(charted[new, :2])
 
-    def _stations(self, starts: Array, ends: Array, along: Indices) -> tuple[Indices, Array]:
-        """Return the new vertices along some edges on a border, each with its edge."""
-        first, last = (rows[np.arange(len(along)), along] for rows in (starts, ends))
-        # None right beside an end, which is itself only within tolerance of the true border.
-        lowest = np.floor(np.minimum(first, last) / self._step + 0.1).astype(np.int64) + 1
-        highest = np.ceil(np.maximum(first, last) / self._step - 0.1).astype(np.int64) - 1
-        counts, steps = np.maximum(highest + 1 - lowest, 0), np.where(first < last, 1, -1)
-        edge, at = (
-            owners(counts),
-            expanded(np.where(steps > 0, lowest, highest), counts, steps) * self._step,
+        lost = rings.path_of(np.concatenate([edges[is_lost], after[np.isnan(own[:, X])]]))
+        bounds = after.searchsorted(rings.bounds).tolist()
+        return (
+            [np.concatenate([own[a:b], own[a:b][:1]]) for a, b in zip(paced(bounds), bounds[1:])],
+            np.bincount(lost, minlength=rings.count) > 0,
         )
-        fractions = (at - first[edge]) / (last - first)[edge]
-        rows = starts[edge] + fractions[:, None] * (ends - starts)[edge]
-        rows[np.arange(len(edge)), along[edge]], rows[:, OWN_XY] = at, np.nan
-        return edge, rows
 
 
 def _lines(lines: Paths) -> list[Array]:

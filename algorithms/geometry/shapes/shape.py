@@ -55,6 +55,7 @@ class Change(Enum):
     NON_FINITE = "vertices with a non-finite X or Y were left out"
     SEGMENTED = "arcs were replaced by straight segments"
     REPAIRED = "polygons were rebuilt to make them valid"
+    OVERLAID = "polygons were intersected with a tile's outline"
 
 
 def shapes_in(geometry: Geometry) -> Iterator[Shape]:

@@ -11,6 +11,7 @@ from typing import Any, Callable
 import numpy as np
 
 from ...classic.window import Box, Window
+from .decimals import as_typed
 from .grid_table import Bands, GridTable
 from .table import TileTable
 from .tiling import Key, Scale, TileBlock
@@ -23,10 +24,14 @@ _LISTED_IF_SCALED = 10_000
 # A last row or column thinner than this fraction of a cell is rounding error, not a cell.
 _SLIVER = 1e-9
 
+# How many a dialog takes for a spacing.
+DECIMALS = 8
+
 
 class Grid:
     """The last row and column stop at the extent. `overlap` widens every cell on all sides.
 
+    A border is the float nearest to the origin plus so many spacings, reckoned in decimals.
     Without overlap a cell owns its top and left borders, and the grid's outer edge.
     """
 
@@ -37,11 +42,15 @@ class Grid:
         overlap: float = 0.0,
         scales: tuple[Scale, Scale] = (float, float),
     ) -> None:
-        self.overlap = overlap
+        self.overlap, self._spacing = overlap, spacing
         self.x = _Axis(extent.xmin, extent.xmax, spacing[0], overlap, scales[0])
         self.y = _Axis(extent.ymax, extent.ymin, spacing[1], overlap, scales[1])
         self.size, self.first_key = self.x.count * self.y.count, (0, 0)
         self.window = _Cells(self, 0, self.x.count, 0, self.y.count).window
+
+    @property
+    def tile_size(self) -> float:
+        return min(max(self._spacing), self.window.size)
 
     def tile(self, key: Key) -> Window:
         row, column = key
@@ -71,20 +80,23 @@ class _Axis:
     def __init__(
         self, origin: float, end: float, spacing: float, overlap: float, scale: Scale
     ) -> None:
-        resolution = math.ulp(max(abs(origin), abs(end)))
-        if spacing < 4 * resolution:
+        if spacing < 4 * math.ulp(max(abs(origin), abs(end))):
             raise ValueError(f"A spacing of {spacing} is too fine for coordinates this large")
-        length = abs(end - origin) - 2 * resolution
-        self.count = count = max(1, math.ceil(length / spacing - _SLIVER))
+        self.count = count = _count(origin, end, spacing)
 
-        def border(number: int) -> float:
-            if origin < end:
-                return end if number == count else origin + number * spacing
-            return end if number == 0 else origin - (count - number) * spacing
+        # In whole units of the last decimal, since Python rounds a quotient of integers correctly.
+        typed = list(map(as_typed, (origin, end, spacing, overlap)))
+        unit = math.lcm(*(number.denominator for number in typed))
+        first, last, step, margin = (int(number * unit) for number in typed)
+
+        def border(number: int) -> int:
+            if first < last:
+                return last if number == count else first + number * step
+            return last if number == 0 else first - (count - number) * step
 
         self.listed = _LISTED if scale is float else _LISTED_IF_SCALED
-        self.lows = self._sequence(lambda cell: scale(border(cell) - overlap))
-        self.highs = self._sequence(lambda cell: scale(border(cell + 1) + overlap))
+        self.lows = self._sequence(lambda cell: scale((border(cell) - margin) / unit))
+        self.highs = self._sequence(lambda cell: scale((border(cell + 1) + margin) / unit))
 
     def lines(self, first: int, stop: int) -> list[float]:
         return sorted({*self.lows[first:stop], *self.highs[first:stop]})
@@ -101,6 +113,17 @@ class _Axis:
     def _sequence(self, item: Callable[[int], float]) -> Sequence[float]:
         count = self.count
         return list(map(item, range(count))) if count <= self.listed else _OnDemand(count, item)
+
+
+def _count(origin: float, end: float, spacing: float) -> int:
+    """A remainder that rounding explains joins the last cell."""
+    step = as_typed(spacing)
+    whole, remainder = divmod(abs(as_typed(end) - as_typed(origin)), step)
+    explained = _SLIVER * spacing + 2 * math.ulp(max(abs(origin), abs(end)))
+    # Such as 0.08333333 for a twelfth. The last of the decimals may happen to be a zero.
+    if round(step, DECIMALS - 2) != step == round(step, DECIMALS):
+        explained += min(whole / 10**DECIMALS, spacing / 2)
+    return max(1, whole + (remainder > explained))
 
 
 class _Cells:

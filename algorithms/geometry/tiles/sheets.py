@@ -27,6 +27,10 @@ class Sheets:
         self.size, self.first_key = len(windows), 0
         self.share_borders = share_borders
 
+    @property
+    def tile_size(self) -> float:
+        return min(window.size for window in self.windows)
+
     def tile(self, key: Key) -> Window:
         return self.windows[key]
 

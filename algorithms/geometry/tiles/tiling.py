@@ -44,6 +44,10 @@ class Tiling(Protocol):
     size: int
     first_key: Key
 
+    @property
+    def tile_size(self) -> float:
+        """The longer side of a grid's cell, or of the smallest sheet."""
+
     def tile(self, key: Key) -> Window:
         """The rectangle that a key names."""
 

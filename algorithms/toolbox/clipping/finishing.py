@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 from qgis.core import QgsFeature, QgsGeometry, QgsWkbTypes
@@ -13,13 +13,17 @@ from ...classic.pacing import checkpoint
 from ...geometry.batch.settle import HandOver
 from ...geometry.shapes import wkb
 from ...geometry.shapes.measure import share, sizes
-from ...geometry.shapes.shape import Change, Geometry, Shape
+from ...geometry.shapes.shape import Change, Geometry, Kind, Shape
 from ...geometry.split import handed_over
 from ...geometry.tiles.tiling import Key
 from ...qgis_geometry import convert
 from ..crs.placement import Placement
+from .overlay import overlaid
 from .repair import repaired
 from .tally import CUT, WHOLE, Tally
+
+# As a fraction of a feature's area.
+_SLIVER = 1e-7
 
 
 class Options(NamedTuple):
@@ -50,6 +54,15 @@ class _Opened:
     @cached_property
     def sizes(self) -> list[float]:
         return _filled_sizes(self.source)
+
+    @cached_property
+    def _is_valid(self) -> bool:
+        return repaired(self.source) is self.source
+
+    def is_misdrawn(self, piece: Geometry, mended: Geometry | None) -> bool:
+        """Whether an invalid piece is more than a sliver off, through no fault of its source."""
+        before, after = (sizes(shape)[Kind.POLYGON] if shape else 0 for shape in (piece, mended))
+        return self._is_valid and abs(after - before) > _SLIVER * self.sizes[Kind.POLYGON]
 
 
 class Finisher:
@@ -89,22 +102,30 @@ class Finisher:
         if isinstance(content, bytes):
             clipped = [(key, opened.source if is_whole else wkb.read(content).geometry)]
         else:  # An invalid polygon that seems whole by its shell's box may have a hole beyond it.
-            hand_over = content or HandOver()
-            split_shape = self._placement.shape_splitter(hand_over)
-            clipped = handed_over(opened.source, hand_over, split_shape, opened.changes)
+            clipped = self._stepwise(opened, content or HandOver())
         for tile, piece in clipped:
             if finished := self._finished(opened, tile, piece):
                 yield finished
         for change in opened.changes - known:
             self._tally.note(change, feature.id())
 
+    def _stepwise(self, opened: _Opened, hand_over: HandOver) -> Iterator[tuple[Key, Geometry]]:
+        overlay = partial(overlaid, changes=opened.changes)
+        split_shape = self._placement.shape_splitter(hand_over, overlay)
+        return handed_over(opened.source, hand_over, split_shape, opened.changes)
+
     def _finished(self, opened: _Opened, key: Key, clipped: Geometry) -> Finished | None:
         is_cut = clipped is not opened.source
         piece: Geometry | None = clipped
-        if self._options.repair or (self._placement.is_curved and is_cut):
+        is_charted = self._placement.is_curved and is_cut
+        if self._options.repair or is_charted:
             piece = repaired(clipped)
-            if piece is not clipped:
-                opened.changes.add(Change.REPAIRED)
+        if piece is not clipped and is_charted and opened.is_misdrawn(clipped, piece):
+            again = HandOver(frozenset([key]), distrusts_chart=True)
+            piece = dict(self._stepwise(opened, again)).get(key)
+            is_cut = piece is not opened.source
+        elif piece is not clipped:
+            opened.changes.add(Change.REPAIRED)
         if piece is None:
             return None
         if piece is opened.source:

@@ -22,6 +22,7 @@ from ...geometry.triage import Verdict
 from ...qgis_geometry.boxes import sound_boxes
 from ...qgis_geometry.routing import routed, with_whole
 from ..common.text import describe, tr
+from ..crs.longitudes import crossing_notice
 from ..crs.placement import placed
 from ..reading.layers.chunks import Chunk
 from ..reading.layers.sources import Source
@@ -51,8 +52,8 @@ class LayerClipper:
         self._options = options
         self._feedback = feedback
         if plan.extent.east is not None:
-            message = tr("West is greater than east, so the extent {} crosses the antimeridian.")
-            feedback.pushInfo(message.format(plan.extent))
+            notice, is_doubtful = crossing_notice(plan.extent)
+            (feedback.pushWarning if is_doubtful else feedback.pushInfo)(notice)
         for doubt in self.placement.doubts:
             feedback.pushWarning(doubt)
         if plan.extent.crs.isValid() and not source.crs.isValid():
@@ -146,5 +147,7 @@ class LayerClipper:
             self._feedback.pushWarning(message.format(source.name))
             return
         message = tr("Nothing of “{}” lies in the extent. The extent is {}; the layer's is {}.")
+        if self._extent.is_off_the_globe:
+            message += " " + tr("Those are not degrees. If they are metres, name their CRS.")
         layer_extent = describe(source.stated_extent, source.crs)
         self._feedback.pushWarning(message.format(source.name, self._extent, layer_extent))

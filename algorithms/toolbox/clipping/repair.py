@@ -36,11 +36,11 @@ def repaired(geometry: Geometry) -> Geometry | None:
 
     source = without_non_finite(geometry)
     union = QgsGeometry.unaryUnion([face for part in source.parts for face in _filled_faces(part)])
-    parts = _polygons(union)
+    parts = polygons_in(union)
     if not parts:
         return None
     if source.has_z or source.has_m:
-        values = _Values(source)
+        values = Values(source)
         parts = [list(map(values.added_to, part)) for part in paced(parts)]
     return source.with_parts(parts)
 
@@ -57,14 +57,14 @@ def _filled_faces(rings: Part) -> list[QgsGeometry]:
     return [face for face, around in zip(faces, enclosing(probes, rings)) if len(around) % 2]
 
 
-def _polygons(geometry: QgsGeometry) -> list[Part]:
+def polygons_in(geometry: QgsGeometry) -> list[Part]:
     if geometry.isEmpty():
         return []
     members = shapes_in(convert.from_qgis(geometry)[0])
     return [part for shape in members if shape.kind == Kind.POLYGON for part in shape.parts]
 
 
-class _Values:
+class Values:
     """Z and M for a rebuilt ring: a vertex's own, or else those of the nearest point on an edge."""
 
     def __init__(self, source: Shape) -> None:

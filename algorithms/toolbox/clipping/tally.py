@@ -22,6 +22,9 @@ _CHANGES = {
     Change.NON_FINITE: tr("Vertices with a non-finite X or Y were left out of {} feature(s)"),
     Change.SEGMENTED: tr("Arcs were segmented in {} feature(s)"),
     Change.REPAIRED: tr("Polygons were rebuilt with GEOS to make them valid in {} feature(s)"),
+    Change.OVERLAID: tr(
+        "At a seam or the edge of a CRS's map, GEOS cut {} feature(s) by the rectangle's outline"
+    ),
 }
 _IDS_NAMED = 5
 

@@ -23,7 +23,8 @@ def aligned_scales(projection: Projection, window: Window) -> list[tuple[Scale, 
     A window across the edge of the layer's world has a copy on either side.
     """
     us = np.linspace(window.xmin, window.xmax, _COLUMNS)
-    south, north = (_short_of_poles(projection, v) for v in window[1::2])
+    last = _last_y(projection, us[_COLUMNS // 2])
+    south, north = np.clip(window[1::2], -last, last)
     vs = np.linspace(south, north, _ROWS)
     places = projection.to_layer(np.stack(np.meshgrid(us, vs), axis=-1).reshape(-1, 2))
     xs, ys = places.T.reshape(2, _ROWS, _COLUMNS)
@@ -43,7 +44,7 @@ def aligned_scales(projection: Projection, window: Window) -> list[tuple[Scale, 
     period = float(step - steps[leaps][0]) if leaps.any() else math.inf
 
     def y_scale(v: float) -> float:
-        v = _short_of_poles(projection, v)
+        v = max(-last, min(last, v))
         return float(projection.to_layer(np.array([[us[_COLUMNS // 2], v]]))[0, 1])
 
     def x_scale(copy: int, u: float) -> float:
@@ -59,8 +60,8 @@ def aligned_scales(projection: Projection, window: Window) -> list[tuple[Scale, 
     return [(partial(x_scale, copy), y_scale) for copy in copies]
 
 
-def _short_of_poles(projection: Projection, v: float) -> float:
+def _last_y(projection: Projection, u: float) -> float:
     if not projection.tiles_are_geographic:
-        return v
-    limit = 90 if projection.world else _LAST_LATITUDE
-    return max(-limit, min(limit, v))
+        return math.inf
+    poles = projection.to_layer(np.array([(u, -90), (u, 90)]))
+    return 90 if np.isfinite(poles).all() else _LAST_LATITUDE

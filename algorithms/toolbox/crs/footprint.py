@@ -1,4 +1,4 @@
-"""Finds where a window in another CRS lies in the layer's, and how much its borders curve."""
+"""Finds where a window in another CRS lies in the layer's."""
 
 from __future__ import annotations
 
@@ -9,15 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...classic.window import Window
-from ...geometry.curved.chart import Transform
+from ...geometry.curved.helpers import Transform
 from ...geometry.shapes.shape import Array
 from .projection import SLOPPY, Projection
 
 _SAMPLES = 17
-
-# A curved border is followed to this fraction of the window's size, in at most so many steps.
-_TOLERANCE = 1e-7
-_MOST_STEPS = 1024
 
 _FAR = 1e30
 
@@ -30,8 +26,6 @@ class Footprint(NamedTuple):
     covers: list[Window]
     # A point of the window, in the layer's CRS and in its own.
     landmark: tuple[Array, Array]
-    # The distance between vertices on a border, in the window's units.
-    step: float
     # A box in the layer's CRS that is all within the window, if the window is all on the map.
     core: Window | None
     # If the covers reach to where the projection gives nonsense, a transform that catches it.
@@ -44,7 +38,8 @@ def footprint(projection: Projection, window: Window, layer_extent: Window) -> F
     samples = lattice(window)
     places = all_places = projection.back_if_on_map(samples)
     gaps, is_on_map = _gaps(places), not np.isnan(places).any()
-    if not (is_on_map and projection.world) and all(map(math.isfinite, layer_extent)):
+    has_extent = 0 <= layer_extent.size < _FAR
+    if not (is_on_map and projection.world) and has_extent:
         # The window may be larger than the layer's CRS can hold, so look from the layer as well.
         own = lattice(layer_extent)
         charted = projection.forward_if_true(own, layer_extent.size / _SAMPLES + SLOPPY)
@@ -66,6 +61,8 @@ def footprint(projection: Projection, window: Window, layer_extent: Window) -> F
 
     has_pole = projection.has_pole_in(window.widened(window.size / _SAMPLES))
     covers = _covers(all_places[known], gaps, has_pole)
+    if not is_on_map and has_extent:  # The part that is on the map may slip between samples.
+        covers = [Window.around([*covers, layer_extent.widened(layer_extent.size / _SAMPLES)])]
     if world := projection.world:
         overhangs = not world.widened(SLOPPY).contains(layer_extent)
         covers = [cover.within(world.widened(0 if overhangs else 1)) for cover in covers]
@@ -76,8 +73,7 @@ def footprint(projection: Projection, window: Window, layer_extent: Window) -> F
     )
     probes = np.concatenate([lattice(cover.within(world or cover)) for cover in covers])
     is_safe = window.size < _CONTINENT and not np.isnan(careful(probes)).any()
-    step = _step(places, window)
-    return Footprint(covers, landmark, step, core, None if is_safe else careful, is_on_map)
+    return Footprint(covers, landmark, core, None if is_safe else careful, is_on_map)
 
 
 def lattice(window: Window) -> Array:
@@ -125,15 +121,3 @@ def _core(places: Array, centre: Array) -> Window | None:
     if not ((room > 0) & (room < np.inf)).all():
         return None
     return Window(*(centre - room[:2]).tolist(), *(centre + room[2:]).tolist())
-
-
-def _step(places: Array, window: Window) -> float:
-    """A chord's distance from its curve falls with the square of its length."""
-    grid = (places[:, 0] + 1j * places[:, 1]).reshape(_SAMPLES, _SAMPLES)
-    steps = 1.0
-    for lines in (grid, grid.T):
-        chords = np.diff(lines)
-        bends = abs(np.angle(chords[:, 1:] * chords[:, :-1].conj()))
-        sag = np.nan_to_num(bends, nan=math.pi).max() / 8 / (_SAMPLES - 1)
-        steps = max(steps, (_SAMPLES - 1) * math.sqrt(sag / _TOLERANCE))
-    return window.size / min(max(steps, _SAMPLES - 1), _MOST_STEPS)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from qgis.core import (
@@ -16,27 +16,35 @@ from ...classic.window import Box, Window
 from ...geometry.automatic import BatchSplitter, batch_splitter
 from ...geometry.batch.settle import HandOver
 from ...geometry.curved.chart import Chart
+from ...geometry.curved.helpers import NOISE, Follower
+from ...geometry.curved.regions import Regions
 from ...geometry.curved.restore import Restorer
-from ...geometry.curved.splitter import CurvedSplitter
+from ...geometry.curved.splitter import CurvedSplitter, Overlay
+from ...geometry.curved.stations import Surveyor
 from ...geometry.shapes.boxes import Boxes
 from ...geometry.shapes.shape import Mask
 from ...geometry.stepwise.splitter import StepwiseSplitter
 from ...geometry.tiles.sheets import Sheets
-from ...geometry.tiles.tiling import Scale, ShapeSplitter, Tiling
+from ...geometry.tiles.tiling import ShapeSplitter, Tiling
 from ...geometry.triage import Verdict, triage
 from ..common.text import crs_name, tr
-from ..reading.extent import Extent
 from ..reading.layers.sources import Source
 from ..reading.tile_plan import TilePlan
 from .alignment import aligned_scales
 from .footprint import Footprint, footprint, lattice
+from .longitudes import a_turn_away, longitude_scales
 from .projection import SLOPPY, Projection
 
 _STEPS_ACROSS_COVER = 32
 
-# Points round a box, as fractions of its sides.
-_CORNERS = np.array([(0, 0), (0, 1), (1, 1), (1, 0)])
-_RIM = np.array([(x, y) for x in range(9) for y in range(9) if {x, y} & {0, 8}]) / 8
+# How closely a curved border is followed, as a fraction of a tile.
+_TOLERANCE = 1e-7
+# For a grid's or sheets' chords, which halves their number.
+_LOOSER_IF_MANY = 4
+
+# Points round a box and its centre, as fractions of its sides.
+_CORNERS = np.array([(0, 0), (0, 1), (1, 1), (1, 0), (0.5, 0.5)])
+_RIM = np.array([(x, y) for x in range(9) for y in range(9) if {x, y} & {0, 8} or x == y]) / 8
 
 
 class Placement:
@@ -62,7 +70,7 @@ class Placement:
         """The boxes are in the layer's CRS."""
         return triage(boxes, is_polygon, self.tilings)
 
-    def shape_splitter(self, hand_over: HandOver) -> ShapeSplitter:
+    def shape_splitter(self, hand_over: HandOver, overlay: Overlay) -> ShapeSplitter:
         return StepwiseSplitter(self.tilings, self._methods, hand_over.windows)
 
     def tiles_met(self, box: Box) -> int:
@@ -80,27 +88,26 @@ class CurvedPlacement(Placement):
     ) -> None:
         super().__init__([tiling], methods)
         self.covers, self._core = found.covers, found.core
-        if not found.is_on_map:
-            self.doubts.append(
-                tr(
-                    "The extent reaches beyond what the two CRSs can map. Features that go there "
-                    "may be cut wrongly; a smaller extent, or one in the layer's CRS, is exact."
-                )
-            )
         self._projection = projection
         self._forward = found.careful_forward or projection.forward
         self._own_step = max(cover.size for cover in found.covers) / _STEPS_ACROSS_COVER
-        chart = Chart(self._forward, tiling, found.landmark, self._own_step, 2 * found.step)
+        tolerance = _TOLERANCE * tiling.tile_size + NOISE * max(map(abs, tiling.window))
+        follower = Follower(self._forward, tiling, found.landmark[1], self._own_step, tolerance)
+        chart = Chart(follower, found.landmark)
         back = projection.back if found.is_on_map else projection.back_if_on_map
-        restorer = Restorer(back, found.step)
-        self._splitter = CurvedSplitter(tiling, found.covers, chart, restorer, methods)
+        sag = tolerance * (_LOOSER_IF_MANY if tiling.size > 1 else 1)
+        surveyor = Surveyor(back, sag, least_leap=self._own_step / 32)
+        regions = Regions(self._forward, surveyor, tiling)
+        self._splitter = CurvedSplitter(
+            tiling, found.covers, chart, Restorer(surveyor), regions, methods
+        )
         self.split_batch = self._splitter.split_batch
 
     def triage(self, boxes: Boxes, is_polygon: Mask) -> Verdict:
         return triage(self._charted(boxes), is_polygon, self.tilings)
 
-    def shape_splitter(self, hand_over: HandOver) -> ShapeSplitter:
-        return self._splitter
+    def shape_splitter(self, hand_over: HandOver, overlay: Overlay) -> ShapeSplitter:
+        return partial(self._splitter.split, wanted=hand_over, overlay=overlay)
 
     def _charted(self, boxes: Boxes) -> Boxes:
         """Return boxes in the tiles' CRS that hold these, or NaN where that cannot be told."""
@@ -123,8 +130,9 @@ class CurvedPlacement(Placement):
             )
             least, most = places.min(axis=1).T, places.max(axis=1).T
             margin = (most - least).max(axis=0) / 8
-            if self._projection.tiles_are_geographic:
-                margin[margin > 10] = np.nan  # It lies across the seam, or near a pole.
+            plane = np.column_stack([rim, np.ones(len(rim))])
+            warp = abs(places - plane @ np.linalg.pinv(plane) @ places).max(axis=(1, 2))
+            margin[warp > margin / 2] = np.nan  # As round a pole.
             lows[:, is_chosen], highs[:, is_chosen] = least - margin, most + margin
         return charted
 
@@ -146,17 +154,21 @@ def placed(
 ) -> Placement:
     extent = plan.extent
     if not (extent.crs.isValid() and source.crs.isValid()) or extent.crs == source.crs:
-        return Placement([plan.tiling(x, float) for x in _longitude_scales(extent)], methods)
+        plain = Placement([plan.tiling(x, float) for x in longitude_scales(extent)], methods)
+        if extent.crs.isGeographic():
+            plain.doubts += a_turn_away(extent, plain.reach, source)
+        return plain
 
     tiling, layer_extent = plan.tiling(float, float), source.stated_extent
     window, placement = tiling.window, None
     projection = Projection(source.crs, layer_extent, extent.crs, window, context)
-    is_on_globe = not extent.crs.isGeographic() or (window.ymin < 90 and window.ymax > -90)
-    if projection.to_tiles.isValid() and is_on_globe:
+    if projection.to_tiles.isValid() and not extent.is_off_the_globe:
+        overshoots = extent.crs.isGeographic() and max(-window.ymin, window.ymax) > 90
+        on_globe = plan.tiling(float, lambda y: max(-90.0, min(90.0, y))) if overshoots else tiling
         if scales := aligned_scales(projection, window):
             placement = Placement(_without_repeats([plan.tiling(x, y) for x, y in scales]), methods)
-        elif found := footprint(projection, window, layer_extent):
-            placement = CurvedPlacement(tiling, methods, projection, found)
+        elif found := footprint(projection, on_globe.window, layer_extent):
+            placement = CurvedPlacement(on_globe, methods, projection, found)
     if placement is None:
         message = tr("The extent {} cannot be transformed to {}, the CRS of “{}”")
         raise OutOfReachError(message.format(extent, crs_name(source.crs), source.name))
@@ -177,13 +189,6 @@ def _overlooks(covers: list[Window], world: Window, layer_extent: Window) -> boo
         (west + 360 + SLOPPY, south, world.xmax, north),
     )
     return any(box[0] < box[2] and not cover.misses(box) for box in beyond for cover in covers)
-
-
-def _longitude_scales(extent: Extent) -> list[Scale]:
-    east = extent.east
-    if east is None:
-        return [float]
-    return [float, lambda x: east if x == extent.window.xmax else x - 360]
 
 
 def _without_repeats(copies: list[Tiling]) -> list[Tiling]:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+
 import numpy as np
 from qgis.core import (
     QgsCoordinateReferenceSystem,
@@ -14,12 +16,19 @@ from qgis.PyQt.QtGui import QPolygonF
 
 from ...classic.pacing import checkpoint
 from ...classic.window import Window
-from ...geometry.shapes.shape import Array
+from ...geometry.shapes.shape import Array, Mask
 from ...qgis_geometry import convert
 
 # At the edges of a longitude-latitude world, different points are one place, and a polygon's two
 # sides would fall together on the chart. So points there are charted this far short of the edge.
 _RIM = np.array([1e-9, 1e-7])
+
+# For a projected world, fractions of the way to its middle. Robinson's edge needs the larger.
+_NUDGES = (1e-12, 1e-9, 1e-7, 1e-6, 1e-5)
+
+_POLES = np.array([(0.0, -90.0), (0.0, 90.0)])
+# In metres of y.
+_POLAR_CAP = 50_000
 
 # Longitudes this little past the edge of the world are sloppy data, not another convention.
 SLOPPY = 1e-3
@@ -51,17 +60,68 @@ class Projection:
             xy = np.minimum(np.maximum(xy, self.world[:2] + _RIM), self.world[2:] - _RIM)
         uv = _transformed(self.to_tiles, xy)
         if self.tiles_are_geographic:
+            uv = uv.clip((-180, -90), (180, 90))  # PROJ lets rounding error pass.
             uv[:, 0] -= self.turns_from_window(uv[:, 0])
         return uv
 
     def forward_if_true(self, xy: Array, tolerance: float) -> Array:
-        """Far from its home a projection may give nonsense, which does not lead back: NaN."""
+        """Far from its home a projection may give nonsense, which does not lead back: NaN.
+
+        Nor may a point on the edge of a projected world. It is charted from a little way inside.
+        """
+        uv, is_true, comes_from = self._there_and_back(xy, tolerance)
+        lost = (~is_true).nonzero()[0]
+        if len(lost) and not self.world:
+            nudged = self._from_inside(xy[lost], tolerance)
+            is_found = ~np.isnan(nudged[:, 0])
+            uv[lost[is_found]] = nudged[is_found]
+            # PROJ brings all that is within a degree of Mollweide's pole back to the pole itself.
+            at_pole = abs(comes_from[lost, None] - self._poles).max(axis=2).min(axis=1) < 1
+            is_true[lost] = is_found | (at_pole & (abs(comes_from - xy)[lost, 1] < _POLAR_CAP))
+        uv[~is_true] = np.nan
+        return uv
+
+    def _from_inside(self, xy: Array, tolerance: float) -> Array:
+        """Move each point by the least that helps, if the largest nudge does."""
+        inward = self._middle_of_world - xy
+        uv, is_true, _ = self._there_and_back(xy + _NUDGES[-1] * inward, tolerance)
+        uv[~is_true], left = np.nan, is_true.nonzero()[0]
+        for nudge in _NUDGES[:-1]:
+            if len(left):
+                found, is_true, _ = self._there_and_back(xy[left] + nudge * inward[left], tolerance)
+                uv[left[is_true]], left = found[is_true], left[~is_true]
+        return uv
+
+    def _there_and_back(self, xy: Array, tolerance: float) -> tuple[Array, Mask, Array]:
         uv = self.forward(xy)
-        error = abs(self.back(uv) - xy)
+        again = self.back(uv)
+        error = abs(again - xy)
         if self.world:
             error[:, 0] = abs((error[:, 0] + 180) % 360 - 180) * np.cos(np.radians(xy[:, 1]))
-        uv[~(error.max(axis=1) < tolerance)] = np.nan
-        return uv
+        is_true = np.maximum(*error.T) < tolerance
+        if not (self.world or self.tiles_are_geographic):
+            for u, v in self._charted_poles:  # All of a pole that is a line would fall together.
+                is_true &= (uv[:, 0] != u) | (uv[:, 1] != v)
+        return uv, is_true, again
+
+    @cached_property
+    def _charted_poles(self) -> Array:
+        return self._from_globe(self._tile_crs, _POLES)
+
+    @cached_property
+    def _poles(self) -> Array:
+        return self._from_globe(self.to_tiles.sourceCrs(), _POLES)
+
+    @cached_property
+    def _middle_of_world(self) -> Array:
+        globe = np.stack(np.meshgrid(range(-175, 180, 10), range(-85, 90, 10)), axis=-1)
+        places = self._from_globe(self.to_tiles.sourceCrs(), globe.reshape(-1, 2).astype(float))
+        places = places[~np.isnan(places[:, 0])]
+        return np.median(places, axis=0) if len(places) else np.zeros(2)
+
+    def _from_globe(self, crs: QgsCoordinateReferenceSystem, points: Array) -> Array:
+        globe = QgsCoordinateReferenceSystem("EPSG:4326")
+        return _transformed(QgsCoordinateTransform(globe, crs, self._context), points)
 
     def to_layer(self, uv: Array) -> Array:
         xy = _transformed(self._to_layer, uv)
@@ -89,9 +149,7 @@ class Projection:
         return xy
 
     def has_pole_in(self, box: Window) -> bool:
-        globe = QgsCoordinateReferenceSystem("EPSG:4326")
-        from_globe = QgsCoordinateTransform(globe, self._tile_crs, self._context)
-        poles = _transformed(from_globe, np.array([(0.0, -90.0), (0.0, 90.0)]))
+        poles = self._charted_poles
         return bool(((poles >= box[:2]) & (poles <= box[2:])).all(axis=1).any())
 
     def turns_from_window(self, longitude: Array | float) -> Array:

@@ -20,6 +20,7 @@ from qgis.core import (
 )
 
 from ...classic.window import Box, Window
+from ...geometry.tiles.decimals import decimal_sum
 from ...qgis_geometry import convert
 from ..common.text import describe, tr, without_password
 from .layers.layer_bounds import measured_bounds
@@ -29,6 +30,8 @@ from .values import as_layer, plain_value
 
 _TEXT = re.compile(r"([^,]+),([^,]+),([^,]+),([^,\[]+)(?:\[(.*)\])?\s*", re.DOTALL)
 
+_MOST_DEGREES = 720
+
 
 class Extent(NamedTuple):
     """Across the antimeridian, `window` runs on past 180° and `east` is the bound as given."""
@@ -36,6 +39,10 @@ class Extent(NamedTuple):
     window: Window
     crs: QgsCoordinateReferenceSystem
     east: float | None = None
+
+    @property
+    def is_off_the_globe(self) -> bool:
+        return self.crs.isGeographic() and (self.window.ymin >= 90 or self.window.ymax <= -90)
 
     def __str__(self) -> str:
         xmin, ymin, xmax, ymax = self.window
@@ -88,13 +95,37 @@ def _checked(box: Box, crs: QgsCoordinateReferenceSystem) -> Extent:
 
     south, north = sorted((south, north))
     if west > east and crs.isGeographic():
-        extent = Extent(Window(west, south, east + 360, north), crs, east)
+        if cause := _why_not_a_crossing(box):
+            message = tr("The extent {} has west greater than east. {}")
+            raise QgsProcessingException(message.format(describe(box, crs), cause))
+        extent = Extent(Window(west, south, decimal_sum(east, 360), north), crs, east)
     else:
         extent = Extent(Window(min(west, east), south, max(west, east), north), crs)
     if extent.window.xmin >= extent.window.xmax or south == north:
         message = tr("The extent is empty, with zero width or height: {}")
         raise QgsProcessingException(message.format(describe(box, crs)))
     return extent
+
+
+def _why_not_a_crossing(box: Box) -> str | None:
+    """In degrees, west over east means across the antimeridian, unless it is a slip."""
+    west, south, east, north = box
+    if max(map(abs, box)) > _MOST_DEGREES:
+        return tr(
+            "Its numbers are too large for degrees. If they are metres, name their CRS, as in "
+            "xmin,xmax,ymin,ymax [EPSG:25832]."
+        )
+    if max(abs(south), abs(north)) > 90:
+        return tr(
+            "It also has a latitude beyond 90°. The order is xmin,xmax,ymin,ymax, "
+            "not ogr2ogr's xmin,ymin,xmax,ymax."
+        )
+    if decimal_sum(east, 360) <= west:
+        return tr(
+            "That means across the antimeridian, but these are a full turn apart or more, so "
+            "nothing lies between them. For all the way round, put west first: {:.12g},{:.12g}."
+        ).format(east, west)
+    return None
 
 
 def _literal(value: Any) -> tuple[Box, QgsCoordinateReferenceSystem | None] | None:
@@ -115,7 +146,7 @@ def _typed(text: str) -> tuple[Box, QgsCoordinateReferenceSystem | None] | None:
     if not match:
         return None
     try:
-        west, east, south, north = map(float, match.groups()[:4])
+        west, east, south, north = (float(n.replace("−", "-")) for n in match.groups()[:4])
     except ValueError:
         return None
     name = (match[5] or "").strip()

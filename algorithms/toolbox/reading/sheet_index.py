@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from typing import Any
 
+import numpy as np
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsGeometry,
@@ -13,9 +14,10 @@ from qgis.core import (
 )
 
 from ...classic.pacing import checkpoint, paced
-from ...classic.window import Window
+from ...classic.window import Window, X, Y
 from ...geometry.shapes.measure import sizes
 from ...geometry.shapes.shape import Kind
+from ...geometry.tiles.decimals import abutting
 from ...geometry.tiles.sheets import Sheets
 from ...geometry.tiles.tiling import Scale, Tiling
 from ...qgis_geometry import convert
@@ -29,7 +31,7 @@ class SheetIndex:
     def __init__(self, sheets: Source, overlap: float, feedback: QgsProcessingFeedback) -> None:
         self._crs = sheets.crs
         self._overlap = overlap
-        self._windows: list[Window] = []
+        windows: list[Window] = []
         self.attributes: list[list[Any]] = []
         boxed = skipped = 0
         for feature in sheets.features():
@@ -41,11 +43,15 @@ class SheetIndex:
                 skipped += 1
                 continue
             boxed += not _fills(geometry, width * height)
-            self._windows.append(window.widened(overlap))
+            windows.append(window)
             self.attributes.append(feature.attributes())
 
-        if not self._windows:
+        if not windows:
             raise QgsProcessingException(tr("“{}” has no sheet with an area").format(sheets.name))
+        sides = np.array(windows)
+        for axis in X, Y:
+            sides[:, axis::2] = abutting(sides[:, axis::2], overlap)
+        self._windows = list(map(Window._make, sides.tolist()))
         problems = {
             tr(
                 "{} sheet(s) are not axis-aligned rectangles and were taken by their bounding box."

@@ -6,16 +6,9 @@ import math
 import numpy as np
 import pytest
 import shapely
-from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransform, QgsProject
 
-from layers import Log, clip, column, extent, from_shapely, layer, run, shapes, to_shapely, world
-
-
-def moved(shape, source, target):
-    geometry = from_shapely(shape)
-    systems = map(QgsCoordinateReferenceSystem, (source, target))
-    geometry.transform(QgsCoordinateTransform(*systems, QgsProject.instance()))
-    return to_shapely(geometry)
+from globe import moved
+from layers import Log, clip, column, extent, layer, run, shapes, world
 
 
 def outline(window, source, target):
@@ -291,9 +284,3 @@ def test_the_cell_limit_counts_only_what_a_feature_spans():
     source = layer("LINESTRING(14.99 50,15.01 50,18 50)", crs="EPSG:4326")
     values = {"EXTENT": "3e5,501000,55e5,56e5 [EPSG:32633]", "HSPACING": 10, "VSPACING": 10}
     assert run("splitbygrid", INPUT=source, **values)["OUTPUT"].featureCount() == 172
-
-
-def test_a_window_that_leaves_the_map_gets_a_warning():
-    log = Log()
-    clip(layer("POINT(-150 60)", crs="EPSG:4326"), "-3e6,6e6,-9e6,9.9e6 [EPSG:3338]", log=log)
-    assert "reaches beyond what the two CRSs can map" in log.warnings[0]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from functools import cached_property, lru_cache
 from itertools import islice
 from typing import NamedTuple
@@ -81,6 +81,10 @@ class Source:
             extent = QgsVectorLayer(origin.source, "", origin.provider).extent()
         return Window(*convert.bounds(extent))
 
+    def may_reach(self, box: Window) -> bool:
+        """What the stated extent says, where that is known without asking a server."""
+        return self._extent is None or not box.misses(self.stated_extent)
+
     @cached_property
     def layer_type(self) -> LayerType:
         """A file that declares no type claims that of its first feature, so all are looked at."""
@@ -124,7 +128,7 @@ class Source:
             request.setFlags(request.flags() | QgsFeatureRequest.Flag.NoGeometry)
         return _one_by_one(self._chosen(request, near))
 
-    def boxes(self, near: Window | None = None) -> Iterator[Window]:
+    def boxes(self, near: Window | None = None) -> Generator[Window, None, None]:
         """Yield the box round the finite vertices of each feature that has any."""
         for feature in self.features(near, attributes=[]):
             geometry = feature.geometry()

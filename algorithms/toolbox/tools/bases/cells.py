@@ -17,6 +17,7 @@ from qgis.core import (
 
 from ....classic.pacing import paced
 from ....classic.window import Window
+from ....geometry.tiles.decimals import decimal_sum
 from ....geometry.tiles.grid import Grid
 from ....geometry.tiles.tiling import Key
 from ...clipping.layer_clipper import LayerClipper
@@ -40,9 +41,9 @@ def layer_extent(source: Source, spacing: tuple[float, float]) -> Extent:
     window = measured_bounds(source) or Window(0, 0, 0, 0)
     # A single point, or a line along an axis, still needs a cell.
     if window.xmin == window.xmax:
-        window = window._replace(xmax=window.xmin + spacing[0])
+        window = window._replace(xmax=decimal_sum(window.xmin, spacing[0]))
     if window.ymin == window.ymax:
-        window = window._replace(ymin=window.ymax - spacing[1])
+        window = window._replace(ymin=decimal_sum(window.ymax, -spacing[1]))
     return Extent(window, source.crs)
 
 

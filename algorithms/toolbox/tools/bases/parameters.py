@@ -12,6 +12,7 @@ from qgis.core import (
 )
 
 from ....classic.methods import AUTOMATIC, LINE_CHOICES, POLYGON_CHOICES, Methods
+from ....geometry.tiles.grid import DECIMALS
 from ...common.text import tr
 
 METHOD_TITLES = {
@@ -36,7 +37,7 @@ def distance(name: str, title: str, default: float, units_of: str | None = None)
         return QgsProcessingParameterDistance(name, title, default, units_of)
     real = QgsProcessingParameterNumber.Type.Double
     parameter = QgsProcessingParameterNumber(name, title, real, default)
-    parameter.setMetadata({"widget_wrapper": {"decimals": 8}})
+    parameter.setMetadata({"widget_wrapper": {"decimals": DECIMALS}})
     return parameter
 
 

@@ -1,0 +1,152 @@
+"""Follows straight edges across the chart, where they are curves, by adding helper vertices.
+
+A charted row is (u, v, z, m, x, y, helper). The algorithms clip by u and v, while the shape's own
+x and y ride along like Z and M, so nothing is ever transformed back but the tiles' borders.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Callable, Optional
+
+import numpy as np
+
+from ...classic.pacing import checkpoint
+from ...classic.window import Window
+from ..shapes.paths import Paths
+from ..shapes.shape import Array, Indices, Mask
+from ..tiles.tiling import Tiling
+
+# Transforms an array of points, giving NaN where it cannot.
+Transform = Callable[[Array], Array]
+
+# The sorted u and v near which edges must be true. None stands for too many to list.
+_Lines = Optional[Sequence[Array]]
+
+OWN_XY = np.s_[-3:-1]
+HELPER = -1
+
+# As a fraction of a coordinate, a transform's own error.
+NOISE = 1e-12
+
+_FRACTIONS = np.arange(9)[:, None] / 8
+_PROBES = np.array([0.25, 0.75])[:, None, None]
+# An edge that is still long after this many divisions leaps across a seam of the projection.
+_MOST_DIVISIONS = 14
+_COARSE_STEPS = 32
+# As fractions of `own_step`: an edge that may stray far from its chord, and a mere speck.
+_MAY_STRAY, _SPECK = 1 / 64, 1e-6
+
+
+class Follower:
+    """Divides edges until they are shorter than `own_step` in their own plane.
+
+    Near a border, or a line through `landmark`, their chords are also true within `tolerance`.
+    """
+
+    def __init__(
+        self, forward: Transform, tiling: Tiling, landmark: Array, own_step: float, tolerance: float
+    ) -> None:
+        self.forward = forward
+        self.tiling = tiling
+        self.tolerance = tolerance
+        self._landmark = landmark
+        self._own_step = own_step
+        self._low, self._high = np.reshape(tiling.window, (2, 2))
+        self._coarse_step = tiling.window.size / _COARSE_STEPS
+
+    def with_helpers(self, paths: Paths) -> tuple[Paths, Indices]:
+        """Return the charted paths with helpers, and the edges that could not be followed."""
+        rows, lines = paths.rows, self._lines(paths.rows)
+        lengths, own_lengths = _lengths(rows[:-1], rows[1:])
+        is_plain = (lengths <= self._coarse_step) & (own_lengths <= _MAY_STRAY * self._own_step)
+        is_plain &= ~_are_near(rows[:-1], rows[1:], lengths / 8, lines)
+        is_plain[paths.lasts[:-1]] = True
+        edges = (~is_plain).nonzero()[0]
+        starts, ends, offsets = rows[edges], rows[edges + 1], np.zeros(len(edges))
+
+        added, broken, width = [], [edges[:0]], rows.shape[1]
+        for division in range(_MOST_DIVISIONS + 1):
+            checkpoint()
+            leaps = self.leaps(starts, ends)
+            long = leaps | self._needs_detail(starts, ends, lines)
+            if division == _MOST_DIVISIONS:
+                broken.append(edges[leaps])
+                break
+            if division:  # A seam crosses one eighth of a speck. Where more are long, it is noise.
+                is_speck = _lengths(starts, ends)[1] < _SPECK * self._own_step
+                is_noisy = is_speck & (long.reshape(-1, 8).sum(axis=1) > 2).repeat(8)
+                long &= ~is_noisy
+            if not long.any():
+                break
+            points = self._divided(starts[long], ends[long])
+            inner, along = points[:, 1:-1], offsets[long, None] + _FRACTIONS.T / 8**division
+            broken.append(edges[long][np.isnan(inner[..., 0]).any(axis=1)])
+            added.append((edges[long].repeat(7), along[:, 1:-1].ravel(), inner.reshape(-1, width)))
+            edges, offsets = edges[long].repeat(8), along[:, :-1].ravel()
+            starts, ends = points[:, :-1].reshape(-1, width), points[:, 1:].reshape(-1, width)
+        if added:
+            edges, offsets, helpers = map(np.concatenate, zip(*added))
+            order = np.lexsort((offsets, edges))
+            rows = np.insert(rows, edges[order] + 1, helpers[order], axis=0)
+            paths = Paths(rows, paths.bounds + edges[order].searchsorted(paths.bounds))
+        return paths, np.concatenate(broken)
+
+    def leaps(self, starts: Array, ends: Array) -> Mask:
+        """Whether edges are long on the chart. Far from the window, length matters less."""
+        longest = np.maximum(self._coarse_step, self._distances(starts, ends) / 4)
+        leaves_chart = np.isnan(starts[:, 0]) != np.isnan(ends[:, 0])
+        return (_lengths(starts, ends)[0] > longest) | leaves_chart
+
+    def _divided(self, starts: Array, ends: Array) -> Array:
+        a, b = starts[:, None], ends[:, None]
+        # This sum is the same from either end, so neighbours get the same helpers.
+        points = np.where(a == b, a, a * (1 - _FRACTIONS) + b * _FRACTIONS)
+        points[:, :1], points[:, -1:] = a, b
+        inner = points[:, 1:-1]
+        inner[..., :2] = self.forward(inner[..., OWN_XY].reshape(-1, 2)).reshape(-1, 7, 2)
+        inner[..., HELPER] = 1
+        return points
+
+    def _needs_detail(self, starts: Array, ends: Array, lines: _Lines) -> Mask:
+        lengths, own_lengths = _lengths(starts, ends)
+        probes = (starts * (1 - _PROBES) + ends * _PROBES).reshape(-1, starts.shape[1])
+        gaps = abs(self.forward(probes[:, OWN_XY]) - probes[:, :2])
+        errors = np.maximum(*np.maximum(*gaps.T).reshape(2, -1))
+        strays = 2 * np.where(np.isnan(errors), lengths, errors)
+        matters = (strays > 2 * self.tolerance) & _are_near(starts, ends, strays, lines)
+        matters &= self._distances(starts, ends) <= lengths + strays
+        # On an edge this short, only noise could be more than the tolerance.
+        matters &= lengths + strays > 100 * self.tolerance
+        return matters | (own_lengths > self._own_step)
+
+    def _distances(self, starts: Array, ends: Array) -> Array:
+        """From the window to each edge's nearer end."""
+        a, b = (np.maximum(self._low - at[:, :2], at[:, :2] - self._high) for at in (starts, ends))
+        return np.minimum(np.maximum(*a.T), np.maximum(*b.T))
+
+    def _lines(self, rows: Array) -> _Lines:
+        u, v = rows[:, 0], rows[:, 1]
+        box = Window(*(float(f.reduce(axis)) for f in (np.fmin, np.fmax) for axis in (u, v)))
+        box = box.widened(box.size) if np.isfinite(box.size) else self.tiling.window
+        table = self.tiling.table(box)
+        if table is None and self.tiling.block(box):
+            return None
+        borders = table.lines() if table else (u[:0], v[:0])
+        return [np.union1d(own, [at]) for own, at in zip(borders, self._landmark)]
+
+
+def _lengths(starts: Array, ends: Array) -> tuple[Array, Array]:
+    """The edges' longer sides on the chart, and in their own plane."""
+    u, v, x, y = (abs(ends[:, column] - starts[:, column]) for column in (0, 1, -3, -2))
+    return np.maximum(u, v), np.maximum(x, y)
+
+
+def _are_near(starts: Array, ends: Array, bulges: Array, lines: _Lines) -> Mask:
+    """Whether each edge crosses one of the lines, or may bulge across it."""
+    is_near = np.full(len(starts), lines is None)
+    for borders, first, last in zip(lines or (), starts.T, ends.T):
+        low, high = np.minimum(first, last) - bulges, np.maximum(first, last) + bulges
+        nearest = borders.take(borders.searchsorted(low), mode="clip")
+        is_near |= (low <= nearest) & (nearest <= high)
+    return is_near

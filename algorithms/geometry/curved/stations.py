@@ -1,0 +1,79 @@
+"""Places vertices along the borders of tiles, as many as each stretch's curve needs."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...classic.pacing import checkpoint
+from ..shapes.ranges import expanded, owners
+from ..shapes.shape import Array, Indices, Mask
+from .helpers import NOISE, Transform
+
+# With two between the ends, an S-bend is seen too.
+_PROBES = np.arange(4)[:, None, None] / 3
+_MOST_ROUNDS, _MOST_PIECES = 4, 32
+
+
+class Stations(NamedTuple):
+    """New vertices on the chart, in order along their edges."""
+
+    edge: Indices
+    places: Array
+    # For each edge: whether it leaves the map, or leaps across the edge of the shapes' world.
+    is_lost: Mask
+
+
+class Surveyor:
+    """Chords keep within `tolerance` of a border, measured on the chart.
+
+    An edge's stations depend on its two ends alone, so tiles that share it get the same. A jump
+    in the shapes' plane of less than `least_leap` is a flaw of the projection, and is passed over.
+    """
+
+    def __init__(self, back: Transform, tolerance: float, least_leap: float) -> None:
+        self.back = back
+        self._tolerance = tolerance
+        self._least_leap = least_leap
+
+    def stations(self, starts: Array, ends: Array, ends_are_exact: bool = False) -> Stations:
+        """Each edge runs along an axis of the chart."""
+        lows, highs = np.minimum(starts, ends), np.maximum(starts, ends)
+        if not ends_are_exact:  # A cut on the edge of the world may be a hair beyond it.
+            hair = np.minimum((highs - lows) / 2, self._tolerance)
+            lows, highs = lows + hair, highs - hair
+        edge, is_lost = np.flatnonzero((lows < highs).any(axis=1)), np.zeros(len(starts), bool)
+        lows, highs, found = lows[edge], highs[edge], [(edge[:0], lows[:0])]
+        for rounds_left in range(_MOST_ROUNDS, -1, -1):
+            checkpoint()
+            needed = self._pieces_needed(lows, highs)
+            is_lost[edge[np.isnan(needed) if rounds_left else ~np.isfinite(needed)]] = True
+            is_coarse = (needed > 1) & ~is_lost[edge]
+            if not (is_coarse.any() and rounds_left):
+                break
+            counts = np.ceil(needed[is_coarse].clip(2, _MOST_PIECES)).astype(np.int64)
+            which, piece = is_coarse.nonzero()[0][owners(counts)], expanded(0 * counts, counts)
+            edge, low, step = edge[which], lows[which], (highs - lows)[which]
+            step /= counts.repeat(counts)[:, None]
+            lows, highs = low + step * piece[:, None], low + step * (piece + 1)[:, None]
+            found.append((edge[piece > 0], lows[piece > 0]))
+        edge, places = map(np.concatenate, zip(*found))
+        order = np.lexsort((abs(places - starts[edge]).sum(axis=1), edge))
+        return Stations(edge[order], places[order], is_lost)
+
+    def _pieces_needed(self, lows: Array, highs: Array) -> Array:
+        """NaN for a stretch that is off the map, and infinite for one that seems to leap."""
+        x, y = self.back((lows + _PROBES * (highs - lows)).reshape(-1, 2)).T
+        probes = (x + 1j * y).reshape(len(_PROBES), -1)
+        _, middling, longest = np.sort(abs(np.diff(probes, axis=0)), axis=0)
+        chord, lengths = probes[-1] - probes[0], (highs - lows).sum(axis=1)
+        with np.errstate(all="ignore"):
+            sags = abs(((probes[1:-1] - probes[0]) / chord).imag).max(axis=0) * abs(chord)
+            allowed = self._tolerance * abs(chord) / lengths + NOISE * abs(probes[0])
+            # A chord's distance from its curve falls with the square of its length.
+            needed = np.where(longest <= allowed, 0, np.sqrt(sags / allowed))
+        needed[(chord == 0) & (longest > 0)] = _MOST_PIECES  # It goes full circle.
+        needed[(longest == 0) | ((lengths <= self._tolerance) & (longest < np.inf))] = 0
+        needed[longest > np.maximum(8 * middling, self._least_leap)] = np.inf
+        return needed

@@ -1,0 +1,38 @@
+"""Borders as people mean them: 0.1 + 0.2 is 0.3, and two within rounding error are one."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+import numpy as np
+
+from ..shapes.ranges import changes
+from ..shapes.shape import Array
+
+# As a fraction of the largest coordinate: some hundreds of roundings, or a file's 15 digits.
+_ROUNDING = 1e-13
+
+
+def as_typed(number: float) -> Fraction:
+    """The shortest decimal that gives this float."""
+    return Fraction(repr(float(number)))
+
+
+def decimal_sum(one: float, other: float) -> float:
+    return float(as_typed(one) + as_typed(other))
+
+
+def abutting(sides: Array, margin: float = 0.0) -> Array:
+    """Take rows of a low and a high side. Make near ones equal, then move them apart by `margin`.
+
+    Of sides that differ by rounding error, the one with the fewest digits stands for all.
+    """
+    values, place = np.unique(sides, return_inverse=True)
+    tolerance = min(_ROUNDING * abs(values).max(), np.diff(sides).min() / 1000)
+    group = (np.diff(values, prepend=-np.inf) > tolerance).cumsum() - 1
+    order = np.lexsort(([len(repr(value)) for value in values.tolist()], group))
+    lows = highs = values[order[changes(group)]]
+    if margin:
+        lows, highs = (np.array([decimal_sum(v, m) for v in lows]) for m in (-margin, margin))
+    low, high = group[place.reshape(sides.shape)].T
+    return np.column_stack([lows[low], highs[high]])

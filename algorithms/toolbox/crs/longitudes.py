@@ -1,0 +1,69 @@
+"""Extents in degrees: the antimeridian, and layers that count their longitudes another way."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import closing
+
+from ...classic.window import Window
+from ...geometry.tiles.decimals import decimal_sum
+from ...geometry.tiles.tiling import Scale
+from ..common.text import describe, tr
+from ..reading.extent import Extent
+from ..reading.layers.sources import Source
+from .projection import SLOPPY
+
+
+def longitude_scales(extent: Extent) -> list[Scale]:
+    """Across the antimeridian, tiles have a copy on either side."""
+    east = extent.east
+    if east is None:
+        return [float]
+    return [float, lambda x: east if x == extent.window.xmax else decimal_sum(x, -360)]
+
+
+def crossing_notice(extent: Extent) -> tuple[str, bool]:
+    """Return what to log of an extent across the antimeridian, and whether as a warning."""
+    notice = tr("West is greater than east, so the extent {} crosses the antimeridian.")
+    width = extent.window.xmax - extent.window.xmin
+    if width > 180:
+        notice += " " + tr(
+            "That makes it {:g}° wide. If this is not meant, mind the order: xmin,xmax,ymin,ymax."
+        )
+    return notice.format(extent, width), width > 180
+
+
+def a_turn_away(extent: Extent, reach: Window, source: Source) -> Iterator[str]:
+    """Warn of features that are in the extent on the globe, but not by their numbers."""
+    west, south, east, north = reach
+    for turn in 360, -360:
+        low, high = (max(west + 360, east), east + 360)
+        if turn < 0:
+            low, high = west - 360, min(east - 360, west)
+        if _has_feature_in(source, Window(low, south, high, north)):
+            spelling = describe(_spelling(extent, turn), extent.crs)
+            yield tr(
+                "Part of “{}” lies a full turn (360°) from the extent {}, and is left out. "
+                "To take it in, give the extent as {}."
+            ).format(source.name, extent, spelling)
+
+
+def _spelling(extent: Extent, turn: int) -> Window:
+    """West over east stands for a band and its copy a turn to the west."""
+    west, south, east, north = extent.window
+    if extent.east is not None:
+        return Window(west + turn, south, extent.east + turn, north)
+    if east - west >= 360:
+        return Window(west + min(turn, 0), south, east + max(turn, 0), north)
+    return Window(west + max(turn, 0), south, east + min(turn, 0), north)
+
+
+def _has_feature_in(source: Source, band: Window) -> bool:
+    """One that ends on the band's meridians, however sloppily, does not count."""
+    inner = band._replace(xmin=band.xmin + SLOPPY, xmax=band.xmax - SLOPPY)
+    # Some layers claim to be in degrees and are not.
+    is_on_globe = inner.ymin <= 90 and inner.ymax >= -90
+    if inner.xmin > inner.xmax or not is_on_globe or not source.may_reach(inner):
+        return False
+    with closing(source.boxes(inner)) as boxes:
+        return not all(map(inner.misses, boxes))
