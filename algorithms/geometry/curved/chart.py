@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..shapes.boxes import Boxes
 from ..shapes.flat import FlatShape
 from ..shapes.paths import Paths
-from ..shapes.rings import encloses, enclosing
+from ..shapes.rings import enclosing
 from ..shapes.shape import Array, Kind, Mask, Part, Shape
 from .helpers import HELPER, OWN_XY, Follower
 
@@ -59,7 +58,7 @@ class Chart:
         at_seam[paths.path_of(broken)] = True
         if kind == Kind.POLYGON:  # As a ring does that goes round the far side of the globe.
             own, on_chart = self._landmark
-            at_seam |= _hold(paths, own, ~at_seam) != _hold(charted, on_chart, ~at_seam)
+            at_seam |= _hold(paths, own) != _hold(charted, on_chart)
         return charted, at_seam
 
     def _between_seams(self, rows: Array) -> list[Array]:
@@ -115,12 +114,10 @@ class Chart:
         return detour
 
 
-def _hold(rings: Paths, point: Array, among: Mask) -> Mask:
-    """Which of some rings enclose a point."""
-    holds = among & rings.boxes.contain(Boxes.of_points(point[None]))
-    if count := int(holds.sum()):
-        points = np.tile(point, (count, 1))
-        holds[holds] = encloses(
-            rings.take(holds.nonzero()[0]), np.arange(count), points, points + 1
-        )
-    return holds
+def _hold(rings: Paths, point: Array) -> Mask:
+    """Which rings enclose a point, by the edges that cross a ray from it to the right."""
+    (x, y), heights = point, rings.y > point[1]
+    edges = np.setdiff1d((heights[:-1] != heights[1:]).nonzero()[0], rings.lasts, True)
+    (x0, y0), (x1, y1) = rings.xy(edges).T, rings.xy(edges + 1).T
+    crossed = edges[x0 + (y - y0) / (y1 - y0) * (x1 - x0) > x]
+    return np.bincount(rings.path_of(crossed), minlength=rings.count) % 2 == 1

@@ -34,42 +34,48 @@ _PROBES = np.array([0.25, 0.75])[:, None, None]
 # An edge that is still long after this many divisions leaps across a seam of the projection.
 _MOST_DIVISIONS = 14
 _COARSE_STEPS = 32
-# As fractions of `own_step`: an edge that may stray far from its chord, and a mere speck.
-_MAY_STRAY, _SPECK = 1 / 64, 1e-6
+# As a fraction of `own_step`.
+_SPECK = 1e-6
 
 
 class Follower:
     """Divides edges until they are shorter than `own_step` in their own plane.
 
     Near a border, or a line through `landmark`, their chords are also true within `tolerance`.
+    An edge no longer than `tame_length` is trusted to stay near its chord.
     """
 
     def __init__(
-        self, forward: Transform, tiling: Tiling, landmark: Array, own_step: float, tolerance: float
+        self,
+        forward: Transform,
+        tiling: Tiling,
+        landmark: Array,
+        own_step: float,
+        tame_length: float,
+        tolerance: float,
     ) -> None:
         self.forward = forward
         self.tiling = tiling
         self.tolerance = tolerance
         self._landmark = landmark
-        self._own_step = own_step
+        self._own_step, self._tame_length = own_step, tame_length
         self._low, self._high = np.reshape(tiling.window, (2, 2))
         self._coarse_step = tiling.window.size / _COARSE_STEPS
 
     def with_helpers(self, paths: Paths) -> tuple[Paths, Indices]:
         """Return the charted paths with helpers, and the edges that could not be followed."""
         rows, lines = paths.rows, self._lines(paths.rows)
-        lengths, own_lengths = _lengths(rows[:-1], rows[1:])
-        is_plain = (lengths <= self._coarse_step) & (own_lengths <= _MAY_STRAY * self._own_step)
-        is_plain &= ~_are_near(rows[:-1], rows[1:], lengths / 8, lines)
-        is_plain[paths.lasts[:-1]] = True
-        edges = (~is_plain).nonzero()[0]
+        edges = np.setdiff1d(self._doubtful(rows[:-1], rows[1:], lines), paths.lasts, True)
         starts, ends, offsets = rows[edges], rows[edges + 1], np.zeros(len(edges))
 
         added, broken, width = [], [edges[:0]], rows.shape[1]
         for division in range(_MOST_DIVISIONS + 1):
             checkpoint()
-            leaps = self.leaps(starts, ends)
-            long = leaps | self._needs_detail(starts, ends, lines)
+            leaps, long = np.zeros((2, len(edges)), bool)
+            doubtful = self._doubtful(starts, ends, lines)
+            some = starts[doubtful], ends[doubtful]
+            leaps[doubtful] = self.leaps(*some)
+            long[doubtful] = leaps[doubtful] | self._needs_detail(*some, lines)
             if division == _MOST_DIVISIONS:
                 broken.append(edges[leaps])
                 break
@@ -97,6 +103,12 @@ class Follower:
         longest = np.maximum(self._coarse_step, self._distances(starts, ends) / 4)
         leaves_chart = np.isnan(starts[:, 0]) != np.isnan(ends[:, 0])
         return (_lengths(starts, ends)[0] > longest) | leaves_chart
+
+    def _doubtful(self, starts: Array, ends: Array, lines: _Lines) -> Indices:
+        """The edges that need a closer look."""
+        lengths, own_lengths = _lengths(starts, ends)
+        is_short = (lengths <= self._coarse_step) & (own_lengths <= self._tame_length)
+        return (~is_short | _are_near(starts, ends, lengths / 8, lines)).nonzero()[0]
 
     def _divided(self, starts: Array, ends: Array) -> Array:
         a, b = starts[:, None], ends[:, None]

@@ -47,7 +47,7 @@ class Surveyor:
         lows, highs, found = lows[edge], highs[edge], [(edge[:0], lows[:0])]
         for rounds_left in range(_MOST_ROUNDS, -1, -1):
             checkpoint()
-            needed = self._pieces_needed(lows, highs)
+            needed, is_even = self._pieces_needed(lows, highs)
             is_lost[edge[np.isnan(needed) if rounds_left else ~np.isfinite(needed)]] = True
             is_coarse = (needed > 1) & ~is_lost[edge]
             if not (is_coarse.any() and rounds_left):
@@ -58,22 +58,28 @@ class Surveyor:
             step /= counts.repeat(counts)[:, None]
             lows, highs = low + step * piece[:, None], low + step * (piece + 1)[:, None]
             found.append((edge[piece > 0], lows[piece > 0]))
+            is_open = ~(is_even & (needed <= _MOST_PIECES))[which]
+            edge, lows, highs = edge[is_open], lows[is_open], highs[is_open]
         edge, places = map(np.concatenate, zip(*found))
         order = np.lexsort((abs(places - starts[edge]).sum(axis=1), edge))
         return Stations(edge[order], places[order], is_lost)
 
-    def _pieces_needed(self, lows: Array, highs: Array) -> Array:
-        """NaN for a stretch that is off the map, and infinite for one that seems to leap."""
+    def _pieces_needed(self, lows: Array, highs: Array) -> tuple[Array, Mask]:
+        """Return how many, and whether a stretch bends so evenly that they need no check.
+
+        The number is NaN for one that is off the map, and infinite for one that seems to leap.
+        """
         x, y = self.back((lows + _PROBES * (highs - lows)).reshape(-1, 2)).T
         probes = (x + 1j * y).reshape(len(_PROBES), -1)
         _, middling, longest = np.sort(abs(np.diff(probes, axis=0)), axis=0)
         chord, lengths = probes[-1] - probes[0], (highs - lows).sum(axis=1)
         with np.errstate(all="ignore"):
-            sags = abs(((probes[1:-1] - probes[0]) / chord).imag).max(axis=0) * abs(chord)
+            early, late = ((probes[1:-1] - probes[0]) / chord).imag * abs(chord)
+            sags, is_even = np.maximum(abs(early), abs(late)), abs(early / late - 1) < 0.05
             allowed = self._tolerance * abs(chord) / lengths + NOISE * abs(probes[0])
             # A chord's distance from its curve falls with the square of its length.
             needed = np.where(longest <= allowed, 0, np.sqrt(sags / allowed))
         needed[(chord == 0) & (longest > 0)] = _MOST_PIECES  # It goes full circle.
         needed[(longest == 0) | ((lengths <= self._tolerance) & (longest < np.inf))] = 0
         needed[longest > np.maximum(8 * middling, self._least_leap)] = np.inf
-        return needed
+        return needed, is_even

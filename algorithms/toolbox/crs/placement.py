@@ -92,7 +92,10 @@ class CurvedPlacement(Placement):
         self._forward = found.careful_forward or projection.forward
         self._own_step = max(cover.size for cover in found.covers) / _STEPS_ACROSS_COVER
         tolerance = _TOLERANCE * tiling.tile_size + NOISE * max(map(abs, tiling.window))
-        follower = Follower(self._forward, tiling, found.landmark[1], self._own_step, tolerance)
+        tame_length = self._own_step / (64 if found.careful_forward else 1)
+        follower = Follower(
+            self._forward, tiling, found.landmark[1], self._own_step, tame_length, tolerance
+        )
         chart = Chart(follower, found.landmark)
         back = projection.back if found.is_on_map else projection.back_if_on_map
         sag = tolerance * (_LOOSER_IF_MANY if tiling.size > 1 else 1)
