@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from .algorithms.api.geometries import clip
+from .algorithms.api.grids import Pieces, split
 from .algorithms.api.vertex_lists import (
     cohen_sutherland,
     liang_barsky,
@@ -14,12 +15,14 @@ from .algorithms.api.vertex_lists import (
 )
 
 __all__ = [
+    "Pieces",
     "clip",
     "cohen_sutherland",
     "liang_barsky",
     "maillot",
     "nicholl_lee_nicholl",
     "register_provider",
+    "split",
     "sutherland_hodgman",
 ]
 

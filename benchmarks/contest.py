@@ -9,13 +9,14 @@ import time
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
-_MOST_ROUNDS, _SECONDS = 15, 4
+_MOST_ROUNDS = 15
 
 
 def race(
     contenders: dict[str, Callable[[], Any]],
     size: Callable[[Any], float] | None = None,
     tolerance: float = 1e-6,
+    seconds: float = 4,
 ) -> dict[str, float]:
     """Return median seconds. `size` measures a result, and all but the floor's must match.
 
@@ -24,7 +25,7 @@ def race(
     sizes, times = {}, {name: [] for name in contenders}
     for rounds in range(_MOST_ROUNDS):
         for name, run in contenders.items():
-            if sum(times[name]) > _SECONDS:
+            if sum(times[name]) > seconds:
                 continue
             result = None  # The last result is freed outside the timing.
             gc.collect()
@@ -35,14 +36,14 @@ def race(
                 sizes[name] = size(result)
     if sizes and not (0 < max(sizes.values()) <= min(sizes.values()) * (1 + tolerance)):
         raise SystemExit(f"The contenders disagree: {sizes}")
-    return {name: statistics.median(seconds) for name, seconds in times.items()}
+    return {name: statistics.median(own) for name, own in times.items()}
 
 
 def geometric_mean(values: Sequence[float]) -> float:
     return math.prod(values) ** (1 / len(values))
 
 
-def table(title: str, heads: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+def table(title: str, heads: Sequence[str], rows: Iterable[Iterable[object]]) -> None:
     """Print a Markdown table, a row at a time."""
     print(f"\n### {title}\n\n| {' | '.join(heads)} |\n{'|---' * len(heads)}|")
     for row in rows:

@@ -1,38 +1,82 @@
-"""The Python functions beside QGIS's and Shapely's, and the five algorithms beside each other."""
+"""The Python functions beside QGIS's and Shapely's, and beside their own first release."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+import importlib
+import io
+import json
+import os
+import subprocess
+import sys
+import tarfile
+from collections.abc import Iterator, Sequence
+from functools import cache, partial
+from pathlib import Path
+from types import ModuleType
 
-import numpy as np
 import shapely
-from qgis.core import QgsRectangle
+from qgis.core import QgsGeometry, QgsRectangle
 
+import data
 import rectclip
 import runs
 from contest import race, ratio, table
-from rectclip.algorithms.classic.methods import LINE_METHODS, POLYGON_METHODS
-from rectclip.algorithms.classic.vertex import Vertex
-from rectclip.algorithms.classic.window import Window
-from tools import WINDOWS
+from tools import HALF_THE_TOWN, TOWN, WINDOWS
+
+_FIRST_RELEASE = "1725628"
+_JOBS = {**dict.fromkeys(("buildings", "roads", "parcels"), HALF_THE_TOWN), **WINDOWS}
+_SMALL = {
+    "polygon inside": "POLYGON((1 1,2 1,2 2,1 2,1 1))",
+    "polygon outside": "POLYGON((11 1,12 1,12 2,11 2,11 1))",
+    "line cut": "LINESTRING(5 5,7 6,12 7,15 5)",
+    "polygon cut": "POLYGON((8 1,12 1.5,12 3,8 2,8 1))",
+}
+_CALLS = 200
 
 
 def api() -> None:
-    heads = "Layer", "QgsGeometry, s", "Lead", "WKB, s", "Lead", "Shapely, s", "Lead"
-    table("rectclip.clip", heads, (_api_row(*case) for case in WINDOWS.items()))
+    heads = [h for form in ("QgsGeometry", "WKB", "Shapely") for h in (form, "Lead", "Over 1.0.0")]
+    table("rectclip.clip on lists, in s", ("Layer", *heads), map(_list_row, _JOBS.items()))
+    heads = [head for head in heads if head != "Lead"]
+    table("One small geometry, in µs", ("Input", *heads), map(_small_row, _SMALL.items()))
 
 
-def _api_row(name: str, window: Sequence[float]) -> list[object]:
+def frames() -> None:
+    jobs = {name: (data.path(name), window) for name, window in _JOBS.items()}
+    _without_qgis("frames.py", jobs, TOWN)
+
+
+def dask() -> None:
+    _without_qgis("cluster.py", data.path("buildings"), TOWN)
+
+
+def _without_qgis(script: str, *arguments: object) -> None:
+    sys.stdout.flush()
+    command = os.environ["RECTCLIP_PLAIN_PYTHON"], Path(__file__).with_name(script)
+    environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    subprocess.run([*command, json.dumps(arguments)], env=environment, check=True)
+
+
+@cache
+def _first_release() -> ModuleType:
+    folder = data.FOLDER / "first_release"
+    if not folder.exists():
+        archive = subprocess.check_output(["git", "archive", _FIRST_RELEASE])
+        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+            files.extractall(folder)
+    sys.path.append(str(data.FOLDER))
+    return importlib.import_module(folder.name)
+
+
+def _list_row(job: tuple[str, Sequence[float]]) -> Iterator[object]:
+    name, window = job
     rectangle, frame = QgsRectangle(*window), shapely.box(*window)
     geometries = [feature.geometry() for feature in runs.layer(name).getFeatures(rectangle)]
-    blobs = np.array([bytes(geometry.asWkb()) for geometry in geometries], dtype=object)
-    shapes = shapely.from_wkb(blobs)
-    # Shapely's functions raise on an invalid polygon.
-    valid = shapely.is_valid(shapes)
-    blobs, shapes = blobs[valid], shapes[valid]
+    shapes = shapely.from_wkb([bytes(geometry.asWkb()) for geometry in geometries])
+    shapes = shapes[shapely.is_valid(shapes)].tolist()  # Shapely's functions raise on the others.
+    blobs = shapely.to_wkb(shapes).tolist()
 
-    def size(results: np.ndarray) -> float:
+    def size(results: Sequence) -> float:
         return shapely.area(results).sum() or shapely.length(results).sum()
 
     contests = [
@@ -48,50 +92,20 @@ def _api_row(name: str, window: Sequence[float]) -> list[object]:
         ),
         (shapes, lambda: shapely.intersection(shapes, frame), size),
     ]
-    row: list[object] = [name]
+    yield name
     for inputs, peer, measure in contests:
-        t = race({"ours": partial(rectclip.clip, inputs, window), "peer": peer}, measure, 1e-3)
-        row += t["ours"], ratio(t["peer"], t["ours"])
-    return row
+        ours, first = (partial(own.clip, inputs, window) for own in (rectclip, _first_release()))
+        t = race({"ours": ours, "peer": peer, "first": first}, measure, 1e-3, seconds=1.5)
+        yield from (t["ours"], ratio(t["peer"], t["ours"]), ratio(t["first"], t["ours"]))
 
 
-_WINDOW = Window(0, 0, 10, 10)
-_COUNT = 20_000
+def _small_row(case: tuple[str, str]) -> Iterator[object]:
+    def calls(own: ModuleType, geometry: object) -> list:
+        return [own.clip(geometry, (0, 0, 10, 10)) for _ in range(_CALLS)]
 
-
-def _inputs() -> Iterator[tuple[str, np.ndarray]]:
-    chance = np.random.default_rng(1)
-    yield "all inside", chance.uniform(1, 9, (_COUNT, 2))
-    yield "all beyond one border", chance.uniform((11, -9), (19, 19), (_COUNT, 2))
-    yield "long edges in all directions", chance.uniform(-10, 20, (_COUNT, 2))
-    angles = np.linspace(0, -2 * np.pi, _COUNT)
-    reach = chance.uniform(5.6, 5.62, _COUNT)
-    yield "a ring that crosses 8 times", 5 + reach[:, None] * np.c_[np.cos(angles), np.sin(angles)]
-    teeth = np.arange(_COUNT)
-    yield "every edge crosses one border", np.c_[1 + teeth * 8 / _COUNT, teeth % 2 * 6 - 1]
-
-
-def algorithms() -> None:
-    """Time the algorithms themselves, without the public functions' checks of their arguments."""
-
-    def rows() -> Iterator[Sequence[object]]:
-        for title, points in _inputs():
-            ring = [Vertex(x, y, index) for index, (x, y) in enumerate(points.tolist())]
-            for_lines = {
-                k: partial(_each_edge, m.clip_segment, ring) for k, m in LINE_METHODS.items()
-            }
-            for_rings = {k: partial(m.clip_ring, ring, _WINDOW) for k, m in POLYGON_METHODS.items()}
-            t = race(for_lines, lambda edges: 1 + sum(edge is not None for edge in edges))
-            t |= race(for_rings, _area)
-            yield title, *(1e6 * seconds / _COUNT for seconds in t.values())
-
-    table("The five algorithms, in µs an edge", ("Input", *LINE_METHODS, *POLYGON_METHODS), rows())
-
-
-def _each_edge(clip_segment: Callable, ring: list) -> list:
-    return [clip_segment(start, end, _WINDOW) for start, end in zip(ring, ring[1:])]
-
-
-def _area(ring: list) -> float:
-    """One more than the signed area's size, so that an empty result can be compared too."""
-    return 1 + abs(sum(a[0] * b[1] - a[1] * b[0] for a, b in zip(ring, ring[1:] + ring[:1]))) / 2
+    title, text = case
+    yield title
+    for geometry in QgsGeometry.fromWkt(text), shapely.from_wkt(text).wkb, shapely.from_wkt(text):
+        t = race({own: partial(calls, own, geometry) for own in (rectclip, _first_release())})
+        ours, first = t.values()
+        yield from (1e6 * ours / _CALLS, ratio(first, ours))

@@ -12,6 +12,7 @@ import shapely
 from matplotlib.figure import Figure
 from qgis.core import Qgis
 
+import classic
 import differences
 import functions
 import growth
@@ -27,7 +28,9 @@ _SECTIONS = {
     "crs": tools.other_crs,
     "grid": tools.grid,
     "api": functions.api,
-    "algorithms": functions.algorithms,
+    "frames": functions.frames,
+    "dask": functions.dask,
+    "algorithms": classic.algorithms,
     "growth": growth.growth,
     "peak": growth.peak_memory,
 }

@@ -27,9 +27,9 @@ _OTHER_WINDOWS = {
     "states": (60.5, 0.5, 130.5, 45.5),
     "countries": (-100.5, -20.5, -50.5, 55.5),
 }
-_TOWN = (town.WEST, town.SOUTH, town.WEST + town.SIDE, town.SOUTH + town.SIDE)
-_HALF_THE_TOWN = (town.WEST + 3000, town.SOUTH + 3000, town.WEST + 17_000, town.SOUTH + 17_000)
-_TOWN_GRIDS = [Job(name, _TOWN, cell) for name in list(town.LAYERS)[1:] for cell in (1000, 100)]
+TOWN = (town.WEST, town.SOUTH, town.WEST + town.SIDE, town.SOUTH + town.SIDE)
+HALF_THE_TOWN = (town.WEST + 3000, town.SOUTH + 3000, town.WEST + 17_000, town.SOUTH + 17_000)
+_TOWN_GRIDS = [Job(name, TOWN, cell) for name in list(town.LAYERS)[1:] for cell in (1000, 100)]
 _WORLD_GRIDS = [
     Job("states", (-10, 35, 30, 65), 1),
     Job("countries", (-180, -90, 180, 90), 5),
@@ -55,7 +55,7 @@ def _noted(title: str, times: Times) -> list[object]:
 
 
 def memory() -> None:
-    jobs = [Job(name, _HALF_THE_TOWN) for name in town.LAYERS] + [
+    jobs = [Job(name, HALF_THE_TOWN) for name in town.LAYERS] + [
         Job(*pair) for pair in WINDOWS.items()
     ]
     rows = ((job.layer, *_noted(f"Clip {job.layer}", measured(job))) for job in jobs)

@@ -1,1 +1,1 @@
-"""The public Python functions. May import shapely, qgis_geometry and below."""
+"""The public Python functions. May import formats and below."""

@@ -2,37 +2,67 @@
 
 from __future__ import annotations
 
-import sys
-import warnings
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 
 from ..classic.methods import FASTEST, LINE_METHODS, POLYGON_METHODS, Methods
 from ..classic.window import Window
-from ..geometry.shapes import wkb
-from ..geometry.shapes.shape import Change, Kind, shapes_in
-from ..geometry.tiles.sheets import Sheets
-from .many_blobs import clipped_together
-from .visible import visible_part
+from ..geometry.shapes.shape import Collection, Geometry, Kind, shapes_in
+from . import frames
+from .formats.base import Format, Objects, objects
+from .formats.recognition import as_array, by_format, format_of
+from .job import WORTH_A_BATCH, Found, Job, boxes_of, joined
+from .signatures import ArrayLike, Frame, QgisGeometry, ShapelyGeometry, Wkb
 
-_BYTES = (bytes, bytearray, memoryview)
+if TYPE_CHECKING:
+    from shapely.geometry.base import BaseGeometry
+
+_Bounds = Iterable[float]
+_METHODS = {
+    **{name: (Kind.LINE, Methods(name, FASTEST.polygon)) for name in LINE_METHODS},
+    **{name: (Kind.POLYGON, Methods(FASTEST.line, name)) for name in POLYGON_METHODS},
+}
 
 
-def clip(geometry: Any, window: Sequence[float], method: str | None = None) -> Any:
+@overload
+def clip(geometry: None, window: _Bounds, method: str | None = None) -> None: ...
+@overload
+def clip(geometry: Wkb, window: _Bounds, method: str | None = None) -> bytes: ...  # type: ignore[overload-overlap]
+@overload
+def clip(geometry: Frame, window: _Bounds, method: str | None = None) -> Frame: ...
+@overload
+def clip(geometry: ArrayLike, window: _Bounds, method: str | None = None) -> Objects: ...
+@overload
+def clip(geometry: QgisGeometry, window: _Bounds, method: str | None = None) -> QgisGeometry: ...
+@overload
+def clip(geometry: ShapelyGeometry, window: _Bounds, method: str | None = None) -> BaseGeometry: ...
+@overload
+def clip(geometry: Iterable[Wkb], window: _Bounds, method: str | None = None) -> list[bytes]: ...
+@overload
+def clip(
+    geometry: Iterable[ShapelyGeometry], window: _Bounds, method: str | None = None
+) -> list[BaseGeometry]: ...
+@overload
+def clip(
+    geometry: Iterable[QgisGeometry], window: _Bounds, method: str | None = None
+) -> list[QgisGeometry]: ...
+@overload
+def clip(geometry: Iterable[object], window: _Bounds, method: str | None = None) -> list[Any]: ...
+def clip(geometry: Any, window: _Bounds, method: str | None = None) -> Any:
     """Clip a QgsGeometry, a Shapely geometry or WKB to `(xmin, ymin, xmax, ymax)`.
 
     The result is of the same kind and dimension, and empty when nothing is visible. A valid
     polygon gives a valid result; an invalid one keeps its even-odd fill and is not repaired.
     Z and M are interpolated. A single geometry becomes a multi only when it falls into pieces.
 
-    Given a sequence, it returns a list; given an array, an object array of the same shape. None
-    stays None.
+    Given a sequence, it returns a list; given an array or a GeoSeries, an object array of the
+    same shape. None stays None. Given a GeoDataFrame, it returns the rows that show.
 
     `method` names one of the five algorithms. It must suit the geometry's dimension, or in a
-    collection that of some member. With none, many geometries are clipped at once. All give the
-    same result on valid input, though a ring may start at another vertex.
+    collection that of some member. None means Automatic: many geometries are clipped at once. All
+    give the same result on valid input, though a ring may start at another vertex.
 
     Bad arguments raise ValueError. Cutting an arc, or leaving out a vertex that is not finite,
     gives one RuntimeWarning for the call.
@@ -41,117 +71,91 @@ def clip(geometry: Any, window: Sequence[float], method: str | None = None) -> A
     >>> print(clip(LineString([(-2, 1), (6, 3)]), (0, 0, 4, 3)))
     LINESTRING (0 1.5, 4 2.5)
     """
-    call = _Call(Window.checked(window), method)
-    result = call.clip(geometry)
-    if call.changes:
-        changes = "; ".join(sorted(change.value for change in call.changes))
-        warnings.warn(f"While clipping, {changes}", RuntimeWarning, stacklevel=2)
+    job = _Clip(Window.checked(window), method)
+    result = job.clip(geometry)
+    job.warn_of_changes()
     return result
 
 
-class _Call:
-    """One call of `clip`: its window and method, and what it had to change."""
-
+class _Clip(Job):
     def __init__(self, window: Window, method: str | None) -> None:
-        self.changes: set[Change] = set()
-        self._method = method
-        self._kind: Kind | None
+        self._window, self._method = window, method
+        self._kind: Kind | None = None
         if method is None:
-            self._kind, methods = None, Methods()
-        elif method in list(LINE_METHODS):
-            self._kind, methods = Kind.LINE, Methods(method, FASTEST.polygon)
-        elif method in list(POLYGON_METHODS):
-            self._kind, methods = Kind.POLYGON, Methods(FASTEST.line, method)
+            super().__init__(window)
+        elif method in list(_METHODS):
+            self._kind, methods = _METHODS[method]
+            super().__init__(window, methods)
         else:
-            known = ", ".join([*LINE_METHODS, *POLYGON_METHODS])
-            raise ValueError(f"Unknown method {method!r}: choose from {known}")
-        self._tilings, self._methods = [Sheets([window])], methods
+            raise ValueError(f"Unknown method {method!r}: choose from {', '.join(_METHODS)}")
 
     def clip(self, geometry: Any) -> Any:
+        if form := format_of(geometry):
+            return self._one(geometry, form)
         if geometry is None:
             return None
-        if _is_wkb(geometry):
-            return self._clip_wkb(bytes(geometry))
-        if _is_qgis(geometry):
-            return self._clip_qgis([geometry])[0]
-        if _is_shapely(geometry):
-            return self._clip_shapelies([geometry])[0]
-        if hasattr(geometry, "__array__") and np.ndim(geometry):
-            many = np.asarray(geometry, dtype=object)
-            results = np.empty(many.shape, dtype=object)
-            for index, result in zip(np.ndindex(many.shape), self._clip_many(list(many.flat))):
-                results[index] = result
-            return results
-        if isinstance(geometry, Iterable) and not isinstance(geometry, (str, dict)):
-            return self._clip_many(list(geometry))
-        raise TypeError(
-            f"Cannot clip a {type(geometry).__name__}: "
-            "give a QgsGeometry, a Shapely geometry, WKB bytes, or a sequence of them"
-        )
+        if frames.is_frame(geometry):
+            return self._frame(geometry)
+        items = as_array(geometry)
+        if items is None:
+            raise TypeError(
+                f"Cannot clip a {type(geometry).__name__}: "
+                "give a QgsGeometry, a Shapely geometry, WKB bytes, or a sequence of them"
+            )
+        results = self._many(items.ravel()).reshape(items.shape)
+        return results if hasattr(geometry, "__array__") else results.tolist()
 
-    def _clip_wkb(self, data: bytes) -> bytes:
-        source, dialect, had_arcs = wkb.read(data)
-        self._check_dimension({shape.kind for shape in shapes_in(source)})
-        piece = visible_part(source, had_arcs, self._tilings, self._methods, self.changes)
-        return data if piece is source else wkb.write(piece, dialect)
+    def _one(self, item: Any, form: Format) -> Any:
+        if self._kind is None and (box := form.box(item)):
+            if self._window.contains(box):
+                return form.copy(item)
+            if self._window.misses(box):
+                return form.empty_like(item)
+        parsed = form.read(item)
+        self._check_dimension(parsed.geometry)
+        for _, piece in self.stepwise(item, form, parsed):
+            return piece
+        return form.empty_like(item, parsed)
 
-    def _clip_many(self, items: list[Any]) -> list[Any]:
-        """Geometries of one kind are clipped together, as far as they can be."""
-        results: dict[int, Any] = {}
-        for is_of_kind, clip_together in (
-            (_is_qgis, self._clip_qgis),
-            (_is_shapely, self._clip_shapelies),
-            (_is_wkb, self._clip_wkbs),
-        ):
-            if numbers := [number for number, item in enumerate(items) if is_of_kind(item)]:
-                results.update(zip(numbers, clip_together([items[number] for number in numbers])))
-        return [results[n] if n in results else self.clip(item) for n, item in enumerate(items)]
-
-    def _clip_wkbs(self, blobs: list[Any]) -> list[bytes]:
-        sources = list(map(bytes, blobs))
-        if self._method is not None or len(sources) == 1:
-            return list(map(self._clip_wkb, sources))
-        return clipped_together(sources, self._tilings, self._clip_wkb)
-
-    def _clip_shapelies(self, geometries: list[Any]) -> list[Any]:
-        from shapely.wkb import loads
-
-        results = list(geometries)
-        numbers = [number for number, geometry in enumerate(geometries) if not geometry.is_empty]
-        sources = [geometries[number].wkb for number in numbers]
-        for number, source, clipped in zip(numbers, sources, self._clip_wkbs(sources)):
-            if clipped is not source:
-                results[number] = loads(clipped)
+    def _many(self, items: Objects) -> Objects:
+        results = np.empty(len(items), object)
+        for form, numbers in by_format(items):
+            if form is None or len(numbers) < WORTH_A_BATCH:
+                results[numbers] = objects(list(map(self.clip, items[numbers])))
+                continue
+            source, _, pieces = self._shown(items[numbers], form)
+            results[numbers[source]] = pieces
+            unseen = np.delete(numbers, source)
+            for alike in form.by_type(items[unseen]):
+                empty = objects([form.empty_like(items[unseen[alike[0]]])])
+                results[unseen[alike]] = form.copies(empty.repeat(len(alike)))
         return results
 
-    def _clip_qgis(self, geometries: list[Any]) -> list[Any]:
-        from . import qgis_geometries  # Only now that a QgsGeometry shows that QGIS is there.
+    def _frame(self, frame: Any) -> Any:
+        items, parts = frames.geometries_in(frame), []
+        for form, numbers in by_format(items):
+            if form is not None:
+                found = self._shown(items[numbers], form)
+                parts.append(found._replace(source=numbers[found.source]))
+        source, _, pieces = joined(parts)
+        order = source.argsort(kind="stable")
+        return frames.with_pieces(frame, source[order], pieces[order])
 
-        if self._kind is not None:
-            for kinds in qgis_geometries.kinds(geometries):
-                self._check_dimension(kinds)
-        return qgis_geometries.clipped(geometries, self._tilings, self._methods, self.changes)
+    def _shown(self, items: Objects, form: Format) -> Found:
+        for alike in form.by_type(items) if self._kind is not None else ():
+            for item in items[alike]:
+                geometry = form.read(item).geometry
+                self._check_dimension(geometry)
+                if not isinstance(geometry, Collection):  # It speaks for all of its type.
+                    break
+        return self.pieces(items, form, boxes_of(items, form))
 
-    def _check_dimension(self, kinds: set[Kind]) -> None:
-        if self._kind is not None and kinds and self._kind not in kinds:
+    def _check_dimension(self, geometry: Geometry) -> None:
+        if self._kind is None:
+            return
+        kinds = {shape.kind for shape in shapes_in(geometry)}
+        if kinds and self._kind not in kinds:
             raise ValueError(
                 f"Method {self._method!r} clips {self._kind.name.lower()}s, "
                 f"the wrong dimension for a {max(kinds).name.lower()}"
             )
-
-
-def _is_wkb(value: object) -> bool:
-    return isinstance(value, _BYTES) or _is_a(value, "qgis.PyQt.QtCore", "QByteArray")
-
-
-def _is_qgis(value: object) -> bool:
-    return _is_a(value, "qgis.core", "QgsGeometry")
-
-
-def _is_shapely(value: object) -> bool:
-    return _is_a(value, "shapely.geometry.base", "BaseGeometry")
-
-
-def _is_a(value: object, module: str, name: str) -> bool:
-    """Like isinstance, without importing: a library that is not loaded has made no objects."""
-    return module in sys.modules and isinstance(value, getattr(sys.modules[module], name))

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from math import inf
+from math import inf, isfinite
 from typing import Any
 
 import numpy as np
 from qgis.core import QgsGeometry, QgsWkbTypes
 from qgis.PyQt.QtGui import QPolygonF
 
+from ..classic.window import Box
 from ..geometry.shapes.boxes import Boxes
 from ..geometry.shapes.shape import Array, Kind, Mask
 from . import convert
@@ -47,6 +48,14 @@ def sound_boxes(geometries: Sequence[QgsGeometry], layer_type: Any = None) -> tu
     rows = np.array(sides).reshape(count, 4).T.copy()
     rows[:, ~((sizes > 0) & (sizes < inf) & np.isfinite(rows).all(axis=0))] = np.nan
     return Boxes(rows[:2], rows[2:]), is_polygon
+
+
+def sound_box(geometry: QgsGeometry) -> Box | None:
+    """The same for one, with None for NaN."""
+    if 0 < _size(geometry) < inf:
+        box = convert.box(geometry)
+        return box if isfinite(sum(box)) else None
+    return None
 
 
 def _places(points: Sequence[QgsGeometry]) -> Array:

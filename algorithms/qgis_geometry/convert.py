@@ -23,6 +23,8 @@ FLAT_KINDS = {
 
 # Fewer points than this are quicker to copy.
 _WORTH_A_VIEW = 2000
+# In bytes of WKB for a ring or line.
+_LONG = 16_000
 
 
 def box(geometry: QgsGeometry) -> Box:
@@ -48,6 +50,22 @@ def to_qgis(geometry: Geometry) -> QgsGeometry:
     result = QgsGeometry()
     result.fromWkb(wkb.write(geometry))
     return result
+
+
+def plain_wkb(geometry: QgsGeometry) -> bytes:
+    """For the batch path."""
+    wkb_type, size = geometry.wkbType(), geometry.wkbSize()
+    if size > _LONG and wkb_type in FLAT_KINDS and size > _LONG * _paths_in(geometry):
+        return wkb.write(from_qgis(geometry)[0])  # For these, `asWkb` is the slower.
+    # Many layers of a curved type hold few arcs or none.
+    if QgsWkbTypes.isCurvedType(wkb_type) and not geometry.constGet().hasCurvedSegments():
+        return geometry.constGet().segmentize().asWkb().data()
+    return geometry.asWkb().data()
+
+
+def _paths_in(geometry: QgsGeometry) -> int:
+    """About how many. Only the first part's holes are counted."""
+    return int(geometry.constGet().partCount() + geometry.constGet().ringCount())
 
 
 def view(points: QPolygonF) -> Array:

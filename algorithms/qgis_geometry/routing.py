@@ -13,14 +13,10 @@ from qgis.core import QgsGeometry, QgsWkbTypes
 from ..classic.methods import AUTOMATIC, Methods
 from ..geometry.automatic import BatchSplitter, split_many
 from ..geometry.batch.settle import HandOver, Settled, in_order
-from ..geometry.shapes import wkb
 from ..geometry.triage import Verdict
 from . import convert
 
 _GeometryType = QgsWkbTypes.GeometryType
-
-# In bytes of WKB for a ring or line.
-_LONG = 16_000
 
 
 def routed(
@@ -49,7 +45,7 @@ def routed(
         is_multi = np.full(len(geometries), as_multi)
         if not as_multi:
             is_multi[batched] = [geometries[number].isMultipart() for number in batched]
-        blobs = [_plain_wkb(geometries[number]) for number in batched]
+        blobs = [convert.plain_wkb(geometries[number]) for number in batched]
         streams.append(split_many(blobs, np.array(batched), is_multi, split_batch))
     return in_order(*streams)
 
@@ -74,18 +70,3 @@ def _batched_kinds(methods: Methods) -> list[Any]:
         _GeometryType.PolygonGeometry: methods.polygon,
     }
     return [kind for kind, method in chosen.items() if method == AUTOMATIC]
-
-
-def _paths_in(geometry: QgsGeometry) -> int:
-    """About how many. Only the first part's holes are counted."""
-    return int(geometry.constGet().partCount() + geometry.constGet().ringCount())
-
-
-def _plain_wkb(geometry: QgsGeometry) -> bytes:
-    wkb_type, size = geometry.wkbType(), geometry.wkbSize()
-    if size > _LONG and wkb_type in convert.FLAT_KINDS and size > _LONG * _paths_in(geometry):
-        return wkb.write(convert.from_qgis(geometry)[0])  # For these, `asWkb` is the slower.
-    # Many layers of a curved type hold few arcs or none.
-    if QgsWkbTypes.isCurvedType(wkb_type) and not geometry.constGet().hasCurvedSegments():
-        return geometry.constGet().segmentize().asWkb().data()
-    return geometry.asWkb().data()

@@ -11,9 +11,9 @@ from qgis.core import QgsProject
 import manual
 from layers import ROOT, saved, world
 from outside import QGIS_PROCESS, call, plugins_folder
-from rectclip.algorithms.api import geometries, vertex_lists
+from rectclip.algorithms.api import geometries, grids, vertex_lists
 from rectclip.algorithms.geometry.shapes.wkb import MAX_DEPTH
-from rectclip.algorithms.toolbox.tools.bases.cells import MAX_CELLS
+from rectclip.algorithms.geometry.tiles.grid import MAX_CELLS
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 BLOCKS = [
@@ -26,7 +26,12 @@ BLOCKS = [
 
 
 def examples(wanted):
-    chosen = [pytest.param(code, id=name) for language, code, name in BLOCKS if language == wanted]
+    """But for the Dask recipe, which tests/api runs where there is no QGIS."""
+    chosen = [
+        pytest.param(code, id=name)
+        for language, code, name in BLOCKS
+        if language == wanted and not code.startswith("import dask")
+    ]
     assert chosen
     return pytest.mark.parametrize("code", chosen)
 
@@ -59,7 +64,7 @@ def test_shell_examples(code, tmp_path):
     assert "kept whole" in call("bash", "-ec", code, cwd=tmp_path, QGIS_CUSTOM_CONFIG_PATH=tmp_path)
 
 
-@pytest.mark.parametrize("module", [geometries, vertex_lists])
+@pytest.mark.parametrize("module", [geometries, grids, vertex_lists])
 def test_docstring_examples(module):
     failed, attempted = doctest.testmod(module)
     assert attempted > failed == 0

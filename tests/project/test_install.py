@@ -21,11 +21,6 @@ for clip in rectclip.cohen_sutherland, rectclip.nicholl_lee_nicholl:
 for clip in rectclip.sutherland_hodgman, rectclip.liang_barsky, rectclip.maillot:
     assert set(clip([(2, 1), (2, 3), (6, 1)], window)) == {(2, 1), (2, 3), (4, 2), (4, 1)}
 """
-CLIPS_A_GEOSERIES = """
-import geopandas, rectclip
-series = geopandas.GeoSeries.from_wkt(["LINESTRING(2 1,6 1)", "LINESTRING(9 9,8 8)"])
-assert geopandas.GeoSeries(rectclip.clip(series.array, (0, 0, 4, 3))).length.tolist() == [2, 0]
-"""
 
 
 def clip_with_qgis_process(tmp_path, plugin):
@@ -84,10 +79,6 @@ def test_pip_gives_the_functions_without_qgis(tmp_path, origin):
     requirement = next(tmp_path.glob("*.whl")) if origin == "wheel" else f"git+{ROOT.as_uri()}"
     call(*pip, "install", requirement, cwd=tmp_path)
     call(python, "-c", CLIPS_WITHOUT_QGIS, cwd=tmp_path)
-    if origin == "wheel":
-        call(*pip, "install", f"{requirement}[shapely]", "pandas", "packaging", cwd=tmp_path)
-        call(*pip, "install", "--no-deps", "geopandas", cwd=tmp_path)
-        call(python, "-c", CLIPS_A_GEOSERIES, cwd=tmp_path)
 
 
 def test_the_demo_leaves_a_geopackage_and_a_picture(tmp_path):

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from itertools import accumulate
 
 import numpy as np
 
 from ...classic.window import Window
 from .paths import Paths
-from .shape import Shape
+from .shape import Geometry, Shape, shapes_in, without_non_finite
 
 
 class FlatShape(Paths):
@@ -30,3 +31,9 @@ class FlatShape(Paths):
             )
         )
         self.is_finite = all(map(math.isfinite, self.box))
+
+
+def finite_boxes(geometry: Geometry) -> Iterator[Window]:
+    """Yield the box round the finite vertices of each of its shapes that has any."""
+    shapes = map(without_non_finite, shapes_in(geometry))
+    return (FlatShape(shape).box for shape in shapes if shape.parts)

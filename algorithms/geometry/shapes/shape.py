@@ -67,6 +67,10 @@ def shapes_in(geometry: Geometry) -> Iterator[Shape]:
             yield from shapes_in(member)
 
 
+def emptied(geometry: Geometry) -> Geometry:
+    return geometry.with_parts([]) if isinstance(geometry, Shape) else geometry._replace(members=[])
+
+
 def closed(ring: Array) -> Array:
     if ring.item(0, 0) == ring.item(-1, 0) and ring.item(0, 1) == ring.item(-1, 1):
         return ring

@@ -19,7 +19,7 @@ class LineClipper:
         self._flat = flat
         self._clip_segment = clip_segment
         self.thinned, runs = thin(flat, crossing)
-        self._refill = Refill(flat, runs)
+        self._refill = Refill(flat.rows, flat.shape, runs)
 
     def clip(self, thinned: Thinned, block: TileBlock) -> list[Part]:
         firsts, lasts = self._flat.firsts, self._flat.lasts

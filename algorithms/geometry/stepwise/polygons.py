@@ -44,7 +44,7 @@ class PolygonClipper:
         self._clip_ring = clip_ring
         self._touches = Touches(flat, crossing)
         self.thinned, runs = thin(flat, crossing, self._touches.needed())
-        self._refill = Refill(flat, runs)
+        self._refill = Refill(flat.rows, flat.shape, runs)
         self._directions: dict[int, int] = {}
 
     def clip(self, thinned: Thinned, block: TileBlock) -> list[Part]:

@@ -11,26 +11,27 @@ import numpy as np
 from ...classic.exact import interpolate
 from ...classic.pacing import paced
 from ...classic.vertex import Vertex
-from ..shapes.flat import FlatShape
 from ..shapes.planes import Plane, corner_planes, corner_rows
-from ..shapes.shape import Array
+from ..shapes.shape import Array, Shape
 from .thin import Runs
 
 
 class Refill:
-    def __init__(self, flat: FlatShape, runs: Runs) -> None:
-        self._flat = flat
+    """Vertices are numbered by their place in `rows`, which are the shape's."""
+
+    def __init__(self, rows: Array, shape: Shape, runs: Runs) -> None:
+        self._rows, self._shape = rows, shape
         self._runs = runs
         self._planes: dict[int, list[Plane]] = {}
 
     def __call__(self, vertices: list[Vertex], part: int = 0) -> Array:
         """Return the rows for a line, or for a ring of the given polygon part."""
-        source, runs = self._flat.rows, self._runs
+        source, runs = self._rows, self._runs
         has_values = source.shape[1] > 2
         chunks: list[Any] = []
         rows: list[Sequence[float]] = []
         for previous, vertex in zip(vertices[:1] + vertices, paced(vertices)):
-            row = self._row(vertex, part) if has_values else vertex.place
+            row = self.row(vertex, part) if has_values else vertex.place
             last, this = previous.number, vertex.number
             if previous.is_input and vertex.is_input and last != this:
                 if runs.get(last) == this:
@@ -44,8 +45,10 @@ class Refill:
             rows.append(row)
         return np.concatenate([*chunks, rows]) if chunks else np.array(rows)
 
-    def _row(self, vertex: Vertex, part: int) -> list[float]:
-        source = self._flat.rows
+    def row(self, vertex: Vertex, part: int = 0) -> list[float]:
+        source = self._rows
+        if source.shape[1] == 2:
+            return [vertex.x, vertex.y]
         if vertex.is_input:
             return source[vertex.number].tolist()
         if vertex.cut is None:
@@ -61,6 +64,6 @@ class Refill:
 
     def _planes_of(self, part: int) -> list[Plane]:
         if part not in self._planes:
-            shape = self._flat.shape
+            shape = self._shape
             self._planes[part] = corner_planes(shape.parts[part][0], shape.has_z + shape.has_m)
         return self._planes[part]

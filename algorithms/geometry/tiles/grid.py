@@ -11,10 +11,13 @@ from typing import Any, Callable
 import numpy as np
 
 from ...classic.window import Box, Window
-from .decimals import as_typed
+from .decimals import as_typed, decimal_sum
 from .grid_table import Bands, GridTable
 from .table import TileTable
 from .tiling import Key, Scale, TileBlock
+
+# The most that the features' boxes may span in one job.
+MAX_CELLS = 100_000_000
 
 # An axis with more cells than this computes its borders on demand.
 _LISTED = 100_000
@@ -26,6 +29,13 @@ _SLIVER = 1e-9
 
 # How many a dialog takes for a spacing.
 DECIMALS = 8
+
+
+def with_room_for_a_cell(box: Window, spacing: tuple[float, float]) -> Window:
+    """A single point, or a line along an axis, still needs a cell."""
+    if box.xmin == box.xmax:
+        box = box._replace(xmax=decimal_sum(box.xmin, spacing[0]))
+    return box._replace(ymin=decimal_sum(box.ymax, -spacing[1])) if box.ymin == box.ymax else box
 
 
 class Grid:

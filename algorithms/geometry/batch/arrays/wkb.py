@@ -15,7 +15,7 @@ from ...shapes.shape import Indices, Kind, Mask
 from .features import Batch, Form
 from .pieces import Pieces
 
-_LITTLE_ENDIAN, _MULTI, _Z_FLAG = 1, 3, 0x80000000
+_LITTLE_ENDIAN, _MULTI, _Z_FLAG, _M_FLAG = 1, 3, 0x80000000, 0x40000000
 _HEADER, _COUNT = 5, 4
 _read_count = struct.Struct("<I").unpack_from
 _read_header = struct.Struct("<BI").unpack_from
@@ -29,7 +29,7 @@ def _code(form: Form) -> int:
 _FORMS = {
     _code(Form(k, z, m)): Form(k, z, m) for k in Kind for z in (False, True) for m in (False, True)
 }
-_FORMS.update({_Z_FLAG | kind + 1: Form(kind, True, False) for kind in Kind})
+_FORMS |= {_Z_FLAG * f.has_z | _M_FLAG * f.has_m | f.kind + 1: f for f in _FORMS.values()}
 
 
 def read(blobs: Sequence[Any], numbers: Indices) -> Iterator[Batch]:
@@ -49,6 +49,11 @@ def read(blobs: Sequence[Any], numbers: Indices) -> Iterator[Batch]:
             rows = _at_every_byte(data, f"V{row_size}")[expanded(first, counts, row_size)]
             paths = Paths(rows.view("<f8").reshape(len(rows), -1), offsets(counts))
             yield Batch(_FORMS[code], paths, numbers[ends.searchsorted(first)], begins_part)
+
+
+def is_multi_type(blob: bytes) -> bool:
+    """For WKB that `read` takes."""
+    return int.from_bytes(blob[1:3], "little") % 1000 > _MULTI
 
 
 def write(pieces: Pieces, form: Form, is_multi: Mask) -> list[bytes]:

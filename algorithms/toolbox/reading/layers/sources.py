@@ -18,8 +18,7 @@ from qgis.core import (
 )
 
 from ....classic.window import Window
-from ....geometry.shapes.flat import FlatShape
-from ....geometry.shapes.shape import shapes_in, without_non_finite
+from ....geometry.shapes.flat import finite_boxes
 from ....qgis_geometry import convert
 from .chunks import Chunk, chunked
 from .failures import CheckedRead, check_readable
@@ -137,10 +136,8 @@ class Source:
             box = Window(*convert.box(geometry))
             if all(map(math.isfinite, box)):
                 yield box
-                continue
-            for shape in map(without_non_finite, shapes_in(convert.from_qgis(geometry)[0])):
-                if shape.parts:
-                    yield FlatShape(shape).box
+            else:
+                yield from finite_boxes(convert.from_qgis(geometry)[0])
 
     def _chosen(
         self, request: QgsFeatureRequest, near: Window | None, reuse: bool = False

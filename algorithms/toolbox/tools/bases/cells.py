@@ -17,8 +17,7 @@ from qgis.core import (
 
 from ....classic.pacing import paced
 from ....classic.window import Window
-from ....geometry.tiles.decimals import decimal_sum
-from ....geometry.tiles.grid import Grid
+from ....geometry.tiles.grid import MAX_CELLS, Grid, with_room_for_a_cell
 from ....geometry.tiles.tiling import Key
 from ...clipping.layer_clipper import LayerClipper
 from ...common.compat import integer_field
@@ -30,21 +29,14 @@ from ...reading.tile_plan import TilePlan
 from ...writing.schema import Schema
 from .run import Run
 
-MAX_CELLS = 100_000_000
-
 
 def fields() -> list[QgsField]:
     return [integer_field("row_index"), integer_field("col_index")]
 
 
 def layer_extent(source: Source, spacing: tuple[float, float]) -> Extent:
-    window = measured_bounds(source) or Window(0, 0, 0, 0)
-    # A single point, or a line along an axis, still needs a cell.
-    if window.xmin == window.xmax:
-        window = window._replace(xmax=decimal_sum(window.xmin, spacing[0]))
-    if window.ymin == window.ymax:
-        window = window._replace(ymin=decimal_sum(window.ymax, -spacing[1]))
-    return Extent(window, source.crs)
+    box = measured_bounds(source) or Window(0, 0, 0, 0)
+    return Extent(with_room_for_a_cell(box, spacing), source.crs)
 
 
 def plan(

@@ -1,0 +1,64 @@
+"""Tells what callers have brought, without importing a library that they have not."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from ...geometry.shapes.shape import Indices
+from .base import Format, Objects, objects
+from .well_known_binary import WkbFormat
+
+_WKB = WkbFormat()
+
+
+def format_of(value: object) -> Format | None:
+    kind: type = type(value)
+    return _format_for(kind)
+
+
+@lru_cache
+def _format_for(kind: type) -> Format | None:
+    if issubclass(kind, (bytes, bytearray, memoryview)):
+        return _WKB
+    if is_a(kind, "qgis.PyQt.QtCore", "QByteArray"):
+        return _WKB
+    if is_a(kind, "qgis.core", "QgsGeometry"):
+        from . import qgis_geometries
+
+        return qgis_geometries.FORMAT
+    if is_a(kind, "shapely.geometry.base", "BaseGeometry"):
+        from . import shapely_geometries
+
+        return shapely_geometries.FORMAT
+    return None
+
+
+def is_a(kind: type, module: str, name: str) -> bool:
+    """A library that is not loaded has made no objects."""
+    return module in sys.modules and issubclass(kind, getattr(sys.modules[module], name))
+
+
+def as_array(value: Any) -> Objects | None:
+    """An array or other sequence as an object array, or None for anything else."""
+    if hasattr(value, "__array__") and np.ndim(value):
+        return np.asarray(value, dtype=object)
+    if isinstance(value, Iterable) and not isinstance(value, (str, dict)):
+        return objects(list(value))
+    return None
+
+
+def by_format(items: Objects) -> Iterator[tuple[Format | None, Indices]]:
+    """Yield the positions of each format's geometries, and under None those of anything else."""
+    kinds = list(map(type, items))
+    formats = {kind: _format_for(kind) for kind in set(kinds)}
+    distinct = list(dict.fromkeys(formats.values()))
+    numbers = {kind: distinct.index(found) for kind, found in formats.items()}
+    which = np.zeros(len(kinds), int)
+    if len(distinct) > 1:
+        which[:] = list(map(numbers.__getitem__, kinds))
+    return ((found, (which == number).nonzero()[0]) for number, found in enumerate(distinct))

@@ -1,0 +1,60 @@
+"""WKB, as bytes or anything that turns into them."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ...geometry.batch.arrays import wkb as many
+from ...geometry.shapes import wkb
+from ...geometry.shapes.boxes import Boxes
+from ...geometry.shapes.shape import Geometry, Indices, Kind, Mask
+from .base import Format, Objects, objects, unknown_boxes
+
+_PLAIN_HEADER, _HEADER_WITH_SRID = 5, 9
+# For larger ones, being read twice costs more than being opened in vain.
+_WORTH_A_BOX = 20_000
+
+
+class WkbFormat(Format):
+    def read(self, item: Any) -> wkb.Parsed:
+        return wkb.read(bytes(item))
+
+    def write(self, geometry: Geometry, dialect: wkb.Dialect) -> bytes:
+        return wkb.write(geometry, dialect)
+
+    def boxes(self, items: Objects) -> tuple[Boxes, Mask]:
+        boxes, is_polygon = unknown_boxes(len(items))
+        blobs = [blob if len(blob) < _WORTH_A_BOX else b"" for blob in map(bytes, items)]
+        for batch in many.read(blobs, np.arange(len(blobs))):
+            is_sound = batch.are_ordinary()
+            numbers = batch.numbers[is_sound]
+            boxes.lows[:, numbers], boxes.highs[:, numbers] = batch.boxes.take(
+                is_sound.nonzero()[0]
+            )
+            is_polygon[numbers] = batch.form.kind == Kind.POLYGON
+        return boxes, is_polygon
+
+    def to_wkb(self, items: Objects) -> list[bytes]:
+        """The batch path would not give extended flags back."""
+        return [blob if blob[4:5] == b"\0" else b"" for blob in map(bytes, items)]
+
+    def from_wkb(self, blobs: list[bytes]) -> Objects:
+        return objects(blobs)
+
+    def types(self, items: Objects) -> Indices:
+        numbers: dict[bytes, int] = {}
+        headers = (
+            blob[: _PLAIN_HEADER if blob[0] and not blob[4] else _HEADER_WITH_SRID]
+            if len(blob) > _PLAIN_HEADER
+            else blob
+            for blob in map(bytes, items)
+        )
+        return np.array([numbers.setdefault(header, len(numbers)) for header in headers], int)
+
+    def copy(self, item: Any) -> bytes:
+        return bytes(item)
+
+    def copies(self, items: Objects) -> Objects:
+        return objects(list(map(bytes, items)))

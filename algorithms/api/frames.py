@@ -1,0 +1,35 @@
+"""GeoDataFrames in and out. GeoPandas is only ever used once the caller has imported it."""
+
+from __future__ import annotations
+
+import sys
+from itertools import count
+from typing import Any
+
+import numpy as np
+
+from ..geometry.shapes.shape import Indices
+from .formats.base import Objects
+from .formats.recognition import is_a
+
+
+def is_frame(value: object) -> bool:
+    return is_a(type(value), "geopandas", "GeoDataFrame")
+
+
+def geometries_in(frame: Any) -> Objects:
+    try:
+        return np.asarray(frame.geometry.array, dtype=object)
+    except AttributeError:
+        raise ValueError("The GeoDataFrame has no active geometry: call set_geometry") from None
+
+
+def with_pieces(frame: Any, source: Indices, pieces: Objects, **added: Indices) -> Any:
+    """Return the given rows with new geometries. An added column whose name is taken gets `_2`."""
+    result = frame.take(source).copy(deep=False)  # Some versions take it for a view otherwise.
+    result[frame.geometry.name] = sys.modules["geopandas"].array.from_shapely(pieces, frame.crs)
+    taken = {str(name).casefold() for name in frame.columns}
+    for name, values in added.items():
+        candidates = (name if number == 1 else f"{name}_{number}" for number in count(1))
+        result[next(candidate for candidate in candidates if candidate not in taken)] = values
+    return result

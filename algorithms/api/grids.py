@@ -1,0 +1,161 @@
+"""`rectclip.split`: Split by grid, for Python."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator
+from itertools import chain
+from typing import Any, NamedTuple, Union, overload
+
+import numpy as np
+
+from ..classic.window import Window, X
+from ..geometry.shapes.boxes import Boxes
+from ..geometry.shapes.flat import finite_boxes
+from ..geometry.shapes.shape import Indices, Mask
+from ..geometry.tiles.grid import MAX_CELLS, Grid, with_room_for_a_cell
+from . import frames
+from .formats.base import Format, Objects, objects
+from .formats.recognition import as_array, by_format, format_of
+from .job import Job, boxes_of, joined
+from .signatures import ArrayLike, Frame
+
+_Extent = Union[Iterable[float], None]
+_Spacing = Union[float, Iterable[float]]
+
+
+class Pieces(NamedTuple):
+    """Arrays with an item for each piece, sorted by source, row and column."""
+
+    # The position of the geometry that it is a piece of.
+    source: Indices
+    row: Indices
+    column: Indices
+    geometry: Objects
+
+
+class _Group(NamedTuple):
+    """The geometries of one format."""
+
+    numbers: Indices
+    items: Objects
+    form: Format
+    boxes: tuple[Boxes, Mask]
+
+    def measured(self) -> Iterator[Boxes]:
+        """Yield boxes round all their finite vertices."""
+        is_unknown = np.isnan(self.boxes[0].lows[X])
+        yield self.boxes[0].take((~is_unknown).nonzero()[0])
+        opened = (self.form.read(item).geometry for item in self.items[is_unknown])
+        yield Boxes.of_windows(list(chain.from_iterable(map(finite_boxes, opened))))
+
+
+@overload
+def split(
+    geometries: Frame, extent: _Extent, spacing: _Spacing, *, overlap: float = 0
+) -> Frame: ...
+@overload
+def split(
+    geometries: ArrayLike | Iterable[object],
+    extent: _Extent,
+    spacing: _Spacing,
+    *,
+    overlap: float = 0,
+) -> Pieces: ...
+def split(geometries: Any, extent: _Extent, spacing: _Spacing, *, overlap: float = 0) -> Any:
+    """Cut geometries into the cells of a regular grid, as Split by grid does.
+
+    `extent` is `(xmin, ymin, xmax, ymax)`, or None for the box round the geometries. Rows and
+    columns count from its top-left corner. `spacing` is a cell's side, or its width and height.
+    `overlap` widens every cell on all sides. Without it nothing is lost or counted twice: what
+    lies on a border goes to the cell below it or to its right.
+
+    Each piece is what `clip` would give, and none is empty. Given a sequence or an array, it
+    returns the arrays `(source, row, column, geometry)`. Given a GeoDataFrame, it returns one with
+    a row for each piece, under its source's index, and with `row_index` and `col_index` added.
+
+    Bad arguments, and boxes that span more than 100,000,000 cells, raise ValueError.
+
+    >>> from shapely.geometry import LineString
+    >>> pieces = split([LineString([(1, 1), (3, 1)])], (0, 0, 4, 4), 2)
+    >>> pieces.row.tolist(), pieces.column.tolist(), pieces.geometry[1].wkt
+    ([1, 1], [0, 1], 'LINESTRING (2 1, 3 1)')
+    """
+    steps, margin = _spacing(spacing), _overlap(overlap)
+    window = None if extent is None else Window.checked(extent)
+    is_frame = frames.is_frame(geometries)
+    groups = list(_groups(frames.geometries_in(geometries) if is_frame else _items(geometries)))
+    grid = Grid(window or with_room_for_a_cell(_bounds(groups), steps), steps, margin)
+    _check_count(groups, grid)
+
+    job, parts = Job(grid), []
+    for numbers, items, form, boxes in groups:
+        found = job.pieces(items, form, boxes)
+        parts.append(found._replace(source=numbers[found.source]))
+    job.warn_of_changes()
+    source, keys, pieces = joined(parts)
+    row, column = np.fromiter(chain.from_iterable(keys), np.int64).reshape(-1, 2).T
+    order = np.lexsort((column, row, source))
+    source, row, column, pieces = source[order], row[order], column[order], pieces[order]
+    if is_frame:
+        return frames.with_pieces(geometries, source, pieces, row_index=row, col_index=column)
+    return Pieces(source, row, column, pieces)
+
+
+def _spacing(spacing: Any) -> tuple[float, float]:
+    is_pair = isinstance(spacing, Iterable) and not isinstance(spacing, (str, bytes))
+    try:
+        width, height = map(float, spacing if is_pair else (spacing, spacing))
+    except (TypeError, ValueError, OverflowError):
+        width = height = math.nan
+    if not (0 < width < math.inf and 0 < height < math.inf):
+        raise ValueError(
+            f"The spacing must be a finite number greater than zero, or two, not {spacing!r}"
+        )
+    return width, height
+
+
+def _overlap(overlap: Any) -> float:
+    try:
+        margin = float(overlap)
+    except (TypeError, ValueError, OverflowError):
+        margin = math.nan
+    if not 0 <= margin < math.inf:
+        raise ValueError(f"The overlap must be a finite number, zero or more, not {overlap!r}")
+    return margin
+
+
+def _items(geometries: Any) -> Objects:
+    """A lone geometry is a sequence of one, and an array's positions are those of `ravel`."""
+    items = None if format_of(geometries) else as_array(geometries)
+    return objects([geometries]) if items is None else items.ravel()
+
+
+def _groups(items: Objects) -> Iterator[_Group]:
+    for form, numbers in by_format(items):
+        if form is not None:
+            yield _Group(numbers, items[numbers], form, boxes_of(items[numbers], form))
+            continue
+        for number in numbers.tolist():
+            if items[number] is not None:
+                raise ValueError(
+                    f"Cannot split the {type(items[number]).__name__} at position {number}: give "
+                    "a GeoDataFrame, or a sequence of QgsGeometry, Shapely geometries or WKB bytes"
+                )
+
+
+def _bounds(groups: list[_Group]) -> Window:
+    each = [boxes.around() for group in groups for boxes in group.measured() if boxes.size]
+    return Window.around(each) if each else Window(0.0, 0.0, 0.0, 0.0)
+
+
+def _check_count(groups: list[_Group], grid: Grid) -> None:
+    spanned = 0
+    for boxes in (b for group in groups if grid.size > MAX_CELLS for b in group.measured()):
+        for box in np.concatenate(boxes).T.tolist():
+            spanned += block.size if (block := grid.block(box)) else 0
+            if spanned > MAX_CELLS:
+                raise ValueError(
+                    f"The geometries span more than the limit of {MAX_CELLS:,} cells. "
+                    "Is the spacing in the units of their coordinates?"
+                )

@@ -1,0 +1,120 @@
+"""One call of a public function: takes geometries of one format through triage and clipping."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from itertools import chain
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..classic.methods import Methods
+from ..classic.window import Window
+from ..geometry.automatic import batch_splitter, split_many
+from ..geometry.batch.arrays.wkb import is_multi_type
+from ..geometry.batch.settle import HandOver, Settled, handing_over
+from ..geometry.shapes.boxes import Boxes
+from ..geometry.shapes.shape import Change, Geometry, Indices, Mask, Shape
+from ..geometry.shapes.wkb import Parsed
+from ..geometry.small import UnsureError, clip_small
+from ..geometry.split import handed_over
+from ..geometry.stepwise.splitter import StepwiseSplitter
+from ..geometry.tiles.sheets import Sheets
+from ..geometry.tiles.tiling import Key, Tiling
+from ..geometry.triage import triage
+from .formats.base import Format, Objects, objects
+
+_BOXED_AT_ONCE, _OPENED_AT_ONCE = 16_384, 2048
+# For fewer, setting up a batch would take longer than the clip.
+WORTH_A_BATCH = 16
+_AUTOMATIC, _EVERY_TILE = Methods(), HandOver()
+
+
+class Found(NamedTuple):
+    """Pieces in no particular order, each with its source's position and its tile's key."""
+
+    source: Indices
+    keys: list[Key]
+    geometry: Objects
+
+
+def boxes_of(items: Objects, form: Format) -> tuple[Boxes, Mask]:
+    """A lot at a time, since finding them may take a copy of the vertices."""
+    firsts = range(0, len(items), _BOXED_AT_ONCE)
+    boxes, is_polygon = zip(*(form.boxes(items[n : n + _BOXED_AT_ONCE]) for n in firsts))
+    return Boxes(*np.concatenate(boxes, axis=2)), np.concatenate(is_polygon)
+
+
+class Job:
+    def __init__(self, tiles: Window | Tiling, methods: Methods = _AUTOMATIC) -> None:
+        self._tiles = tiles
+        self._methods = methods
+        self._changes: set[Change] = set()
+
+    def pieces(self, items: Objects, form: Format, boxes: tuple[Boxes, Mask]) -> Found:
+        verdict = triage(*boxes, self._tilings())
+        is_open = ~verdict.is_outside
+        is_open[verdict.whole] = False
+        parts = [Found(verdict.whole, verdict.homes, form.copies(items[verdict.whole]))]
+        opened = is_open.nonzero()[0]
+        for first in range(0, len(opened), _OPENED_AT_ONCE):
+            numbers = opened[first : first + _OPENED_AT_ONCE]
+            found = self._opened(items[numbers], form)
+            parts.append(found._replace(source=numbers[found.source]))
+        return joined(parts)
+
+    def stepwise(
+        self, item: Any, form: Format, parsed: Parsed, wanted: HandOver = _EVERY_TILE
+    ) -> Iterator[tuple[Key, Any]]:
+        source, dialect, had_arcs = parsed
+        for key, piece in self._split(source, wanted):
+            if had_arcs and piece is not source:
+                self._changes.add(Change.SEGMENTED)
+            yield key, form.copy(item) if piece is source else form.write(piece, dialect)
+
+    def warn_of_changes(self) -> None:
+        if self._changes:
+            changes = "; ".join(sorted(change.value for change in self._changes))
+            warnings.warn(f"While clipping, {changes}", RuntimeWarning, stacklevel=3)
+
+    def _tilings(self) -> list[Tiling]:
+        return [Sheets([self._tiles]) if isinstance(self._tiles, Window) else self._tiles]
+
+    def _split(self, source: Geometry, wanted: HandOver) -> Iterable[tuple[Key, Geometry]]:
+        if isinstance(self._tiles, Window) and isinstance(source, Shape):
+            with suppress(UnsureError):
+                piece = clip_small(source, self._tiles, self._methods)
+                return [(0, piece)] if piece.parts else []
+        splitter = StepwiseSplitter(self._tilings(), self._methods, wanted.windows)
+        return handed_over(source, wanted, splitter, self._changes)
+
+    def _opened(self, items: Objects, form: Format) -> Found:
+        ready: list[tuple[int, Key, Any]] = []
+        cut: list[tuple[int, Key, Any]] = []
+        for number, key, content, is_whole in self._routed(items, form):
+            if is_whole:
+                ready.append((number, key, form.copy(items[number])))
+            elif isinstance(content, HandOver):
+                left = self.stepwise(items[number], form, form.read(items[number]), content)
+                ready += ((number, *piece) for piece in left)
+            else:
+                cut.append((number, key, content))
+        every = ready + cut
+        pieces = objects([piece for *_, piece in ready]), form.from_wkb([blob for *_, blob in cut])
+        numbers = np.array([number for number, _, _ in every], int)
+        return Found(numbers, [key for _, key, _ in every], np.concatenate(pieces))
+
+    def _routed(self, items: Objects, form: Format) -> Iterable[Settled]:
+        numbers, is_few = np.arange(len(items)), len(items) < WORTH_A_BATCH
+        if self._methods != _AUTOMATIC or (is_few and isinstance(self._tiles, Window)):
+            return handing_over(numbers)
+        blobs = form.to_wkb(items)
+        is_multi = np.array(list(map(is_multi_type, blobs)))
+        return split_many(blobs, numbers, is_multi, batch_splitter(self._tilings()))
+
+
+def joined(parts: list[Found]) -> Found:
+    sources, keys, geometries = zip(Found(np.zeros(0, int), [], objects([])), *parts)
+    return Found(np.concatenate(sources), list(chain(*keys)), np.concatenate(geometries))

@@ -1,0 +1,94 @@
+"""GeoDataFrames through `rectclip.clip` and `rectclip.split`."""
+
+import importlib.util
+import subprocess
+import sys
+
+import geopandas
+import numpy as np
+import pandas as pd
+import pytest
+import shapely
+from geopandas.testing import assert_geodataframe_equal
+
+import rectclip
+
+WINDOW = (0, 0, 10, 10)
+pytestmark = pytest.mark.filterwarnings("error")
+
+
+@pytest.fixture
+def frame():
+    """Inside, outside, cut, missing and empty, with odd keys and fields."""
+    shapes = [shapely.box(x, 1, x + 2, 2) for x in (1, 20, 9)] + [None, shapely.Polygon()]
+    columns = {
+        "use": pd.Categorical(list("abcab")),
+        "shape": geopandas.GeoSeries(shapes).array,
+        "year": pd.array([1, None, 3, 4, 5], "Int16"),
+        7: pd.date_range("2020-01-01", periods=5, tz="Europe/Berlin"),
+        "door": geopandas.points_from_xy(range(5), range(50, 55), crs=4326),
+    }
+    index = pd.Index(["x", "y", "x", "z", "a"], name="key")
+    return geopandas.GeoDataFrame(columns, index=index, geometry="shape", crs=25832)
+
+
+def test_this_is_the_wheel_and_there_is_no_qgis():
+    assert "site-packages" in rectclip.__file__
+    assert importlib.util.find_spec("qgis") is None
+
+
+def test_neither_extra_is_imported_unasked():
+    code = """
+import struct, sys, rectclip
+points = [struct.pack("<BI2d", 1, 1, 1, 1)] * 99
+rectclip.clip(points, (0, 0, 2, 2)), rectclip.split(points, None, 1)
+print(sorted({"shapely", "geopandas", "pandas"} & sys.modules.keys()))
+"""
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "[]\n"
+
+
+@pytest.mark.parametrize("copies", [1, 20])
+@pytest.mark.parametrize("method", [None, "liang_barsky"])
+def test_clip_gives_the_rows_that_show(frame, copies, method):
+    source = pd.concat([frame] * copies)
+    before, expected = source.copy(), frame.iloc[[0, 2]].copy()
+    expected["shape"] = geopandas.GeoSeries(shapely.box([1, 9], 1, [3, 10], 2), crs=25832).array
+    result = rectclip.clip(source, WINDOW, method)
+    assert_geodataframe_equal(result, pd.concat([expected] * copies), check_geom_type=True)
+    assert (result.geometry.name, result["door"].crs) == ("shape", 4326)
+    result.iloc[0, 2] = 99
+    assert_geodataframe_equal(source, before)
+
+
+def test_a_geoseries_still_gives_an_array(frame):
+    for series in frame.geometry, frame.geometry.array:
+        result = rectclip.clip(series, WINDOW)
+        assert type(result) is np.ndarray
+        assert shapely.area(result[:3]).tolist() == [2, 0, 1]
+        assert rectclip.split(series, WINDOW, 2).source.tolist() == [0, 0, 2]
+
+
+def test_split_gives_a_row_for_each_piece(frame):
+    result = rectclip.split(frame, WINDOW, (2, 5))
+    assert result.index.tolist() == ["x", "x", "x"]
+    assert result.dtypes.to_dict() == {**frame.dtypes, "row_index": np.int64, "col_index": np.int64}
+    assert result[["row_index", "col_index", "year"]].to_numpy().tolist() == [
+        [1, 0, 1],
+        [1, 1, 1],
+        [1, 4, 3],
+    ]
+    assert (result.crs, result.area.tolist()) == (25832, [1, 1, 1])
+    again = rectclip.split(result, WINDOW, 10)
+    assert list(again.columns[-4:]) == ["row_index", "col_index", "row_index_2", "col_index_2"]
+
+
+@pytest.mark.parametrize("rows", [[], [1], [3]])
+def test_an_empty_result_keeps_the_columns(frame, rows):
+    assert_geodataframe_equal(rectclip.clip(frame.iloc[rows], WINDOW), frame.iloc[:0])
+    expected = rectclip.split(frame, WINDOW, 2).iloc[:0]
+    assert_geodataframe_equal(rectclip.split(frame.iloc[rows], WINDOW, 2), expected)
+
+
+def test_a_frame_with_no_geometry_is_named():
+    with pytest.raises(ValueError, match="no active geometry"):
+        rectclip.clip(geopandas.GeoDataFrame({"a": [1]}), WINDOW)

@@ -1,0 +1,59 @@
+"""The path for one small shape gives the stepwise path's bits, and takes ordinary shapes."""
+
+import random
+
+import numpy as np
+import pytest
+import shapely
+
+import strategies as lattice
+from agreement import fingerprint, with_measures
+from rectclip.algorithms.classic.methods import Methods
+from rectclip.algorithms.classic.window import Window
+from rectclip.algorithms.geometry.shapes import wkb
+from rectclip.algorithms.geometry.small import UnsureError, clip_small
+from rectclip.algorithms.geometry.split import split
+from rectclip.algorithms.geometry.stepwise.splitter import StepwiseSplitter
+from rectclip.algorithms.geometry.tiles.sheets import Sheets
+from reference import LINE_METHODS, POLYGON_METHODS
+
+EVERY = [Methods(line, ring) for line, ring in zip(LINE_METHODS * 2, POLYGON_METHODS)]
+
+
+def is_settled(geometry, window, methods):
+    shape = with_measures(wkb.read(geometry.wkb).geometry)
+    try:
+        found = clip_small(shape, window, methods)
+    except UnsureError:
+        return False
+    pieces = dict(split(shape, StepwiseSplitter([Sheets([window])], methods), set()))
+    expected = pieces.get(0, shape.with_parts([]))
+    assert fingerprint(found) == fingerprint(expected), (shapely.to_wkt(geometry, -1), window)
+    assert (found is shape) == (expected is shape)
+    return True
+
+
+@pytest.mark.parametrize("methods", EVERY, ids=lambda methods: methods.polygon)
+def test_shapes_that_touch_themselves_and_graze_corners(methods):
+    chance, settled = random.Random(1), 0
+    for _ in range(1200):
+        places = [(chance.randint(0, 8), chance.randint(0, 8)) for _ in range(chance.randint(3, 7))]
+        valid = lattice.random_valid_polygon(chance)
+        scale = chance.choice([1, 0.1])
+        for geometry in valid, shapely.Polygon(places), shapely.LineString(places):
+            (west, east), (south, north) = (sorted(chance.sample(range(-1, 9), 2)) for _ in "xy")
+            sides = [side + 0.5 for side in (west, south, east, north)]
+            geometry, window = lattice.scaled(geometry, sides, scale)
+            settled += is_settled(geometry, Window(*window), methods)
+    assert settled > 1500
+
+
+@pytest.mark.parametrize("methods", EVERY, ids=lambda methods: methods.polygon)
+def test_ordinary_shapes_are_not_handed_over(methods):
+    chance, window = np.random.default_rng(1), Window(0.0, 0.0, 10.0, 10.0)
+    for _ in range(300):
+        centre = chance.choice([0, 5, 10], 2) + chance.uniform(-0.2, 0.2, 2)
+        disc = shapely.Point(centre).buffer(1, quad_segs=int(chance.integers(1, 5)))
+        disc = shapely.reverse(disc) if chance.random() < 0.5 else disc
+        assert is_settled(shapely.force_3d(disc, 7), window, methods)
+        assert is_settled(shapely.LineString(disc.exterior.coords), window, methods)
