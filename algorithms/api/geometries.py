@@ -123,7 +123,8 @@ class _Clip(Job):
             if form is None or len(numbers) < WORTH_A_BATCH:
                 results[numbers] = objects(list(map(self.clip, items[numbers])))
                 continue
-            source, _, pieces = self._shown(items[numbers], form)
+            own = items if len(numbers) == len(items) else items[numbers]
+            source, _, pieces = self._shown(own, form)
             results[numbers[source]] = pieces
             unseen = np.delete(numbers, source)
             for alike in form.by_type(items[unseen]):
@@ -148,7 +149,7 @@ class _Clip(Job):
                 self._check_dimension(geometry)
                 if not isinstance(geometry, Collection):  # It speaks for all of its type.
                     break
-        return self.pieces(items, form, boxes_of(items, form))
+        return self.pieces(items, form, boxes_of(items, form, self._window))
 
     def _check_dimension(self, geometry: Geometry) -> None:
         if self._kind is None:

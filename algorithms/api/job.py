@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import chain
+from math import inf
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -26,10 +27,10 @@ from ..geometry.tiles.tiling import Key, Tiling
 from ..geometry.triage import triage
 from .formats.base import Format, Objects, objects
 
-_BOXED_AT_ONCE, _OPENED_AT_ONCE = 16_384, 2048
+_BOXED_AT_ONCE, _OPENED_AT_ONCE = 8192, 2048
 # For fewer, setting up a batch would take longer than the clip.
 WORTH_A_BATCH = 16
-_AUTOMATIC, _EVERY_TILE = Methods(), HandOver()
+_AUTOMATIC, _EVERY_TILE, _EVERYWHERE = Methods(), HandOver(), Window(-inf, -inf, inf, inf)
 
 
 class Found(NamedTuple):
@@ -40,10 +41,10 @@ class Found(NamedTuple):
     geometry: Objects
 
 
-def boxes_of(items: Objects, form: Format) -> tuple[Boxes, Mask]:
+def boxes_of(items: Objects, form: Format, reach: Window = _EVERYWHERE) -> tuple[Boxes, Mask]:
     """A lot at a time, since finding them may take a copy of the vertices."""
     firsts = range(0, len(items), _BOXED_AT_ONCE)
-    boxes, is_polygon = zip(*(form.boxes(items[n : n + _BOXED_AT_ONCE]) for n in firsts))
+    boxes, is_polygon = zip(*(form.boxes(items[n : n + _BOXED_AT_ONCE], reach) for n in firsts))
     return Boxes(*np.concatenate(boxes, axis=2)), np.concatenate(is_polygon)
 
 

@@ -40,8 +40,8 @@ class Format(ABC):
         """The other way."""
 
     @abstractmethod
-    def boxes(self, items: Objects) -> tuple[Boxes, Mask]:
-        """What the triage takes."""
+    def boxes(self, items: Objects, reach: Box) -> tuple[Boxes, Mask]:
+        """What the triage takes. A box that misses `reach` need not be sound."""
 
     @abstractmethod
     def to_wkb(self, items: Objects) -> list[bytes]:

@@ -32,7 +32,7 @@ class QgisFormat(Format):
     def box(self, item: QgsGeometry) -> Box | None:
         return sound_box(item)
 
-    def boxes(self, items: Objects) -> tuple[Boxes, Mask]:
+    def boxes(self, items: Objects, reach: Box) -> tuple[Boxes, Mask]:
         one_type, *others = set(map(QgsGeometry.wkbType, items))
         return sound_boxes(items.tolist(), None if others else one_type)
 

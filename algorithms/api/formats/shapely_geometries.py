@@ -8,13 +8,14 @@ import numpy as np
 import shapely
 from shapely.wkb import loads
 
+from ...classic.window import Box
 from ...geometry.shapes import wkb
 from ...geometry.shapes.boxes import Boxes
 from ...geometry.shapes.ranges import offsets
-from ...geometry.shapes.shape import Collection, Geometry, Indices, Mask
+from ...geometry.shapes.shape import Array, Collection, Geometry, Indices, Mask
 from .base import Format, Objects, objects, unknown_boxes
 
-_POLYGON, _MULTI_POLYGON = 3, 6
+_POLYGON, _MULTI_LINE, _MULTI_POLYGON = 3, 5, 6
 
 
 class Shapely1Format(Format):
@@ -27,7 +28,7 @@ class Shapely1Format(Format):
     def write(self, geometry: Geometry, dialect: wkb.Dialect) -> Any:
         return loads(wkb.write(geometry, dialect))
 
-    def boxes(self, items: Objects) -> tuple[Boxes, Mask]:
+    def boxes(self, items: Objects, reach: Box) -> tuple[Boxes, Mask]:
         return unknown_boxes(len(items))
 
     def to_wkb(self, items: Objects) -> list[bytes]:
@@ -47,21 +48,23 @@ class Shapely2Format(Shapely1Format):
     def write(self, geometry: Geometry, dialect: wkb.Dialect) -> Any:
         return shapely.from_wkb(wkb.write(geometry, dialect))
 
-    def boxes(self, items: Objects) -> tuple[Boxes, Mask]:
-        """From the vertices, since `bounds` hides a NaN, and a hole that is outside its shell."""
-        boxes, _ = unknown_boxes(len(items))
-        counts = shapely.get_num_coordinates(items)
-        numbers, xy = counts.nonzero()[0], shapely.get_coordinates(items)
-        if len(numbers):
-            firsts = offsets(counts[numbers])[:-1]
-            with np.errstate(invalid="ignore"):
-                sides = np.array(
-                    [f.reduceat(a, firsts) for f in (np.minimum, np.maximum) for a in xy.T]
-                )
-            sides[:, ~np.isfinite(sides).all(axis=0)] = np.nan
-            boxes.lows[:, numbers], boxes.highs[:, numbers] = sides[:2], sides[2:]
+    def boxes(self, items: Objects, reach: Box) -> tuple[Boxes, Mask]:
+        """`bounds` hides a NaN, which a length does not, and a hole that is outside its shell."""
+        sides, is_polygon = shapely.bounds(items).T.copy(), np.zeros(len(items), bool)
+        west, south, east, north = reach
+        is_far = (sides[0] > east) | (sides[1] > north) | (sides[2] < west) | (sides[3] < south)
+        near = (~is_far).nonzero()[0]
+        items = items[near]
         type_ids = shapely.get_type_id(items)
-        return boxes, (type_ids == _POLYGON) | (type_ids == _MULTI_POLYGON)
+        is_polygon[near] = (type_ids == _POLYGON) | (type_ids == _MULTI_POLYGON)
+        with np.errstate(all="ignore"):
+            is_plain = (type_ids <= _POLYGON) | (type_ids == _MULTI_LINE)
+            is_plain &= np.isfinite(shapely.length(items))
+            if is_polygon.any():
+                is_plain &= shapely.get_num_interior_rings(items) == 0
+            sides[:, near[~is_plain]] = _round_every_vertex(items[~is_plain])
+        sides[:, ~np.isfinite(sides).all(axis=0)] = np.nan
+        return Boxes(sides[:2], sides[2:]), is_polygon
 
     def to_wkb(self, items: Objects) -> list[bytes]:
         blobs, has_vertices = np.full(len(items), b"", object), ~shapely.is_empty(items)
@@ -75,7 +78,16 @@ class Shapely2Format(Shapely1Format):
         axes = shapely.get_coordinate_dimension(items).astype(int)
         is_solid = axes > 2
         axes[is_solid] += 2 * shapely.has_z(items[is_solid])
-        return 16 * shapely.get_type_id(items) + 2 * axes + shapely.is_empty(items)
+        return 8 * shapely.get_type_id(items) + axes
+
+
+def _round_every_vertex(items: Objects) -> Array:
+    counts, sides = shapely.get_num_coordinates(items), np.full((4, len(items)), np.nan)
+    if counts.any():
+        firsts, xy = offsets(counts[counts > 0])[:-1], shapely.get_coordinates(items).T
+        ends = (np.minimum, np.maximum)
+        sides[:, counts > 0] = [end.reduceat(axis, firsts) for end in ends for axis in xy]
+    return sides
 
 
 FORMAT = Shapely2Format() if hasattr(shapely, "get_type_id") else Shapely1Format()

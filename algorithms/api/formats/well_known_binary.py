@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ...classic.window import Box
 from ...geometry.batch.arrays import wkb as many
 from ...geometry.shapes import wkb
 from ...geometry.shapes.boxes import Boxes
@@ -24,7 +25,7 @@ class WkbFormat(Format):
     def write(self, geometry: Geometry, dialect: wkb.Dialect) -> bytes:
         return wkb.write(geometry, dialect)
 
-    def boxes(self, items: Objects) -> tuple[Boxes, Mask]:
+    def boxes(self, items: Objects, reach: Box) -> tuple[Boxes, Mask]:
         boxes, is_polygon = unknown_boxes(len(items))
         blobs = [blob if len(blob) < _WORTH_A_BOX else b"" for blob in map(bytes, items)]
         for batch in many.read(blobs, np.arange(len(blobs))):
