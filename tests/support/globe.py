@@ -77,6 +77,14 @@ def edge_boxes(crs, chance):
     yield from [(west, d, east, north), (west, south, east, c), (west, c, east, d), (a, c, b, d)]
 
 
+def long_edged(crs, chance):
+    """Polygons of a few vertices, with edges that are straight in the CRS itself."""
+    domain = DOMAINS[crs]
+    for _ in range(3):
+        corners = moved_points(chance.uniform(domain[:2], domain[2:], (4, 2)), "EPSG:4326", crs)
+        yield shapely.multipoints(corners).convex_hull
+
+
 def windows(crs, near, chance):
     """Small and large ones round places that both domains hold, and one past all the world."""
     west, south, east, north = DOMAINS[crs]
@@ -89,6 +97,8 @@ def windows(crs, near, chance):
         if south < north and np.isfinite(centre).all():
             reach = size * unit * chance.uniform(0.2, 1, 4)
             yield tuple(np.concatenate([centre - reach[:2], centre + reach[2:]]).tolist())
+    if crs == "EPSG:4326":
+        yield from [(0, -90, 180, 90), (-180, -90, 180, 80), (-180, -70, 180, 90)]
     yield WORLD if crs == "EPSG:4326" else (-2.2e7, -2.2e7, 2.2e7, 2.2e7)
 
 

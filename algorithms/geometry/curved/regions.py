@@ -19,7 +19,7 @@ from .helpers import Transform
 from .stations import Surveyor
 
 _SAMPLES = 129
-_MOST_ZOOMS = 4
+_MOST_ZOOMS, _MOST_GROUPS = 3, 4
 
 
 class Regions:
@@ -60,7 +60,10 @@ class Regions:
         self, tile: Window, survey: _Lattice, near: Indices, zooms: int = 0
     ) -> Iterator[Array]:
         """Close in on each group of samples near the tile, until it fills its lattice."""
-        for box in survey.boxes_round(near):
+        boxes = list(survey.boxes_round(near))
+        if len(boxes) > _MOST_GROUPS - zooms:  # Where a projection is noisy, there is no end.
+            boxes, zooms = [Window.around(boxes)], _MOST_ZOOMS
+        for box in boxes:
             if zooms < _MOST_ZOOMS and box.area < survey.box.area / 2:
                 closer = _Lattice(box, self._forward)
                 yield from self._traced(tile, closer, closer.near(tile), zooms + 1)

@@ -11,11 +11,18 @@ from ..shapes.shape import Array
 
 # As a fraction of the largest coordinate: some hundreds of roundings, or a file's 15 digits.
 _ROUNDING = 1e-13
+# Seconds of arc, and their tenths.
+_MOST_PARTS = 36_000
 
 
 def as_typed(number: float) -> Fraction:
-    """The shortest decimal that gives this float."""
-    return Fraction(repr(float(number)))
+    """The shortest decimal that gives this float, or if none is short, a quotient such as 1/3."""
+    number = float(number)
+    if float(f"{number:.14g}") != number:
+        quotient = Fraction(number).limit_denominator(_MOST_PARTS)
+        if float(quotient) == number:
+            return quotient
+    return Fraction(repr(number))
 
 
 def decimal_sum(one: float, other: float) -> float:

@@ -19,6 +19,8 @@ _FAR = 1e30
 
 # In metres. Under a larger window, a patch of nonsense can lie between two samples.
 _CONTINENT = 8e6
+# Covers can be far larger, as where a polar projection takes in the other pole.
+_EQUATOR = 4e7
 
 
 class Footprint(NamedTuple):
@@ -31,6 +33,8 @@ class Footprint(NamedTuple):
     # If the covers reach to where the projection gives nonsense, a transform that catches it.
     careful_forward: Transform | None
     is_on_map: bool
+    # The larger cover's size, or the world's if that is less.
+    size: float
 
 
 def footprint(projection: Projection, window: Window, layer_extent: Window) -> Footprint | None:
@@ -68,12 +72,11 @@ def footprint(projection: Projection, window: Window, layer_extent: Window) -> F
         covers = [cover.within(world.widened(0 if overhangs else 1)) for cover in covers]
     core = _core(places, landmark[0]) if is_on_map and len(covers) == 1 else None
 
-    careful = partial(
-        projection.forward_if_true, tolerance=max(cover.size for cover in covers) / 100
-    )
+    size = min(max(cover.size for cover in covers), _EQUATOR)
+    careful = partial(projection.forward_if_true, tolerance=size / 100)
     probes = np.concatenate([lattice(cover.within(world or cover)) for cover in covers])
     is_safe = window.size < _CONTINENT and not np.isnan(careful(probes)).any()
-    return Footprint(covers, landmark, core, None if is_safe else careful, is_on_map)
+    return Footprint(covers, landmark, core, None if is_safe else careful, is_on_map, size)
 
 
 def lattice(window: Window) -> Array:

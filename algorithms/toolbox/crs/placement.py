@@ -90,7 +90,7 @@ class CurvedPlacement(Placement):
         self.covers, self._core = found.covers, found.core
         self._projection = projection
         self._forward = found.careful_forward or projection.forward
-        self._own_step = max(cover.size for cover in found.covers) / _STEPS_ACROSS_COVER
+        self._own_step = found.size / _STEPS_ACROSS_COVER
         tolerance = _TOLERANCE * tiling.tile_size + NOISE * max(map(abs, tiling.window))
         tame_length = self._own_step / (64 if found.careful_forward else 1)
         follower = Follower(

@@ -48,6 +48,7 @@ LAYER_CRSS = ["EPSG:4326", "EPSG:3857", "EPSG:6933", *OVALS, "EPSG:3031", "EPSG:
 def test_the_matrix(crs, window_crs):
     chance = np.random.default_rng(zlib.crc32(f"{crs} {window_crs}".encode()))
     sources = [projected_box(box, crs) for box in globe.edge_boxes(crs, chance)]
+    sources += globe.long_edged(crs, chance)
     source_layer = layer(*sources, crs=crs, kind="MultiPolygon")
     points = [globe.samples(source, chance, 60) for source in sources]
     charted = [globe.charted(own, crs, window_crs) for own in points]
@@ -117,6 +118,23 @@ def test_the_countries_stretched_to_the_edges_need_no_repair(crs):
     source, log = layer(*shapely.transform(shapes(world()), stretched), crs=crs), Log()
     results = run("cliptoextent", log, INPUT=source, EXTENT=THE_WORLD)
     assert (counts(results), log.warnings) == ((source.featureCount(), 0, 0), [])
+
+
+@pytest.mark.parametrize("crs", ["EPSG:3413", "EPSG:3031"])
+@pytest.mark.parametrize(
+    "box", [(-1e6, -1e6, 1e6, 1e6), (-1e6, 0, 1e6, 1e6), (-3.85e6, -5.35e6, 3.75e6, 5.85e6)]
+)
+def test_long_edges_round_a_pole_under_a_world_grid(crs, box):
+    source = shapely.box(*box)
+    for shape, size in (
+        (source, shapely.area),
+        (shapely.LineString(source.exterior), shapely.length),
+    ):
+        values = {"EXTENT": THE_WORLD, "HSPACING": 10, "VSPACING": 5}
+        pieces = shapes(run("splitbygrid", INPUT=layer(shape, crs=crs), **values)["OUTPUT"])
+        assert size(pieces).sum() == pytest.approx(size(shape), rel=1e-9)
+    assert_clips_right(source, crs, (-180, -85, 180, 85), "EPSG:4326")
+    assert_clips_right(source, crs, (-100, -90, 80, 90), "EPSG:4326")
 
 
 def test_a_seam_within_the_window_is_cut_by_outline_and_counted():

@@ -66,6 +66,12 @@ def test_only_a_remainder_that_eight_decimals_explain_joins_the_last_cell(width,
     assert (len(pieces), pieces[-1].bounds[2]) == (columns, width)
 
 
+@pytest.mark.parametrize("parts", [3, 7, 12, 60])
+def test_a_quotient_from_a_script_comes_back_to_whole_numbers(parts):
+    squares = layer(*[shapely.box(k, 0, k + 1, 1e-3) for k in range(3)])
+    assert grid(squares, "0,3,0,0.001", 1 / parts)["OUTPUT"].featureCount() == 3 * parts
+
+
 def test_five_minutes_over_a_degree():
     output = grid(layer(shapely.box(5, 45, 6, 46)), "5,6,45,46", 0.08333333)["OUTPUT"]
     assert output.featureCount() == 144
