@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from .algorithms.api.geometries import clip
+from .algorithms.api.geometries import clip, erase
 from .algorithms.api.grids import Pieces, split
 from .algorithms.api.vertex_lists import (
     cohen_sutherland,
@@ -18,6 +18,7 @@ __all__ = [
     "Pieces",
     "clip",
     "cohen_sutherland",
+    "erase",
     "liang_barsky",
     "maillot",
     "nicholl_lee_nicholl",

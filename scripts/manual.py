@@ -18,6 +18,8 @@ _TYPES = {
     "sink": "output layer",
     "vectorDestination": "output file",
     "distance": "number",
+    "folderDestination": "output folder",
+    "crs": "CRS",
 }
 
 
@@ -43,7 +45,7 @@ def _row(parameter: QgsProcessingParameterDefinition) -> str:
     if kind == "enum":
         kind = ", ".join(f"{number} {title}" for number, title in enumerate(parameter.options()))
     flags = QgsProcessingParameterDefinition.Flag
-    if parameter.flags() & flags.FlagOptional:
+    if default is None and parameter.flags() & flags.FlagOptional:
         default = "none"
     advanced = " (advanced)" if parameter.flags() & flags.FlagAdvanced else ""
     meaning = f"{parameter.description()}{advanced}. {parameter.help()}".strip()

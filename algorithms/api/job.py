@@ -24,7 +24,7 @@ from ..geometry.split import handed_over
 from ..geometry.stepwise.splitter import StepwiseSplitter
 from ..geometry.tiles.sheets import Sheets
 from ..geometry.tiles.tiling import Key, Tiling
-from ..geometry.triage import triage
+from ..geometry.triage import Verdict, triage
 from .formats.base import Format, Objects, objects
 
 _BOXED_AT_ONCE, _OPENED_AT_ONCE = 8192, 2048
@@ -55,7 +55,7 @@ class Job:
         self._changes: set[Change] = set()
 
     def pieces(self, items: Objects, form: Format, boxes: tuple[Boxes, Mask]) -> Found:
-        verdict = triage(*boxes, self._tilings())
+        verdict = self._triage(boxes)
         is_open = ~verdict.is_outside
         is_open[verdict.whole] = False
         parts = [Found(verdict.whole, verdict.homes, form.copies(items[verdict.whole]))]
@@ -79,6 +79,9 @@ class Job:
         if self._changes:
             changes = "; ".join(sorted(change.value for change in self._changes))
             warnings.warn(f"While clipping, {changes}", RuntimeWarning, stacklevel=3)
+
+    def _triage(self, boxes: tuple[Boxes, Mask]) -> Verdict:
+        return triage(*boxes, self._tilings())
 
     def _tilings(self) -> list[Tiling]:
         return [Sheets([self._tiles]) if isinstance(self._tiles, Window) else self._tiles]

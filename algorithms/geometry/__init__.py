@@ -1,1 +1,1 @@
-"""The way in to clipping whole geometries, without QGIS. May import curved and below."""
+"""The way in to clipping whole geometries, without QGIS. May import curved, erasing and below."""

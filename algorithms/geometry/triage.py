@@ -59,3 +59,10 @@ def _claims(boxes: Boxes, is_polygon: Mask) -> Boxes:
     lows, highs = np.nextafter(boxes.lows, np.inf), np.nextafter(boxes.highs, -np.inf)
     highs[X], lows[Y] = np.maximum(lows[X], highs[X]), np.minimum(lows[Y], highs[Y])
     return Boxes(np.where(is_polygon, lows, boxes.lows), np.where(is_polygon, highs, boxes.highs))
+
+
+def inverted(verdict: Verdict) -> Verdict:
+    """For erasing: what is outside the window is whole, and what is within it is gone."""
+    is_gone, whole = np.zeros_like(verdict.is_outside), verdict.is_outside.nonzero()[0]
+    is_gone[verdict.whole] = True
+    return Verdict(whole, [0] * len(whole), is_gone)

@@ -10,11 +10,13 @@ from .tools import (
     clip_layers,
     clip_to_extent,
     cohen_sutherland,
+    erase_extent,
     liang_barsky,
     maillot,
     nicholl_lee_nicholl,
     split_by_grid,
     split_by_sheets,
+    split_by_tiles,
     sutherland_hodgman,
 )
 from .tools.bases.tool import ICONS
@@ -23,8 +25,10 @@ PROVIDER_ID = "rectclip"
 
 TOOLS = (
     clip_to_extent.ClipToExtent,
+    erase_extent.EraseExtent,
     split_by_grid.SplitByGrid,
     split_by_sheets.SplitBySheets,
+    split_by_tiles.SplitByTiles,
     clip_layers.ClipLayers,
     cohen_sutherland.CohenSutherland,
     nicholl_lee_nicholl.NichollLeeNicholl,

@@ -11,6 +11,8 @@ import qgis.utils
 from qgis.core import (
     QgsApplication,
     QgsCoordinateReferenceSystem,
+    QgsFeature,
+    QgsGeometry,
     QgsProcessingModelAlgorithm,
     QgsProject,
     QgsRectangle,
@@ -92,27 +94,47 @@ def clip_to_canvas():
     project.layerTreeRoot().findLayer(countries).setItemVisibilityChecked(False)
     iface.mapCanvas().zoomByFactor(1.3)
     photograph(iface.mainWindow(), "window")
-    for name in "splitbygrid", "splitbysheets", "cliplayers":
+    for name in "splitbygrid", "splitbysheets", "splitbytiles", "eraseextent", "cliplayers":
         dialog = processing.createAlgorithmDialog(f"rectclip:{name}")
         dialog.show()
+        dialog.resize(900, 900)
         photograph(dialog, name)
         dialog.close()
     return countries
 
 
-def batch(countries):
+def steps():
+    import processing
+
+    shape = QgsVectorLayer("Polygon?crs=EPSG:32632", "shape", "memory")
+    feature = QgsFeature()
+    feature.setGeometry(
+        QgsGeometry.fromWkt("POLYGON((-2 3,-2 9,6 9.5,3 4,12 5,12 -2,5 -2,4 2,-2 3))")
+    )
+    shape.dataProvider().addFeature(feature)
+    values = {"INPUT": shape, "EXTENT": "0,10,0,7", "OUTPUT": "TEMPORARY_OUTPUT"}
+    results = processing.runAndLoadResults(
+        "rectclip:maillot", {**values, "STEPS": "TEMPORARY_OUTPUT"}
+    )
+    iface.mapCanvas().setExtent(QgsRectangle(-3, -3, 13, 10))
+    photograph(iface.mainWindow(), "steps")
+    points = project.mapLayer(results["STEPS"])
+    seen["steps"] = [points.labelsEnabled(), points.labeling().settings().fieldName]
+
+
+def batch(countries, name):
     from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
     from processing.tools.dataobjects import createContext
 
-    tool = registry.createAlgorithmById("rectclip:maillot")
+    tool = registry.createAlgorithmById(f"rectclip:{name}")
     dialog = BatchAlgorithmDialog(tool, iface.mainWindow())
     dialog.show()
     panel, context = dialog.mainWidget(), createContext()
     panel.addRow()
-    outputs = [str(FOLDER / f"batch{row}.gpkg") for row in range(2)]
+    outputs = [str(FOLDER / f"{name}{row}.gpkg") for row in range(2)]
     for row, extent in enumerate(["6,7,46.6,46.8 [EPSG:4326]", "100,101,30,31 [EPSG:4326]"]):
-        for name, value in ("INPUT", countries), ("EXTENT", extent):
-            panel.wrappers[row][panel.parameter_to_column[name]].setParameterValue(value, context)
+        for key, value in ("INPUT", countries), ("EXTENT", extent):
+            panel.wrappers[row][panel.parameter_to_column[key]].setParameterValue(value, context)
         panel.tblParameters.cellWidget(row + 1, panel.parameter_to_column["OUTPUT"]).setValue(
             outputs[row]
         )
@@ -120,7 +142,8 @@ def batch(countries):
     dialog.runButton().click()
     settle(lambda: all(map(os.path.exists, outputs)))
     dialog.close()
-    seen["batch"] = [sorted(f["NAME"] for f in QgsVectorLayer(o).getFeatures()) for o in outputs]
+    found = [[f["NAME"] for f in QgsVectorLayer(o).getFeatures()] for o in outputs]
+    seen[f"batch of {name}"] = [len(n) if name == "eraseextent" else sorted(set(n)) for n in found]
 
 
 def open_model():
@@ -163,7 +186,10 @@ def tour():
         iface.mainWindow().resize(1300, 800)
         install()
         search()
-        batch(clip_to_canvas())
+        countries = clip_to_canvas()
+        steps()
+        for name in "maillot", "splitbytiles", "eraseextent":
+            batch(countries, name)
         open_model()
         disable_and_enable()
     except Exception:

@@ -38,17 +38,20 @@ def test_a_new_users_first_visit(tmp_path, provider):
     assert not seen["errors"], "\n".join(seen["errors"])
     assert 20 < seen.pop("clipped") < 60
     every = sorted(tool.id() for tool in provider.algorithms())
-    splitters = ["rectclip:splitbygrid", "rectclip:splitbysheets"]
+    splitters = ["rectclip:splitbygrid", "rectclip:splitbysheets", "rectclip:splitbytiles"]
     assert seen == {
         "errors": [],
-        "installed": 9,
+        "installed": 11,
         "clip": every,
         "crop": every,
         "tile": splitters,
         "grid": splitters,
         "result": ["countries (clipped)", "#8fc98a"],
-        "batch": [["France", "Switzerland"], ["China"]],
+        "batch of maillot": [["France", "Switzerland"], ["China"]],
+        "batch of splitbytiles": [["France", "Switzerland"], ["China"]],
+        "batch of eraseextent": [240, 240],
+        "steps": [True, "order"],
         "model": [True, []],
         "leftovers": [],
-        "enabled again": 9,
+        "enabled again": 11,
     }

@@ -21,7 +21,7 @@ from .nest import nest
 from .refill import Refill
 from .thin import Thinned, thin
 from .touches import Touches, source_edge
-from .untangle import Chain, TangledError, without_hole_touches
+from .untangle import TangledError, without_hole_touches
 
 
 class _Position(IntEnum):
@@ -97,7 +97,7 @@ class PolygonClipper:
         if touched:
             chains = paced(polygon.chains)
             polygon.chains = [piece for chain in chains for piece in self._touches.split(chain)]
-        polygon.chains = list(filterfalse(self._is_spike, paced(polygon.chains)))
+        polygon.chains = list(filterfalse(self._refill.is_spike, paced(polygon.chains)))
         return polygon
 
     def _untangled(self, polygon: PartOutline) -> list[Part]:
@@ -149,12 +149,6 @@ class PolygonClipper:
         if ring not in self._directions:
             self._directions[ring] = direction(self._flat.arrays[ring]) or ANTICLOCKWISE
         return self._directions[ring]
-
-    def _is_spike(self, chain: Chain) -> bool:
-        """Whether a chain goes no further than to one point and back."""
-        if chain[0].place != chain[-1].place or len({vertex.place for vertex in chain}) > 2:
-            return False
-        return len(set(map(tuple, self._refill(chain)[:, :2].tolist()))) <= 2
 
 
 def _position(window: Window, vertices: list[Vertex]) -> _Position:

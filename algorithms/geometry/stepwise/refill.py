@@ -45,6 +45,12 @@ class Refill:
             rows.append(row)
         return np.concatenate([*chunks, rows]) if chunks else np.array(rows)
 
+    def is_spike(self, chain: list[Vertex]) -> bool:
+        """Whether a chain goes no further than to one point and back."""
+        if chain[0].place != chain[-1].place or len({vertex.place for vertex in chain}) > 2:
+            return False
+        return len(set(map(tuple, self(chain)[:, :2].tolist()))) <= 2
+
     def row(self, vertex: Vertex, part: int = 0) -> list[float]:
         source = self._rows
         if source.shape[1] == 2:

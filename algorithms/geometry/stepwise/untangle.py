@@ -23,7 +23,7 @@ class TangledError(Exception):
 
 
 class Loop(NamedTuple):
-    """A closed ring, with the polygon on its right. One along the border is always a shell."""
+    """A closed ring, with the polygon on its right. In a clip, one along the border is a shell."""
 
     vertices: list[Vertex]
     along_border: bool
@@ -51,12 +51,11 @@ class Outline:
                 self.chains.append([*ring, ring[0]])
             return bool(ring)
 
-        chains, stops, winding = [], self.stops, 0
+        chains, winding = [], 0
         begin = on_border[-1] - len(ring)
         for end in paced(on_border):
             (x0, y0), (x, y) = ring[begin].place, ring[end].place
-            if not ring[end].is_corner and _is_better_stop(ring[end], stops.get((x, y))):
-                stops[x, y] = ring[end]
+            self.add_stop(ring[end])
             is_one_edge = end - begin == 1
             if is_one_edge and x0 == x == xmin:
                 winding += (y0 == ymin) - (y == ymin)
@@ -69,13 +68,17 @@ class Outline:
         self.winding += winding
         return bool(chains or winding % 2)
 
+    def add_stop(self, vertex: Vertex) -> None:
+        if not vertex.is_corner and _is_better_stop(vertex, self.stops.get(vertex.place)):
+            self.stops[vertex.place] = vertex
+
     def loops(self) -> list[Loop]:
         """Join the chains and the border into loops, or raise TangledError."""
-        stretches, is_reversed = self._covered_border()
+        stretches, is_reversed = self.covered_border()
         chains = [chain[::-1] for chain in self.chains] if is_reversed else self.chains
-        return list(_trace(stretches, _without_opposite_pairs(chains)))
+        return traced(stretches, chains)
 
-    def _covered_border(self) -> tuple[list[Chain], bool]:
+    def covered_border(self) -> tuple[list[Chain], bool]:
         """Return the stretches of border that are left, and whether the chains run against them."""
         xmin, ymin, xmax, ymax = self.window
         stops, winding = self.stops, self.winding
@@ -109,6 +112,11 @@ class Outline:
         if highest - lowest > 1:
             raise TangledError
         return stretches, highest > lowest and lowest % 2 == 1
+
+
+def traced(stretches: list[Chain], chains: list[Chain]) -> list[Loop]:
+    """Both have the polygon on their right. The former run along the border."""
+    return list(_trace(stretches, _without_opposite_pairs(chains)))
 
 
 def without_hole_touches(loops: list[Loop], window: Window) -> list[Loop]:

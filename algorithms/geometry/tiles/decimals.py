@@ -15,8 +15,10 @@ _ROUNDING = 1e-13
 _MOST_PARTS = 36_000
 
 
-def as_typed(number: float) -> Fraction:
+def as_typed(number: float | Fraction) -> Fraction:
     """The shortest decimal that gives this float, or if none is short, a quotient such as 1/3."""
+    if isinstance(number, Fraction):
+        return number
     number = float(number)
     if float(f"{number:.14g}") != number:
         quotient = Fraction(number).limit_denominator(_MOST_PARTS)
@@ -25,7 +27,7 @@ def as_typed(number: float) -> Fraction:
     return Fraction(repr(number))
 
 
-def decimal_sum(one: float, other: float) -> float:
+def decimal_sum(one: float, other: float | Fraction) -> float:
     return float(as_typed(one) + as_typed(other))
 
 

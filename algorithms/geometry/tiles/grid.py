@@ -5,8 +5,9 @@ from __future__ import annotations
 import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
+from fractions import Fraction
 from functools import cached_property, lru_cache
-from typing import Any, Callable
+from typing import Any, Callable, Union
 
 import numpy as np
 
@@ -15,6 +16,9 @@ from .decimals import as_typed, decimal_sum
 from .grid_table import Bands, GridTable
 from .table import TileTable
 from .tiling import Key, Scale, TileBlock
+
+# A cell's width and height.
+Spacing = tuple[Union[float, Fraction], Union[float, Fraction]]
 
 # The most that the features' boxes may span in one job.
 MAX_CELLS = 100_000_000
@@ -31,11 +35,20 @@ _SLIVER = 1e-9
 DECIMALS = 8
 
 
-def with_room_for_a_cell(box: Window, spacing: tuple[float, float]) -> Window:
+def with_room_for_a_cell(box: Window, spacing: Spacing) -> Window:
     """A single point, or a line along an axis, still needs a cell."""
     if box.xmin == box.xmax:
         box = box._replace(xmax=decimal_sum(box.xmin, spacing[0]))
     return box._replace(ymin=decimal_sum(box.ymax, -spacing[1])) if box.ymin == box.ymax else box
+
+
+def aligned(box: Window, spacing: Spacing) -> Window:
+    """Grow a box to whole cells whose borders are multiples of the spacing."""
+    steps = list(map(as_typed, spacing)) * 2
+    left, bottom, right, top = (as_typed(side) / step for side, step in zip(box, steps))
+    west, north = math.floor(left), math.ceil(top)
+    counts = west, min(math.floor(bottom), north - 1), max(math.ceil(right), west + 1), north
+    return Window(*(float(count * step) for count, step in zip(counts, steps)))
 
 
 class Grid:
@@ -48,11 +61,11 @@ class Grid:
     def __init__(
         self,
         extent: Window,
-        spacing: tuple[float, float],
+        spacing: Spacing,
         overlap: float = 0.0,
         scales: tuple[Scale, Scale] = (float, float),
     ) -> None:
-        self.overlap, self._spacing = overlap, spacing
+        self.overlap = overlap
         self.x = _Axis(extent.xmin, extent.xmax, spacing[0], overlap, scales[0])
         self.y = _Axis(extent.ymax, extent.ymin, spacing[1], overlap, scales[1])
         self.size, self.first_key = self.x.count * self.y.count, (0, 0)
@@ -60,7 +73,8 @@ class Grid:
 
     @property
     def tile_size(self) -> float:
-        return min(max(self._spacing), self.window.size)
+        middle = (self.y.count - 1) // 2, (self.x.count - 1) // 2
+        return self.tile(middle).size
 
     def tile(self, key: Key) -> Window:
         row, column = key
@@ -88,7 +102,7 @@ class _Axis:
     """The cells' lower and upper borders along one axis, in increasing order."""
 
     def __init__(
-        self, origin: float, end: float, spacing: float, overlap: float, scale: Scale
+        self, origin: float, end: float, spacing: float | Fraction, overlap: float, scale: Scale
     ) -> None:
         if spacing < 4 * math.ulp(max(abs(origin), abs(end))):
             raise ValueError(f"A spacing of {spacing} is too fine for coordinates this large")
@@ -125,14 +139,14 @@ class _Axis:
         return list(map(item, range(count))) if count <= self.listed else _OnDemand(count, item)
 
 
-def _count(origin: float, end: float, spacing: float) -> int:
+def _count(origin: float, end: float, spacing: float | Fraction) -> int:
     """A remainder that rounding explains joins the last cell."""
     step = as_typed(spacing)
     whole, remainder = divmod(abs(as_typed(end) - as_typed(origin)), step)
     explained = _SLIVER * spacing + 2 * math.ulp(max(abs(origin), abs(end)))
     # Such as 0.08333333 for a twelfth. The last of the decimals may happen to be a zero.
     if round(step, DECIMALS - 2) != step == round(step, DECIMALS):
-        explained += min(whole / 10**DECIMALS, spacing / 2)
+        explained += min(whole / 10**DECIMALS, float(spacing) / 2)
     return max(1, whole + (remainder > explained))
 
 

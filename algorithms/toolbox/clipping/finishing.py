@@ -30,6 +30,7 @@ class Options(NamedTuple):
     methods: Methods
     repair: bool = False
     with_share: bool = False
+    erases: bool = False
 
 
 class Finished(NamedTuple):
@@ -53,7 +54,7 @@ class _Opened:
 
     @cached_property
     def sizes(self) -> list[float]:
-        return _filled_sizes(self.source)
+        return filled_sizes(self.source)
 
     @cached_property
     def _is_valid(self) -> bool:
@@ -85,7 +86,7 @@ class Finisher:
     ) -> Iterator[Finished]:
         """Finish one thing that was routed. All those of a feature must come in a row."""
         checkpoint()
-        if is_whole and (not self._options.repair or geometry.isGeosValid()):
+        if is_whole and (not self._options.repair or geometry.isEmpty() or geometry.isGeosValid()):
             yield Finished(key, geometry, 1.0, WHOLE)
             return
         if isinstance(content, bytes) and not (is_whole or self._options.with_share):
@@ -108,6 +109,17 @@ class Finisher:
                 yield finished
         for change in opened.changes - known:
             self._tally.note(change, feature.id())
+
+    def uncut(self, feature: QgsFeature, geometry: QgsGeometry) -> QgsGeometry | None:
+        """All of a feature, repaired if that was asked for."""
+        if not self._options.repair or geometry.isGeosValid():
+            return geometry
+        source = convert.from_qgis(geometry)[0]
+        mended = repaired(source)
+        if mended is source:
+            return geometry
+        self._tally.note(Change.REPAIRED, feature.id())
+        return None if mended is None else convert.to_qgis(mended)
 
     def _stepwise(self, opened: _Opened, hand_over: HandOver) -> Iterator[tuple[Key, Geometry]]:
         overlay = partial(overlaid, changes=opened.changes)
@@ -133,14 +145,12 @@ class Finisher:
         if opened.had_arcs:
             opened.changes.add(Change.SEGMENTED)
         fraction = (
-            share(_filled_sizes(piece), opened.sizes)
-            if is_cut and self._options.with_share
-            else 1.0
+            share(filled_sizes(piece), opened.sizes) if is_cut and self._options.with_share else 1.0
         )
         return Finished(key, convert.to_qgis(piece), fraction, CUT if is_cut else WHOLE)
 
 
-def _filled_sizes(geometry: Geometry) -> list[float]:
+def filled_sizes(geometry: Geometry) -> list[float]:
     """An invalid polygon's signed area says little about what it fills."""
     valid = repaired(geometry)
     return sizes(valid) if valid is not None else [0.0, 0.0, 0.0]

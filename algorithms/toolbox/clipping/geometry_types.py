@@ -44,7 +44,7 @@ def _as_multi(geometry: QgsGeometry) -> QgsGeometry:
 def _conformed(geometry: QgsGeometry, layer_type: Any) -> QgsGeometry:
     """Return the same vertices and arcs in the output layer's type. The argument may change."""
     wkb_type = geometry.wkbType()
-    if wkb_type == layer_type or not _is_multi(layer_type):
+    if wkb_type == layer_type or geometry.isNull() or not _is_multi(layer_type):
         return geometry
     if _is_faceted(wkb_type):
         geometry = convert.to_qgis(convert.from_qgis(geometry)[0])

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import compress
+from itertools import chain, compress, groupby
 from typing import Callable, Optional
 
 import numpy as np
@@ -16,6 +16,7 @@ from qgis.core import (
 )
 
 from ...classic.pacing import checkpoint
+from ...classic.window import Window
 from ...geometry.batch.settle import HandOver, Settled
 from ...geometry.tiles.tiling import Key
 from ...geometry.triage import Verdict
@@ -27,8 +28,10 @@ from ..crs.placement import placed
 from ..reading.layers.chunks import Chunk
 from ..reading.layers.sources import Source
 from ..reading.tile_plan import TilePlan
+from .erasing import Erasing
 from .finishing import Finisher, Options
 from .geometry_types import conformer, holds_any, output_type
+from .modes import Mode, largest
 from .tally import CUT, WHOLE, Tally
 
 # A feature; a tile; what that gets of it; and the share of the feature that this is, if asked for.
@@ -46,6 +49,8 @@ class LayerClipper:
     ) -> None:
         self.source = source
         self.placement = placed(plan, source, options.methods, context.transformContext())
+        if options.erases:
+            self.placement = Erasing(self.placement, options.methods)
         self.output_type = output_type(source.layer_type.wkb_type)
         self.tally = Tally()
         self._extent = plan.extent
@@ -73,7 +78,7 @@ class LayerClipper:
                     conformed = self._conformer()
                     for feature, geometry in compress(zip(features, geometries), fates):
                         feature.setGeometry(conformed(geometry))
-            for feature, _, geometry, _ in self._pieces(chunk, routes, fates):
+            for feature, _, geometry, _ in self._pieces(chunk, routes, fates, self.tally):
                 feature.setGeometry(geometry)
             geometries.clear()  # The sources make room for the writer's copies.
             yield list(compress(features, fates))
@@ -93,31 +98,62 @@ class LayerClipper:
         self.tally.add_unread(source, seen, feedback)
         self.warn_if_empty()
 
-    def pieces(self, chunk: Chunk) -> Iterator[Piece]:
+    def pieces(self, chunk: Chunk, mode: Mode = Mode.CUT) -> Iterator[Piece]:
         """Yield what each tile gets of each feature, in the features' order, and count them."""
-        return self._pieces(chunk, with_whole(*self._routed(chunk)), bytearray(len(chunk.features)))
+        routes, fates = with_whole(*self._routed(chunk)), bytearray(len(chunk.features))
+        if mode == Mode.CUT:
+            return self._pieces(chunk, routes, fates, self.tally)
+        return self._uncut(self._pieces(chunk, routes, fates, Tally()), len(fates), mode)
 
     def pieces_of(self, feature: QgsFeature) -> list[QgsGeometry]:
         """For one feature at a time, setting up a batch would take longer than the clip."""
         chunk = Chunk([feature], [feature.geometry()])
         routes = with_whole(*self._routed(chunk, is_batched=False))
-        return [geometry for _, _, geometry, _ in self._pieces(chunk, routes, bytearray(1))]
+        return [piece for _, _, piece, _ in self._pieces(chunk, routes, bytearray(1), self.tally)]
 
     def _routed(self, chunk: Chunk, is_batched: bool = True) -> tuple[Verdict, Iterator[Settled]]:
         placement, geometries = self.placement, chunk.geometries
         verdict = placement.triage(*sound_boxes(geometries, self.source.layer_type.wkb_type))
+        if placement.keeps_blanks:
+            is_blank = np.fromiter(map(QgsGeometry.isEmpty, geometries), bool)
+            whole = np.union1d(verdict.whole, is_blank.nonzero()[0])
+            verdict = Verdict(whole, [0] * len(whole), verdict.is_outside)
         as_multi = QgsWkbTypes.isMultiType(self.output_type)
-        methods = self._options.methods if is_batched else None
+        methods = self._options.methods if is_batched and not self._options.erases else None
         return verdict, routed(geometries, verdict, placement.split_batch, methods, as_multi)
 
     def _conformer(self) -> Callable[[QgsGeometry], QgsGeometry]:
         return conformer(self.source.layer_type.wkb_type, self.output_type)
 
-    def _pieces(self, chunk: Chunk, routes: Iterator[Settled], fates: bytearray) -> Iterator[Piece]:
+    def _finisher(self, tally: Tally) -> Finisher:
+        as_multi = QgsWkbTypes.isMultiType(self.output_type)
+        return Finisher(self.placement, self._options, as_multi, tally)
+
+    def _uncut(self, pieces: Iterator[Piece], count: int, mode: Mode) -> Iterator[Piece]:
+        """Put each feature itself in place of its pieces, or of the largest."""
+        finisher, conformed, kept = self._finisher(self.tally), self._conformer(), 0
+        for _, own in groupby(pieces, lambda piece: id(piece[0])):
+            first = next(own)
+            feature, claims = first[0], (piece[1:] for piece in chain([first], own))
+            source = feature.geometry()
+            if (whole := finisher.uncut(feature, source)) is None:
+                continue
+            kept, whole = kept + 1, conformed(whole)
+            if mode == Mode.WHOLE_IN_LARGEST:
+                key, _, share = largest(source, claims, self._tile)
+                yield feature, key, whole, share
+            else:
+                yield from ((feature, key, whole, share) for key, _, share in claims)
+        self.tally.count(bytearray([WHOLE] * kept + [0] * (count - kept)))
+
+    def _tile(self, key: Key) -> Window:
+        return self.placement.tilings[0].tile(key)
+
+    def _pieces(
+        self, chunk: Chunk, routes: Iterator[Settled], fates: bytearray, tally: Tally
+    ) -> Iterator[Piece]:
         (features, geometries), options, conformed = chunk, self._options, self._conformer()
-        finisher = Finisher(
-            self.placement, options, QgsWkbTypes.isMultiType(self.output_type), self.tally
-        )
+        finisher = self._finisher(tally)
         is_plain = not (options.repair or options.with_share or self.placement.is_curved)
         is_as_written = not holds_any(self.output_type)  # The batch path writes multi types.
         for number, key, content, is_whole in routes:
@@ -136,7 +172,7 @@ class LayerClipper:
                 piece = QgsGeometry()
                 piece.fromWkb(content)
                 yield feature, key, piece if is_as_written else conformed(piece), None
-        self.tally.count(fates)
+        tally.count(fates)
 
     def warn_if_empty(self) -> None:
         source, tally = self.source, self.tally
@@ -147,6 +183,8 @@ class LayerClipper:
             self._feedback.pushWarning(message.format(source.name))
             return
         message = tr("Nothing of “{}” lies in the extent. The extent is {}; the layer's is {}.")
+        if self._options.erases:
+            message = tr("All of “{}” lies in the extent. The extent is {}; the layer's is {}.")
         if self._extent.is_off_the_globe:
             message += " " + tr("Those are not degrees. If they are metres, name their CRS.")
         layer_extent = describe(source.stated_extent, source.crs)

@@ -1,11 +1,14 @@
-"""Cuts a polygon by the regions of curved tiles with GEOS, where the chart cannot be trusted."""
+"""GEOS's share of curved tiles: where the chart cannot be trusted, and what a piece leaves."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
+from operator import is_
 
+import numpy as np
 from qgis.core import QgsGeometry, QgsProcessingException
 
+from ...geometry.erasing.noding import with_vertices_on_edges
 from ...geometry.shapes.rings import direction
 from ...geometry.shapes.shape import Array, Change, Kind, Part, Shape
 from ...geometry.tiles.tiling import Key
@@ -32,11 +35,31 @@ def overlaid(
             yield key, shape.parts
             continue
         piece = region if engine.contains(region.constGet()) else source.intersection(region)
-        if piece.isNull():
-            raise QgsProcessingException(tr("GEOS could not cut: {}").format(piece.lastError()))
-        if parts := [_turned(part, turning) for part in polygons_in(piece)]:
+        if parts := [_turned(part, turning) for part in polygons_in(_checked(piece))]:
             changes.add(Change.OVERLAID)
             yield key, [list(map(values.added_to, part)) for part in parts] if values else parts
+
+
+def without(source: Shape, piece: Shape) -> list[Part]:
+    """The piece's cut points are first put into the source's edges, so that no sliver is left."""
+    if len(piece.parts) == len(source.parts) and all(map(is_, piece.parts, source.parts)):
+        return []
+    cuts = np.concatenate([ring for part in piece.parts for ring in part])
+    whole, taken = _valid(with_vertices_on_edges(source, cuts)), _valid(piece.parts)
+    if whole is None or taken is None:
+        return source.parts
+    turning = direction(source.parts[0][0])
+    parts = [_turned(part, turning) for part in polygons_in(_checked(whole.difference(taken)))]
+    if not (source.has_z or source.has_m):
+        return parts
+    values = Values(source.with_parts(source.parts + piece.parts))
+    return [list(map(values.added_to, part)) for part in parts]
+
+
+def _checked(result: QgsGeometry) -> QgsGeometry:
+    if result.isNull() and result.lastError():
+        raise QgsProcessingException(tr("GEOS could not cut: {}").format(result.lastError()))
+    return result
 
 
 def _valid(parts: list[Part]) -> QgsGeometry | None:

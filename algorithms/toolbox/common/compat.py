@@ -27,6 +27,10 @@ def integer_field(name: str) -> QgsField:
     return QgsField(name, INTEGER)
 
 
+def text_field(name: str) -> QgsField:
+    return QgsField(name, TEXT)
+
+
 def real_field(name: str) -> QgsField:
     return QgsField(name, _REAL)
 

@@ -63,7 +63,7 @@ def footprint(projection: Projection, window: Window, layer_extent: Window) -> F
         nearest = np.where(known, np.hypot(*(samples - centre).T), np.inf).argmin()
         landmark = all_places[nearest], samples[nearest]
 
-    has_pole = projection.has_pole_in(window.widened(window.size / _SAMPLES))
+    has_pole = any(projection.poles_in(window.widened(window.size / _SAMPLES)))
     covers = _covers(all_places[known], gaps, has_pole)
     if not is_on_map and has_extent:  # The part that is on the map may slip between samples.
         covers = [Window.around([*covers, layer_extent.widened(layer_extent.size / _SAMPLES)])]

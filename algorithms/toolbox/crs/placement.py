@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 from qgis.core import (
@@ -22,7 +22,7 @@ from ...geometry.curved.restore import Restorer
 from ...geometry.curved.splitter import CurvedSplitter, Overlay
 from ...geometry.curved.stations import Surveyor
 from ...geometry.shapes.boxes import Boxes
-from ...geometry.shapes.shape import Mask
+from ...geometry.shapes.shape import Array, Mask
 from ...geometry.stepwise.splitter import StepwiseSplitter
 from ...geometry.tiles.sheets import Sheets
 from ...geometry.tiles.tiling import ShapeSplitter, Tiling
@@ -52,6 +52,8 @@ class Placement:
 
     # Whether borders are curves there, which can leave a valid polygon's piece invalid.
     is_curved = False
+    # Whether a feature with no geometry is kept.
+    keeps_blanks = False
 
     def __init__(self, tilings: Sequence[Tiling], methods: Methods) -> None:
         self.tilings = tilings
@@ -62,8 +64,9 @@ class Placement:
         # Warnings for the log.
         self.doubts: list[str] = []
 
-    @cached_property
-    def reach(self) -> Window:
+    @property
+    def reach(self) -> Window | None:
+        """The box that has to be read, or None for all."""
         return Window.around(self.covers)
 
     def triage(self, boxes: Boxes, is_polygon: Mask) -> Verdict:
@@ -72,6 +75,10 @@ class Placement:
 
     def shape_splitter(self, hand_over: HandOver, overlay: Overlay) -> ShapeSplitter:
         return StepwiseSplitter(self.tilings, self._methods, hand_over.windows)
+
+    def in_tile_crs(self, xy: Array) -> Array:
+        """Where the layer's points are in the plane of `tilings`."""
+        return xy
 
     def tiles_met(self, box: Box) -> int:
         """How many tiles a box in the layer's CRS spans."""
@@ -111,6 +118,9 @@ class CurvedPlacement(Placement):
 
     def shape_splitter(self, hand_over: HandOver, overlay: Overlay) -> ShapeSplitter:
         return partial(self._splitter.split, wanted=hand_over, overlay=overlay)
+
+    def in_tile_crs(self, xy: Array) -> Array:
+        return self._forward(xy)
 
     def _charted(self, boxes: Boxes) -> Boxes:
         """Return boxes in the tiles' CRS that hold these, or NaN where that cannot be told."""
@@ -159,7 +169,7 @@ def placed(
     if not (extent.crs.isValid() and source.crs.isValid()) or extent.crs == source.crs:
         plain = Placement([plan.tiling(x, float) for x in longitude_scales(extent)], methods)
         if extent.crs.isGeographic():
-            plain.doubts += a_turn_away(extent, plain.reach, source)
+            plain.doubts += a_turn_away(extent, Window.around(plain.covers), source)
         return plain
 
     tiling, layer_extent = plan.tiling(float, float), source.stated_extent

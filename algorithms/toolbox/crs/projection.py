@@ -148,9 +148,9 @@ class Projection:
         xy[~(error.max(axis=1) < self._window.size / 100 + metre)] = np.nan
         return xy
 
-    def has_pole_in(self, box: Window) -> bool:
-        poles = self._charted_poles
-        return bool(((poles >= box[:2]) & (poles <= box[2:])).all(axis=1).any())
+    def poles_in(self, box: Window) -> list[bool]:
+        """Whether a box in the tiles' CRS holds the south pole, and the north pole."""
+        return [not box.region(u, v) and np.isfinite(u) for u, v in self._charted_poles.tolist()]
 
     def turns_from_window(self, longitude: Array | float) -> Array:
         """The multiple of 360° that brings a longitude nearest to the window."""

@@ -12,6 +12,7 @@ from qgis.core import (
 )
 
 from ...classic.methods import LINE_CHOICES, POLYGON_CHOICES, Methods
+from ..common.compat import is_null
 from ..common.text import tr
 from .inputs import LAYER_PARAMETERS
 from .values import is_given, plain_value
@@ -48,9 +49,27 @@ class Arguments:
         title = self.tool.parameterDefinition(name).description()
         raise QgsProcessingException(message.format(title, name, value))
 
+    def count(self, name: str) -> int | None:
+        """An optional whole number, of which zero is not the same as none."""
+        value = plain_value(self.values.get(name), self.context)
+        if is_null(value) or value == "":
+            return None
+        number: float = self.tool.parameterAsDouble(self.values, name, self.context)
+        parameter = self.tool.parameterDefinition(name)
+        if not (parameter.minimum() <= number <= parameter.maximum() and number.is_integer()):
+            message = tr("{} ({}) must be a whole number from {:,.0f} to {:,.0f}, not {}")
+            limits = parameter.minimum(), parameter.maximum()
+            raise QgsProcessingException(
+                message.format(parameter.description(), name, *limits, value)
+            )
+        return int(number)
+
+    def choice(self, name: str) -> int:
+        return self.tool.parameterAsEnum(self.values, name, self.context)
+
     def chosen_methods(self) -> Methods:
         line, polygon = (
-            methods[self.tool.parameterAsEnum(self.values, name, self.context)]
+            methods[self.choice(name)]
             for name, methods in (
                 ("LINE_METHOD", LINE_CHOICES),
                 ("POLYGON_METHOD", POLYGON_CHOICES),

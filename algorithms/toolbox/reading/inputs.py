@@ -7,6 +7,7 @@ from itertools import chain
 from typing import Any
 
 from qgis.core import (
+    QgsCoordinateReferenceSystem,
     QgsMapLayerStyle,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
@@ -22,7 +23,7 @@ from .layers.origins import Origin
 from .layers.sources import EVERY_FEATURE, Choice, Source
 from .values import as_layer, is_given, plain_value
 
-LAYER_PARAMETERS = ("source", "multilayer", "extent")
+LAYER_PARAMETERS = ("source", "multilayer", "extent", "crs")
 
 
 class Inputs:
@@ -36,9 +37,13 @@ class Inputs:
         self.sources: dict[str, list[Source]] = {}
         self.styles: dict[Source, QgsMapLayerStyle] = {}
         self.extent: GivenExtent | None = None
+        # It may be given as a layer, or as the project's.
+        self.crs: QgsCoordinateReferenceSystem | None = None
         for parameter in tool.parameterDefinitions():
             name, value = parameter.name(), values.get(parameter.name())
-            if parameter.type() == "extent":
+            if parameter.type() == "crs":
+                self.crs = _crs(tool, name, values, context)
+            elif parameter.type() == "extent":
                 self.extent = GivenExtent(value, context) if is_given(value, context) else None
             elif parameter.type() in LAYER_PARAMETERS:
                 self.sources[name] = [
@@ -77,6 +82,16 @@ class Inputs:
             self.styles[source] = QgsMapLayerStyle()
             self.styles[source].readFromLayer(layer)
         return source
+
+
+def _crs(
+    tool: QgsProcessingAlgorithm, name: str, values: dict[str, Any], context: QgsProcessingContext
+) -> QgsCoordinateReferenceSystem | None:
+    """A dialog gives an invalid CRS for none."""
+    crs, value = tool.parameterAsCrs(values, name, context), plain_value(values.get(name), context)
+    if not crs.isValid() and isinstance(value, str) and value:
+        raise QgsProcessingException(tr("The CRS is not known: {}").format(without_password(value)))
+    return crs if crs.isValid() else None
 
 
 def _items(value: Any, context: QgsProcessingContext) -> Iterator[Any]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingFeedback,
 )
+from qgis.PyQt.QtCore import Qt
 
 from ...classic.pacing import checkpoint, paced
 from ...classic.window import Window, X, Y
@@ -21,6 +23,7 @@ from ...geometry.tiles.decimals import abutting
 from ...geometry.tiles.sheets import Sheets
 from ...geometry.tiles.tiling import Scale, Tiling
 from ...qgis_geometry import convert
+from ..common.compat import is_null
 from ..common.text import tr
 from .extent import Extent
 from .layers.sources import Source
@@ -31,6 +34,8 @@ class SheetIndex:
     def __init__(self, sheets: Source, overlap: float, feedback: QgsProcessingFeedback) -> None:
         self._crs = sheets.crs
         self._overlap = overlap
+        self._name, self._fields = sheets.name, sheets.fields
+        self._ids: list[int] = []
         windows: list[Window] = []
         self.attributes: list[list[Any]] = []
         boxed = skipped = 0
@@ -44,6 +49,7 @@ class SheetIndex:
                 continue
             boxed += not _fills(geometry, width * height)
             windows.append(window)
+            self._ids.append(feature.id())
             self.attributes.append(feature.attributes())
 
         if not windows:
@@ -61,6 +67,14 @@ class SheetIndex:
         if sentences := [text.format(count) for text, count in problems.items() if count]:
             feedback.pushWarning(" ".join(sentences))
 
+    def titles(self, field: str) -> Iterator[str]:
+        """Each sheet's value in a field as text. With no field or no value, its feature id."""
+        if not field:
+            return map(str, self._ids)
+        if (index := self._fields.lookupField(field)) < 0:
+            raise QgsProcessingException(tr("“{}” has no field “{}”").format(self._name, field))
+        return (_as_text(row[index]) or str(id_) for row, id_ in zip(self.attributes, self._ids))
+
     def plan(self, layer_crs: QgsCoordinateReferenceSystem) -> TilePlan:
         crs = self._crs if self._crs.isValid() else layer_crs
         return TilePlan(Extent(Window.around(self._windows), crs), self._tiling)
@@ -68,6 +82,14 @@ class SheetIndex:
     def _tiling(self, x: Scale, y: Scale) -> Tiling:
         windows = [scaled(window, x, y) for window in paced(self._windows)]
         return Sheets(windows, share_borders=self._overlap > 0)
+
+
+def _as_text(value: Any) -> str:
+    if is_null(value):
+        return ""
+    if hasattr(value, "toString"):  # A date or a time.
+        return value.toString(Qt.DateFormat.ISODate)
+    return str(value).removesuffix(".0") if isinstance(value, float) else str(value).strip()
 
 
 def _fills(geometry: QgsGeometry, box_area: float) -> bool:

@@ -10,7 +10,7 @@ from qgis.core import (
 )
 
 from ..common.text import tr
-from ..writing.loading import Result, load
+from ..writing.display.loading import Result, load
 from .bases import parameters
 from .bases.layer_set import GeoPackageParameter, clip_to_geopackage
 from .bases.run import Run

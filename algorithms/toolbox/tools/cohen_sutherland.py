@@ -1,7 +1,7 @@
 from __future__ import annotations
 
 from ..common.text import tr
-from .bases.extent_tool import LineTool
+from .bases.named_tool import LineTool
 
 
 class CohenSutherland(LineTool):

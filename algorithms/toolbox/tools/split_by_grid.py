@@ -1,16 +1,25 @@
 from __future__ import annotations
 
-from qgis.core import QgsProcessing, QgsProcessingParameterFeatureSink
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterCrs,
+    QgsProcessingParameterFeatureSink,
+)
 
+from ...geometry.tiles.grid import MAX_CELLS
 from ...geometry.tiles.tiling import Key
 from ..common.text import tr
-from .bases import cells, parameters
+from .bases import parameters
+from .bases.parameters import explained, rare
 from .bases.run import Run
-from .bases.split_tool import SplitTool, pieces_parameter, write_pieces
 from .bases.tool import Values
+from .splitting import cells, split_tool
+from .splitting.grid_layout import DEFAULT_SPACING, grid_plan, units_hint
+from .splitting.piece_writer import Columns, PieceWriter
 
 
-class SplitByGrid(SplitTool):
+class SplitByGrid(split_tool.SplitTool):
     tool_id = "splitbygrid"
     title = tr("Split by grid")
     keywords = tr("split,grid,tile,cell,fishnet,chunk,intersection")
@@ -19,7 +28,7 @@ class SplitByGrid(SplitTool):
         tr(
             "Pick it instead of Create grid followed by Intersection. Cells count from the "
             "extent's top-left corner, in “row_index” and “col_index”, and the last row and column "
-            "stop at the extent. Spacing and overlap are in the units of the extent's CRS."
+            "stop at the extent. For cells in metres on a layer in degrees, choose the grid's CRS."
         ),
         tr(
             "Without overlap nothing is lost or counted twice: a point on a border, or a line "
@@ -28,29 +37,39 @@ class SplitByGrid(SplitTool):
     )
 
     def declare(self) -> list[parameters.Parameter]:
+        crs = QgsProcessingParameterCrs("CRS", tr("Grid's CRS"), optional=True)
+        align = QgsProcessingParameterBoolean(
+            "ALIGN", tr("Put borders on multiples of the spacing"), False, optional=True
+        )
+        spacings = {"HSPACING": tr("Horizontal spacing"), "VSPACING": tr("Vertical spacing")}
+        counts = {
+            "COLUMNS": tr("Number of columns, instead of a horizontal spacing"),
+            "ROWS": tr("Number of rows, instead of a vertical spacing"),
+        }
         polygons = QgsProcessing.SourceType.TypeVectorPolygon
         grid = QgsProcessingParameterFeatureSink("GRID", tr("Cells"), polygons, None, True, False)
-        units = tr("In the units of the extent's CRS, or with no extent the layer's.")
-        width = parameters.distance("HSPACING", tr("Horizontal spacing"), 1.0)
-        height = parameters.distance("VSPACING", tr("Vertical spacing"), 1.0)
         return [
-            parameters.extent(optional=True),
-            parameters.explained(width, units),
-            parameters.explained(height, units),
-            *parameters.splitting(),
-            *parameters.advanced(),
-            pieces_parameter(),
-            parameters.explained(grid, tr("The cells that received something.")),
+            parameters.extent(if_empty=tr("Left empty, the layer's.")),
+            explained(crs, tr("Left empty, the extent's, or with no extent the layer's.")),
+            *(
+                explained(
+                    parameters.distance(name, title, DEFAULT_SPACING, units_of="CRS"),
+                    tr("In the units of the grid's CRS."),
+                )
+                for name, title in spacings.items()
+            ),
+            explained(align, tr("The extent grows to whole cells.")),
+            *(rare(parameters.count(*names, None, 1, MAX_CELLS)) for names in counts.items()),
+            rare(split_tool.overlap(units_of="CRS")),
+            *split_tool.common(tr("A cell's file is named by row and column, as in 3_12.gpkg.")),
+            explained(grid, tr("The cells that received something, with their sides.")),
         ]
 
-    def execute(self, run: Run) -> Values:
+    def split(self, run: Run) -> Values:
         source = run.inputs.source("INPUT")
-        spacing = run.arguments.distance("HSPACING"), run.arguments.distance("VSPACING")
-        overlap = run.arguments.distance("OVERLAP", may_be_zero=True)
-        extent = run.extent(source) if run.inputs.extent else cells.layer_extent(source, spacing)
-        plan = cells.plan(extent, spacing, overlap, run.feedback)
+        plan = grid_plan(run, source)
         clipper = run.clipper(source, plan)
-        cells.check_count(clipper, extent)
+        cells.check_count(clipper, units_hint(plan.extent))
 
         used: set[Key] = set()
         wants_cells = run.arguments.is_given("GRID")
@@ -60,7 +79,8 @@ class SplitByGrid(SplitTool):
                 used.add(key)
             return key
 
-        results = {"OUTPUT": write_pieces(run, clipper, cells.fields(), indices)}
+        columns = Columns(cells.fields(), indices)
+        results = PieceWriter(run, clipper, lambda _: columns, "{0[0]}_{0[1]}".format).write()
         if wants_cells:
             results["GRID"] = cells.write(run, plan, used)
         return {**results, **clipper.tally.report(run.feedback)}

@@ -2,18 +2,25 @@ from __future__ import annotations
 
 from itertools import product
 
-from qgis.core import QgsProcessing, QgsProcessingParameterFeatureSource
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
+)
 
 from ..common.text import tr
 from ..reading.sheet_index import SheetIndex
+from ..writing.destinations import Destination
+from ..writing.file_names import file_names
 from ..writing.nested_values import as_json, fitted_fields
 from .bases import parameters
 from .bases.run import Run
-from .bases.split_tool import SplitTool, pieces_parameter, write_pieces
 from .bases.tool import Values
+from .splitting import split_tool
+from .splitting.piece_writer import Columns, PieceWriter
 
 
-class SplitBySheets(SplitTool):
+class SplitBySheets(split_tool.SplitTool):
     tool_id = "splitbysheets"
     title = tr("Split by map sheets")
     keywords = tr("split,grid,tile,sheet,atlas,index,page,intersection")
@@ -32,21 +39,32 @@ class SplitBySheets(SplitTool):
 
     def declare(self) -> list[parameters.Parameter]:
         polygons = [QgsProcessing.SourceType.TypeVectorPolygon]
+        name_field = QgsProcessingParameterField(
+            "NAME_FIELD", tr("Sheets' field that names the files"), None, "SHEETS", optional=True
+        )
         return [
             QgsProcessingParameterFeatureSource("SHEETS", tr("Sheets"), polygons),
-            *parameters.splitting(units_of="SHEETS"),
-            *parameters.advanced(),
-            pieces_parameter(),
+            split_tool.overlap(units_of="SHEETS"),
+            parameters.rare(name_field),
+            *split_tool.common(
+                tr("A sheet's file is named by the chosen field, or its feature id.")
+            ),
         ]
 
-    def execute(self, run: Run) -> Values:
+    def split(self, run: Run) -> Values:
         source, sheets = run.inputs.source("INPUT"), run.inputs.source("SHEETS")
-        index = SheetIndex(
-            sheets, run.arguments.distance("OVERLAP", may_be_zero=True), run.feedback
-        )
+        overlap = run.arguments.distance("OVERLAP", may_be_zero=True)
+        index = SheetIndex(sheets, overlap, run.feedback)
+        titles = index.titles(run.arguments.text("NAME_FIELD"))
+        names = file_names(titles) if run.arguments.is_given("FOLDER") else []
         clipper = run.clipper(source, index.plan(source.crs))
-        fields, as_text = fitted_fields(sheets, run.outputs.destination("OUTPUT"))
-        for row, column in product(index.attributes, as_text):
-            row[column] = as_json(row[column])
-        output = write_pieces(run, clipper, fields, index.attributes.__getitem__)
-        return {"OUTPUT": output, **clipper.tally.report(run.feedback)}
+
+        def columns(destination: Destination) -> Columns:
+            fields, as_text = fitted_fields(sheets, destination)
+            rows = list(map(list, index.attributes))
+            for row, column in product(rows, as_text):
+                row[column] = as_json(row[column])
+            return Columns(fields, rows.__getitem__)
+
+        results = PieceWriter(run, clipper, columns, names.__getitem__).write()
+        return {**results, **clipper.tally.report(run.feedback)}

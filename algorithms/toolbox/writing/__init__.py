@@ -1,1 +1,1 @@
-"""Destinations, keys and fields, sinks, styles. May import clipping and below."""
+"""Destinations, keys and fields, sinks, styles. May import display and below."""

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import re
 import secrets
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -13,24 +12,18 @@ from qgis.core import (
     QgsCoordinateTransformContext,
     QgsFeature,
     QgsMapLayerStyle,
-    QgsVectorFileWriter,
     QgsVectorLayer,
 )
 
 from ...classic.window import Window
-from ..clipping.geometry_types import output_type
 from ..common.compat import save_as_default_style
 from ..common.text import tr, unused
 from ..reading.layers.sources import Source
 from .destinations import Destination
-from .mixed_files import StagedSink, needs_staging
+from .files import file_sink, table_name
 from .schema import CopySchema
-from .sinks import Sink, write_error
+from .sinks import write_error
 
-# GeoPackage and SQLite keep these prefixes to themselves, and GDAL refuses leading punctuation.
-_REFUSED_START = re.compile(r"gpkg|sqlite_|rtree_|\W|$", re.IGNORECASE)
-# QGIS cannot open a table whose name has one of these.
-_UNUSABLE = re.compile(r"[|\x00-\x1f]")
 _JOURNALS = ("-wal", "-shm", "-journal")
 
 
@@ -49,16 +42,12 @@ class GeoPackage:
         style: QgsMapLayerStyle | None,
     ) -> str:
         """Write a table named after the source. Return the URI that it will have."""
-        name = _UNUSABLE.sub("_", source.name).strip()
-        table = unused("layer_" + name if _REFUSED_START.match(name) else name, self._tables)
+        table = unused(table_name(source.name), self._tables)
         self._tables.append(table)
         draft_uri, uri = (f"{path}|layername={table}" for path in (self._draft, self._target))
         destination = Destination(uri, "ogr", "GPKG", self._draft, table)
         schema = CopySchema(destination, source, near, wanted_key=source.geopackage_key)
-        sink = Sink(self._writer(source, schema), draft_uri, destination)
-        if needs_staging(source.layer_type, schema):
-            sink.write_all(())
-            sink = StagedSink(schema, source.layer_type, draft_uri, self._draft, table)
+        sink = file_sink(destination, self._draft, schema, source.layer_type, self._context)
         sink.write_all(map(schema.adapted, lots))
         if style is not None:
             written = QgsVectorLayer(draft_uri, table, "ogr")
@@ -66,22 +55,6 @@ class GeoPackage:
             if error := save_as_default_style(written):
                 raise write_error(uri, error)
         return uri
-
-    def _writer(self, source: Source, schema: CopySchema) -> QgsVectorFileWriter:
-        options = QgsVectorFileWriter.SaveVectorOptions()
-        options.driverName, options.fileEncoding = "GPKG", "UTF-8"
-        options.layerName, options.layerOptions = schema.destination.table, schema.layer_options()
-        if self._draft.exists():
-            options.actionOnExistingFile = (
-                QgsVectorFileWriter.ActionOnExistingFile.CreateOrOverwriteLayer
-            )
-        wkb_type = output_type(source.layer_type.wkb_type)
-        writer = QgsVectorFileWriter.create(
-            str(self._draft), schema.fields, wkb_type, source.crs, self._context, options
-        )
-        if writer.hasError() != QgsVectorFileWriter.WriterError.NoError:
-            raise write_error(schema.destination.text, writer.errorMessage())
-        return writer
 
 
 @contextmanager

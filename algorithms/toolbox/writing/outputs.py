@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import combinations
+from itertools import combinations, product
 from typing import Any
 
 from qgis.core import (
@@ -18,6 +18,7 @@ from qgis.core import (
 )
 from qgis.PyQt import sip
 
+from ...classic.pacing import checkpoint, paced
 from ..clipping.layer_clipper import LayerClipper
 from ..common.text import tr, without_password
 from ..reading.arguments import Arguments
@@ -39,21 +40,20 @@ class Outputs:
 
     def protect(self, inputs: Inputs) -> None:
         """Refuse, before any output is opened, to write over an input or another output."""
-        parameters = self._arguments.tool.destinationParameterDefinitions()
-        destinations = [self.destination(parameter.name()) for parameter in parameters]
+        destinations = self._layer_destinations()
         for one, other in combinations(destinations, 2):
-            if _overwrites(one, other.stores()):
-                message = tr("Two outputs would overwrite each other: {} and {}")
-                raise QgsProcessingException(without_password(message.format(one.text, other.text)))
-        for destination in (d for d in destinations if d.stores()):
-            for name, origin in inputs.origins():
-                if _overwrites(destination, origin.stores()):
-                    message = tr(
-                        "The output {} would overwrite the input “{}”. Choose another output."
-                    )
-                    raise QgsProcessingException(
-                        message.format(without_password(destination.text), name)
-                    )
+            _check_apart(one, other)
+        _check_inputs(destinations, inputs)
+
+    def protect_from(self, files: Sequence[Destination], inputs: Inputs) -> None:
+        """The same for files that the run is about to write in a folder."""
+        for file, other in product(files, self._layer_destinations()):
+            _check_apart(file, other)
+        _check_inputs(files, inputs)
+
+    def _layer_destinations(self) -> list[Destination]:
+        parameters = self._arguments.tool.destinationParameterDefinitions()
+        return [self.destination(p.name()) for p in parameters if p.type() != "folderDestination"]
 
     def open_for(
         self, clipper: LayerClipper, added: Sequence[QgsField] = (), split: bool = False
@@ -123,6 +123,25 @@ class Outputs:
     def _appends(self, name: str) -> bool:
         value = self._arguments.values.get(name)
         return isinstance(value, QgsProcessingOutputLayerDefinition) and value.useRemapping()
+
+
+def _check_apart(one: Destination, other: Destination) -> None:
+    checkpoint()
+    if _overwrites(one, other.stores()):
+        message = tr("Two outputs would overwrite each other: {} and {}")
+        raise QgsProcessingException(without_password(message.format(one.text, other.text)))
+
+
+def _check_inputs(destinations: Sequence[Destination], inputs: Inputs) -> None:
+    at_risk = [destination for destination in destinations if destination.stores()]
+    for name, origin in inputs.origins() if at_risk else ():
+        stores = list(origin.stores())
+        for destination in paced(at_risk):
+            if _overwrites(destination, stores):
+                message = tr("The output {} would overwrite the input “{}”. Choose another output.")
+                raise QgsProcessingException(
+                    message.format(without_password(destination.text), name)
+                )
 
 
 def _overwrites(destination: Destination, stores: Sequence[Store]) -> bool:

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 from itertools import repeat
 
-from qgis.core import QgsFeature, QgsFeatureSink, QgsProcessingException, QgsVectorLayer
+from osgeo import gdal
+from qgis.core import QgsFeature, QgsFeatureSink, QgsProcessingException
 
 from ...classic.pacing import checkpoint
 from ..common import gdal_errors
@@ -64,8 +65,16 @@ class Sink:
     def _is_cut_short(self, count: int) -> bool:
         if self._destination.driver not in _UNCHECKED_FORMATS:
             return False
-        written = QgsVectorLayer(self.uri, "", "ogr", QgsVectorLayer.LayerOptions(False))
-        return sum(1 for _ in written.getFeatures()) < count
+        # Through QGIS, the file would stay open in its pool of connections.
+        file = self.uri.split("|layername=")[0]
+        try:
+            dataset = gdal.OpenEx(file, gdal.OF_VECTOR)
+            if dataset is None:
+                return True
+            table = dataset.GetLayerByName(self._destination.table or "") or dataset.GetLayer(0)
+            return table is None or sum(1 for _ in table) < count
+        except RuntimeError:
+            return True
 
 
 def write_error(name: str, cause: str) -> QgsProcessingException:

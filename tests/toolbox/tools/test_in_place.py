@@ -53,6 +53,14 @@ def test_ids_are_kept_and_one_undo_restores_all(provider, tool):
     assert wkts(target) == before
 
 
+def test_erasing_in_place(provider):
+    target = layer(*LINES, None, kind="MultiLineString")
+    log = edit(provider, "eraseextent", target)
+    left = {feature.id(): feature.geometry().length() for feature in target.getFeatures()}
+    assert (left.keys(), left[3]) == ({2, 3, 4}, 5)
+    assert log.lines[-1] == "Features: 2 kept whole, 1 cut, 1 dropped."
+
+
 def test_only_selected_features_change(provider):
     target = layer(*LINES)
     target.selectByIds([3])
@@ -70,7 +78,7 @@ def test_in_a_single_part_layer_pieces_become_features(provider):
 def test_a_tool_is_offered_only_for_its_type_of_layer(provider):
     lines = layer(*LINES)
     offered = {tool.name() for tool in provider.algorithms() if tool.supportInPlaceEdit(lines)}
-    assert offered == {"cliptoextent", *LINE_TOOLS}
+    assert offered == {"cliptoextent", "eraseextent", *LINE_TOOLS}
 
 
 def test_a_mixed_layer_is_not_offered(provider, tmp_path):

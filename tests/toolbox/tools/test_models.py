@@ -75,3 +75,12 @@ def test_a_later_step_takes_the_list_of_clipped_layers(suffix):
             merge=("native:mergevectorlayers", {"LAYERS": ("clip", "OUTPUT_LAYERS")}),
         )
     assert [line.length for line in merged] == [5, 5]
+
+
+def test_erase_then_split_by_tiles():
+    band = layer(shapely.box(-30, -10, 30, 10), crs="EPSG:4326")
+    pieces = chain(
+        erase=("rectclip:eraseextent", {"INPUT": band, "EXTENT": "-40,-20,-20,20"}),
+        split=("rectclip:splitbytiles", {"INPUT": ("erase", "OUTPUT"), "ZOOM": 1}),
+    )
+    assert sorted(piece.area for piece in pieces) == [200, 200, 300, 300]

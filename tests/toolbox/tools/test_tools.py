@@ -39,15 +39,18 @@ LINE, POLYGON = "LINESTRING(5 5,15 5)", "POLYGON((5 5,15 5,15 8,5 5))"
 
 def test_public_names(provider):
     advanced = ["LINE_METHOD", "POLYGON_METHOD", "REPAIR"]
+    split = ["INPUT", "ADD_SHARE", "MODE", "FOLDER", "FORMAT", *advanced]
     expected = {
         "cliptoextent": ["INPUT", "EXTENT", *advanced],
-        **{tool: ["INPUT", "EXTENT"] for tool in LINE_TOOLS},
-        **{tool: ["INPUT", "EXTENT", "REPAIR"] for tool in POLYGON_TOOLS},
+        "eraseextent": ["INPUT", "EXTENT", *advanced],
+        **{tool: ["INPUT", "EXTENT", "STEPS"] for tool in LINE_TOOLS},
+        **{tool: ["INPUT", "EXTENT", "REPAIR", "STEPS"] for tool in POLYGON_TOOLS},
         "splitbygrid": [
-            *["INPUT", "EXTENT", "HSPACING", "VSPACING", "OVERLAP", "ADD_SHARE", "GRID"],
-            *advanced,
+            *["EXTENT", "HSPACING", "VSPACING", "OVERLAP", "GRID"],
+            *["CRS", "ALIGN", "ROWS", "COLUMNS", *split],
         ],
-        "splitbysheets": ["INPUT", "SHEETS", "OVERLAP", "ADD_SHARE", *advanced],
+        "splitbysheets": ["SHEETS", "OVERLAP", "NAME_FIELD", *split],
+        "splitbytiles": ["ZOOM", "EXTENT", "BUFFER", *split],
         "cliplayers": ["LAYERS", "EXTENT", "SAVE_STYLES", *advanced],
     }
     found = {t.name(): {p.name() for p in t.parameterDefinitions()} for t in provider.algorithms()}

@@ -1,4 +1,4 @@
-"""The base of the six tools that clip one layer to one extent, to a new layer or in place."""
+"""The base of the tools that clip one layer to one extent, to a new layer or in place."""
 
 from __future__ import annotations
 
@@ -17,13 +17,12 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ....classic.methods import FASTEST, Methods
+from ....classic.methods import Methods
 from ...clipping.geometry_types import output_type
 from ...clipping.layer_clipper import LayerClipper
 from ...common.text import tr
 from ...reading.layers.layer_types import is_mixed
 from ...reading.tile_plan import TilePlan
-from . import parameters
 from .run import Run
 from .tool import Tool, Values
 
@@ -40,6 +39,7 @@ class ExtentTool(Tool, QgsProcessingFeatureBasedAlgorithm):
     source_type: ClassVar[Any] = _SourceType.TypeVectorAnyGeometry
     # The one type of geometry that the tool takes, if it does not take all.
     geometry_type: ClassVar[Any] = None
+    erases: ClassVar[bool] = False
 
     def methods(self, run: Run) -> Methods:
         return run.arguments.chosen_methods()
@@ -49,7 +49,11 @@ class ExtentTool(Tool, QgsProcessingFeatureBasedAlgorithm):
         sink, schema = run.outputs.open_for(clipper)
         sink.write_all(map(schema.adapted, clipper.clipped_features()))
         run.note_result(sink.uri, clipper.source, schema.fields.names())
-        return {"OUTPUT": sink.uri, **clipper.tally.report(run.feedback)}
+        more = self.more_outputs(run, clipper)
+        return {"OUTPUT": sink.uri, **more, **clipper.tally.report(run.feedback)}
+
+    def more_outputs(self, run: Run, clipper: LayerClipper) -> Values:
+        return {}
 
     def initParameters(self, configuration: Values | None = None) -> None:
         self._is_in_place = bool(configuration and configuration.get("IN_PLACE"))
@@ -110,38 +114,5 @@ class ExtentTool(Tool, QgsProcessingFeatureBasedAlgorithm):
             message = tr("“{}” is a {} layer, which this tool does not take. Use Clip to extent.")
             kind = QgsWkbTypes.geometryDisplayString(found).lower()
             raise QgsProcessingException(message.format(source.name, kind))
-        return run.clipper(source, TilePlan.single(run.extent(source)), self.methods(run))
-
-
-class _NamedTool(ExtentTool):
-    method: ClassVar[str]
-
-    def tags(self) -> list[str]:
-        # Titles have a dash, but people type a hyphen.
-        return [*super().tags(), self.method.replace("_", "-")]
-
-
-class LineTool(_NamedTool):
-    section = ("lines", tr("Line algorithms"))
-    keywords = tr("line,polyline,segment")
-    source_type = _SourceType.TypeVectorLine
-    geometry_type = _GeometryType.LineGeometry
-
-    def declare(self) -> list[parameters.Parameter]:
-        return [parameters.extent()]
-
-    def methods(self, run: Run) -> Methods:
-        return Methods(self.method, FASTEST.polygon)
-
-
-class PolygonTool(_NamedTool):
-    section = ("polygons", tr("Polygon algorithms"))
-    keywords = tr("polygon,area,ring")
-    source_type = _SourceType.TypeVectorPolygon
-    geometry_type = _GeometryType.PolygonGeometry
-
-    def declare(self) -> list[parameters.Parameter]:
-        return [parameters.extent(), parameters.repair()]
-
-    def methods(self, run: Run) -> Methods:
-        return Methods(FASTEST.line, self.method)
+        plan = TilePlan.single(run.extent(source))
+        return run.clipper(source, plan, self.methods(run), self.erases)

@@ -25,38 +25,38 @@ METHOD_TITLES = {
 }
 
 
-def extent(optional: bool = False) -> Parameter:
-    parameter = QgsProcessingParameterExtent("EXTENT", tr("Extent"), optional=optional)
-    text = tr("The rectangle, in any CRS.")
-    return explained(parameter, text + (" " + tr("Left empty, the layer's.") if optional else ""))
+def extent(if_empty: str = "") -> Parameter:
+    """With a sentence on what it means when left empty, it is optional."""
+    parameter = QgsProcessingParameterExtent("EXTENT", tr("Extent"), optional=bool(if_empty))
+    text = tr(
+        "The rectangle, in any CRS. To cross 180°, draw it on a Pacific-centred map (EPSG:3832), "
+        "or in a script give west greater than east."
+    )
+    return explained(parameter, f"{text} {if_empty}".strip())
 
 
-def distance(name: str, title: str, default: float, units_of: str | None = None) -> Parameter:
-    """Without `units_of`, a plain number: QGIS can show the units of a layer, not of an extent."""
-    if units_of:
-        return QgsProcessingParameterDistance(name, title, default, units_of)
-    real = QgsProcessingParameterNumber.Type.Double
-    parameter = QgsProcessingParameterNumber(name, title, real, default)
+def distance(name: str, title: str, default: float, units_of: str) -> Parameter:
+    """`units_of` is the parameter, a layer or a CRS, whose unit the dialog shows."""
+    parameter = QgsProcessingParameterDistance(name, title, default, units_of)
     parameter.setMetadata({"widget_wrapper": {"decimals": DECIMALS}})
     return parameter
 
 
-def splitting(units_of: str | None = None) -> list[Parameter]:
-    overlap = distance("OVERLAP", tr("Overlap"), 0.0, units_of)
-    add_share = QgsProcessingParameterBoolean("ADD_SHARE", tr("Add each piece's share"), False)
-    return [
-        explained(overlap, tr("Widens every rectangle by this much on all sides.")),
-        explained(
-            add_share,
-            tr("Adds “share”: the piece's planar fraction of its source's area, length or points."),
-        ),
-    ]
+def count(name: str, title: str, default: int | None, least: int, most: int) -> Parameter:
+    """With no default, it is optional."""
+    whole = QgsProcessingParameterNumber.Type.Integer
+    return QgsProcessingParameterNumber(name, title, whole, default, default is None, least, most)
+
+
+def choice(name: str, title: str, options: list[str]) -> Parameter:
+    """The first is the default. It is optional, or a model saved without it would not run."""
+    return QgsProcessingParameterEnum(name, title, options, defaultValue=0, optional=True)
 
 
 def repair() -> Parameter:
     parameter = QgsProcessingParameterBoolean("REPAIR", tr("Repair invalid polygons"), False)
     text = tr("Makes every written polygon valid. Valid input gives valid output without it.")
-    return _advanced(explained(parameter, text))
+    return rare(explained(parameter, text))
 
 
 def advanced() -> list[Parameter]:
@@ -80,9 +80,9 @@ def _method(name: str, title: str, methods: tuple[str, ...], default: str) -> Pa
         "All give the same result on valid input. Automatic is the fastest: "
         "it clips many features at once."
     )
-    return _advanced(explained(parameter, text))
+    return rare(explained(parameter, text))
 
 
-def _advanced(parameter: Parameter) -> Parameter:
+def rare(parameter: Parameter) -> Parameter:
     parameter.setFlags(parameter.flags() | Parameter.Flag.FlagAdvanced)
     return parameter

@@ -13,9 +13,9 @@ from ...reading.extent import Extent
 from ...reading.inputs import Inputs
 from ...reading.layers.sources import Source
 from ...reading.tile_plan import TilePlan
-from ...writing.loading import Result
+from ...writing.display.loading import Result
+from ...writing.display.styling import Look
 from ...writing.outputs import Outputs
-from ...writing.styling import Look
 
 
 class Run:
@@ -35,11 +35,11 @@ class Run:
         return self.inputs.extent.resolved(source.crs)
 
     def clipper(
-        self, source: Source, plan: TilePlan, methods: Methods | None = None
+        self, source: Source, plan: TilePlan, methods: Methods | None = None, erases: bool = False
     ) -> LayerClipper:
         arguments = self.arguments
         methods = methods or arguments.chosen_methods()
-        options = Options(methods, arguments.flag("REPAIR"), arguments.flag("ADD_SHARE"))
+        options = Options(methods, arguments.flag("REPAIR"), arguments.flag("ADD_SHARE"), erases)
         return LayerClipper(source, plan, options, arguments.context, self.feedback)
 
     def note_result(self, uri: str, source: Source, fields: list[str]) -> None:

@@ -23,7 +23,7 @@ from ...reading.arguments import Arguments
 from ...reading.extent import check_extent
 from ...reading.inputs import Inputs
 from ...reading.values import is_given
-from ...writing.loading import Result, load, name_after
+from ...writing.display.loading import Result, load, name_after
 from .parameters import Parameter
 from .run import Run
 

@@ -18,7 +18,7 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ..common.text import tr
+from ...common.text import tr
 from .styling import Look, style_on_load
 
 _GeometryType = QgsWkbTypes.GeometryType

@@ -1,0 +1,37 @@
+"""Takes from a shape what a clip would keep of it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Callable
+
+from ...classic.methods import Methods
+from ...classic.window import Window
+from ..shapes.flat import FlatShape
+from ..shapes.shape import Kind, Part
+from ..tiles.tiling import Key, ShapeSplitter
+from .lines import rest_of
+from .polygons import outside
+
+
+class Eraser:
+    """A shape splitter with one tile: all that `clip` leaves. Polygons go to their own function."""
+
+    def __init__(
+        self, clip: ShapeSplitter, erase_polygons: Callable[[FlatShape], list[Part]]
+    ) -> None:
+        self._clip = clip
+        self._erase_polygons = erase_polygons
+
+    def __call__(self, flat: FlatShape) -> Iterator[tuple[Key, list[Part]]]:
+        is_polygon = flat.shape.kind == Kind.POLYGON
+        if parts := self._erase_polygons(flat) if is_polygon else rest_of(flat, self._clip):
+            yield 0, parts
+
+
+def outside_all(flat: FlatShape, windows: Sequence[Window], methods: Methods) -> list[Part]:
+    """For polygons, and the copies of a window on either side of the antimeridian."""
+    parts = outside(flat, windows[0], methods.clip_ring)
+    if not (parts and windows[1:]):
+        return parts
+    return outside_all(FlatShape(flat.shape.with_parts(parts)), windows[1:], methods)

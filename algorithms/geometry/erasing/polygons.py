@@ -1,0 +1,158 @@
+"""The rest of polygons: cut each ring as the clip does, and join its outer chains instead."""
+
+from __future__ import annotations
+
+from collections import Counter
+from contextlib import suppress
+from itertools import filterfalse, groupby
+from typing import NamedTuple
+
+import numpy as np
+
+from ...classic.pacing import paced
+from ...classic.vertex import RingClipper, Vertex
+from ...classic.window import Window, X, Y
+from ..shapes.boxes import Boxes
+from ..shapes.flat import FlatShape
+from ..shapes.rings import ANTICLOCKWISE, CLOCKWISE, direction
+from ..shapes.shape import Array, Part
+from ..stepwise.nest import nest
+from ..stepwise.refill import Refill
+from ..stepwise.thin import ThinPath, thin
+from ..stepwise.touches import Touches
+from ..stepwise.untangle import Chain, TangledError
+from .outline import Surround, bridged, corners_of, noded
+
+
+def outside(flat: FlatShape, window: Window, clip_ring: RingClipper) -> list[Part]:
+    """Parts that at most touch the window come back as the same objects."""
+    parts, frame = flat.shape.parts, Boxes.of_windows([window])
+    boxes = flat.boxes.merged(np.array(flat.first_path[:-1]))
+    is_within = frame.contain(boxes)
+    rests = [[] if within else [part] for part, within in zip(parts, is_within.tolist())]
+    if near := (frame.meet(boxes) & ~is_within).nonzero()[0].tolist():
+        if len(near) < len(parts):
+            flat = FlatShape(flat.shape.with_parts([parts[number] for number in near]))
+        for number, rest in zip(near, _PolygonEraser(flat, window, clip_ring).rests()):
+            rests[number] = rest
+    return [part for rest in rests for part in rest]
+
+
+class _Ring(NamedTuple):
+    """Its vertices are thinned, with the cuts among them, and have the polygon on their right."""
+
+    number: int
+    vertices: list[Vertex]
+
+
+class _PolygonEraser:
+    def __init__(self, flat: FlatShape, window: Window, clip_ring: RingClipper) -> None:
+        self._flat, self._window, self._clip_ring = flat, window, clip_ring
+        crossing = flat.edges_meeting(np.array(window[X::2]), np.array(window[Y::2]))
+        self._touches = Touches(flat, crossing)
+        self._thinned, runs = thin(flat, crossing, self._touches.needed())
+        self._refill = Refill(flat.rows, flat.shape, runs)
+        self._part_of: list[int] = flat.part_of.tolist()
+        self._shells = set(flat.first_path)
+        self._directions: dict[int, int] = {}
+
+    def rests(self) -> list[list[Part]]:
+        """Return what is left of each part."""
+        by_part = groupby(paced(self._thinned), lambda ring: self._part_of[ring.number])
+        cut = {part: list(map(self._noded, rings)) for part, rings in by_part}
+        rests = [[part] for part in self._flat.shape.parts]
+        cut = {part: rings for part, rings in cut.items() if not self._surround(rings).is_apart}
+        if fused := self._sharing_a_cut(cut):
+            with suppress(TangledError):
+                joined = self._untangled([ring for part in fused for ring in cut[part]])
+                for part in fused:
+                    rests[part] = joined if part == fused[0] else []
+                    del cut[part]
+        for part, rings in paced(cut.items()):
+            try:
+                rests[part] = self._untangled(rings)
+            except TangledError:
+                rests[part] = self._bridged(rings)
+        return rests
+
+    def _noded(self, ring: ThinPath) -> _Ring:
+        number, vertices = ring
+        if len(vertices) <= 2:  # It meets no border's line, and its direction does not matter.
+            return _Ring(number, vertices)
+        clockwise = vertices if self._direction(number) == CLOCKWISE else vertices[::-1]
+        with_cuts = noded(clockwise, self._clip_ring(clockwise, self._window), self._window)
+        return _Ring(number, with_cuts if number in self._shells else with_cuts[::-1])
+
+    def _surround(self, rings: list[_Ring]) -> Surround:
+        surround = Surround(self._window)
+        for _, vertices in paced(rings):
+            surround.add_noded(vertices)
+        return surround
+
+    def _sharing_a_cut(self, cut: dict[int, list[_Ring]]) -> list[int]:
+        """Rounding can close the gap between two parts, and so join them."""
+        places = {
+            part: {v.place: v.cut is not None for _, vertices in rings for v in vertices}
+            for part, rings in cut.items()
+        }
+        counts = Counter(place for own in places.values() for place in own)
+        shared = {
+            p for own in places.values() for p, is_cut in own.items() if is_cut and counts[p] > 1
+        }
+        return [part for part, own in places.items() if shared & own.keys()]
+
+    def _untangled(self, rings: list[_Ring]) -> list[Part]:
+        surround = Surround(self._window)
+        chains: list[Chain] = []
+        shells: list[Array] = []
+        islands: list[Array] = []
+        holes: list[Array] = []
+        for number, vertices in paced(rings):
+            own = surround.add_noded(vertices)
+            if own and number not in self._touches.rings and self._is_clear(vertices):
+                (islands if number in self._shells else holes).append(self._flat.arrays[number])
+            else:
+                chains += (piece for chain in own for piece in self._touches.split(chain))
+
+        shell, chains = rings[0].number, list(filterfalse(self._refill.is_spike, paced(chains)))
+        for vertices, along_border in paced(surround.loops_with(chains)):
+            rows = self._refill(vertices, self._part_of[shell])
+            turning = direction(rows)
+            if not turning:
+                raise TangledError
+            wanted = self._direction(shell) * (1 if turning == CLOCKWISE else -1)
+            if turning != CLOCKWISE and not along_border:
+                ring = self._ring_of(vertices[0])
+                wanted = wanted if ring in self._shells else self._direction(ring)
+            kind = holes if turning != CLOCKWISE else shells if along_border else islands
+            kind.append(rows[:: turning * wanted])
+        junctions = {chain[0].place for chain in chains} | surround.stops.keys()
+        return nest(shells, islands, holes, junctions)
+
+    def _bridged(self, rings: list[_Ring]) -> list[Part]:
+        """Fill the right points by the even-odd rule, however tangled the rings are."""
+        closed = []
+        for number, vertices in paced(rings):
+            if chains := Surround(self._window).add_noded(vertices):
+                is_turned = (number in self._shells) != (self._direction(number) == CLOCKWISE)
+                ring = vertices if self._is_clear(vertices) else bridged(chains, self._window)
+                is_turned &= len(vertices) > 2
+                closed.append(_Ring(number, ring[::-1] if is_turned else ring))
+        if not self._surround(closed).is_apart:  # The bridges go round the window.
+            corners = corners_of(self._window)
+            closed.append(_Ring(-1, [*corners, corners[0]]))
+        part = self._part_of[rings[0].number]
+        arrays = [rows for _, vertices in closed if len(rows := self._refill(vertices, part)) > 3]
+        return [arrays] if arrays else []
+
+    def _is_clear(self, vertices: list[Vertex]) -> bool:
+        return all(self._window.region(vertex.x, vertex.y) for vertex in vertices)
+
+    def _ring_of(self, vertex: Vertex) -> int:
+        number = vertex.cut.start.number if vertex.cut else vertex.number
+        return int(self._flat.path_of(np.array(number)))
+
+    def _direction(self, ring: int) -> int:
+        if ring not in self._directions:
+            self._directions[ring] = direction(self._flat.arrays[ring]) or ANTICLOCKWISE
+        return self._directions[ring]

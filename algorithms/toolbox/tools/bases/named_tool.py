@@ -1,0 +1,76 @@
+"""The bases of the five tools that run one algorithm each."""
+
+from __future__ import annotations
+
+from typing import ClassVar
+
+from qgis.core import QgsProcessing, QgsProcessingContext, QgsProcessingFeedback, QgsWkbTypes
+
+from ....classic.methods import FASTEST, Methods
+from ....geometry.shapes.shape import Kind
+from ...clipping.layer_clipper import LayerClipper
+from ...common.text import tr
+from ...writing.display.step_style import step_style
+from ...writing.display.styling import Look, style_on_load
+from . import parameters, steps
+from .extent_tool import ExtentTool
+from .run import Run
+from .tool import Values
+
+_GeometryType = QgsWkbTypes.GeometryType
+_SourceType = QgsProcessing.SourceType
+
+
+class _NamedTool(ExtentTool):
+    method: ClassVar[str]
+    kind: ClassVar[Kind]
+
+    def initAlgorithm(self, configuration: Values | None = None) -> None:
+        super().initAlgorithm(configuration or {})
+        if not self._is_in_place:
+            self.addParameter(steps.parameter())
+
+    def more_outputs(self, run: Run, clipper: LayerClipper) -> Values:
+        if not run.arguments.is_given("STEPS"):
+            return {}
+        extent = run.extent(clipper.source)
+        return {"STEPS": steps.write(run, clipper, extent, self.methods(run), self.kind)}
+
+    def postProcessAlgorithm(
+        self, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> Values:
+        outputs = super().postProcessAlgorithm(context, feedback)
+        if context.willLoadLayerOnCompletion(uri := outputs.get("STEPS", "")):
+            look = Look(step_style(), _GeometryType.PointGeometry, [])
+            style_on_load(context.layerToLoadOnCompletionDetails(uri), look)
+        return outputs
+
+    def tags(self) -> list[str]:
+        # Titles have a dash, but people type a hyphen.
+        return [*super().tags(), self.method.replace("_", "-")]
+
+
+class LineTool(_NamedTool):
+    section = ("lines", tr("Line algorithms"))
+    keywords = tr("line,polyline,segment")
+    source_type = _SourceType.TypeVectorLine
+    geometry_type, kind = _GeometryType.LineGeometry, Kind.LINE
+
+    def declare(self) -> list[parameters.Parameter]:
+        return [parameters.extent()]
+
+    def methods(self, run: Run) -> Methods:
+        return Methods(self.method, FASTEST.polygon)
+
+
+class PolygonTool(_NamedTool):
+    section = ("polygons", tr("Polygon algorithms"))
+    keywords = tr("polygon,area,ring")
+    source_type = _SourceType.TypeVectorPolygon
+    geometry_type, kind = _GeometryType.PolygonGeometry, Kind.POLYGON
+
+    def declare(self) -> list[parameters.Parameter]:
+        return [parameters.extent(), parameters.repair()]
+
+    def methods(self, run: Run) -> Methods:
+        return Methods(FASTEST.line, self.method)

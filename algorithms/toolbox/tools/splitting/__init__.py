@@ -1,0 +1,1 @@
+"""What the three split tools are built from. May import bases and below."""

@@ -1,0 +1,100 @@
+"""The grid of Split by grid, from its extent, CRS, spacing or counts, and alignment."""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+
+from qgis.core import QgsProcessingException, QgsUnitTypes
+
+from ....classic.window import Window, X, Y
+from ....geometry.tiles.decimals import as_typed, decimal_sum
+from ....geometry.tiles.grid import Grid, Spacing, aligned, with_room_for_a_cell
+from ...common.text import crs_name, tr
+from ...crs.bounds import box_in
+from ...reading.extent import Extent
+from ...reading.layers.layer_bounds import measured_bounds
+from ...reading.layers.sources import Source
+from ...reading.tile_plan import TilePlan
+from ..bases.run import Run
+
+DEFAULT_SPACING = 1.0
+
+_NAMES = {X: ("HSPACING", "COLUMNS"), Y: ("VSPACING", "ROWS")}
+# Of a layer's size: room for its outline to bulge between the points that were transformed.
+_BULGE = 1e-5
+
+
+def grid_plan(run: Run, source: Source) -> TilePlan:
+    """Lay the grid out, and say in the log what it is."""
+    overlap = run.arguments.distance("OVERLAP", may_be_zero=True)
+    extent = _extent(run, source)
+    spacing: Spacing = _step(run, extent.window, X), _step(run, extent.window, Y)
+    fitted = aligned if run.arguments.flag("ALIGN") else with_room_for_a_cell
+    window = fitted(extent.window, spacing)
+    if window.xmax != extent.window.xmax and extent.east is not None:
+        extent = extent._replace(east=decimal_sum(window.xmax, -360))
+    extent = extent._replace(window=window)
+    try:
+        grid = Grid(window, spacing, overlap)
+    except ValueError:
+        message = tr("The spacing is finer than these coordinates can express. {}")
+        raise QgsProcessingException(message.format(units_hint(extent))) from None
+
+    message = tr(
+        "Cells of {:.12g} × {:.12g} {} in {}: {:,} column(s) × {:,} row(s) = {:,} cell(s)."
+    )
+    counts = grid.x.count, grid.y.count, grid.size
+    run.feedback.pushInfo(
+        message.format(*map(float, spacing), _unit(extent), crs_name(extent.crs), *counts)
+    )
+    if extent.crs.isGeographic() and min(spacing) > 360:
+        message = tr("One cell is larger than the world. {}")
+        run.feedback.pushWarning(message.format(units_hint(extent)))
+    return TilePlan(
+        extent, lambda x, y: grid if x is y is float else Grid(window, spacing, overlap, (x, y))
+    )
+
+
+def units_hint(extent: Extent) -> str:
+    return tr(
+        "The spacing is in the units of the grid's CRS ({}). The usual cause is a mix-up, such "
+        "as metres typed for a layer in degrees, or degrees for a layer in metres."
+    ).format(_unit(extent))
+
+
+def _unit(extent: Extent) -> str:
+    is_known = extent.crs.isValid()
+    return QgsUnitTypes.toString(extent.crs.mapUnits()) if is_known else tr("map units")
+
+
+def _extent(run: Run, source: Source) -> Extent:
+    crs, context = run.inputs.crs, run.arguments.context.transformContext()
+    if run.inputs.extent:
+        extent = run.inputs.extent.resolved(crs or source.crs)
+        return box_in(crs, extent, context) if crs else extent
+    bounds = measured_bounds(source)
+    if not (crs and bounds and source.crs.isValid()) or crs == source.crs:
+        return Extent(bounds or Window(0, 0, 0, 0), crs or source.crs)
+    roomy = bounds.widened(_BULGE * bounds.size + 1e-9 * max(map(abs, bounds)))
+    if source.crs.isGeographic() and bounds.xmin >= -180 and bounds.xmax <= 180:
+        roomy = roomy._replace(xmin=max(roomy.xmin, -180), xmax=min(roomy.xmax, 180))
+    return box_in(crs, Extent(roomy, source.crs), context)
+
+
+def _step(run: Run, window: Window, axis: int) -> float | Fraction:
+    """A dialog always sends a spacing, so its default does not contradict a count."""
+    arguments, (spacing_name, count_name) = run.arguments, _NAMES[axis]
+    spacing, count = arguments.distance(spacing_name), arguments.count(count_name)
+    if count is None:
+        return spacing
+    step = (as_typed(window[axis + 2]) - as_typed(window[axis])) / count
+    if arguments.flag("ALIGN"):
+        message = tr("{} divides the extent as it is, while ALIGN would grow it. Give only one.")
+    elif spacing != DEFAULT_SPACING and not math.isclose(spacing, step):
+        message = tr("{} and {} contradict each other. Give only one.")
+    elif not step:
+        message = tr("{} cannot divide a layer with no width or no height. Give an extent.")
+    else:
+        return step
+    raise QgsProcessingException(message.format(count_name, spacing_name))

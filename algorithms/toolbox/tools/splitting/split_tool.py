@@ -1,0 +1,77 @@
+"""The base of the tools that give each feature to many rectangles."""
+
+from __future__ import annotations
+
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingAlgorithm,
+    QgsProcessingException,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterFolderDestination,
+)
+
+from ...common.text import tr
+from ..bases import parameters
+from ..bases.parameters import Parameter, explained, rare
+from ..bases.run import Run
+from ..bases.tool import Tool, Values
+from .piece_writer import FORMATS
+
+
+class SplitTool(Tool, QgsProcessingAlgorithm):
+    done = tr("split")
+
+    def split(self, run: Run) -> Values:
+        raise NotImplementedError
+
+    def initAlgorithm(self, configuration: Values | None = None) -> None:
+        any_geometry = [QgsProcessing.SourceType.TypeVectorAnyGeometry]
+        self.addParameter(
+            QgsProcessingParameterFeatureSource("INPUT", tr("Input layer"), any_geometry)
+        )
+        self.add_declared()
+
+    def execute(self, run: Run) -> Values:
+        if not (run.arguments.is_given("OUTPUT") or run.arguments.is_given("FOLDER")):
+            raise QgsProcessingException(
+                tr("Give an output layer (OUTPUT), a folder (FOLDER) or both")
+            )
+        return self.split(run)
+
+
+def overlap(units_of: str) -> Parameter:
+    parameter = parameters.distance("OVERLAP", tr("Overlap"), 0.0, units_of)
+    return explained(parameter, tr("Widens every rectangle by this much on all sides."))
+
+
+def common(file_names: str) -> list[Parameter]:
+    """What follows a split tool's own parameters. `file_names` says how its files are named."""
+    modes = [
+        tr("Cut it into pieces"),
+        tr("Keep it whole, in every rectangle that gets a piece"),
+        tr("Keep it whole, in the rectangle with the largest share"),
+    ]
+    mode = parameters.choice("MODE", tr("Where a feature crosses a border"), modes)
+    share = QgsProcessingParameterBoolean(
+        "ADD_SHARE", tr("Add each piece's share of its feature's area or length"), False
+    )
+    file_format = parameters.choice(
+        "FORMAT", tr("Format of the files in the folder"), list(FORMATS)
+    )
+    any_geometry = QgsProcessing.SourceType.TypeVectorAnyGeometry
+    pieces = QgsProcessingParameterFeatureSink(
+        "OUTPUT", tr("Pieces"), any_geometry, None, True, True
+    )
+    folder = QgsProcessingParameterFolderDestination(
+        "FOLDER", tr("Folder, for a file for each rectangle"), None, True, False
+    )
+    return [
+        explained(mode, tr("Between equal shares, the rectangle below or to the right wins.")),
+        explained(share, tr("Adds “share”: the planar fraction that lies in the rectangle.")),
+        rare(file_format),
+        *parameters.advanced(),
+        explained(pieces, tr("It can be skipped if a folder is given.")),
+        explained(folder, file_names),
+    ]

@@ -1,0 +1,162 @@
+"""`rectclip.erase`: with the clip, it gives back the source."""
+
+import math
+import random
+
+import numpy as np
+import pytest
+import shapely
+from hypothesis import given, strategies as st
+
+import rectclip
+import strategies as lattice
+from cases import HARD_CASES
+from layers import from_shapely, shapes, to_shapely, world
+from reference import canonical, fills, polygonal, probes
+
+WINDOW = (0, 0, 10, 10)
+
+
+def places(geometry):
+    return set(map(tuple, shapely.get_coordinates(geometry).tolist()))
+
+
+def assert_is_difference(source, window):
+    rest, frame = rectclip.erase(source, window), shapely.box(*window)
+    kept, said = rectclip.clip(source, window), (shapely.to_wkt(source, -1), window)
+    assert rest.is_valid, (shapely.is_valid_reason(rest), said)
+    scale = max(map(abs, window))
+    difference = shapely.symmetric_difference(
+        rest, polygonal(source - frame), grid_size=1e-13 * scale
+    )
+    assert difference.area <= 1e-12 * scale * source.length, said
+    assert rest.area + kept.area == pytest.approx(source.area, abs=1e-14 * scale * source.length)
+    # No seam leaves a vertex of its own, and no vertex outside is lost.
+    new = shapely.points(np.reshape(list(places(rest) - places(source)), (-1, 2)))
+    assert shapely.intersects(new, frame.boundary).all(), said
+    own = shapely.get_coordinates(source)
+    assert places(
+        shapely.points(own[shapely.distance(shapely.points(own), frame) > 1e-14])
+    ) <= places(rest)
+    return rest, kept
+
+
+@given(lattice.valid_polygons | lattice.pixel_polygons, lattice.windows, st.sampled_from([1, 0.1]))
+def test_polygons_that_touch_the_border_and_themselves(polygon, window, scale):
+    polygon, window = lattice.scaled(polygon, window, scale)
+    if polygon.is_valid:
+        assert_is_difference(polygon, window)
+
+
+def test_windows_off_the_lattice_and_a_hair_off_it():
+    chance = random.Random(3)
+    for _ in range(1500):
+        polygon = lattice.random_valid_polygon(chance)
+        (west, east), (south, north) = (sorted(chance.sample(range(9), 2)) for _ in "xy")
+        offsets = [0, 0.5, 1 / 3, 4e-16, -4e-16]
+        assert_is_difference(
+            polygon, [v + chance.choice(offsets) for v in (west, south, east, north)]
+        )
+
+
+@pytest.mark.parametrize("case", [c for c, (_, text, _) in HARD_CASES.items() if "POLY" in text])
+def test_hard_cases(case):
+    window, text, _ = HARD_CASES[case]
+    source = shapely.from_wkt(text)
+    if source.is_valid:
+        assert_is_difference(source, window)
+    else:
+        assert_keeps_its_fill(source, window)
+
+
+def assert_keeps_its_fill(source, window):
+    rest, (west, south, east, north) = rectclip.erase(source, window), window
+    for x, y in probes(source.envelope.buffer(1).bounds, 12):
+        is_outside = not (west <= x <= east and south <= y <= north)
+        assert fills(rest, (x, y)) == (is_outside and fills(source, (x, y))), (source.wkt, window)
+
+
+@given(lattice.any_polygons, lattice.windows)
+def test_an_invalid_polygon_keeps_its_fill(polygon, window):
+    assert_keeps_its_fill(polygon, window)
+
+
+def test_the_world_is_cut_at_the_clips_points():
+    window = (-10.3, 35.1, 30.7, 65.2)
+    frame, cuts = shapely.box(*window), 0
+    for source in (
+        shape for shape in shapes(world()) if shape.is_valid and shape.intersects(frame)
+    ):
+        rest, kept = assert_is_difference(source, window)
+        assert places(rest) - places(source) == places(kept) - places(source)
+        cuts += len(places(rest) - places(source))
+    assert cuts > 30
+
+
+@pytest.mark.parametrize("step", [1, -1])
+def test_a_window_within_a_polygon_leaves_one_hole(step):
+    ring = [(x, y, x + 2 * y) for x, y in [(-5, -5), (15, -5), (15, 15), (-5, 15)][::step]]
+    rest = rectclip.erase(shapely.Polygon(ring), WINDOW)
+    (hole,) = rest.interiors
+    assert (list(rest.exterior.coords)[:-1], hole.is_ccw) == (ring, step == -1)
+    corners = np.array(sorted(hole.coords[:-1]))
+    assert corners == pytest.approx(np.array([(0, 0, 0), (0, 10, 20), (10, 0, 10), (10, 10, 30)]))
+
+
+@given(lattice.valid_polygons, lattice.windows)
+def test_shells_keep_their_direction(polygon, window):
+    for is_clockwise in True, False:
+        rest = rectclip.erase(shapely.orient_polygons(polygon, exterior_cw=is_clockwise), window)
+        assert rest.equals_exact(shapely.orient_polygons(rest, exterior_cw=is_clockwise), 0)
+
+
+@given(lattice.lines, lattice.windows, st.sampled_from([1, 0.1]))
+def test_a_line_and_its_clip_make_up_the_source(line, window, scale):
+    line, window = lattice.scaled(line, window, scale)
+    lengths = np.hypot(*np.diff(line.coords, axis=0, prepend=[line.coords[0]]).T).cumsum()
+    line = shapely.LineString(np.column_stack([line.coords, lengths]))
+    rest, kept = (shapely.get_parts(f(line, window)) for f in (rectclip.erase, rectclip.clip))
+    rest, kept = ([part for part in parts if not part.is_empty] for parts in (rest, kept))
+    assert rest == sorted(rest, key=lambda part: part.coords[0][2])
+    parts = sorted(rest + kept, key=lambda part: part.coords[0][2])
+    assert sum(part.length for part in parts) == pytest.approx(line.length)
+    assert all(a.coords[-1][:2] == b.coords[0][:2] for a, b in zip(parts, parts[1:]))
+    assert all(rectclip.clip(part, window).length < 1e-15 for part in rest)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("POINT(10 10)", "POINT EMPTY"),
+        ("POINT(11 10)", "POINT(11 10)"),
+        ("MULTIPOINT M(0 5 1,-1 5 2,3 3 3)", "MULTIPOINT M(-1 5 2)"),
+        ("LINESTRING(-5 10,15 10)", "MULTILINESTRING((-5 10,0 10),(10 10,15 10))"),
+        ("LINESTRING(-1 4,0 5,-1 6)", "LINESTRING(-1 4,0 5,-1 6)"),
+        ("LINESTRING ZM(5 5 0 0,15 5 2 10)", "LINESTRING ZM(10 5 1 5,15 5 2 10)"),
+        ("POLYGON((10 0,20 0,20 9,10 9,10 0))", "POLYGON((10 0,20 0,20 9,10 9,10 0))"),
+        ("POLYGON((0 0,10 0,10 10,0 10,0 0))", "POLYGON EMPTY"),
+        ("POLYGON M((5 5 0,15 5 10,5 7 20,5 5 0))", "POLYGON M((10 5 5,15 5 10,10 6 15,10 5 5))"),
+        (
+            "GEOMETRYCOLLECTION(POINT(1 1),LINESTRING(5 5,15 5))",
+            "GEOMETRYCOLLECTION(LINESTRING(10 5,15 5))",
+        ),
+    ],
+)
+def test_each_type_in_each_form(text, expected):
+    source, wanted = shapely.from_wkt([text, expected])
+    results = [
+        rectclip.erase(source, WINDOW),
+        shapely.from_wkb(rectclip.erase(source.wkb, WINDOW)),
+        to_shapely(rectclip.erase(from_shapely(source), WINDOW)),
+        *rectclip.erase([source] * 20, WINDOW),
+    ]
+    assert {str((r.geom_type, canonical(r))) for r in results} == {
+        str((wanted.geom_type, canonical(wanted)))
+    }
+
+
+def test_a_cut_a_hair_from_a_late_vertex():
+    """There, the cut's own number is rounded to the vertex's."""
+    inside = math.nextafter(10, 0)
+    line = shapely.LineString([*[(30 + n, 5) for n in range(5000, 0, -1)], (inside, 5), (5, 5)])
+    assert list(rectclip.erase(line, WINDOW).coords)[-2:] == [(31, 5), (10, 5)]
