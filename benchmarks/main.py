@@ -27,6 +27,7 @@ _SECTIONS = {
     "named": tools.named,
     "crs": tools.other_crs,
     "grid": tools.grid,
+    "erase": tools.erase,
     "api": functions.api,
     "frames": functions.frames,
     "dask": functions.dask,

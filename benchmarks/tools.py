@@ -86,6 +86,26 @@ def grid() -> None:
     table("Split by grid: the world", heads, rows)
 
 
+def erase() -> None:
+    def race_on(job: Job) -> dict[str, float]:
+        source = runs.layer(job.layer)
+        extent = runs.extent(job.window, source.crs().authid())
+        frame = runs.tool("native:extenttolayer", INPUT=extent)
+        contenders = {
+            "ours": partial(runs.tool, "rectclip:eraseextent", INPUT=source, EXTENT=extent),
+            "built-in": partial(runs.tool, "native:difference", INPUT=source, OVERLAY=frame),
+        }
+        return race(contenders, runs.size, _AGREEMENT)
+
+    def rows() -> Rows:
+        town_jobs = [Job(name, HALF_THE_TOWN) for name in ("roads", "parcels")]
+        for job in *town_jobs, *(Job(name, WINDOWS[name]) for name in ("countries", "eurasia")):
+            given, shifted = race_on(job), race_on(job.shifted())
+            yield job.layer, given["ours"], lead(given), lead(shifted)
+
+    table("Erase extent", ("Layer", "RectClip, s", "Lead", "Shifted"), rows())
+
+
 def other_crs() -> None:
     rows = (
         (name, *measured(Job(name, _EUROPE_IN_3035, crs="EPSG:3035")).cells()) for name in WINDOWS

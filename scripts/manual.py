@@ -7,6 +7,7 @@ from pathlib import Path
 from qgis.core import QgsApplication, QgsProcessingAlgorithm, QgsProcessingParameterDefinition
 
 import pictures
+import step_map
 from rectclip.algorithms.toolbox.provider import TOOLS
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
@@ -53,6 +54,8 @@ def _row(parameter: QgsProcessingParameterDefinition) -> str:
 
 
 if __name__ == "__main__":
-    application = QgsApplication([], False)
+    application = QgsApplication([], True)
+    application.initQgis()
     (DOCS / "tools.md").write_text(tools_page(), encoding="utf-8")
     pictures.algorithms(DOCS / "images")
+    step_map.draw(DOCS / "images" / "steps.png")

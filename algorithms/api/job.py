@@ -19,8 +19,9 @@ from ..geometry.batch.settle import HandOver, Settled, handing_over
 from ..geometry.shapes.boxes import Boxes
 from ..geometry.shapes.shape import Change, Geometry, Indices, Mask, Shape
 from ..geometry.shapes.wkb import Parsed
-from ..geometry.small import UnsureError, clip_small
 from ..geometry.split import handed_over
+from ..geometry.stepwise.passage import UnsureError
+from ..geometry.stepwise.small import clip_small
 from ..geometry.stepwise.splitter import StepwiseSplitter
 from ..geometry.tiles.sheets import Sheets
 from ..geometry.tiles.tiling import Key, Tiling

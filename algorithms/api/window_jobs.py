@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,11 +10,10 @@ import numpy as np
 from ..classic.methods import FASTEST, LINE_METHODS, POLYGON_METHODS, Methods
 from ..classic.window import Window
 from ..geometry.batch.settle import HandOver, Settled, handing_over
-from ..geometry.erasing.eraser import Eraser, outside_all
+from ..geometry.erasing.eraser import straight_eraser
 from ..geometry.shapes.boxes import Boxes
 from ..geometry.shapes.shape import Collection, Geometry, Kind, Mask, shapes_in
 from ..geometry.split import split
-from ..geometry.stepwise.splitter import StepwiseSplitter
 from ..geometry.tiles.tiling import Key
 from ..geometry.triage import Verdict, inverted
 from . import frames
@@ -129,6 +127,4 @@ class Erase(Clip):
     def _split(self, source: Geometry, wanted: HandOver) -> Iterable[tuple[Key, Geometry]]:
         if not any(shape.parts for shape in shapes_in(source)):
             return [(0, source)]
-        polygons = partial(outside_all, windows=[self._window], methods=self._methods)
-        eraser = Eraser(StepwiseSplitter(self._tilings(), self._methods), polygons)
-        return split(source, eraser, self._changes)
+        return split(source, straight_eraser(self._tilings(), self._methods), self._changes)

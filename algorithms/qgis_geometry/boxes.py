@@ -42,12 +42,20 @@ def sound_boxes(geometries: Sequence[QgsGeometry], layer_type: Any = None) -> tu
     for number in (sizes == 0).nonzero()[0].tolist():  # It may yet be a single vertex.
         sizes[number] = _size(geometries[number])
 
+    boxes = plain_boxes(geometries)
+    for bounds in boxes:
+        bounds[:, ~((sizes > 0) & (sizes < inf))] = np.nan
+    return boxes, is_polygon
+
+
+def plain_boxes(geometries: Sequence[QgsGeometry]) -> Boxes:
+    """QGIS's own, or NaN if not finite. That of an empty geometry means nothing."""
     sides: list[float] = []
     for box in map(QgsGeometry.boundingBox, geometries):
         sides += box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum()
-    rows = np.array(sides).reshape(count, 4).T.copy()
-    rows[:, ~((sizes > 0) & (sizes < inf) & np.isfinite(rows).all(axis=0))] = np.nan
-    return Boxes(rows[:2], rows[2:]), is_polygon
+    rows = np.array(sides).reshape(-1, 4).T.copy()
+    rows[:, ~np.isfinite(rows).all(axis=0)] = np.nan
+    return Boxes(rows[:2], rows[2:])
 
 
 def sound_box(geometry: QgsGeometry) -> Box | None:

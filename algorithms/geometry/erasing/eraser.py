@@ -3,15 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from functools import partial
 from typing import Callable
 
 from ...classic.methods import Methods
 from ...classic.window import Window
 from ..shapes.flat import FlatShape
 from ..shapes.shape import Kind, Part
-from ..tiles.tiling import Key, ShapeSplitter
+from ..stepwise.passage import UnsureError
+from ..stepwise.small import clip_small
+from ..stepwise.splitter import StepwiseSplitter
+from ..tiles.tiling import Key, ShapeSplitter, Tiling
 from .lines import rest_of
 from .polygons import outside
+from .small import erase_small
 
 
 class Eraser:
@@ -29,9 +35,24 @@ class Eraser:
             yield 0, parts
 
 
-def outside_all(flat: FlatShape, windows: Sequence[Window], methods: Methods) -> list[Part]:
-    """For polygons, and the copies of a window on either side of the antimeridian."""
-    parts = outside(flat, windows[0], methods.clip_ring)
+def straight_eraser(tilings: Sequence[Tiling], methods: Methods) -> Eraser:
+    """For a window, or its copies on either side of the antimeridian."""
+    windows, stepwise = [tiling.window for tiling in tilings], StepwiseSplitter(tilings, methods)
+
+    def clip(flat: FlatShape) -> Iterator[tuple[Key, list[Part]]]:
+        if len(windows) == 1:
+            with suppress(UnsureError):
+                return iter([(0, clip_small(flat.shape, windows[0], methods).parts)])
+        return stepwise(flat)
+
+    return Eraser(clip, partial(_outside_all, windows=windows, methods=methods))
+
+
+def _outside_all(flat: FlatShape, windows: Sequence[Window], methods: Methods) -> list[Part]:
+    try:
+        parts = erase_small(flat.shape, windows[0], methods.clip_ring)
+    except UnsureError:
+        parts = outside(flat, windows[0], methods.clip_ring)
     if not (parts and windows[1:]):
         return parts
-    return outside_all(FlatShape(flat.shape.with_parts(parts)), windows[1:], methods)
+    return _outside_all(FlatShape(flat.shape.with_parts(parts)), windows[1:], methods)

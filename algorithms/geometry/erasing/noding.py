@@ -9,7 +9,7 @@ from ..shapes.flat import FlatShape
 from ..shapes.ranges import joined
 from ..shapes.shape import Array, Part, Shape
 
-# As a fraction of the coordinates. A curved cut has been rounded once for each division of its edge.
+# As a fraction of the coordinates. A curved cut was rounded at each division of its edge.
 _NEAR = 1e-14
 
 

@@ -2,28 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
+from qgis.core import QgsGeometry
 
 from ...classic.methods import Methods
+from ...classic.window import Window, X
 from ...geometry.batch.arrays.features import Batch
 from ...geometry.batch.settle import HandOver, Settled, handing_over
 from ...geometry.curved.splitter import Overlay
-from ...geometry.erasing.eraser import Eraser, outside_all
+from ...geometry.erasing.eraser import Eraser, straight_eraser
 from ...geometry.shapes.boxes import Boxes
 from ...geometry.shapes.flat import FlatShape
 from ...geometry.shapes.shape import Mask, Part
 from ...geometry.tiles.tiling import ShapeSplitter
 from ...geometry.triage import Verdict, inverted
+from ...qgis_geometry.boxes import plain_boxes
 from ..crs.placement import Placement
 from .overlay import without
 
 
 class Erasing(Placement):
-    keeps_blanks = True
-
     def __init__(self, window: Placement, methods: Methods) -> None:
         super().__init__(window.tilings, methods)
         self._window = window
@@ -34,19 +36,21 @@ class Erasing(Placement):
     def reach(self) -> None:
         return None
 
-    def triage(self, boxes: Boxes, is_polygon: Mask) -> Verdict:
-        verdict, reach = self._window.triage(boxes, is_polygon), self._window.reach
-        if reach is not None:  # A clip would not even have read these.
-            is_far = ~np.isnan(boxes.lows[0]) & ~Boxes.of_windows([reach]).meet(boxes)
-            verdict = verdict._replace(is_outside=verdict.is_outside | is_far)
-        return inverted(verdict)
+    def verdict(self, geometries: Sequence[QgsGeometry], layer_type: Any) -> Verdict:
+        """What is outside is not looked at, and a feature with no vertices counts as outside."""
+        boxes, window = plain_boxes(geometries), self._window
+        verdict = window.triage(boxes, np.zeros(len(geometries), bool))
+        is_far = ~Boxes.of_windows([Window.around(window.covers)]).meet(boxes)
+        is_outside = verdict.is_outside | (is_far & ~np.isnan(boxes.lows[X]))
+        near = (~is_outside).nonzero()[0]
+        is_outside[near] = [geometries[number].isEmpty() for number in near.tolist()]
+        return inverted(verdict._replace(is_outside=is_outside))
 
     def shape_splitter(self, hand_over: HandOver, overlay: Overlay) -> ShapeSplitter:
+        if not self.is_curved:
+            return straight_eraser(self.tilings, self._methods)
         clip = self._window.shape_splitter(hand_over, overlay)
-        if self.is_curved:
-            return Eraser(clip, partial(_outside_curves, clip=clip))
-        windows = [tiling.window for tiling in self.tilings]
-        return Eraser(clip, partial(outside_all, windows=windows, methods=self._methods))
+        return Eraser(clip, partial(_outside_curves, clip=clip))
 
 
 def _hand_over_all(batch: Batch, is_multi: Mask) -> Iterator[Settled]:

@@ -20,7 +20,6 @@ from ...classic.window import Window
 from ...geometry.batch.settle import HandOver, Settled
 from ...geometry.tiles.tiling import Key
 from ...geometry.triage import Verdict
-from ...qgis_geometry.boxes import sound_boxes
 from ...qgis_geometry.routing import routed, with_whole
 from ..common.text import describe, tr
 from ..crs.longitudes import crossing_notice
@@ -113,11 +112,7 @@ class LayerClipper:
 
     def _routed(self, chunk: Chunk, is_batched: bool = True) -> tuple[Verdict, Iterator[Settled]]:
         placement, geometries = self.placement, chunk.geometries
-        verdict = placement.triage(*sound_boxes(geometries, self.source.layer_type.wkb_type))
-        if placement.keeps_blanks:
-            is_blank = np.fromiter(map(QgsGeometry.isEmpty, geometries), bool)
-            whole = np.union1d(verdict.whole, is_blank.nonzero()[0])
-            verdict = Verdict(whole, [0] * len(whole), verdict.is_outside)
+        verdict = placement.verdict(geometries, self.source.layer_type.wkb_type)
         as_multi = QgsWkbTypes.isMultiType(self.output_type)
         methods = self._options.methods if is_batched and not self._options.erases else None
         return verdict, routed(geometries, verdict, placement.split_batch, methods, as_multi)

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 from qgis.core import (
     QgsCoordinateTransformContext,
+    QgsGeometry,
     QgsProcessingException,
 )
 
@@ -27,6 +29,7 @@ from ...geometry.stepwise.splitter import StepwiseSplitter
 from ...geometry.tiles.sheets import Sheets
 from ...geometry.tiles.tiling import ShapeSplitter, Tiling
 from ...geometry.triage import Verdict, triage
+from ...qgis_geometry.boxes import sound_boxes
 from ..common.text import crs_name, tr
 from ..reading.layers.sources import Source
 from ..reading.tile_plan import TilePlan
@@ -52,8 +55,6 @@ class Placement:
 
     # Whether borders are curves there, which can leave a valid polygon's piece invalid.
     is_curved = False
-    # Whether a feature with no geometry is kept.
-    keeps_blanks = False
 
     def __init__(self, tilings: Sequence[Tiling], methods: Methods) -> None:
         self.tilings = tilings
@@ -68,6 +69,9 @@ class Placement:
     def reach(self) -> Window | None:
         """The box that has to be read, or None for all."""
         return Window.around(self.covers)
+
+    def verdict(self, geometries: Sequence[QgsGeometry], layer_type: Any) -> Verdict:
+        return self.triage(*sound_boxes(geometries, layer_type))
 
     def triage(self, boxes: Boxes, is_polygon: Mask) -> Verdict:
         """The boxes are in the layer's CRS."""

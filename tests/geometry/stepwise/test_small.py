@@ -1,6 +1,7 @@
 """The path for one small shape gives the stepwise path's bits, and takes ordinary shapes."""
 
 import random
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -10,9 +11,14 @@ import strategies as lattice
 from agreement import fingerprint, with_measures
 from rectclip.algorithms.classic.methods import Methods
 from rectclip.algorithms.classic.window import Window
+from rectclip.algorithms.geometry.erasing.polygons import outside
+from rectclip.algorithms.geometry.erasing.small import erase_small
 from rectclip.algorithms.geometry.shapes import wkb
-from rectclip.algorithms.geometry.small import UnsureError, clip_small
+from rectclip.algorithms.geometry.shapes.flat import FlatShape
+from rectclip.algorithms.geometry.shapes.shape import Kind
 from rectclip.algorithms.geometry.split import split
+from rectclip.algorithms.geometry.stepwise.passage import UnsureError
+from rectclip.algorithms.geometry.stepwise.small import clip_small
 from rectclip.algorithms.geometry.stepwise.splitter import StepwiseSplitter
 from rectclip.algorithms.geometry.tiles.sheets import Sheets
 from reference import LINE_METHODS, POLYGON_METHODS
@@ -30,6 +36,14 @@ def is_settled(geometry, window, methods):
     expected = pieces.get(0, shape.with_parts([]))
     assert fingerprint(found) == fingerprint(expected), (shapely.to_wkt(geometry, -1), window)
     assert (found is shape) == (expected is shape)
+    if shape.kind == Kind.POLYGON and geometry.is_valid:
+        with suppress(UnsureError):
+            quick = erase_small(shape, window, methods.clip_ring)
+            careful = outside(FlatShape(shape), window, methods.clip_ring)
+            # The careful one may add a vertex where a hole touches its shell.
+            rests = shapely.from_wkb([wkb.write(shape.with_parts(p)) for p in (quick, careful)])
+            assert shapely.is_valid(rests).all()
+            assert shapely.equals(*rests), (shapely.to_wkt(geometry, -1), window)
     return True
 
 
