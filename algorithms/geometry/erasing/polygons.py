@@ -131,18 +131,25 @@ class _PolygonEraser:
 
     def _bridged(self, rings: list[_Ring]) -> list[Part]:
         """Fill the right points by the even-odd rule, however tangled the rings are."""
-        closed = []
+        part, closed = self._part_of[rings[0].number], []
+        # The bridges need go no further than the polygon does.
+        window = self._window.within(
+            self._flat.boxes.take(np.array([n for n, _ in rings])).around()
+        )
         for number, vertices in paced(rings):
-            if chains := Surround(self._window).add_noded(vertices):
+            if self._is_clear(vertices):
+                closed.append((vertices, self._flat.arrays[number]))
+            elif chains := Surround(self._window).add_noded(vertices):
                 is_turned = (number in self._shells) != (self._direction(number) == CLOCKWISE)
-                ring = vertices if self._is_clear(vertices) else bridged(chains, self._window)
-                is_turned &= len(vertices) > 2
-                closed.append(_Ring(number, ring[::-1] if is_turned else ring))
-        if not self._surround(closed).is_apart:  # The bridges go round the window.
-            corners = corners_of(self._window)
-            closed.append(_Ring(-1, [*corners, corners[0]]))
-        part = self._part_of[rings[0].number]
-        arrays = [rows for _, vertices in closed if len(rows := self._refill(vertices, part)) > 3]
+                ring = bridged(chains, window)
+                closed.append((ring, self._refill(ring[::-1] if is_turned else ring, part)))
+        surround = Surround(window)
+        for ring, _ in paced(closed):
+            surround.add_noded(ring)
+        if not surround.is_apart:  # The bridges go round the window.
+            corners = corners_of(window)
+            closed.append((corners, self._refill([*corners, corners[0]], part)))
+        arrays = [rows for _, rows in closed if len(rows) > 3]
         return [arrays] if arrays else []
 
     def _is_clear(self, vertices: list[Vertex]) -> bool:

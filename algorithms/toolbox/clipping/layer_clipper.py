@@ -171,14 +171,15 @@ class LayerClipper:
 
     def warn_if_empty(self) -> None:
         source, tally = self.source, self.tally
-        if tally.whole or tally.cut:
+        misses = self._options.erases and tally.whole and not (tally.cut or tally.dropped)
+        if (tally.whole or tally.cut) and not misses:
             return
-        if not tally.dropped and source.count() == 0:
+        if not (misses or tally.dropped) and source.count() == 0:
             message = tr("“{}” has no features, so the result is empty.")
             self._feedback.pushWarning(message.format(source.name))
             return
         message = tr("Nothing of “{}” lies in the extent. The extent is {}; the layer's is {}.")
-        if self._options.erases:
+        if self._options.erases and not misses:
             message = tr("All of “{}” lies in the extent. The extent is {}; the layer's is {}.")
         if self._extent.is_off_the_globe:
             message += " " + tr("Those are not degrees. If they are metres, name their CRS.")

@@ -1,18 +1,28 @@
-"""The box round an extent, in another CRS."""
+"""The box round an extent or a layer's features, in another CRS."""
 
 from __future__ import annotations
+
+from itertools import chain, compress
 
 import numpy as np
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransformContext,
+    QgsGeometry,
     QgsProcessingException,
 )
 
+from ...classic.pacing import paced
 from ...classic.window import Window
-from ...geometry.shapes.shape import Array
+from ...geometry.curved.helpers import NOISE
+from ...geometry.shapes.ranges import changes, expanded, owners
+from ...geometry.shapes.shape import Array, shapes_in, without_non_finite
+from ...qgis_geometry import convert
+from ...qgis_geometry.boxes import plain_boxes
 from ..common.text import crs_name, tr
 from ..reading.extent import Extent
+from ..reading.layers.layer_bounds import measured_bounds
+from ..reading.layers.sources import Source
 from .footprint import lattice
 from .projection import Projection
 
@@ -20,6 +30,8 @@ _ALONG_A_SIDE = 1025
 _WORLD = Window(-180, -90, 180, 90)
 # In degrees. Longitudes with no wider gap than this go all the way round.
 _LEAST_GAP = 5
+# Points across a layer, and as a fraction of its size, room for edges to bulge between them.
+_STEPS, _BULGE = 1024, 1e-5
 
 
 def box_in(
@@ -38,20 +50,78 @@ def box_in(
     if extent.is_off_the_globe or not len(places):
         message = tr("The extent {} cannot be transformed to {}")
         raise QgsProcessingException(message.format(extent, crs_name(crs)))
+    poles = [False, False] if extent.crs.isGeographic() else projection.poles_in(window)
+    return _around(places, crs, poles, widest_crossing=360)
+
+
+def features_box_in(
+    crs: QgsCoordinateReferenceSystem, source: Source, context: QgsCoordinateTransformContext
+) -> tuple[Extent | None, bool]:
+    """Return the box round a layer's features, and whether some have no place in the CRS."""
+    bounds = measured_bounds(source)
+    if bounds is None:
+        return None, False
+    projection = Projection(source.crs, bounds, crs, _WORLD, context)
+    tolerance = bounds.size / 100 + (1e-4 if source.crs.isGeographic() else 10)
+    kept, has_lost = [np.empty((0, 2))], False
+    for chunk in source.chunks():
+        places = projection.forward_if_true(_outlines(chunk.geometries, bounds.size), tolerance)
+        has_lost |= bool(np.isnan(places).any())
+        kept.append(_extremes(places[~np.isnan(places[:, 0])], crs.isGeographic()))
+    places = np.concatenate(kept)
+    if not len(places):
+        message = tr("No feature of “{}” can be transformed to {}")
+        raise QgsProcessingException(message.format(source.name, crs_name(crs)))
+    poles = Projection(crs, _WORLD, source.crs, bounds, context).poles_in(bounds)
+    extent = _around(places, crs, [False, False] if source.crs.isGeographic() else poles, 180)
+    window = extent.window
+    window = window.widened(_BULGE * window.size + NOISE * max(map(abs, window)))
+    if extent.east is not None:
+        return Extent(window, crs, window.xmax - 360), has_lost
+    return Extent(window.within(_WORLD) if crs.isGeographic() else window, crs), has_lost
+
+
+def _outlines(geometries: list[QgsGeometry], layer_size: float) -> Array:
+    """Points round each geometry: a small one's corners, or points along a large one."""
+    geometries = [geometry for geometry in geometries if not geometry.isEmpty()]
+    (west, south), (east, north) = plain_boxes(geometries)
+    is_small = np.maximum(east - west, north - south) <= layer_size / _STEPS
+    points = [np.column_stack([x, y])[is_small] for x in (west, east) for y in (south, north)]
+    for geometry in compress(geometries, ~is_small):
+        for shape in shapes_in(convert.from_qgis(geometry)[0]):
+            for rows in chain.from_iterable(paced(without_non_finite(shape).parts)):
+                steps = np.diff(rows[:, :2], axis=0, append=rows[-1:, :2])
+                counts = (np.hypot(*steps.T) * _STEPS / layer_size).astype(int) + 1
+                along = expanded(0 * counts, counts) / counts.repeat(counts)
+                edge = owners(counts)
+                points.append(rows[edge, :2] + along[:, None] * steps[edge])
+    return np.concatenate(points)
+
+
+def _extremes(places: Array, are_degrees: bool) -> Array:
+    """A few points with the same box. In degrees, a box for each degree of longitude."""
+    if not len(places):
+        return places
+    places = places[places[:, 0].argsort()]
+    firsts = changes(np.floor(places[:, 0]) * are_degrees).nonzero()[0]
+    return np.concatenate([end.reduceat(places, firsts) for end in (np.minimum, np.maximum)])
+
+
+def _around(
+    places: Array, crs: QgsCoordinateReferenceSystem, poles: list[bool], widest_crossing: float
+) -> Extent:
+    """`poles` says whether the places surround the south pole, and the north pole."""
     box = Window(*places.min(axis=0).tolist(), *places.max(axis=0).tolist())
     if not crs.isGeographic():
         return Extent(box, crs)
-
-    if not extent.crs.isGeographic():
-        south, north = projection.poles_in(window)
-        box = box._replace(ymin=-90.0 if south else box.ymin, ymax=90.0 if north else box.ymax)
+    box = box._replace(ymin=-90.0 if poles[0] else box.ymin, ymax=90.0 if poles[1] else box.ymax)
     longitudes = np.sort(places[:, 0])
     gaps = np.diff(longitudes, append=longitudes[0] + 360)
     widest = int(gaps.argmax())
-    if gaps[widest] < _LEAST_GAP:
-        return Extent(box._replace(xmin=-180.0, xmax=180.0), crs)
-    if widest == len(gaps) - 1:
+    if widest == len(gaps) - 1 and gaps[widest] >= _LEAST_GAP:
         return Extent(box, crs)
+    if gaps[widest] < max(_LEAST_GAP, 360 - widest_crossing):
+        return Extent(box._replace(xmin=-180.0, xmax=180.0), crs)
     east, west = longitudes[widest : widest + 2].tolist()
     return Extent(box._replace(xmin=west, xmax=east + 360), crs, east)
 

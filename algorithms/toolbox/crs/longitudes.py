@@ -43,7 +43,7 @@ def a_turn_away(extent: Extent, reach: Window, source: Source) -> Iterator[str]:
         if _has_feature_in(source, Window(low, south, high, north)):
             spelling = describe(_spelling(extent, turn), extent.crs)
             yield tr(
-                "Part of “{}” lies a full turn (360°) from the extent {}, and is left out. "
+                "Part of “{}” lies a full turn (360°) from the extent {}, so is not within it. "
                 "To take it in, give the extent as {}."
             ).format(source.name, extent, spelling)
 

@@ -67,7 +67,7 @@ class SplitByGrid(split_tool.SplitTool):
 
     def split(self, run: Run) -> Values:
         source = run.inputs.source("INPUT")
-        plan = grid_plan(run, source)
+        plan = grid_plan(run, source, split_tool.margin(run, "OVERLAP"))
         clipper = run.clipper(source, plan)
         cells.check_count(clipper, units_hint(plan.extent))
 

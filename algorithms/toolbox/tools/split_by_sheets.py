@@ -53,8 +53,7 @@ class SplitBySheets(split_tool.SplitTool):
 
     def split(self, run: Run) -> Values:
         source, sheets = run.inputs.source("INPUT"), run.inputs.source("SHEETS")
-        overlap = run.arguments.distance("OVERLAP", may_be_zero=True)
-        index = SheetIndex(sheets, overlap, run.feedback)
+        index = SheetIndex(sheets, split_tool.margin(run, "OVERLAP"), run.feedback)
         titles = index.titles(run.arguments.text("NAME_FIELD"))
         names = file_names(titles) if run.arguments.is_given("FOLDER") else []
         clipper = run.clipper(source, index.plan(source.crs))

@@ -41,7 +41,7 @@ class SplitByTiles(split_tool.SplitTool):
 
     def split(self, run: Run) -> Values:
         source, zoom = run.inputs.source("INPUT"), run.arguments.count("ZOOM")
-        buffer = run.arguments.distance("BUFFER", may_be_zero=True)
+        buffer = split_tool.margin(run, "BUFFER")
         tiles, plan = chosen_tiles(run, source, _DEFAULT_ZOOM if zoom is None else zoom, buffer)
         clipper = run.clipper(source, plan)
         cells.check_count(clipper, tr("Choose a lower zoom level, or a smaller extent."))

@@ -5,8 +5,7 @@ from __future__ import annotations
 import sqlite3
 from collections.abc import Iterable, Iterator
 from itertools import groupby
-from operator import itemgetter
-from typing import Any
+from typing import Any, Callable
 
 from qgis.core import QgsFeature, QgsGeometry, QgsProcessingException
 from qgis.PyQt.QtCore import QByteArray, QDataStream, QDate, QDateTime, QIODevice, QTime, QVariant
@@ -21,20 +20,23 @@ _WRITABLE = (type(None), int, float, str, list, dict, QVariant, QByteArray, QDat
 
 
 class Spool:
-    def __init__(self) -> None:
+    """`name_of` gives a tile's file. Several keys may share one."""
+
+    def __init__(self, name_of: Callable[[Key], str]) -> None:
         # With no name, SQLite keeps a few pages in memory and the rest in a file that it deletes.
         self._database = sqlite3.connect("")
-        self._database.execute("CREATE TABLE pieces (tile, share, attributes, wkb)")
+        self._database.execute("CREATE TABLE pieces (tile, file, share, attributes, wkb)")
         self._numbers: dict[Key, int] = {}
+        self._name_of = name_of
 
     @property
-    def keys(self) -> list[Key]:
-        return list(self._numbers)
+    def names(self) -> set[str]:
+        return set(map(self._name_of, self._numbers))
 
     def add(self, pieces: Iterable[Piece]) -> None:
         try:
             self._database.executemany(
-                "INSERT INTO pieces VALUES (?, ?, ?, ?)", map(self._row, pieces)
+                "INSERT INTO pieces VALUES (?, ?, ?, ?, ?)", map(self._row, pieces)
             )
         except sqlite3.Error as error:
             message = tr("Could not keep the pieces in a temporary file: {}")
@@ -43,15 +45,15 @@ class Spool:
     def in_order(self) -> Iterator[Piece]:
         return self._pieces(self._database.execute("SELECT * FROM pieces ORDER BY rowid"))
 
-    def by_tile(self) -> Iterator[tuple[Key, Iterator[Piece]]]:
-        self._database.execute("CREATE INDEX by_tile ON pieces (tile)")
-        rows = self._database.execute("SELECT * FROM pieces ORDER BY tile, rowid")
-        return groupby(self._pieces(rows), itemgetter(1))
+    def by_name(self) -> Iterator[tuple[str, Iterator[Piece]]]:
+        self._database.execute("CREATE INDEX by_file ON pieces (file)")
+        rows = self._database.execute("SELECT * FROM pieces ORDER BY file, rowid")
+        return groupby(self._pieces(rows), lambda piece: self._name_of(piece[1]))
 
     def close(self) -> None:
         self._database.close()
 
-    def _row(self, piece: Piece) -> tuple[int, float | None, bytes, bytes]:
+    def _row(self, piece: Piece) -> tuple[int, str, float | None, bytes, bytes]:
         checkpoint()
         feature, key, geometry, share = piece
         values = QByteArray()
@@ -59,11 +61,11 @@ class Spool:
             [v if isinstance(v, _WRITABLE) else _as_text(v) for v in feature.attributes()]
         )
         number = self._numbers.setdefault(key, len(self._numbers))
-        return number, share, values.data(), geometry.asWkb().data()
+        return number, self._name_of(key), share, values.data(), geometry.asWkb().data()
 
     def _pieces(self, rows: Iterable[Any]) -> Iterator[Piece]:
-        keys = self.keys
-        for number, share, values, wkb in rows:
+        keys = list(self._numbers)
+        for number, _, share, values, wkb in rows:
             feature, geometry = QgsFeature(), QgsGeometry()
             feature.setAttributes(QDataStream(QByteArray(values)).readQVariantList())
             geometry.fromWkb(wkb)

@@ -71,6 +71,9 @@ def test_hard_cases(case):
 
 def assert_keeps_its_fill(source, window):
     rest, (west, south, east, north) = rectclip.erase(source, window), window
+    assert rest.is_empty or shapely.multipoints(list(places(source))).envelope.covers(
+        shapely.multipoints(list(places(rest)))
+    )
     for x, y in probes(source.envelope.buffer(1).bounds, 12):
         is_outside = not (west <= x <= east and south <= y <= north)
         assert fills(rest, (x, y)) == (is_outside and fills(source, (x, y))), (source.wkt, window)

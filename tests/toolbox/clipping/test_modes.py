@@ -48,8 +48,8 @@ def test_whole_once_where_the_share_is_largest(text, home, far):
     ).all()
 
 
-def test_with_overlap_a_feature_still_goes_once():
-    assert homes(layer("POINT(9.5 10.5)"), 2, OVERLAP=1)[0] == [(1, 1)]
+def test_with_overlap_a_feature_still_goes_once_to_where_it_lies():
+    assert homes(layer("POINT(9.5 10.5)"), 2, OVERLAP=1)[0] == [(0, 0)]
     assert len(homes(layer("POINT(9.5 10.5)"), 1, OVERLAP=1)[0]) == 4
 
 

@@ -85,7 +85,8 @@ def test_repair_makes_whole_and_cut_polygons_valid():
     assert rests[2].isNull()
 
 
-def test_erasing_everything_is_warned_of():
+@pytest.mark.parametrize(("point", "how_much"), [("POINT(1 1)", "All"), ("POINT(20 1)", "Nothing")])
+def test_erasing_everything_or_nothing_is_warned_of(point, how_much):
     log = Log()
-    erased(layer("POINT(1 1)"), "0,10,0,10", log=log)
-    assert "All of “shapes” lies in the extent" in log.warnings[0]
+    erased(layer(point), "0,10,0,10", log=log)
+    assert f"{how_much} of “shapes” lies in the extent" in log.warnings[0]

@@ -52,6 +52,23 @@ def test_degrees_on_a_layer_round_the_pole_or_across_the_antimeridian(crs, shape
     assert shapely.area(shapes(results["OUTPUT"])).sum() == pytest.approx(shape.area, rel=1e-9)
 
 
+def test_the_grid_follows_the_features_and_not_the_layers_box():
+    fiji = layer(
+        *shapely.points([178, 179.5, -179.5, -178], [-17, -17.5, -17.7, -18]), crs="EPSG:4326"
+    )
+    sides, results = cells(fiji, CRS="EPSG:3460", COLUMNS=4, ROWS=1)
+    assert column(results["OUTPUT"], "col_index") == [0, 1, 2, 3]
+    assert sides[-1][2] - sides[0][0] == pytest.approx(425_000, rel=0.01)
+    far = layer("POINT(-180 -90)", "POINT(180 84)", "POINT(-175.2 -21.1)", crs="EPSG:4326")
+    assert counts(cells(far, CRS="EPSG:3035", HSPACING=5e6, VSPACING=5e6)[1]) == (3, 0, 0)
+
+
+def test_features_with_no_place_in_the_grids_crs_are_warned_of():
+    source, log = layer("POINT(9 50)", "POINT(10 51)", "POINT(99 0)", crs="EPSG:4326"), Log()
+    assert counts(cells(source, log=log, CRS="EPSG:32632", ROWS=1, COLUMNS=1)[1]) == (2, 0, 1)
+    assert "has no place in EPSG:32632" in log.warnings[0]
+
+
 def test_an_extent_is_brought_to_the_grids_crs_or_taken_to_be_in_it():
     values = {"CRS": "EPSG:3857", "COLUMNS": 1, "ROWS": 1}
     for window in "0,1,0,1 [EPSG:4326]", "0,111319.4908,0,111325.1429":

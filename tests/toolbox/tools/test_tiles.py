@@ -7,7 +7,9 @@ import shapely
 from qgis.core import QgsProcessingException
 
 from globe import moved
-from layers import Log, column, counts, extent, layer, run, shapes, world
+from layers import Log, column, counts, extent, layer, opened, run, shapes, world
+
+HALF = mercantile.xy_bounds(0, 0, 0).right
 
 
 def tiles(source, zoom, **values):
@@ -35,7 +37,7 @@ def test_addresses(crs, zoom):
     [("EPSG:4326", mercantile.bounds, 1e-13), ("EPSG:3857", mercantile.xy_bounds, 1e-8)],
 )
 def test_bounds(crs, bounds, tolerance):
-    box = (-180, -90, 180, 90) if crs == "EPSG:4326" else (-3e7, -3e7, 3e7, 3e7)
+    box = (-180, -90, 180, 90) if crs == "EPSG:4326" else (-HALF, -3e7, HALF, 3e7)
     found = dict(tiles(layer(shapely.box(*box), crs=crs), 4))
     assert len(found) == 256
     for tile, piece in found.items():
@@ -69,10 +71,21 @@ def test_an_extent_in_another_crs(window, expected):
 
 
 def test_the_buffer_is_in_pixels_and_stops_at_the_worlds_edge():
-    found = dict(tiles(layer(shapely.box(-3e7, -3e7, 3e7, 3e7)), 1, BUFFER=16))
-    half = mercantile.xy_bounds(0, 0, 0).right
-    expected = np.array([-1, -1 / 16, 1 / 16, 1]) * half
+    found = dict(tiles(layer(shapely.box(-HALF, -3e7, HALF, 3e7)), 1, BUFFER=16))
+    expected = np.array([-1, -1 / 16, 1 / 16, 1]) * HALF
     assert found[0, 0, 1].bounds == pytest.approx(expected)
+
+
+def test_what_runs_on_past_180_degrees_finds_its_tiles_once():
+    assert [t.x for t, _ in tiles(layer("LINESTRING(19e6 1e5,21e6 1e5)"), 3)] == [7, 0]
+    assert [t.x for t, _ in tiles(degrees("POINT(180 10)", "POINT(190 10)"), 2)] == [0, 0]
+
+
+def test_two_laps_share_a_tiles_file(tmp_path):
+    run(
+        "splitbytiles", INPUT=degrees("POINT(-170 1)", "POINT(190 1)"), ZOOM=1, FOLDER=str(tmp_path)
+    )
+    assert column(opened(str(tmp_path / "1/0/0.gpkg"))) == [1, 2]
 
 
 def test_longitudes_from_0_to_360():

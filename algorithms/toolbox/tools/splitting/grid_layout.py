@@ -11,7 +11,7 @@ from ....classic.window import Window, X, Y
 from ....geometry.tiles.decimals import as_typed, decimal_sum
 from ....geometry.tiles.grid import Grid, Spacing, aligned, with_room_for_a_cell
 from ...common.text import crs_name, tr
-from ...crs.bounds import box_in
+from ...crs.bounds import box_in, features_box_in
 from ...reading.extent import Extent
 from ...reading.layers.layer_bounds import measured_bounds
 from ...reading.layers.sources import Source
@@ -21,14 +21,12 @@ from ..bases.run import Run
 DEFAULT_SPACING = 1.0
 
 _NAMES = {X: ("HSPACING", "COLUMNS"), Y: ("VSPACING", "ROWS")}
-# Of a layer's size: room for its outline to bulge between the points that were transformed.
-_BULGE = 1e-5
 
 
-def grid_plan(run: Run, source: Source) -> TilePlan:
+def grid_plan(run: Run, source: Source, overlap: float) -> TilePlan:
     """Lay the grid out, and say in the log what it is."""
-    overlap = run.arguments.distance("OVERLAP", may_be_zero=True)
-    extent = _extent(run, source)
+    warnings: list[str] = []
+    extent = _extent(run, source, warnings)
     spacing: Spacing = _step(run, extent.window, X), _step(run, extent.window, Y)
     fitted = aligned if run.arguments.flag("ALIGN") else with_room_for_a_cell
     window = fitted(extent.window, spacing)
@@ -49,8 +47,9 @@ def grid_plan(run: Run, source: Source) -> TilePlan:
         message.format(*map(float, spacing), _unit(extent), crs_name(extent.crs), *counts)
     )
     if extent.crs.isGeographic() and min(spacing) > 360:
-        message = tr("One cell is larger than the world. {}")
-        run.feedback.pushWarning(message.format(units_hint(extent)))
+        warnings.append(tr("One cell is larger than the world. {}").format(units_hint(extent)))
+    for warning in warnings:
+        run.feedback.pushWarning(warning)
     return TilePlan(
         extent, lambda x, y: grid if x is y is float else Grid(window, spacing, overlap, (x, y))
     )
@@ -68,18 +67,19 @@ def _unit(extent: Extent) -> str:
     return QgsUnitTypes.toString(extent.crs.mapUnits()) if is_known else tr("map units")
 
 
-def _extent(run: Run, source: Source) -> Extent:
+def _extent(run: Run, source: Source, warnings: list[str]) -> Extent:
     crs, context = run.inputs.crs, run.arguments.context.transformContext()
     if run.inputs.extent:
         extent = run.inputs.extent.resolved(crs or source.crs)
         return box_in(crs, extent, context) if crs else extent
-    bounds = measured_bounds(source)
-    if not (crs and bounds and source.crs.isValid()) or crs == source.crs:
-        return Extent(bounds or Window(0, 0, 0, 0), crs or source.crs)
-    roomy = bounds.widened(_BULGE * bounds.size + 1e-9 * max(map(abs, bounds)))
-    if source.crs.isGeographic() and bounds.xmin >= -180 and bounds.xmax <= 180:
-        roomy = roomy._replace(xmin=max(roomy.xmin, -180), xmax=min(roomy.xmax, 180))
-    return box_in(crs, Extent(roomy, source.crs), context)
+    nowhere = Window(0, 0, 0, 0)
+    if not (crs and source.crs.isValid()) or crs == source.crs:
+        return Extent(measured_bounds(source) or nowhere, crs or source.crs)
+    found, has_lost = features_box_in(crs, source, context)
+    if has_lost:
+        message = tr("Part of “{}” has no place in {}, and is in no cell.")
+        warnings.append(message.format(source.name, crs_name(crs)))
+    return found or Extent(nowhere, crs)
 
 
 def _step(run: Run, window: Window, axis: int) -> float | Fraction:

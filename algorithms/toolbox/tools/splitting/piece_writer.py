@@ -57,12 +57,12 @@ class PieceWriter:
             arguments.tool.parameterAsFileOutput(arguments.values, "FOLDER", arguments.context)
         )
         suffix = list(FORMATS.values())[arguments.choice("FORMAT")]
-        with closing(Spool()) as spool:
+        with closing(Spool(self._file_name)) as spool:
             for chunk in clipper.chunks():
                 spool.add(clipper.pieces(chunk, self._mode))
-            paths = {key: folder / f"{self._file_name(key)}.{suffix}" for key in spool.keys}
+            paths = {name: folder / f"{name}.{suffix}" for name in spool.names}
             like = Destination.parse(f"any.{suffix}")
-            files = {key: like._replace(text=str(path), path=path) for key, path in paths.items()}
+            files = {name: like._replace(text=str(path), path=path) for name, path in paths.items()}
             self._run.outputs.protect_from(list(files.values()), self._run.inputs)
             _make_folder(folder)
             results = {"OUTPUT": self._to_layer(spool)} if arguments.is_given("OUTPUT") else {}
@@ -86,15 +86,15 @@ class PieceWriter:
         run.note_result(sink.uri, clipper.source, schema.fields.names())
         return sink.uri
 
-    def _to_files(self, spool: Spool, like: Destination, files: dict[Key, Destination]) -> None:
+    def _to_files(self, spool: Spool, like: Destination, files: dict[str, Destination]) -> None:
         run, source, columns = self._run, self._clipper.source, self._columns(like)
         added, reach = [*columns.fields, *self._shares], self._clipper.placement.reach
         schema = CopySchema(like, source, reach, added, split=True)
         context = run.arguments.context.transformContext()
-        for done, (key, pieces) in enumerate(spool.by_tile(), 1):
-            path = Path(files[key].text)
+        for done, (name, pieces) in enumerate(spool.by_name(), 1):
+            path = Path(files[name].text)
             _make_folder(path.parent)
-            sink = file_sink(files[key], path, schema, source.layer_type, context)
+            sink = file_sink(files[name], path, schema, source.layer_type, context)
             sink.write_all([self._features(_adapted(pieces, schema), schema, columns)])
             run.feedback.setProgress(100 * done / len(files))
 

@@ -12,6 +12,7 @@ from qgis.core import (
     QgsProcessingParameterFolderDestination,
 )
 
+from ...clipping.modes import Mode
 from ...common.text import tr
 from ..bases import parameters
 from ..bases.parameters import Parameter, explained, rare
@@ -44,6 +45,12 @@ class SplitTool(Tool, QgsProcessingAlgorithm):
 def overlap(units_of: str) -> Parameter:
     parameter = parameters.distance("OVERLAP", tr("Overlap"), 0.0, units_of)
     return explained(parameter, tr("Widens every rectangle by this much on all sides."))
+
+
+def margin(run: Run, name: str) -> float:
+    """Overlap or buffer. With it, a feature that is to go to one rectangle would fit in several."""
+    distance = run.arguments.distance(name, may_be_zero=True)
+    return 0.0 if run.arguments.choice("MODE") == Mode.WHOLE_IN_LARGEST else distance
 
 
 def common(file_names: str) -> list[Parameter]:

@@ -59,13 +59,25 @@ class WebTiles(NamedTuple):
         row, column = key
         return self.zoom, (self.left + column) % 2**self.zoom, self.top + row
 
-    def plan(self, buffer: float, in_metres: bool) -> TilePlan:
-        """Borders are reckoned in the layer's own units, so that the tiles' formulas give them."""
+    def reaching(self, west: float, east: float) -> WebTiles:
+        """Add columns for a layer that runs on past the edge of the world."""
+        left, right = ((x + 180) / 360 * 2**self.zoom for x in (west, east))
+        return self._replace(
+            left=math.floor(left) if west < -180 - SLOPPY else self.left,
+            right=math.ceil(right) if east > 180 + SLOPPY else self.right,
+        )
+
+    def plan(self, buffer: float, in_metres: bool, crosses: bool = False) -> TilePlan:
+        """Borders are reckoned in the layer's own units, so that the tiles' formulas give them.
+
+        If the tiles cross the antimeridian, they lie on both sides of the layer's world.
+        """
         count, margin = 2**self.zoom, buffer / _PIXELS
-        crosses = self.right > count
 
         def across(column: float) -> float:
-            column = column if crosses else max(0, min(count, column))
+            column = (
+                column if crosses else max(min(self.left, 0), min(max(self.right, count), column))
+            )
             return (2 * column / count - 1) * (_HALF_EQUATOR if in_metres else 180)
 
         def up(level: float) -> float:
@@ -102,9 +114,17 @@ def chosen_tiles(run: Run, source: Source, zoom: int, buffer: float) -> tuple[We
         run.feedback.pushWarning(message.format(source.name, _LAST_LATITUDE))
 
     tiles = WebTiles.meeting(zoom, degrees)
-    # Through another CRS, longitudes from 0° to 360° find their tiles.
-    overhangs = source.crs == globe and max(map(abs, source.stated_extent[::2])) > 180 + SLOPPY
-    in_metres = (source.crs.authid() == "EPSG:3857" or overhangs) and tiles.right <= 2**zoom
+    in_metres = source.crs.authid() == "EPSG:3857"
+    if tiles.right > 2**zoom:
+        return tiles, tiles.plan(buffer, in_metres=False, crosses=True)
+    if in_metres or source.crs == globe:
+        west, east = (
+            x * (180 / _HALF_EQUATOR if in_metres else 1) for x in source.stated_extent[::2]
+        )
+        if not run.inputs.extent:
+            tiles = tiles.reaching(max(west, -540), min(east, 540)) if west <= east else tiles
+        else:  # Through another CRS, longitudes from 0° to 360° find their tiles.
+            in_metres |= max(-west, east) > 180 + SLOPPY
     return tiles, tiles.plan(buffer, in_metres)
 
 
