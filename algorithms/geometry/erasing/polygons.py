@@ -133,9 +133,8 @@ class _PolygonEraser:
         """Fill the right points by the even-odd rule, however tangled the rings are."""
         part, closed = self._part_of[rings[0].number], []
         # The bridges need go no further than the polygon does.
-        window = self._window.within(
-            self._flat.boxes.take(np.array([n for n, _ in rings])).around()
-        )
+        boxes = self._flat.boxes.take(np.array([ring.number for ring in rings]))
+        window = self._window.within(boxes.around())
         for number, vertices in paced(rings):
             if self._is_clear(vertices):
                 closed.append((vertices, self._flat.arrays[number]))

@@ -21,9 +21,8 @@ from ...geometry.batch.settle import HandOver, Settled
 from ...geometry.tiles.tiling import Key
 from ...geometry.triage import Verdict
 from ...qgis_geometry.routing import routed, with_whole
-from ..common.text import describe, tr
-from ..crs.longitudes import crossing_notice
-from ..crs.placement import placed
+from ..common.text import tr
+from ..crs.placing import placed
 from ..reading.layers.chunks import Chunk
 from ..reading.layers.sources import Source
 from ..reading.tile_plan import TilePlan
@@ -31,6 +30,7 @@ from .erasing import Erasing
 from .finishing import Finisher, Options
 from .geometry_types import conformer, holds_any, output_type
 from .modes import Mode, largest
+from .notices import all_or_nothing, announce
 from .tally import CUT, WHOLE, Tally
 
 # A feature; a tile; what that gets of it; and the share of the feature that this is, if asked for.
@@ -55,14 +55,7 @@ class LayerClipper:
         self._extent = plan.extent
         self._options = options
         self._feedback = feedback
-        if plan.extent.east is not None:
-            notice, is_doubtful = crossing_notice(plan.extent)
-            (feedback.pushWarning if is_doubtful else feedback.pushInfo)(notice)
-        for doubt in self.placement.doubts:
-            feedback.pushWarning(doubt)
-        if plan.extent.crs.isValid() and not source.crs.isValid():
-            message = tr("“{}” has no CRS, so the extent's numbers are used as they are.")
-            feedback.pushWarning(message.format(source.name))
+        announce(plan.extent, source, self.placement.doubts, feedback)
 
     def clipped_features(self) -> Iterator[list[QgsFeature]]:
         """For a single window: yield the features that show in it, clipped, a lot at a time."""
@@ -170,18 +163,5 @@ class LayerClipper:
         tally.count(fates)
 
     def warn_if_empty(self) -> None:
-        source, tally = self.source, self.tally
-        misses = self._options.erases and tally.whole and not (tally.cut or tally.dropped)
-        if (tally.whole or tally.cut) and not misses:
-            return
-        if not (misses or tally.dropped) and source.count() == 0:
-            message = tr("“{}” has no features, so the result is empty.")
-            self._feedback.pushWarning(message.format(source.name))
-            return
-        message = tr("Nothing of “{}” lies in the extent. The extent is {}; the layer's is {}.")
-        if self._options.erases and not misses:
-            message = tr("All of “{}” lies in the extent. The extent is {}; the layer's is {}.")
-        if self._extent.is_off_the_globe:
-            message += " " + tr("Those are not degrees. If they are metres, name their CRS.")
-        layer_extent = describe(source.stated_extent, source.crs)
-        self._feedback.pushWarning(message.format(source.name, self._extent, layer_extent))
+        if warning := all_or_nothing(self._extent, self.source, self.tally, self._options.erases):
+            self._feedback.pushWarning(warning)

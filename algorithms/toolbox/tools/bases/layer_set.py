@@ -17,7 +17,7 @@ from qgis.core import (
 from ...clipping.layer_clipper import LayerClipper
 from ...clipping.tally import Tally
 from ...common.text import tr, without_password
-from ...crs.placement import OutOfReachError
+from ...crs.placing import OutOfReachError
 from ...reading.layers.sources import Source
 from ...reading.tile_plan import TilePlan
 from ...writing.destinations import Destination

@@ -16,7 +16,7 @@ from ...clipping.finishing import Options
 from ...clipping.layer_clipper import LayerClipper
 from ...common.text import tr
 from ...crs.bounds import box_in
-from ...crs.placement import OutOfReachError
+from ...crs.placing import OutOfReachError
 from ...crs.projection import SLOPPY
 from ...reading.extent import Extent
 from ...reading.layers.sources import Source

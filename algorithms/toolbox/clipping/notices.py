@@ -1,0 +1,40 @@
+"""What the log says of an extent and a layer: before the clip, and if nothing came of it."""
+
+from __future__ import annotations
+
+from qgis.core import QgsProcessingFeedback
+
+from ..common.text import describe, tr
+from ..crs.longitudes import crossing_notice
+from ..reading.extent import Extent
+from ..reading.layers.sources import Source
+from .tally import Tally
+
+
+def announce(
+    extent: Extent, source: Source, doubts: list[str], feedback: QgsProcessingFeedback
+) -> None:
+    if extent.east is not None:
+        notice, is_doubtful = crossing_notice(extent)
+        (feedback.pushWarning if is_doubtful else feedback.pushInfo)(notice)
+    for doubt in doubts:
+        feedback.pushWarning(doubt)
+    if extent.crs.isValid() and not source.crs.isValid():
+        message = tr("“{}” has no CRS, so the extent's numbers are used as they are.")
+        feedback.pushWarning(message.format(source.name))
+
+
+def all_or_nothing(extent: Extent, source: Source, tally: Tally, erases: bool) -> str | None:
+    """A warning if the result is empty, or if an erase took nothing away."""
+    within, beyond = (tally.dropped, tally.whole) if erases else (tally.whole, tally.dropped)
+    if tally.cut or (within and (beyond or not erases)):
+        return None
+    if not (within or beyond) and source.count() == 0:
+        return tr("“{}” has no features, so the result is empty.").format(source.name)
+    if within:
+        message = tr("All of “{}” lies in the extent. The extent is {}; the layer's is {}.")
+    else:
+        message = tr("Nothing of “{}” lies in the extent. The extent is {}; the layer's is {}.")
+    if extent.is_off_the_globe:
+        message += " " + tr("Those are not degrees. If they are metres, name their CRS.")
+    return message.format(source.name, extent, describe(source.stated_extent, source.crs))

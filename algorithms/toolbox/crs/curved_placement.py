@@ -1,0 +1,108 @@
+"""Tiles whose borders are curves in the layer's CRS."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import numpy as np
+
+from ...classic.methods import Methods
+from ...classic.window import Box, Window
+from ...geometry.batch.settle import HandOver
+from ...geometry.curved.chart import Chart
+from ...geometry.curved.helpers import NOISE, Follower
+from ...geometry.curved.regions import Regions
+from ...geometry.curved.restore import Restorer
+from ...geometry.curved.splitter import CurvedSplitter, Overlay
+from ...geometry.curved.stations import Surveyor
+from ...geometry.shapes.boxes import Boxes
+from ...geometry.shapes.shape import Array, Mask
+from ...geometry.tiles.tiling import ShapeSplitter, Tiling
+from ...geometry.triage import Verdict, triage
+from .footprint import Footprint, lattice
+from .placement import Placement
+from .projection import Projection
+
+_STEPS_ACROSS_COVER = 32
+# Near the edge of a map, how much shorter an edge must be for its chord to be trusted.
+_WARY = 64
+
+# How closely a curved border is followed, as a fraction of a tile.
+_TOLERANCE = 1e-7
+# For a grid's or sheets' chords, which halves their number.
+_LOOSER_IF_MANY = 4
+
+# Points round a box and its centre, as fractions of its sides.
+_CORNERS = np.array([(0, 0), (0, 1), (1, 1), (1, 0), (0.5, 0.5)])
+_RIM = np.array([(x, y) for x in range(9) for y in range(9) if {x, y} & {0, 8} or x == y]) / 8
+
+
+class CurvedPlacement(Placement):
+    """Tiles that are rectangles only in their own CRS, where the clipping is therefore done."""
+
+    is_curved = True
+
+    def __init__(
+        self, tiling: Tiling, methods: Methods, projection: Projection, found: Footprint
+    ) -> None:
+        super().__init__([tiling], methods)
+        self.covers, self._core = found.covers, found.core
+        self._forward = found.careful_forward or projection.forward
+        self._own_step = found.size / _STEPS_ACROSS_COVER
+        tolerance = _TOLERANCE * tiling.tile_size + NOISE * max(map(abs, tiling.window))
+        tame_length = self._own_step / (_WARY if found.careful_forward else 1)
+        follower = Follower(
+            self._forward, tiling, found.landmark[1], self._own_step, tame_length, tolerance
+        )
+        chart = Chart(follower, found.landmark)
+        back = projection.back if found.is_on_map else projection.back_if_on_map
+        sag = tolerance * (_LOOSER_IF_MANY if tiling.size > 1 else 1)
+        surveyor = Surveyor(back, sag, least_leap=self._own_step / 32)
+        regions = Regions(self._forward, surveyor, tiling)
+        self._splitter = CurvedSplitter(
+            tiling, found.covers, chart, Restorer(surveyor), regions, methods
+        )
+        self.split_batch = self._splitter.split_batch
+
+    def triage(self, boxes: Boxes, is_polygon: Mask) -> Verdict:
+        return triage(self._charted(boxes), is_polygon, self.tilings)
+
+    def shape_splitter(self, hand_over: HandOver, overlay: Overlay) -> ShapeSplitter:
+        return partial(self._splitter.split, wanted=hand_over, overlay=overlay)
+
+    def in_tile_crs(self, xy: Array) -> Array:
+        return self._forward(xy)
+
+    def _charted(self, boxes: Boxes) -> Boxes:
+        """Return boxes in the tiles' CRS that hold these, or NaN where that cannot be told."""
+        lows, highs = charted = Boxes(*np.full((2, 2, boxes.size), np.nan))
+        sizes = (boxes.highs - boxes.lows).max(axis=0)
+        if self._core and self.tilings[0].size == 1:  # Any box in the window will do for these.
+            is_in_core = Boxes.of_windows([self._core]).contain(boxes)
+            lows[:, is_in_core], highs[:, is_in_core] = Boxes.of_windows([self.tilings[0].window])
+            sizes[is_in_core] = np.nan
+
+        # Only a small box is nearly straight-sided on the chart.
+        is_small = sizes <= self._own_step
+        for is_chosen, rim in (
+            (is_small, _CORNERS),
+            (~is_small & (sizes <= 8 * self._own_step), _RIM),
+        ):
+            low, high = (bound.T[:, None] for bound in boxes.take(is_chosen.nonzero()[0]))
+            points = low + rim * (high - low)
+            places = self._forward(points.reshape(-1, 2)).reshape(points.shape)
+            least, most = places.min(axis=1).T, places.max(axis=1).T
+            margin = (most - least).max(axis=0) / 8
+            plane = np.column_stack([rim, np.ones(len(rim))])
+            warp = abs(places - plane @ np.linalg.pinv(plane) @ places).max(axis=(1, 2))
+            margin[warp > margin / 2] = np.nan  # As round a pole.
+            lows[:, is_chosen], highs[:, is_chosen] = least - margin, most + margin
+        return charted
+
+    def tiles_met(self, box: Box) -> int:
+        near = [cover.within(box) for cover in self.covers if not cover.misses(box)]
+        charted = np.concatenate([np.empty((0, 2)), *(self._forward(lattice(b)) for b in near)])
+        charted = charted[~np.isnan(charted[:, 0])]
+        if not len(charted):
+            return 0
+        return super().tiles_met(Window(*charted.min(axis=0), *charted.max(axis=0)))

@@ -1,0 +1,77 @@
+"""Brings tiles, drawn in their own CRS, together with a layer in its CRS."""
+
+from __future__ import annotations
+
+from qgis.core import (
+    QgsCoordinateTransformContext,
+    QgsProcessingException,
+)
+
+from ...classic.methods import Methods
+from ...classic.window import Window
+from ...geometry.tiles.sheets import Sheets
+from ...geometry.tiles.tiling import Tiling
+from ..common.text import crs_name, tr
+from ..reading.layers.sources import Source
+from ..reading.tile_plan import TilePlan
+from .alignment import aligned_scales
+from .curved_placement import CurvedPlacement
+from .footprint import footprint
+from .longitudes import a_turn_away, longitude_scales
+from .placement import Placement
+from .projection import SLOPPY, Projection
+
+
+class OutOfReachError(QgsProcessingException):
+    """No point of the extent has a place in the layer's CRS."""
+
+
+def placed(
+    plan: TilePlan, source: Source, methods: Methods, context: QgsCoordinateTransformContext
+) -> Placement:
+    extent = plan.extent
+    if not (extent.crs.isValid() and source.crs.isValid()) or extent.crs == source.crs:
+        plain = Placement([plan.tiling(x, float) for x in longitude_scales(extent)], methods)
+        if extent.crs.isGeographic():
+            plain.doubts += a_turn_away(extent, Window.around(plain.covers), source)
+        return plain
+
+    tiling, layer_extent = plan.tiling(float, float), source.stated_extent
+    window, placement = tiling.window, None
+    projection = Projection(source.crs, layer_extent, extent.crs, window, context)
+    if projection.to_tiles.isValid() and not extent.is_off_the_globe:
+        overshoots = extent.crs.isGeographic() and max(-window.ymin, window.ymax) > 90
+        on_globe = plan.tiling(float, lambda y: max(-90.0, min(90.0, y))) if overshoots else tiling
+        if scales := aligned_scales(projection, window):
+            placement = Placement(_without_repeats([plan.tiling(x, y) for x, y in scales]), methods)
+        elif found := footprint(projection, on_globe.window, layer_extent):
+            placement = CurvedPlacement(on_globe, methods, projection, found)
+    if placement is None:
+        message = tr("The extent {} cannot be transformed to {}, the CRS of “{}”")
+        raise OutOfReachError(message.format(extent, crs_name(source.crs), source.name))
+    if projection.world and _overlooks(placement.covers, projection.world, layer_extent):
+        message = tr(
+            "The longitudes of “{}” span more than 360°. With an extent in another CRS, what lies "
+            "beyond ±180° may be left out."
+        )
+        placement.doubts.append(message.format(source.name))
+    return placement
+
+
+def _overlooks(covers: list[Window], world: Window, layer_extent: Window) -> bool:
+    """Whether a part of the layer lies under the tiles, but a whole turn outside its world."""
+    west, south, east, north = layer_extent
+    beyond = (
+        (world.xmin, south, east - 360 - SLOPPY, north),
+        (west + 360 + SLOPPY, south, world.xmax, north),
+    )
+    return any(box[0] < box[2] and not cover.misses(box) for box in beyond for cover in covers)
+
+
+def _without_repeats(copies: list[Tiling]) -> list[Tiling]:
+    """Two copies of a single window that meet or overlap are one band round the world."""
+    if len(copies) == 2 and all(isinstance(c, Sheets) and len(c.windows) == 1 for c in copies):
+        east, west = (copy.window for copy in copies)
+        if west.xmax >= east.xmin - 1e-12 * (east.xmax - east.xmin):
+            return [Sheets([Window.around([east, west])])]
+    return copies
