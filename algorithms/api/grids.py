@@ -14,6 +14,7 @@ from ..geometry.shapes.boxes import Boxes
 from ..geometry.shapes.flat import finite_boxes
 from ..geometry.shapes.shape import Indices, Mask
 from ..geometry.tiles.grid import MAX_CELLS, Grid, with_room_for_a_cell
+from ..geometry.tiles.tiling import spanned
 from . import frames
 from .formats.base import Format, Objects, objects
 from .formats.recognition import as_array, by_format, format_of
@@ -150,12 +151,9 @@ def _bounds(groups: list[_Group]) -> Window:
 
 
 def _check_count(groups: list[_Group], grid: Grid) -> None:
-    spanned = 0
-    for boxes in (b for group in groups if grid.size > MAX_CELLS for b in group.measured()):
-        for box in np.concatenate(boxes).T.tolist():
-            spanned += block.size if (block := grid.block(box)) else 0
-            if spanned > MAX_CELLS:
-                raise ValueError(
-                    f"The geometries span more than the limit of {MAX_CELLS:,} cells. "
-                    "Is the spacing in the units of their coordinates?"
-                )
+    lots = (boxes for group in groups for boxes in group.measured())
+    if grid.size > MAX_CELLS and sum(spanned(grid, boxes) for boxes in lots) > MAX_CELLS:
+        raise ValueError(
+            f"The geometries span more than the limit of {MAX_CELLS:,} cells. "
+            "Is the spacing in the units of their coordinates?"
+        )

@@ -12,10 +12,10 @@ import numpy as np
 from ...classic.pacing import paced
 from ...classic.vertex import RingClipper, Vertex
 from ...classic.window import Window, X, Y
-from ..shapes.boxes import Boxes
+from ..shapes.boxes import Boxes, overlaps
 from ..shapes.flat import FlatShape
 from ..shapes.rings import ANTICLOCKWISE, CLOCKWISE, direction
-from ..shapes.shape import Array, Part
+from ..shapes.shape import Array, Indices, Part
 from ..stepwise.nest import nest
 from ..stepwise.refill import Refill
 from ..stepwise.thin import ThinPath, thin
@@ -30,12 +30,21 @@ def outside(flat: FlatShape, window: Window, clip_ring: RingClipper) -> list[Par
     boxes = flat.boxes.merged(np.array(flat.first_path[:-1]))
     is_within = frame.contain(boxes)
     rests = [[] if within else [part] for part, within in zip(parts, is_within.tolist())]
-    if near := (frame.meet(boxes) & ~is_within).nonzero()[0].tolist():
+    is_near = frame.meet(boxes)
+    if len(parts) > 1:  # A part that lies beside a cut edge may have to bend it.
+        edges = Boxes.of_edges(flat.rows, _crossing(flat, window))
+        for part, _ in overlaps(boxes, edges.take(frame.meet(edges).nonzero()[0])):
+            is_near[part] = True
+    if near := (is_near & ~is_within).nonzero()[0].tolist():
         if len(near) < len(parts):
             flat = FlatShape(flat.shape.with_parts([parts[number] for number in near]))
         for number, rest in zip(near, _PolygonEraser(flat, window, clip_ring).rests()):
             rests[number] = rest
     return [part for rest in rests for part in rest]
+
+
+def _crossing(flat: FlatShape, window: Window) -> Indices:
+    return flat.edges_meeting(np.array(window[X::2]), np.array(window[Y::2]))
 
 
 class _Ring(NamedTuple):
@@ -48,7 +57,7 @@ class _Ring(NamedTuple):
 class _PolygonEraser:
     def __init__(self, flat: FlatShape, window: Window, clip_ring: RingClipper) -> None:
         self._flat, self._window, self._clip_ring = flat, window, clip_ring
-        crossing = flat.edges_meeting(np.array(window[X::2]), np.array(window[Y::2]))
+        crossing = _crossing(flat, window)
         self._touches = Touches(flat, crossing)
         self._thinned, runs = thin(flat, crossing, self._touches.needed())
         self._refill = Refill(flat.rows, flat.shape, runs)

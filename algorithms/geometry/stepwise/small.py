@@ -10,8 +10,9 @@ import numpy as np
 from ...classic.methods import Methods
 from ...classic.vertex import Vertex
 from ...classic.window import Window
-from ..shapes.shape import Kind, Part, Shape
+from ..shapes.shape import Array, Kind, Part, Shape
 from .passage import (
+    Passage,
     SmallPath,
     UnsureError,
     crossing_edges,
@@ -41,14 +42,8 @@ def clip_small(shape: Shape, window: Window, methods: Methods) -> Shape:
             cut += 1
             if cut > 1 or not all(is_clear_of_border(hole, window) for hole in holes):
                 raise UnsureError
-            way, rows = passage(own[0], paths, window, methods.clip_ring), own[0].rows
-            border = Refill(rows, shape, {}).rows(way.border, number)
-            chain = (
-                rows[:0]
-                if way.enters == way.leaves
-                else way.stretch(rows, way.enters.end, way.leaves.start)
-            )
-            pieces.append([np.concatenate([border, chain, border[:1]])[:: way.step], *inside])
+            way = passage(own[0], paths, window, methods.clip_ring)
+            pieces.append([_shell(shape, number, way, window), *inside])
     return shape if whole == len(paths) > 0 else shape.with_parts(pieces)
 
 
@@ -69,3 +64,13 @@ def _lines(shape: Shape, line: SmallPath, window: Window, methods: Methods) -> l
     if not window.region(xs[-1], ys[-1]):
         pieces.append([np.concatenate([opening, rows[first:]])])
     return pieces
+
+
+def _shell(shape: Shape, part: int, way: Passage, window: Window) -> Array:
+    """It begins where the stepwise path's does: at the lower left corner, or else at its exit."""
+    rows = shape.parts[part][0]
+    border, chain = Refill(rows, shape, {}).rows(way.border, part), rows[:0]
+    if way.enters != way.leaves:
+        chain = way.stretch(rows, way.enters.end, way.leaves.start)
+    start = next((n for n, vertex in enumerate(way.border) if vertex.place == window[:2]), 0)
+    return np.concatenate([border[start:], chain, border[: start + 1]])[:: way.step]

@@ -5,7 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import Any, Callable, Protocol
 
+import numpy as np
+
+from ...classic.pacing import paced
 from ...classic.window import Box, Window
+from ..shapes.boxes import Boxes
 from ..shapes.flat import FlatShape
 from ..shapes.shape import Part
 from .table import TileTable
@@ -65,3 +69,13 @@ def owns(block: TileBlock, x: float, y: float) -> bool:
         return False
     may_be_shared = block.size == 1 and (x == window.xmax or y == window.ymin)
     return not may_be_shared or all(rival.region(x, y) for rival in block.rivals())
+
+
+def spanned(tiling: Tiling, boxes: Boxes) -> float:
+    """The sum of the numbers of tiles that the boxes meet."""
+    if not boxes.size:
+        return 0
+    if table := tiling.table(boxes.around()):
+        return float(table.counts(boxes).sum(dtype=float))
+    each = map(tiling.block, paced(np.concatenate(boxes).T.tolist()))
+    return sum(block.size for block in each if block)

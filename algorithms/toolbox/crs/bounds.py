@@ -31,7 +31,7 @@ _WORLD = Window(-180, -90, 180, 90)
 # In degrees. Longitudes with no wider gap than this go all the way round.
 _LEAST_GAP = 5
 # Points across a layer, and as a fraction of its size, room for edges to bulge between them.
-_STEPS, _BULGE = 1024, 1e-5
+_STEPS, _BULGE = 256, 3e-5
 
 
 def box_in(

@@ -7,7 +7,8 @@ from functools import partial
 import numpy as np
 
 from ...classic.methods import Methods
-from ...classic.window import Box, Window
+from ...classic.pacing import paced
+from ...classic.window import Box, Window, X
 from ...geometry.batch.settle import HandOver
 from ...geometry.curved.chart import Chart
 from ...geometry.curved.helpers import NOISE, Follower
@@ -99,10 +100,16 @@ class CurvedPlacement(Placement):
             lows[:, is_chosen], highs[:, is_chosen] = least - margin, most + margin
         return charted
 
-    def tiles_met(self, box: Box) -> int:
+    def tiles_met(self, boxes: Boxes) -> float:
+        charted = self._charted(boxes)
+        is_known = ~np.isnan(charted.lows[X])
+        others = paced(np.concatenate(boxes).T[~is_known].tolist())
+        sampled = Boxes.of_windows([box for own in others if (box := self._sampled(own))])
+        return super().tiles_met(charted.take(is_known.nonzero()[0])) + super().tiles_met(sampled)
+
+    def _sampled(self, box: Box) -> Window | None:
+        """The box on the chart round a lattice over what the covers hold of one."""
         near = [cover.within(box) for cover in self.covers if not cover.misses(box)]
         charted = np.concatenate([np.empty((0, 2)), *(self._forward(lattice(b)) for b in near)])
         charted = charted[~np.isnan(charted[:, 0])]
-        if not len(charted):
-            return 0
-        return super().tiles_met(Window(*charted.min(axis=0), *charted.max(axis=0)))
+        return Window(*charted.min(axis=0), *charted.max(axis=0)) if len(charted) else None

@@ -10,14 +10,14 @@ from qgis.core import (
 )
 
 from ...classic.methods import Methods
-from ...classic.window import Box, Window
+from ...classic.window import Window
 from ...geometry.automatic import BatchSplitter, batch_splitter
 from ...geometry.batch.settle import HandOver
 from ...geometry.curved.splitter import Overlay
 from ...geometry.shapes.boxes import Boxes
 from ...geometry.shapes.shape import Array, Mask
 from ...geometry.stepwise.splitter import StepwiseSplitter
-from ...geometry.tiles.tiling import ShapeSplitter, Tiling
+from ...geometry.tiles.tiling import ShapeSplitter, Tiling, spanned
 from ...geometry.triage import Verdict, triage
 from ...qgis_geometry.boxes import sound_boxes
 
@@ -56,6 +56,6 @@ class Placement:
         """Where the layer's points are in the plane of `tilings`."""
         return xy
 
-    def tiles_met(self, box: Box) -> int:
-        """How many tiles a box in the layer's CRS spans."""
-        return sum(block.size for tiling in self.tilings if (block := tiling.block(box)))
+    def tiles_met(self, boxes: Boxes) -> float:
+        """How many tiles some boxes in the layer's CRS span, in all."""
+        return sum(spanned(tiling, boxes) for tiling in self.tilings)

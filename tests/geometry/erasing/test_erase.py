@@ -84,6 +84,11 @@ def test_an_invalid_polygon_keeps_its_fill(polygon, window):
     assert_keeps_its_fill(polygon, window)
 
 
+def test_a_cut_edge_bends_round_a_far_part_that_touches_it():
+    text = "MULTIPOLYGON(((0 0,8 0,8 1,1 8,0 2,0 0)),((7 3,6 4,7 2,7 3)))"
+    assert_is_difference(shapely.from_wkt(text), (1 / 3, 5, 1.0000000000000004, 8.5))
+
+
 def test_the_world_is_cut_at_the_clips_points():
     window = (-10.3, 35.1, 30.7, 65.2)
     frame, cuts = shapely.box(*window), 0

@@ -35,6 +35,8 @@ def is_settled(geometry, window, methods):
     pieces = dict(split(shape, StepwiseSplitter([Sheets([window])], methods), set()))
     expected = pieces.get(0, shape.with_parts([]))
     assert fingerprint(found) == fingerprint(expected), (shapely.to_wkt(geometry, -1), window)
+    if geometry.is_valid:  # Rings even begin alike.
+        assert shapely.equals_identical(*shapely.from_wkb([wkb.write(found), wkb.write(expected)]))
     assert (found is shape) == (expected is shape)
     if shape.kind == Kind.POLYGON and geometry.is_valid:
         with suppress(UnsureError):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from itertools import islice
 
 from qgis.core import (
     QgsFeature,
@@ -13,11 +14,13 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
+from ....geometry.shapes.boxes import Boxes
 from ....geometry.tiles.grid import MAX_CELLS
 from ....geometry.tiles.tiling import Key
 from ...clipping.layer_clipper import LayerClipper
 from ...common.compat import integer_field, real_field
 from ...common.text import tr
+from ...reading.layers.chunks import MOST_FEATURES
 from ...reading.tile_plan import TilePlan
 from ...writing.schema import Schema
 from ..bases.run import Run
@@ -30,13 +33,11 @@ def fields() -> list[QgsField]:
 def check_count(clipper: LayerClipper, hint: str) -> None:
     """Refuse a job whose features' boxes span too many cells, before anything is written."""
     placement = clipper.placement
-    first = placement.tilings[0]
-    whole = first.block(first.window)
-    if whole is None or whole.size <= MAX_CELLS:
+    if placement.tilings[0].size <= MAX_CELLS:
         return
-    spanned = 0
-    for box in clipper.source.boxes(placement.reach):
-        spanned += placement.tiles_met(box)
+    spanned, boxes = 0.0, clipper.source.boxes(placement.reach)
+    while some := list(islice(boxes, MOST_FEATURES)):
+        spanned += placement.tiles_met(Boxes.of_windows(some))
         if spanned > MAX_CELLS:
             message = tr("The features span more than the limit of {:,} cells. {}")
             raise QgsProcessingException(message.format(MAX_CELLS, hint))
