@@ -94,8 +94,8 @@ def split(geometries: Any, extent: _Extent, spacing: _Spacing, *, overlap: float
         found = job.pieces(items, form, boxes)
         parts.append(found._replace(source=numbers[found.source]))
     job.warn_of_changes()
-    source, keys, pieces = joined(parts)
-    row, column = np.fromiter(chain.from_iterable(keys), np.int64).reshape(-1, 2).T
+    source, cells, pieces = joined(parts)
+    row, column = cells.T
     order = np.lexsort((column, row, source))
     source, row, column, pieces = source[order], row[order], column[order], pieces[order]
     if is_frame:

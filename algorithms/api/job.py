@@ -35,10 +35,10 @@ _AUTOMATIC, _EVERY_TILE, _EVERYWHERE = Methods(), HandOver(), Window(-inf, -inf,
 
 
 class Found(NamedTuple):
-    """Pieces in no particular order, each with its source's position and its tile's key."""
+    """Pieces in no particular order, each with its source's position and its row and column."""
 
     source: Indices
-    keys: list[Key]
+    cells: Indices
     geometry: Objects
 
 
@@ -59,7 +59,9 @@ class Job:
         verdict = self._triage(boxes)
         is_open = ~verdict.is_outside
         is_open[verdict.whole] = False
-        parts = [Found(verdict.whole, verdict.homes, form.copies(items[verdict.whole]))]
+        parts = [
+            Found(verdict.whole, self._cells(verdict.homes), form.copies(items[verdict.whole]))
+        ]
         opened = is_open.nonzero()[0]
         for first in range(0, len(opened), _OPENED_AT_ONCE):
             numbers = opened[first : first + _OPENED_AT_ONCE]
@@ -96,20 +98,28 @@ class Job:
         return handed_over(source, wanted, splitter, self._changes)
 
     def _opened(self, items: Objects, form: Format) -> Found:
-        ready: list[tuple[int, Key, Any]] = []
-        cut: list[tuple[int, Key, Any]] = []
+        numbers, keys, pieces, cut = [], [], [], []
         for number, key, content, is_whole in self._routed(items, form):
-            if is_whole:
-                ready.append((number, key, form.copy(items[number])))
-            elif isinstance(content, HandOver):
-                left = self.stepwise(items[number], form, form.read(items[number]), content)
-                ready += ((number, *piece) for piece in left)
-            else:
-                cut.append((number, key, content))
-        every = ready + cut
-        pieces = objects([piece for *_, piece in ready]), form.from_wkb([blob for *_, blob in cut])
-        numbers = np.array([number for number, _, _ in every], int)
-        return Found(numbers, [key for _, key, _ in every], np.concatenate(pieces))
+            if isinstance(content, HandOver):
+                item = items[number]
+                for tile, piece in self.stepwise(item, form, form.read(item), content):
+                    numbers.append(number)
+                    keys.append(tile)
+                    pieces.append(piece)
+                continue
+            if not is_whole:
+                cut.append(len(pieces))
+            numbers.append(number)
+            keys.append(key)
+            pieces.append(form.copy(items[number]) if is_whole else content)
+        geometries = objects(pieces)
+        geometries[cut] = form.from_wkb(geometries[cut])
+        return Found(np.array(numbers, int), self._cells(keys), geometries)
+
+    def _cells(self, keys: list[Key]) -> Indices:
+        if isinstance(self._tiles, Window):
+            return np.zeros((len(keys), 2), np.int64)
+        return np.fromiter(chain.from_iterable(keys), np.int64).reshape(-1, 2)
 
     def _routed(self, items: Objects, form: Format) -> Iterable[Settled]:
         numbers, is_few = np.arange(len(items)), len(items) < WORTH_A_BATCH
@@ -121,5 +131,5 @@ class Job:
 
 
 def joined(parts: list[Found]) -> Found:
-    sources, keys, geometries = zip(Found(np.zeros(0, int), [], objects([])), *parts)
-    return Found(np.concatenate(sources), list(chain(*keys)), np.concatenate(geometries))
+    nothing = Found(np.zeros(0, int), np.zeros((0, 2), np.int64), objects([]))
+    return Found(*map(np.concatenate, zip(nothing, *parts)))

@@ -90,7 +90,7 @@ class Clip(Job):
                 found = self._shown(items[numbers], form)
                 parts.append(found._replace(source=numbers[found.source]))
             elif self.erases:  # A row with no geometry is not in the window.
-                parts.append(Found(numbers, [0] * len(numbers), items[numbers]))
+                parts.append(Found(numbers, self._cells([0] * len(numbers)), items[numbers]))
         source, _, pieces = joined(parts)
         order = source.argsort(kind="stable")
         return frames.with_pieces(frame, source[order], pieces[order])

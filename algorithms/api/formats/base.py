@@ -48,7 +48,7 @@ class Format(ABC):
         """For the batch path. An empty string leaves one to the stepwise path."""
 
     @abstractmethod
-    def from_wkb(self, blobs: list[bytes]) -> Objects:
+    def from_wkb(self, blobs: Objects) -> Objects:
         """The batch path's pieces."""
 
     @abstractmethod

@@ -39,7 +39,7 @@ class QgisFormat(Format):
     def to_wkb(self, items: Objects) -> list[bytes]:
         return list(map(convert.plain_wkb, items))
 
-    def from_wkb(self, blobs: list[bytes]) -> Objects:
+    def from_wkb(self, blobs: Objects) -> Objects:
         pieces = objects([QgsGeometry() for _ in blobs])
         for piece, blob in zip(pieces, blobs):
             piece.fromWkb(blob)

@@ -34,7 +34,7 @@ class Shapely1Format(Format):
     def to_wkb(self, items: Objects) -> list[bytes]:
         return [b"" if item.is_empty else item.wkb for item in items]
 
-    def from_wkb(self, blobs: list[bytes]) -> Objects:
+    def from_wkb(self, blobs: Objects) -> Objects:
         return objects(list(map(loads, blobs)))
 
     def types(self, items: Objects) -> Indices:
@@ -71,8 +71,8 @@ class Shapely2Format(Shapely1Format):
         blobs[has_vertices] = shapely.to_wkb(items[has_vertices], byte_order=1)
         return blobs.tolist()
 
-    def from_wkb(self, blobs: list[bytes]) -> Objects:
-        return shapely.from_wkb(objects(blobs))
+    def from_wkb(self, blobs: Objects) -> Objects:
+        return shapely.from_wkb(blobs)
 
     def types(self, items: Objects) -> Indices:
         axes = shapely.get_coordinate_dimension(items).astype(int)

@@ -41,8 +41,8 @@ class WkbFormat(Format):
         """The batch path would not give extended flags back."""
         return [blob if blob[4:5] == b"\0" else b"" for blob in map(bytes, items)]
 
-    def from_wkb(self, blobs: list[bytes]) -> Objects:
-        return objects(blobs)
+    def from_wkb(self, blobs: Objects) -> Objects:
+        return blobs
 
     def types(self, items: Objects) -> Indices:
         numbers: dict[bytes, int] = {}
