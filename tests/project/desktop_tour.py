@@ -188,7 +188,7 @@ def tour():
         search()
         countries = clip_to_canvas()
         steps()
-        for name in "maillot", "splitbytiles", "eraseextent":
+        for name in "maillot", "splitbygrid", "splitbytiles", "eraseextent":
             batch(countries, name)
         open_model()
         disable_and_enable()

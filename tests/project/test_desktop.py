@@ -48,6 +48,7 @@ def test_a_new_users_first_visit(tmp_path, provider):
         "grid": splitters,
         "result": ["countries (clipped)", "#8fc98a"],
         "batch of maillot": [["France", "Switzerland"], ["China"]],
+        "batch of splitbygrid": [["France", "Switzerland"], ["China"]],
         "batch of splitbytiles": [["France", "Switzerland"], ["China"]],
         "batch of eraseextent": [240, 240],
         "steps": [True, "order"],

@@ -84,3 +84,11 @@ def test_erase_then_split_by_tiles():
         split=("rectclip:splitbytiles", {"INPUT": ("erase", "OUTPUT"), "ZOOM": 1}),
     )
     assert sorted(piece.area for piece in pieces) == [200, 200, 300, 300]
+
+
+def test_a_split_may_serve_for_its_cells_alone():
+    centres = chain(
+        split=("rectclip:splitbygrid", {"INPUT": layer(shapely.box(0, 0, 2, 1))}),
+        centre=("native:centroids", {"INPUT": ("split", "GRID")}),
+    )
+    assert [centre.coords[0] for centre in centres] == [(0.5, 0.5), (1.5, 0.5)]

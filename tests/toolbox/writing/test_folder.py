@@ -124,7 +124,6 @@ def test_a_folder_may_share_its_name_with_the_input(tmp_path):
 @pytest.mark.parametrize(
     ("values", "cause"),
     [
-        ({"OUTPUT": None}, "Give an output layer"),
         ({"OUTPUT": "0_0.gpkg", "FOLDER": "."}, "Two outputs would overwrite each other"),
         ({"FOLDER": "file/cells"}, "Could not write .*cells"),
     ],

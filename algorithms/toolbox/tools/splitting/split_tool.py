@@ -5,7 +5,6 @@ from __future__ import annotations
 from qgis.core import (
     QgsProcessing,
     QgsProcessingAlgorithm,
-    QgsProcessingException,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
@@ -36,9 +35,8 @@ class SplitTool(Tool, QgsProcessingAlgorithm):
 
     def execute(self, run: Run) -> Values:
         if not (run.arguments.is_given("OUTPUT") or run.arguments.is_given("FOLDER")):
-            raise QgsProcessingException(
-                tr("Give an output layer (OUTPUT), a folder (FOLDER) or both")
-            )
+            # A model gives none where it uses only the cells or the counts.
+            run.arguments.values["OUTPUT"] = "TEMPORARY_OUTPUT"
         return self.split(run)
 
 
