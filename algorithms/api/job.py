@@ -57,12 +57,10 @@ class Job:
 
     def pieces(self, items: Objects, form: Format, boxes: tuple[Boxes, Mask]) -> Found:
         verdict = self._triage(boxes)
-        is_open = ~verdict.is_outside
-        is_open[verdict.whole] = False
         parts = [
             Found(verdict.whole, self._cells(verdict.homes), form.copies(items[verdict.whole]))
         ]
-        opened = is_open.nonzero()[0]
+        opened = verdict.opened
         for first in range(0, len(opened), _OPENED_AT_ONCE):
             numbers = opened[first : first + _OPENED_AT_ONCE]
             found = self._opened(items[numbers], form)

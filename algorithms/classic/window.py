@@ -58,6 +58,12 @@ class Window(NamedTuple):
     def area(self) -> float:
         return (self.xmax - self.xmin) * (self.ymax - self.ymin)
 
+    @property
+    def corners(self) -> list[tuple[float, float]]:
+        """Clockwise from the lower left."""
+        xmin, ymin, xmax, ymax = self
+        return [(xmin, ymin), (xmin, ymax), (xmax, ymax), (xmax, ymin)]
+
     def region(self, x: float, y: float) -> int:
         xmin, ymin, xmax, ymax = self
         column = LEFT if x < xmin else RIGHT if x > xmax else 0

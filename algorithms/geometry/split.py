@@ -24,13 +24,16 @@ def split(
             for key, piece in split(member, split_shape, changes):
                 members.setdefault(key, []).append(piece)
         for key, pieces in members.items():
-            is_whole = _same(pieces, geometry.members)
+            is_whole = are_same(pieces, geometry.members)
             yield key, geometry if is_whole else geometry._replace(members=pieces)
     elif geometry.parts:
         flat = FlatShape(geometry)
         if flat.is_finite:
             for key, parts in split_shape(flat):
-                yield key, geometry if _same(parts, geometry.parts) else geometry.with_parts(parts)
+                yield (
+                    key,
+                    geometry if are_same(parts, geometry.parts) else geometry.with_parts(parts),
+                )
         else:
             changes.add(Change.NON_FINITE)
             yield from split(without_non_finite(geometry), split_shape, changes)
@@ -48,5 +51,5 @@ def handed_over(
     )
 
 
-def _same(these: Sequence[object], those: Sequence[object]) -> bool:
+def are_same(these: Sequence[object], those: Sequence[object]) -> bool:
     return len(these) == len(those) and all(map(is_, these, those))

@@ -12,7 +12,7 @@ from ..classic.window import Window
 from .shapes.rings import CLOCKWISE, direction
 from .shapes.shape import Array, Kind, Shape
 
-ROLES = VERTEX, CUT, CORNER = "vertex", "cut", "corner"
+VERTEX, CUT, CORNER = "vertex", "cut", "corner"
 
 
 class Step(NamedTuple):

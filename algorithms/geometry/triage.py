@@ -22,6 +22,12 @@ class Verdict(NamedTuple):
     homes: list[Key]
     is_outside: Mask
 
+    @property
+    def opened(self) -> Indices:
+        is_open = ~self.is_outside
+        is_open[self.whole] = False
+        return is_open.nonzero()[0]
+
 
 def triage(boxes: Boxes, is_polygon: Mask, tilings: Sequence[Tiling]) -> Verdict:
     """A box must be NaN unless its feature surely has vertices, all finite."""

@@ -29,11 +29,9 @@ def routed(
     """Yield in order the lot of those that must be opened. With no methods, none is batched."""
     if len(verdict.whole) == len(geometries):
         return iter(())
-    is_open = ~verdict.is_outside
-    is_open[verdict.whole] = False
     kinds = _batched_kinds(methods) if methods else []
     batched, left = [], []
-    for number in is_open.nonzero()[0].tolist():
+    for number in verdict.opened.tolist():
         geometry = geometries[number]
         if geometry.type() in kinds:
             batched.append(number)

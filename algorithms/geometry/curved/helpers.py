@@ -13,7 +13,8 @@ import numpy as np
 
 from ...classic.pacing import checkpoint
 from ...classic.window import Window
-from ..shapes.paths import Paths
+from ..shapes.boxes import Boxes
+from ..shapes.paths import Paths, meet_a_line
 from ..shapes.shape import Array, Indices, Mask
 from ..tiles.tiling import Tiling
 
@@ -156,9 +157,7 @@ def _lengths(starts: Array, ends: Array) -> tuple[Array, Array]:
 
 def _are_near(starts: Array, ends: Array, bulges: Array, lines: _Lines) -> Mask:
     """Whether each edge crosses one of the lines, or may bulge across it."""
-    is_near = np.full(len(starts), lines is None)
-    for borders, first, last in zip(lines or (), starts.T, ends.T):
-        low, high = np.minimum(first, last) - bulges, np.maximum(first, last) + bulges
-        nearest = borders.take(borders.searchsorted(low), mode="clip")
-        is_near |= (low <= nearest) & (nearest <= high)
-    return is_near
+    if lines is None:
+        return np.ones(len(starts), bool)
+    a, b = starts.T[:2], ends.T[:2]
+    return meet_a_line(Boxes(np.minimum(a, b) - bulges, np.maximum(a, b) + bulges), *lines)

@@ -46,7 +46,7 @@ class Regions:
 
     def _outline(self, tile: Window) -> list[Array]:
         """A border that can be followed all the way round the tile's centre is the region's."""
-        corners = np.array(tile)[[(0, 1), (0, 3), (2, 3), (2, 1)]]
+        corners = np.array(tile.corners)
         following = np.roll(corners, -1, axis=0)
         edge, places, is_lost = self._surveyor.stations(corners, following, ends_are_exact=True)
         if is_lost.any():

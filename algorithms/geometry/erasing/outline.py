@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from itertools import product
 
 from ...classic.exact import turn
 from ...classic.pacing import paced
@@ -18,7 +17,7 @@ def noded(ring: list[Vertex], clipped: list[Vertex], window: Window) -> list[Ver
     for vertex in paced(clipped):
         if vertex.cut:
             cuts[vertex.cut.start.number].append(vertex)
-    corners, result = list(product(window[X::2], window[Y::2])), ring[:1]
+    corners, result = window.corners, ring[:1]
     regions = [window.region(vertex.x, vertex.y) for vertex in paced(ring)]
     for start, end, one, other in zip(paced(ring), ring[1:], regions, regions[1:]):
         if (one or other) and not one & other:
@@ -95,9 +94,7 @@ def bridged(chains: list[Chain], window: Window) -> list[Vertex]:
 
 
 def corners_of(window: Window) -> list[Vertex]:
-    """Clockwise from the lower left."""
-    xmin, ymin, xmax, ymax = window
-    return [Vertex(xmin, ymin), Vertex(xmin, ymax), Vertex(xmax, ymax), Vertex(xmax, ymin)]
+    return [Vertex(x, y) for x, y in window.corners]
 
 
 def _round(vertex: Vertex, window: Window) -> tuple[int, float]:

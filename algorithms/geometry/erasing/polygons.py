@@ -14,7 +14,7 @@ from ...classic.vertex import RingClipper, Vertex
 from ...classic.window import Window, X, Y
 from ..shapes.boxes import Boxes, overlaps
 from ..shapes.flat import FlatShape
-from ..shapes.rings import ANTICLOCKWISE, CLOCKWISE, direction
+from ..shapes.rings import CLOCKWISE, direction
 from ..shapes.shape import Array, Indices, Part
 from ..stepwise.nest import nest
 from ..stepwise.refill import Refill
@@ -63,7 +63,6 @@ class _PolygonEraser:
         self._refill = Refill(flat.rows, flat.shape, runs)
         self._part_of: list[int] = flat.part_of.tolist()
         self._shells = set(flat.first_path)
-        self._directions: dict[int, int] = {}
 
     def rests(self) -> list[list[Part]]:
         """Return what is left of each part."""
@@ -88,7 +87,7 @@ class _PolygonEraser:
         number, vertices = ring
         if len(vertices) <= 2:  # It meets no border's line, and its direction does not matter.
             return _Ring(number, vertices)
-        clockwise = vertices if self._direction(number) == CLOCKWISE else vertices[::-1]
+        clockwise = vertices if self._flat.direction(number) == CLOCKWISE else vertices[::-1]
         with_cuts = noded(clockwise, self._clip_ring(clockwise, self._window), self._window)
         return _Ring(number, with_cuts if number in self._shells else with_cuts[::-1])
 
@@ -129,10 +128,10 @@ class _PolygonEraser:
             turning = direction(rows)
             if not turning:
                 raise TangledError
-            wanted = self._direction(shell) * (1 if turning == CLOCKWISE else -1)
+            wanted = self._flat.direction(shell) * (1 if turning == CLOCKWISE else -1)
             if turning != CLOCKWISE and not along_border:
                 ring = self._ring_of(vertices[0])
-                wanted = wanted if ring in self._shells else self._direction(ring)
+                wanted = wanted if ring in self._shells else self._flat.direction(ring)
             kind = holes if turning != CLOCKWISE else shells if along_border else islands
             kind.append(rows[:: turning * wanted])
         junctions = {chain[0].place for chain in chains} | surround.stops.keys()
@@ -148,7 +147,7 @@ class _PolygonEraser:
             if self._is_clear(vertices):
                 closed.append((vertices, self._flat.arrays[number]))
             elif chains := Surround(self._window).add_noded(vertices):
-                is_turned = (number in self._shells) != (self._direction(number) == CLOCKWISE)
+                is_turned = (number in self._shells) != (self._flat.direction(number) == CLOCKWISE)
                 ring = bridged(chains, window)
                 closed.append((ring, self._refill(ring[::-1] if is_turned else ring, part)))
         surround = Surround(window)
@@ -166,8 +165,3 @@ class _PolygonEraser:
     def _ring_of(self, vertex: Vertex) -> int:
         number = vertex.cut.start.number if vertex.cut else vertex.number
         return int(self._flat.path_of(np.array(number)))
-
-    def _direction(self, ring: int) -> int:
-        if ring not in self._directions:
-            self._directions[ring] = direction(self._flat.arrays[ring]) or ANTICLOCKWISE
-        return self._directions[ring]

@@ -10,6 +10,7 @@ import numpy as np
 
 from ...classic.window import Window
 from .paths import Paths
+from .rings import ANTICLOCKWISE, direction
 from .shape import Geometry, Shape, shapes_in, without_non_finite
 
 
@@ -31,6 +32,13 @@ class FlatShape(Paths):
             )
         )
         self.is_finite = all(map(math.isfinite, self.box))
+        self._directions: dict[int, int] = {}
+
+    def direction(self, ring: int) -> int:
+        """A ring that folds back, and so has none, counts as anticlockwise."""
+        if ring not in self._directions:
+            self._directions[ring] = direction(self.arrays[ring]) or ANTICLOCKWISE
+        return self._directions[ring]
 
 
 def finite_boxes(geometry: Geometry) -> Iterator[Window]:

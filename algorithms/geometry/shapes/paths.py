@@ -78,11 +78,11 @@ class Paths:
 
     def edges_meeting(self, xs: Array, ys: Array) -> Indices:
         """Return the edges that cross, touch or run along one of these sorted lines."""
-        edges = self.spans.edges(_meet_a_line(self.spans.boxes, xs, ys).nonzero()[0])
-        return edges[_meet_a_line(Boxes.of_edges(self.rows, edges), xs, ys)]
+        edges = self.spans.edges(meet_a_line(self.spans.boxes, xs, ys).nonzero()[0])
+        return edges[meet_a_line(Boxes.of_edges(self.rows, edges), xs, ys)]
 
 
-def _meet_a_line(boxes: Boxes, xs: Array, ys: Array) -> Mask:
+def meet_a_line(boxes: Boxes, xs: Array, ys: Array) -> Mask:
     meet = np.zeros(boxes.size, bool)
     for lines, low, high in zip((xs, ys), *boxes):
         nearest = lines.take(lines.searchsorted(low), mode="clip")

@@ -13,7 +13,7 @@ from ...classic.pacing import paced
 from ...classic.vertex import RingClipper, Vertex
 from ...classic.window import Window
 from ..shapes.flat import FlatShape
-from ..shapes.rings import ANTICLOCKWISE, CLOCKWISE, direction
+from ..shapes.rings import CLOCKWISE, direction
 from ..shapes.shape import Array, Indices, Part
 from ..tiles.tiling import TileBlock
 from .fuse import PartOutline, fused_by_rounding, merged
@@ -45,7 +45,6 @@ class PolygonClipper:
         self._touches = Touches(flat, crossing)
         self.thinned, runs = thin(flat, crossing, self._touches.needed())
         self._refill = Refill(flat.rows, flat.shape, runs)
-        self._directions: dict[int, int] = {}
 
     def clip(self, thinned: Thinned, block: TileBlock) -> list[Part]:
         flat, window, touched = self._flat, block.window, self._touches.rings
@@ -90,7 +89,7 @@ class PolygonClipper:
                 continue
             if position == _Position.BEYOND:
                 continue
-            step = 1 if self._direction(ring) == CLOCKWISE else -1
+            step = 1 if self._flat.direction(ring) == CLOCKWISE else -1
             clipped = self._clip_ring(vertices[::step], window)
             if polygon.add(clipped if ring == shell else clipped[::-1]):
                 polygon.bridged.append(clipped[::step])
@@ -119,7 +118,7 @@ class PolygonClipper:
                 ring, kind = int(self._flat.path_of(np.array(on_ring))), holes
                 if ring == self._flat.first_path[part]:
                     turning = CLOCKWISE  # A bay of the shell, closed off: it runs against it.
-            step = 1 if turning == self._direction(ring) else -1
+            step = 1 if turning == self._flat.direction(ring) else -1
             kind.append(
                 self._refill(
                     self._from_start(vertices[::step], ring) if kind is holes else vertices[::step],
@@ -144,11 +143,6 @@ class PolygonClipper:
         ]
         rings = [ring for ring in rings + polygon.untouched if len(ring) > 3]
         return [rings] if rings else []
-
-    def _direction(self, ring: int) -> int:
-        if ring not in self._directions:
-            self._directions[ring] = direction(self._flat.arrays[ring]) or ANTICLOCKWISE
-        return self._directions[ring]
 
 
 def _position(window: Window, vertices: list[Vertex]) -> _Position:

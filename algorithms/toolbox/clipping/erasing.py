@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -11,13 +11,12 @@ from qgis.core import QgsGeometry
 
 from ...classic.methods import Methods
 from ...classic.window import Window, X
-from ...geometry.batch.arrays.features import Batch
-from ...geometry.batch.settle import HandOver, Settled, handing_over
+from ...geometry.batch.settle import HandOver
 from ...geometry.curved.splitter import Overlay
 from ...geometry.erasing.eraser import Eraser, straight_eraser
 from ...geometry.shapes.boxes import Boxes
 from ...geometry.shapes.flat import FlatShape
-from ...geometry.shapes.shape import Mask, Part
+from ...geometry.shapes.shape import Part
 from ...geometry.tiles.tiling import ShapeSplitter
 from ...geometry.triage import Verdict, inverted
 from ...qgis_geometry.boxes import plain_boxes
@@ -30,7 +29,6 @@ class Erasing(Placement):
         super().__init__(window.tilings, methods)
         self._window = window
         self.is_curved, self.doubts = window.is_curved, window.doubts
-        self.split_batch = _hand_over_all
 
     @property
     def reach(self) -> None:
@@ -51,10 +49,6 @@ class Erasing(Placement):
             return straight_eraser(self.tilings, self._methods)
         clip = self._window.shape_splitter(hand_over, overlay)
         return Eraser(clip, partial(_outside_curves, clip=clip))
-
-
-def _hand_over_all(batch: Batch, is_multi: Mask) -> Iterator[Settled]:
-    return iter(handing_over(batch.numbers))
 
 
 def _outside_curves(flat: FlatShape, clip: ShapeSplitter) -> list[Part]:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from operator import is_
 
 import numpy as np
 from qgis.core import QgsGeometry, QgsProcessingException
@@ -11,6 +10,7 @@ from qgis.core import QgsGeometry, QgsProcessingException
 from ...geometry.erasing.noding import with_vertices_on_edges
 from ...geometry.shapes.rings import direction
 from ...geometry.shapes.shape import Array, Change, Kind, Part, Shape
+from ...geometry.split import are_same
 from ...geometry.tiles.tiling import Key
 from ...qgis_geometry import convert
 from ..common.text import tr
@@ -42,7 +42,7 @@ def overlaid(
 
 def without(source: Shape, piece: Shape) -> list[Part]:
     """The piece's cut points are first put into the source's edges, so that no sliver is left."""
-    if len(piece.parts) == len(source.parts) and all(map(is_, piece.parts, source.parts)):
+    if are_same(piece.parts, source.parts):
         return []
     cuts = np.concatenate([ring for part in piece.parts for ring in part])
     whole, taken = _valid(with_vertices_on_edges(source, cuts)), _valid(piece.parts)

@@ -127,5 +127,5 @@ def _around(
 
 
 def _rim(window: Window) -> Array:
-    corners = np.array(window)[np.array([(0, 1), (0, 3), (2, 3), (2, 1)])]
+    corners = np.array(window.corners)
     return np.linspace(corners, np.roll(corners, -1, axis=0), _ALONG_A_SIDE).reshape(-1, 2)
