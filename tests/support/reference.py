@@ -9,6 +9,10 @@ LINE_METHODS = ["cohen_sutherland", "nicholl_lee_nicholl"]
 POLYGON_METHODS = ["sutherland_hodgman", "liang_barsky", "maillot"]
 
 
+def places(geometry):
+    return set(map(tuple, shapely.get_coordinates(geometry).tolist()))
+
+
 def exact_segment(start, end, window):
     """The visible part of a segment, computed in fractions and rounded once."""
     start, end, window = ([Fraction(v) for v in values] for values in (start, end, window))

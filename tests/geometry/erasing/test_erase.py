@@ -12,13 +12,9 @@ import rectclip
 import strategies as lattice
 from cases import HARD_CASES
 from layers import from_shapely, shapes, to_shapely, world
-from reference import canonical, fills, polygonal, probes
+from reference import canonical, fills, places, polygonal, probes
 
 WINDOW = (0, 0, 10, 10)
-
-
-def places(geometry):
-    return set(map(tuple, shapely.get_coordinates(geometry).tolist()))
 
 
 def assert_is_difference(source, window):

@@ -5,14 +5,11 @@ import shapely
 
 from globe import moved
 from layers import Log, as_qgis_writes, clip, column, counts, layer, run, shapes, wkts, world
+from reference import places
 
 
 def erased(source, window, **values):
     return run("eraseextent", INPUT=source, EXTENT=window, **values)
-
-
-def vertices(geometry):
-    return set(map(tuple, shapely.get_coordinates(geometry).tolist()))
 
 
 @pytest.mark.parametrize("as_lines", [False, True])
@@ -41,7 +38,7 @@ def test_clip_and_erase_give_back_the_world(window, as_lines):
         rest, piece = (found.get(number, shapely.Polygon()) for found in (outside, inside))
         assert size(rest) + size(piece) == pytest.approx(size(whole), rel=1e-9)
         assert as_lines or rest.is_valid
-        assert vertices(rest) - vertices(whole) == vertices(piece) - vertices(whole)
+        assert places(rest) - places(whole) == places(piece) - places(whole)
 
 
 @pytest.mark.parametrize("method", range(3))
@@ -71,7 +68,7 @@ def test_a_curved_window_within_a_polygon_leaves_one_hole_with_z_and_m():
     ((rest,),) = shapely.get_parts(shapes(erased(source, window)["OUTPUT"]))[None]
     (hole,) = rest.interiors
     assert (rest.exterior.is_ccw, hole.is_ccw, len(rest.exterior.coords)) == (True, False, 5)
-    assert vertices(hole) == vertices(shapes(clip(source, window)))
+    assert places(hole) == places(shapes(clip(source, window)))
     assert moved(hole, "EPSG:4326", "EPSG:32633").bounds == pytest.approx((4e5, 55e5, 6e5, 57e5))
     assert (shapely.get_coordinates(rest, include_z=True, include_m=True)[:, 2:] == (5, 7)).all()
 
