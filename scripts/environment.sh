@@ -1,26 +1,7 @@
-# Sourced by the other scripts. Installs what is missing, then sets:
-#   root    the checkout, which is also the working folder
-#   python  a Python in .venv that sees QGIS and the tools in requirements-dev.txt
-#   scratch a folder that is removed on exit; scratch/path/rectclip links to the checkout
-set -euo pipefail
-root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
-cd "$root"
+# Sourced by the scripts that need QGIS. Installs what is missing. Besides what basics.sh does, it
+# sets `python` to a Python in .venv that sees QGIS and the tools in requirements-dev.txt.
+source "$(dirname "${BASH_SOURCE[0]}")/basics.sh"
 export QT_QPA_PLATFORM=offscreen
-
-# need_packages WHAT PACKAGE...: install Debian packages, or say what to install by hand.
-need_packages() {
-  local what=$1 sudo=
-  shift
-  [[ $(id -u) == 0 ]] || sudo=sudo
-  if ! command -v apt-get >/dev/null || ! command -v "${sudo:-true}" >/dev/null; then
-    echo "Please install $what (on Debian: $*), then run this again." >&2
-    echo "If QGIS's Python is not on PATH, name it in QGIS_PYTHON." >&2
-    exit 1
-  fi
-  echo "Installing $what: $*"
-  $sudo apt-get update -qq
-  $sudo env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "$@" >/dev/null
-}
 
 # QGIS lives in the system's Python, which need not be the first on PATH.
 find_qgis_python() {
@@ -59,9 +40,6 @@ if [[ $(cat .venv/installed 2>/dev/null) != "$wanted" ]]; then
   echo "$wanted" >.venv/installed
 fi
 
-scratch=$(mktemp -d)
-trap 'rm -rf "$scratch"' EXIT
-mkdir -m 700 "$scratch/path" "$scratch/runtime"
-ln -s "$root" "$scratch/path/rectclip"
+mkdir -m 700 "$scratch/runtime"
 export PYTHONPATH=$scratch/path${PYTHONPATH:+:$PYTHONPATH}
 export XDG_RUNTIME_DIR=${XDG_RUNTIME_DIR:-$scratch/runtime}

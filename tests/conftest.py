@@ -1,12 +1,7 @@
-import gc
 import os
+from importlib.util import find_spec
 
-import pytest
 from hypothesis import HealthCheck, settings
-from qgis.core import QgsProject, QgsVectorLayer
-from qgis.PyQt import sip
-
-import rectclip
 
 settings.register_profile(
     "seeded",
@@ -18,22 +13,6 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
-
-@pytest.fixture(scope="session", autouse=True)
-def provider(qgis_app, qgis_processing):
-    from processing.gui import Postprocessing
-
-    # As in any script without a window. pytest-qgis's stand-in for one is incomplete.
-    Postprocessing.iface = None
-    rectclip.register_provider()
-    yield qgis_app.processingRegistry().providerById("rectclip")
-    # QGIS never frees a failed run's traceback, and a layer that outlives QGIS crashes it.
-    for held in gc.get_objects():
-        if type(held) is QgsVectorLayer and not sip.isdeleted(held) and sip.ispyowned(held):
-            sip.delete(held)
-
-
-@pytest.fixture(autouse=True)
-def empty_project():
-    yield
-    QgsProject.instance().clear()
+# Without QGIS, only the tests in classic, geometry and api can run.
+if find_spec("qgis"):
+    from qgis_fixtures import empty_project, provider  # noqa: F401

@@ -17,6 +17,7 @@ from ..geometry.automatic import batch_splitter, split_many
 from ..geometry.batch.arrays.wkb import is_multi_type
 from ..geometry.batch.settle import HandOver, Settled, handing_over
 from ..geometry.shapes.boxes import Boxes
+from ..geometry.shapes.ranges import up_to
 from ..geometry.shapes.shape import Change, Geometry, Indices, Mask, Shape
 from ..geometry.shapes.wkb import Parsed
 from ..geometry.split import handed_over
@@ -112,7 +113,7 @@ class Job:
             pieces.append(form.copy(items[number]) if is_whole else content)
         geometries = objects(pieces)
         geometries[cut] = form.from_wkb(geometries[cut])
-        return Found(np.array(numbers, int), self._cells(keys), geometries)
+        return Found(np.array(numbers, np.int64), self._cells(keys), geometries)
 
     def _cells(self, keys: list[Key]) -> Indices:
         if isinstance(self._tiles, Window):
@@ -120,14 +121,14 @@ class Job:
         return np.fromiter(chain.from_iterable(keys), np.int64).reshape(-1, 2)
 
     def _routed(self, items: Objects, form: Format) -> Iterable[Settled]:
-        numbers, is_few = np.arange(len(items)), len(items) < WORTH_A_BATCH
+        numbers, is_few = up_to(len(items)), len(items) < WORTH_A_BATCH
         if self._methods != _AUTOMATIC or (is_few and isinstance(self._tiles, Window)):
             return handing_over(numbers)
         blobs = form.to_wkb(items)
-        is_multi = np.array(list(map(is_multi_type, blobs)))
+        is_multi = np.array(list(map(is_multi_type, blobs)), bool)
         return split_many(blobs, numbers, is_multi, batch_splitter(self._tilings()))
 
 
 def joined(parts: list[Found]) -> Found:
-    nothing = Found(np.zeros(0, int), np.zeros((0, 2), np.int64), objects([]))
+    nothing = Found(np.zeros(0, np.int64), np.zeros((0, 2), np.int64), objects([]))
     return Found(*map(np.concatenate, zip(nothing, *parts)))

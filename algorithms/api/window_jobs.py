@@ -12,6 +12,7 @@ from ..classic.window import Window
 from ..geometry.batch.settle import HandOver, Settled, handing_over
 from ..geometry.erasing.eraser import straight_eraser
 from ..geometry.shapes.boxes import Boxes
+from ..geometry.shapes.ranges import up_to
 from ..geometry.shapes.shape import Collection, Geometry, Kind, Mask, shapes_in
 from ..geometry.split import split
 from ..geometry.tiles.tiling import Key
@@ -122,7 +123,7 @@ class Erase(Clip):
         return inverted(super()._triage(boxes))
 
     def _routed(self, items: Objects, form: Format) -> Iterable[Settled]:
-        return handing_over(np.arange(len(items)))
+        return handing_over(up_to(len(items)))
 
     def _split(self, source: Geometry, wanted: HandOver) -> Iterable[tuple[Key, Geometry]]:
         if not any(shape.parts for shape in shapes_in(source)):

@@ -38,7 +38,7 @@ def triage(boxes: Boxes, is_polygon: Mask, tilings: Sequence[Tiling]) -> Verdict
         return Verdict(inside, [tilings[0].first_key] * len(inside), is_sound & ~window.meet(boxes))
 
     near = [boxes.meet(Boxes.of_windows([tiling.window])) for tiling in tilings]
-    copies = np.sum(near, axis=0)
+    copies = np.sum(near, axis=0, dtype=np.int64)
     whole, homes = [np.zeros(0, np.int64)], []
     for tiling, is_near in zip(tilings, near):
         chosen = (is_near & (copies == 1)).nonzero()[0]

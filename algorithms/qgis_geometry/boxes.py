@@ -34,9 +34,9 @@ def sound_boxes(geometries: Sequence[QgsGeometry], layer_type: Any = None) -> tu
         sizes = np.fromiter(map(QgsGeometry.length, geometries), float, count)
     elif kind == Kind.POLYGON:  # QgsGeometry.length would take a polygon through GEOS.
         bodies = map(QgsGeometry.constGet, geometries)
-        sizes = np.array([0 if body is None else body.perimeter() for body in bodies])
+        sizes = np.array([0 if body is None else body.perimeter() for body in bodies], float)
     else:
-        sizes = np.array(list(map(_size, geometries)))
+        sizes = np.array(list(map(_size, geometries)), float)
         is_polygon[:] = [g.type() == _GeometryType.PolygonGeometry for g in geometries]
 
     for number in (sizes == 0).nonzero()[0].tolist():  # It may yet be a single vertex.

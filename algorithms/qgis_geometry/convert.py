@@ -70,7 +70,9 @@ def _paths_in(geometry: QgsGeometry) -> int:
 
 def view(points: QPolygonF) -> Array:
     """Return a writable array over Qt's own memory, which it keeps alive."""
-    return np.asarray(_Points(points))
+    return (
+        np.asarray(_Points(points)) if len(points) else np.empty((0, 2))
+    )  # Qt6 has no memory then.
 
 
 class _Points:
@@ -113,6 +115,6 @@ def members_of(geometry: QgsGeometry) -> Iterable[QgsAbstractGeometry]:
 def rows_of(curve: QgsAbstractGeometry) -> Array:
     points = curve.asQPolygonF()
     count = len(points)
-    if count > _WORTH_A_VIEW:
+    if not 0 < count <= _WORTH_A_VIEW:
         return view(points)
     return np.ndarray((count, 2), float, points.data().asstring(16 * count))

@@ -44,7 +44,7 @@ def routed(
         if not as_multi:
             is_multi[batched] = [geometries[number].isMultipart() for number in batched]
         blobs = [convert.plain_wkb(geometries[number]) for number in batched]
-        streams.append(split_many(blobs, np.array(batched), is_multi, split_batch))
+        streams.append(split_many(blobs, np.array(batched, np.int64), is_multi, split_batch))
     return in_order(*streams)
 
 

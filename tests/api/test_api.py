@@ -1,11 +1,8 @@
 """`rectclip.clip`: the kinds of geometry that it takes, and its errors."""
 
 import math
-import os
 import random
 import struct
-import subprocess
-import sys
 import tracemalloc
 import warnings
 
@@ -13,14 +10,13 @@ import numpy as np
 import pytest
 import shapely
 from hypothesis import given
-from qgis.core import QgsGeometry
 from shapely import from_wkt
 
 import rectclip
 import strategies as lattice
 from agreement import assert_agree_in, fingerprint
 from cases import HARD_CASES
-from layers import ROOT
+from forms import FORMS
 from rectclip.algorithms.geometry.shapes import wkb
 from rectclip.algorithms.geometry.shapes.shape import shapes_in
 from reference import LINE_METHODS, POLYGON_METHODS, assert_is_expected, exact_segment
@@ -29,31 +25,28 @@ WINDOW = (0, 0, 10, 10)
 CROSSING = "LINESTRING ZM(-10 2 0 0,20 2 30 300)"
 
 
-def qgis(text):
-    return QgsGeometry.fromWkt(text)
-
-
 def rings_in(data):
     return list(map(fingerprint, shapes_in(wkb.read(data).geometry)))
 
 
-def same_rings(geometry):
-    return rings_in(bytes(geometry.asWkb()))
+def container(code, *members):
+    """The WKB of the curved types, which Shapely cannot make."""
+    return struct.pack("<BII", 1, code, len(members)) + b"".join(members)
 
 
-def clip_as_wkb(text, window=WINDOW, method=None):
-    result = QgsGeometry()
-    result.fromWkb(rectclip.clip(bytes(qgis(text).asWkb()), window, method))
-    return result
+def points(code, *rows):
+    return struct.pack("<BII", 1, code, len(rows)) + np.array(rows, "<f8").tobytes()
 
 
+LINE, ARC, COMPOUND_CURVE, CURVE_POLYGON, MULTI_SURFACE, Z = 2, 8, 9, 10, 12, 1000
+
+
+@pytest.mark.parametrize("form", FORMS)
 @pytest.mark.parametrize("case", HARD_CASES)
-def test_hard_cases_in_every_form_and_method(case):
-    window, text, expected = HARD_CASES[case]
+def test_hard_cases_in_every_form_and_method(case, form):
+    (window, text, expected), (make, back) = HARD_CASES[case], FORMS[form]
     for method in [None, *(POLYGON_METHODS if "POLYGON" in text else LINE_METHODS)]:
-        assert_is_expected(rectclip.clip(from_wkt(text), window, method), expected)
-        for result in rectclip.clip(qgis(text), window, method), clip_as_wkb(text, window, method):
-            assert_is_expected(shapely.from_wkb(bytes(result.asWkb())), expected)
+        assert_is_expected(back(rectclip.clip(make(from_wkt(text)), window, method)), expected)
 
 
 @given(lattice.lines, lattice.windows)
@@ -93,28 +86,41 @@ def test_a_line_keeps_its_edges_in_order(line, window):
             "GEOMETRYCOLLECTION(POINT(20 2),LINESTRING(5 5,15 5),GEOMETRYCOLLECTION(POINT(1 1)))",
             "GEOMETRYCOLLECTION(LINESTRING(5 5,10 5),GEOMETRYCOLLECTION(POINT(1 1)))",
         ),
-        ("CIRCULARSTRING(1 5,5 9,9 5)", "CIRCULARSTRING(1 5,5 9,9 5)"),
     ],
 )
-def test_each_type_of_geometry(text, expected):
-    assert rectclip.clip(qgis(text), WINDOW).asWkt(9) == qgis(expected).asWkt(9)
-    assert clip_as_wkb(text).asWkt(9) == qgis(expected).asWkt(9)
-    batched, _ = rectclip.clip([qgis(text)] * 2, WINDOW)
-    assert same_rings(batched) == same_rings(rectclip.clip(qgis(text), WINDOW))
+@pytest.mark.parametrize("form", FORMS)
+def test_each_type_of_geometry(text, expected, form):
+    make, back = FORMS[form]
+    alone = back(rectclip.clip(make(from_wkt(text)), WINDOW))
+    assert shapely.to_wkt(alone, 9) == shapely.to_wkt(from_wkt(expected), 9)
+    batched = back(rectclip.clip([make(from_wkt(text))] * 20, WINDOW)[0])
+    assert rings_in(batched.wkb) == rings_in(alone.wkb)
+
+
+def test_an_arc_inside_stays_an_arc():
+    arc = points(ARC, (1, 5), (5, 9), (9, 5))
+    assert [rectclip.clip(arc, WINDOW), *rectclip.clip([arc] * 20, WINDOW)] == [arc] * 21
 
 
 @pytest.mark.parametrize(
-    "text",
+    "ring",
     [
-        "CURVEPOLYGON(CIRCULARSTRING(-4 5,4 5,-4 5))",
-        "MULTISURFACE(CURVEPOLYGON(COMPOUNDCURVE(CIRCULARSTRING(-4 5,0 9,4 5,0 1,-4 5))))",
-        "CURVEPOLYGON(COMPOUNDCURVE(CIRCULARSTRING(0 1,4 5,0 9),(0 9,-3 5,0 1)))",
+        points(ARC, (-4, 5), (4, 5), (-4, 5)),
+        container(COMPOUND_CURVE, points(ARC, (-4, 5), (0, 9), (4, 5), (0, 1), (-4, 5))),
+        container(
+            COMPOUND_CURVE,
+            points(ARC, (0, 1), (4, 5), (0, 9)),
+            points(LINE, (0, 9), (-3, 5), (0, 1)),
+        ),
     ],
+    ids=["circle", "two arcs", "arc and line"],
 )
-@pytest.mark.parametrize("clip", [clip_as_wkb, lambda text: rectclip.clip(qgis(text), WINDOW)])
-def test_a_cut_arc_is_segmented_with_a_warning(clip, text):
-    with pytest.warns(RuntimeWarning, match="arcs"):
-        assert clip(text).area() == pytest.approx(8 * math.pi, rel=1e-4)
+def test_a_cut_arc_is_segmented_with_a_warning(ring):
+    polygon = container(CURVE_POLYGON, ring)
+    for source in polygon, container(MULTI_SURFACE, polygon):
+        with pytest.warns(RuntimeWarning, match="arcs"):
+            result = shapely.from_wkb(rectclip.clip(source, WINDOW))
+        assert result.area == pytest.approx(8 * math.pi, rel=1e-4)
 
 
 def test_a_line_breaks_at_a_vertex_that_is_not_finite():
@@ -142,29 +148,6 @@ def test_many_geometries_give_one_result_each():
     assert rectclip.clip((inside, None, outside), WINDOW) == [inside, None, shapely.Point()]
     results = rectclip.clip(np.array([[inside.wkb], [outside.wkb]], dtype=object), WINDOW)
     assert shapely.is_empty(shapely.from_wkb(results)).tolist() == [[False], [True]]
-    _, nothing, cut, point = rectclip.clip([QgsGeometry(), None, qgis(CROSSING), inside], WINDOW)
-    assert (nothing, cut.length(), point) == (None, 10, inside)
-    assert [g.isEmpty() for g in rectclip.clip([qgis(CROSSING), QgsGeometry()], WINDOW)] == [0, 1]
-
-
-@pytest.mark.skipif(sys.version_info >= (3, 12), reason="Shapely 1.8 has no build for this Python")
-def test_shapely_1_8():
-    code = """
-import rectclip, shapely
-from shapely.geometry import MultiLineString, Point, box
-lines = MultiLineString([[(5, 5, 0), (15, 5, 2)]])
-results = rectclip.clip([lines, Point(20, 20), box(20, 0, 30, 1)], (0, 0, 10, 10))
-print(shapely.__version__[:3], results[0].wkt, results[1].is_empty, results[2].is_empty)
-many = [lines, Point(), Point(1, 1), box(20, 0, 30, 1)] * 5
-print(rectclip.clip(many, (0, 0, 10, 10))[:4] == [results[0], Point(), many[2], results[2]])
-print(rectclip.split(many[:4], None, 10).source.tolist())
-"""
-    path = f"{ROOT}/.venv/shapely-1.8{os.pathsep}{os.environ['PYTHONPATH']}"
-    output = subprocess.check_output([sys.executable, "-c", code], env={"PYTHONPATH": path})
-    assert (
-        output.decode()
-        == "1.8 MULTILINESTRING Z ((5 5 0, 10 5 1)) True True\nTrue\n[0, 0, 2, 3, 3]\n"
-    )
 
 
 @pytest.mark.parametrize(
@@ -216,10 +199,12 @@ def test_nesting_is_limited():
 def test_any_bytes_give_a_result_or_a_value_error():
     texts = [text for _, text, _ in HARD_CASES.values()] + [
         "GEOMETRYCOLLECTION(MULTIPOINT(1 1,20 2),LINESTRING(1 1,20 2))",
-        "CURVEPOLYGON Z(COMPOUNDCURVE Z(CIRCULARSTRING Z(0 1 0,4 5 1,0 9 2),(0 9 2,-3 5 1,0 1 0)))",
         "MULTIPOLYGON ZM(((5 5 1 1,5 15 2 2,15 15 3 3,15 5 4 4,5 5 1 1)))",
     ]
-    seeds = [bytes(qgis(text).asWkb()) for text in texts]
+    arc = points(ARC + Z, (0, 1, 0), (4, 5, 1), (0, 9, 2))
+    line = points(LINE + Z, (0, 9, 2), (-3, 5, 1), (0, 1, 0))
+    seeds = shapely.to_wkb(from_wkt(texts), flavor="iso").tolist()
+    seeds.insert(-1, container(CURVE_POLYGON + Z, container(COMPOUND_CURVE + Z, arc, line)))
     odd = [struct.pack("<d", v) for v in (math.nan, math.inf, 1.7e308, -1.7e308, 5e-324, 0, 10)]
     chance, refused = random.Random(5), 0
     for trial in range(20_000):

@@ -6,18 +6,11 @@ import struct
 import numpy as np
 import pytest
 import shapely
-from qgis.core import QgsGeometry
 
 import rectclip
-from layers import column, extent, from_shapely, layer, run, shapes, to_shapely, world
+from forms import FORMS
 from reference import canonical
 
-FORMATS = {
-    "shapely": (lambda g: g, lambda g: g),
-    "wkb": (lambda g: shapely.to_wkb(g, flavor="iso"), shapely.from_wkb),
-    "ewkb": (lambda g: shapely.to_wkb(shapely.set_srid(g, 7), include_srid=True), shapely.from_wkb),
-    "qgis": (from_shapely, to_shapely),
-}
 ODD = shapely.from_wkt(
     [
         "POINT(1 1)",
@@ -45,9 +38,9 @@ def described(geometry):
     return geometry.geom_type, geometry.has_z, geometry.has_m, canonical(geometry)
 
 
-@pytest.mark.parametrize("form", FORMATS)
+@pytest.mark.parametrize("form", FORMS)
 def test_many_in_one_call_give_what_each_gives_alone(form):
-    make, back = FORMATS[form]
+    make, back = FORMS[form]
     items = [None, *map(make, np.tile(ODD, 3))]
     first, *together = rectclip.clip(items, (0, 0, 10, 10))
     alone = [rectclip.clip(item, (0, 0, 10, 10)) for item in items[1:]]
@@ -58,12 +51,9 @@ def test_many_in_one_call_give_what_each_gives_alone(form):
         assert set(shapely.get_srid(shapely.from_wkb(together))) == {7}
 
 
-def test_those_inside_come_back_as_they_are_but_no_qgis_geometry_twice():
+def test_those_inside_come_back_as_they_are():
     inside = [shapely.box(1, 1, 2, 2 + n / 100) for n in range(20)]
     assert all(a is b for a, b in zip(rectclip.clip(inside, (0, 0, 10, 10)), inside))
-    sources = [from_shapely(shape) for shape in inside + [shapely.Point(20, 20)] * 2]
-    results = rectclip.clip(sources, (0, 0, 10, 10))
-    assert len(set(map(id, sources + results))) == 44
 
 
 def test_a_box_hides_neither_a_nan_nor_a_stray_hole():
@@ -76,31 +66,11 @@ def test_a_box_hides_neither_a_nan_nor_a_stray_hole():
     assert shapely.get_coordinates(results[1]).max() == 10
 
 
-@pytest.mark.parametrize("form", FORMATS)
+@pytest.mark.parametrize("form", FORMS)
 def test_a_method_must_suit_every_one_of_many(form):
     items = [shapely.box(1, 1, 2, 2)] * 20 + [shapely.LineString([(1, 1), (2, 2)])]
     with pytest.raises(ValueError, match="wrong dimension for a line"):
-        rectclip.clip(list(map(FORMATS[form][0], items)), (0, 0, 10, 10), "maillot")
-
-
-@pytest.mark.parametrize("form", FORMATS)
-@pytest.mark.parametrize(
-    ("window", "spacing", "overlap"),
-    [((-10, 35, 30, 65), (7, 4.1), 0), ((-10, 35, 30, 65), 10, 0.5), (None, 45, 0)],
-)
-def test_split_is_split_by_grid(form, window, spacing, overlap):
-    make, back = FORMATS[form]
-    sources = shapes(world())[::2]
-    width, height = np.broadcast_to(spacing, 2).tolist()
-    values = {"HSPACING": width, "VSPACING": height, "OVERLAP": overlap}
-    output = run("splitbygrid", INPUT=layer(*sources), EXTENT=window and extent(window), **values)
-    fields = (column(output["OUTPUT"], name) for name in ("n", "row_index", "col_index"))
-    expected = sorted(zip(*fields, map(canonical, shapes(output["OUTPUT"]))))
-    source, row, col, pieces = rectclip.split(
-        list(map(make, sources)), window, spacing, overlap=overlap
-    )
-    assert list(zip(source + 1, row, col, (canonical(back(g)) for g in pieces))) == expected
-    assert len(expected) > 30
+        rectclip.clip(list(map(FORMS[form][0], items)), (0, 0, 10, 10), "maillot")
 
 
 def test_split_keeps_the_border_rule_and_decimal_borders():
@@ -116,7 +86,7 @@ def test_split_keeps_the_border_rule_and_decimal_borders():
     assert np.array(pieces[:3]).tolist() == [[0, 3], [1, 1], [3, 7]]
 
 
-@pytest.mark.parametrize("nothing", [[], [None], [shapely.Polygon()], [QgsGeometry()]])
+@pytest.mark.parametrize("nothing", [[], [None], [shapely.Polygon()]])
 @pytest.mark.parametrize("window", [None, (0, 0, 1, 1)])
 def test_splitting_nothing_gives_empty_arrays(nothing, window):
     pieces = rectclip.split(nothing, window, 1)

@@ -4,8 +4,7 @@ import json
 import os
 import shutil
 
-from layers import ROOT
-from outside import build_zip, call
+from outside import ROOT, build_zip, call
 
 # A fresh profile would go online for news.
 SETTINGS = r"""

@@ -9,8 +9,8 @@ import pytest
 from qgis.core import QgsProject
 
 import manual
-from layers import ROOT, saved, world
-from outside import QGIS_PROCESS, call, plugins_folder
+from layers import saved, world
+from outside import QGIS_PROCESS, ROOT, call, plugins_folder
 from rectclip.algorithms.api import geometries, grids, vertex_lists
 from rectclip.algorithms.geometry.shapes.wkb import MAX_DEPTH
 from rectclip.algorithms.geometry.tiles.grid import MAX_CELLS
@@ -26,7 +26,7 @@ BLOCKS = [
 
 
 def examples(wanted):
-    """But for the Dask recipe, which tests/api runs where there is no QGIS."""
+    """But for the Dask recipe, which test_wheel.py runs where there is no QGIS."""
     chosen = [
         pytest.param(code, id=name)
         for language, code, name in BLOCKS

@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from layers import ROOT
+from outside import ROOT
 
 FOLDERS = {path.parent.name: path.parent for path in ROOT.glob("algorithms/*/**/__init__.py")}
 

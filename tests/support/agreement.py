@@ -53,7 +53,7 @@ def assert_agree(shapes, tiling, methods, batch_size=10**9, with_m=False):
         results = list(
             split_many(
                 list(map(wkb.write, some)),
-                np.arange(len(some)),
+                np.arange(len(some), dtype=np.int64),
                 np.array([s.multi for s in some]),
                 batch_splitter([tiling]),
             )

@@ -2,7 +2,6 @@
 
 import json
 from contextlib import contextmanager
-from pathlib import Path
 
 import shapely
 from osgeo import gdal
@@ -19,7 +18,6 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-ROOT = Path(__file__).resolve().parents[2]
 LINE_TOOLS = ["cohensutherland", "nichollleenicholl"]
 WRITERS = ["cliptoextent", "splitbygrid", "cliplayers"]
 POLYGON_TOOLS = ["sutherlandhodgman", "liangbarsky", "maillot"]

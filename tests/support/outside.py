@@ -6,7 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from layers import ROOT
+ROOT = Path(__file__).resolve().parents[2]
 
 # Debian 12's wrapper is broken, but the program behind it works.
 QGIS_PROCESS = shutil.which("qgis_process.bin") or "qgis_process"

@@ -3,7 +3,10 @@
 from fractions import Fraction
 
 import numpy as np
+import pytest
 import shapely
+
+import rectclip
 
 LINE_METHODS = ["cohen_sutherland", "nicholl_lee_nicholl"]
 POLYGON_METHODS = ["sutherland_hodgman", "liang_barsky", "maillot"]
@@ -92,3 +95,23 @@ def assert_is_expected(result, expected):
     else:
         found, wanted = shapely.get_parts(result), shapely.get_parts(shapely.from_wkt(expected))
         assert [line.wkb for line in found] == [line.wkb for line in wanted]
+
+
+def assert_is_difference(source, window):
+    rest, frame = rectclip.erase(source, window), shapely.box(*window)
+    kept, said = rectclip.clip(source, window), (shapely.to_wkt(source, -1), window)
+    assert rest.is_valid, (shapely.is_valid_reason(rest), said)
+    scale = max(map(abs, window))
+    difference = shapely.symmetric_difference(
+        rest, polygonal(source - frame), grid_size=1e-13 * scale
+    )
+    assert difference.area <= 1e-12 * scale * source.length, said
+    assert rest.area + kept.area == pytest.approx(source.area, abs=1e-14 * scale * source.length)
+    # No seam leaves a vertex of its own, and no vertex outside is lost.
+    new = shapely.points(np.reshape(list(places(rest) - places(source)), (-1, 2)))
+    assert shapely.intersects(new, frame.boundary).all(), said
+    own = shapely.get_coordinates(source)
+    assert places(
+        shapely.points(own[shapely.distance(shapely.points(own), frame) > 1e-14])
+    ) <= places(rest)
+    return rest, kept

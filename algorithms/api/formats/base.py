@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection
+from collections.abc import Collection, Hashable, Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -28,6 +28,12 @@ def objects(items: Collection[Any]) -> Objects:
     for number, item in enumerate(items):
         array[number] = item
     return array
+
+
+def numbered_alike(values: Iterable[Hashable]) -> Indices:
+    """Give equal values equal numbers."""
+    numbers: dict[Hashable, int] = {}
+    return np.array([numbers.setdefault(value, len(numbers)) for value in values], np.int64)
 
 
 class Format(ABC):

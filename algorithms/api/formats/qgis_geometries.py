@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import Any
 
-import numpy as np
 from qgis.core import QgsGeometry
 
 from ...classic.window import Box
@@ -13,7 +12,7 @@ from ...geometry.shapes.shape import Collection, Geometry, Indices, Mask
 from ...geometry.shapes.wkb import ISO, Dialect, Parsed
 from ...qgis_geometry import convert
 from ...qgis_geometry.boxes import sound_box, sound_boxes
-from .base import Format, Objects, objects
+from .base import Format, Objects, numbered_alike, objects
 
 
 class QgisFormat(Format):
@@ -46,7 +45,7 @@ class QgisFormat(Format):
         return pieces
 
     def types(self, items: Objects) -> Indices:
-        return np.array([int(item.wkbType()) for item in items], int)
+        return numbered_alike(map(QgsGeometry.wkbType, items))
 
     def copy(self, item: QgsGeometry) -> QgsGeometry:
         return QgsGeometry(item)

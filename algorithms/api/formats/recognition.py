@@ -58,7 +58,7 @@ def by_format(items: Objects) -> Iterator[tuple[Format | None, Indices]]:
     formats = {kind: _format_for(kind) for kind in set(kinds)}
     distinct = list(dict.fromkeys(formats.values()))
     numbers = {kind: distinct.index(found) for kind, found in formats.items()}
-    which = np.zeros(len(kinds), int)
+    which = np.zeros(len(kinds), np.int64)
     if len(distinct) > 1:
         which[:] = list(map(numbers.__getitem__, kinds))
     return ((found, (which == number).nonzero()[0]) for number, found in enumerate(distinct))

@@ -11,7 +11,7 @@ from shapely.wkb import loads
 from ...classic.window import Box
 from ...geometry.shapes import wkb
 from ...geometry.shapes.boxes import Boxes
-from ...geometry.shapes.ranges import offsets
+from ...geometry.shapes.ranges import offsets, up_to
 from ...geometry.shapes.shape import Array, Collection, Geometry, Indices, Mask
 from .base import Format, Objects, objects, unknown_boxes
 
@@ -38,7 +38,7 @@ class Shapely1Format(Format):
         return objects(list(map(loads, blobs)))
 
     def types(self, items: Objects) -> Indices:
-        return np.arange(len(items))
+        return up_to(len(items))
 
     def empty_like(self, item: Any, parsed: wkb.Parsed | None = None) -> Any:
         return item if item.is_empty else super().empty_like(item, parsed)
@@ -55,7 +55,7 @@ class Shapely2Format(Shapely1Format):
         is_far = (sides[0] > east) | (sides[1] > north) | (sides[2] < west) | (sides[3] < south)
         near = (~is_far).nonzero()[0]
         items = items[near]
-        type_ids = shapely.get_type_id(items)
+        type_ids = shapely.get_type_id(items).astype(np.int64)
         is_polygon[near] = (type_ids == _POLYGON) | (type_ids == _MULTI_POLYGON)
         with np.errstate(all="ignore"):
             is_plain = (type_ids <= _POLYGON) | (type_ids == _MULTI_LINE)
@@ -75,14 +75,15 @@ class Shapely2Format(Shapely1Format):
         return shapely.from_wkb(blobs)
 
     def types(self, items: Objects) -> Indices:
-        axes = shapely.get_coordinate_dimension(items).astype(int)
+        axes = shapely.get_coordinate_dimension(items).astype(np.int64)
         is_solid = axes > 2
         axes[is_solid] += 2 * shapely.has_z(items[is_solid])
         return 8 * shapely.get_type_id(items) + axes
 
 
 def _round_every_vertex(items: Objects) -> Array:
-    counts, sides = shapely.get_num_coordinates(items), np.full((4, len(items)), np.nan)
+    counts = shapely.get_num_coordinates(items).astype(np.int64)
+    sides = np.full((4, len(items)), np.nan)
     if counts.any():
         firsts, xy = offsets(counts[counts > 0])[:-1], shapely.get_coordinates(items).T
         ends = (np.minimum, np.maximum)

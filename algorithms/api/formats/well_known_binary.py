@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from typing import Any
 
-import numpy as np
-
 from ...classic.window import Box
 from ...geometry.batch.arrays import wkb as many
 from ...geometry.shapes import wkb
 from ...geometry.shapes.boxes import Boxes
+from ...geometry.shapes.ranges import up_to
 from ...geometry.shapes.shape import Geometry, Indices, Kind, Mask
-from .base import Format, Objects, objects, unknown_boxes
+from .base import Format, Objects, numbered_alike, objects, unknown_boxes
 
 _PLAIN_HEADER, _HEADER_WITH_SRID = 5, 9
 # For larger ones, being read twice costs more than being opened in vain.
@@ -28,7 +27,7 @@ class WkbFormat(Format):
     def boxes(self, items: Objects, reach: Box) -> tuple[Boxes, Mask]:
         boxes, is_polygon = unknown_boxes(len(items))
         blobs = [blob if len(blob) < _WORTH_A_BOX else b"" for blob in map(bytes, items)]
-        for batch in many.read(blobs, np.arange(len(blobs))):
+        for batch in many.read(blobs, up_to(len(blobs))):
             is_sound = batch.are_ordinary()
             numbers = batch.numbers[is_sound]
             boxes.lows[:, numbers], boxes.highs[:, numbers] = batch.boxes.take(
@@ -45,14 +44,13 @@ class WkbFormat(Format):
         return blobs
 
     def types(self, items: Objects) -> Indices:
-        numbers: dict[bytes, int] = {}
         headers = (
             blob[: _PLAIN_HEADER if blob[0] and not blob[4] else _HEADER_WITH_SRID]
             if len(blob) > _PLAIN_HEADER
             else blob
             for blob in map(bytes, items)
         )
-        return np.array([numbers.setdefault(header, len(numbers)) for header in headers], int)
+        return numbered_alike(headers)
 
     def copy(self, item: Any) -> bytes:
         return bytes(item)

@@ -56,7 +56,7 @@ def handing_over(numbers: Indices) -> list[Settled]:
 def settle(batch: Batch, tilings: Sequence[Tiling], write: Writer) -> Iterator[Settled]:
     """The features must be ordinary. One that meets two copies of a tiling is handed over."""
     near = [batch.boxes.meet(Boxes.of_windows([tiling.window])) for tiling in tilings]
-    copies = np.sum(near, axis=0)
+    copies = np.sum(near, axis=0, dtype=np.int64)
     is_left = copies > 0
     streams: list[Iterable[Settled]] = []
     for tiling, is_near in zip(tilings, near):

@@ -6,9 +6,8 @@ from collections.abc import Iterator
 from math import inf
 from typing import NamedTuple, Protocol
 
-import numpy as np
-
 from ...classic.pacing import checkpoint
+from ..shapes.ranges import up_to
 from ..shapes.shape import Kind
 from ..tiles.table import TileTable, TooManyError
 from .arrays.features import Batch
@@ -43,7 +42,7 @@ def split_batch(batch: Batch, table: TileTable, has_neighbours: bool) -> Iterato
     ):
         yield outcome
     else:
-        is_early = np.arange(batch.size) < batch.size // 2
+        is_early = up_to(batch.size) < batch.size // 2
         for half in is_early, ~is_early:
             yield from split_batch(batch.only(half), table, has_neighbours)
 

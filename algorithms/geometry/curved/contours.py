@@ -8,6 +8,7 @@ import numpy as np
 
 from ...classic.pacing import checkpoint, paced
 from ...classic.window import Window
+from ..shapes.ranges import offsets
 from ..shapes.shape import Array, Indices, Mask
 from .helpers import Transform
 
@@ -17,7 +18,7 @@ _MOST_SQUARES = 30_000
 _BISECTIONS = 13
 
 # The row and column of a square's corners, anticlockwise.
-_CORNERS = np.array([(0, 0), (0, 1), (1, 1), (1, 0)])
+_CORNERS = np.array([(0, 0), (0, 1), (1, 1), (1, 0)], np.int64)
 
 
 def contours(forward: Transform, tile: Window, box: Window) -> Iterator[Array]:
@@ -47,14 +48,14 @@ def contours(forward: Transform, tile: Window, box: Window) -> Iterator[Array]:
     is_inside[[0, -1]] = is_inside[:, [0, -1]] = False
     loops = [[*loop, loop[0]] for loop in _loops(is_inside)]
     if loops:
-        ends = np.array([crossing for loop in loops for crossing in loop]).T
+        ends = np.array([crossing for loop in loops for crossing in loop], np.int64).T
         inner, outer = (places(np.column_stack(np.divmod(end, side + 1)), side) for end in ends)
         for _ in range(_BISECTIONS):
             middle = (inner + outer) / 2
             is_held = holds(forward(middle))[:, None]
             inner, outer = np.where(is_held, middle, inner), np.where(is_held, outer, middle)
         # The point just outside is taken, so that the region holds what lies on its border.
-        yield from np.split(outer, np.cumsum(list(map(len, loops)))[:-1])
+        yield from np.split(outer, offsets(list(map(len, loops)))[1:-1])
 
 
 def _may_meet_border(corners: Array, tile: Window) -> Mask:

@@ -15,6 +15,7 @@ from ...classic.pacing import checkpoint
 from ...classic.window import Window
 from ..shapes.boxes import Boxes
 from ..shapes.paths import Paths, meet_a_line
+from ..shapes.ranges import up_to
 from ..shapes.shape import Array, Indices, Mask
 from ..tiles.tiling import Tiling
 
@@ -30,7 +31,7 @@ HELPER = -1
 # As a fraction of a coordinate, a transform's own error.
 NOISE = 1e-12
 
-_FRACTIONS = np.arange(9)[:, None] / 8
+_FRACTIONS = up_to(9)[:, None] / 8
 _PROBES = np.array([0.25, 0.75])[:, None, None]
 # An edge that is still long after this many divisions leaps across a seam of the projection.
 _MOST_DIVISIONS = 14

@@ -11,6 +11,7 @@ import numpy as np
 
 from ...classic.pacing import checkpoint
 from ...classic.window import Window
+from ..shapes.ranges import up_to
 from ..shapes.rings import enclosing
 from ..shapes.shape import Array, Indices
 from ..tiles.tiling import Key, Tiling
@@ -88,7 +89,7 @@ class _Lattice:
         self._lows, self._highs = (charted - reach).reshape(-1, 2), (charted + reach).reshape(-1, 2)
 
     def near(self, window: Window, among: Indices | None = None) -> Indices:
-        among = np.arange(_SAMPLES**2) if among is None else among
+        among = up_to(_SAMPLES**2) if among is None else among
         meets = (self._lows[among] <= window[2:]) & (self._highs[among] >= window[:2])
         return among[meets.all(axis=1)]
 

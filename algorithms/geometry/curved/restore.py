@@ -11,6 +11,7 @@ from ...classic.window import Window, X
 from ..batch.splitter import Outcome
 from ..shapes.boxes import Boxes
 from ..shapes.paths import Paths
+from ..shapes.ranges import offsets
 from ..shapes.shape import Array, Kind, Mask, Part
 from .helpers import HELPER, OWN_XY
 from .stations import Surveyor
@@ -31,7 +32,7 @@ class Restorer:
         for first in range(0, len(pieces.tile), _AT_ONCE):
             checkpoint()
             bounds = pieces.bounds[first : first + _AT_ONCE + 1]
-            chosen = np.arange(bounds[0], bounds[-1])
+            chosen = np.arange(bounds[0], bounds[-1], dtype=np.int64)
             charted, starts = pieces.paths.take(chosen), pieces.begins_part[chosen].nonzero()[0]
             is_lost = np.zeros(len(chosen), bool)
             if batch.form.kind == Kind.POLYGON:
@@ -112,7 +113,7 @@ def _lines(lines: Paths) -> list[Array]:
     """Lines and points need only lose the helpers between their ends."""
     is_kept = lines.rows[:, HELPER] == 0
     is_kept[lines.firsts] = is_kept[lines.lasts] = True
-    return np.split(_own_rows(lines.rows[is_kept]), is_kept.cumsum()[lines.lasts[:-1]])
+    return np.split(_own_rows(lines.rows[is_kept]), offsets(is_kept)[lines.firsts[1:]])
 
 
 def _without_collapsed(parts: list[Part]) -> list[Part]:

@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ...classic.pacing import checkpoint
-from ..shapes.ranges import expanded, owners
+from ..shapes.ranges import expanded, owners, up_to
 from ..shapes.shape import Array, Indices, Mask
 from .helpers import NOISE, Transform
 
 # With two between the ends, an S-bend is seen too.
-_PROBES = np.arange(4)[:, None, None] / 3
+_PROBES = up_to(4)[:, None, None] / 3
 _MOST_ROUNDS, _MOST_PIECES = 4, 32
 
 

@@ -10,13 +10,14 @@ import numpy as np
 
 from ...classic.pacing import paced
 from ..shapes.flat import FlatShape
+from ..shapes.ranges import up_to
 from ..shapes.shape import Array, Kind, Part
 from ..tiles.tiling import ShapeSplitter
 
 
 def rest_of(flat: FlatShape, clip: ShapeSplitter) -> list[Part]:
     """A column of vertex numbers rides along like an M value, and tells where each piece was."""
-    numbered = np.column_stack([flat.rows, np.arange(len(flat.rows))])
+    numbered = np.column_stack([flat.rows, up_to(len(flat.rows))])
     paths = [[rows] for rows in np.split(numbered, flat.firsts[1:])]
     taken: dict[int, list[Array]] = defaultdict(list)
     for _, pieces in clip(FlatShape(flat.shape.with_parts(paths))):

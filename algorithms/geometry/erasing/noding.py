@@ -6,7 +6,7 @@ import numpy as np
 
 from ..shapes.boxes import Boxes, overlaps
 from ..shapes.flat import FlatShape
-from ..shapes.ranges import joined
+from ..shapes.ranges import joined, up_to
 from ..shapes.shape import Array, Part, Shape
 
 # As a fraction of the coordinates. A curved cut was rounded at each division of its edge.
@@ -18,7 +18,7 @@ def with_vertices_on_edges(shape: Shape, rows: Array) -> list[Part]:
     own, places = (xy[:, 0] + 1j * xy[:, 1] for xy in (flat.rows, rows))
     is_new = ~np.isin(places, own)
     rows, places, slack = rows[is_new], places[is_new], _NEAR * max(map(abs, flat.box))
-    edges = np.delete(np.arange(len(own)), flat.lasts)
+    edges = np.delete(up_to(len(own)), flat.lasts)
     lows, highs = Boxes.of_edges(flat.rows, edges)
     point, edge = joined(list(overlaps(Boxes.of_points(rows), Boxes(lows - slack, highs + slack))))
     starts, steps = own[edges[edge]], np.diff(own)[edges[edge]]

@@ -27,7 +27,7 @@ from .outline import Surround, bridged, corners_of, noded
 def outside(flat: FlatShape, window: Window, clip_ring: RingClipper) -> list[Part]:
     """Parts that at most touch the window come back as the same objects."""
     parts, frame = flat.shape.parts, Boxes.of_windows([window])
-    boxes = flat.boxes.merged(np.array(flat.first_path[:-1]))
+    boxes = flat.boxes.merged(np.array(flat.first_path[:-1], np.int64))
     is_within = frame.contain(boxes)
     rests = [[] if within else [part] for part, within in zip(parts, is_within.tolist())]
     is_near = frame.meet(boxes)
@@ -141,7 +141,7 @@ class _PolygonEraser:
         """Fill the right points by the even-odd rule, however tangled the rings are."""
         part, closed = self._part_of[rings[0].number], []
         # The bridges need go no further than the polygon does.
-        boxes = self._flat.boxes.take(np.array([ring.number for ring in rings]))
+        boxes = self._flat.boxes.take(np.array([ring.number for ring in rings], np.int64))
         window = self._window.within(boxes.around())
         for number, vertices in paced(rings):
             if self._is_clear(vertices):
@@ -164,4 +164,4 @@ class _PolygonEraser:
 
     def _ring_of(self, vertex: Vertex) -> int:
         number = vertex.cut.start.number if vertex.cut else vertex.number
-        return int(self._flat.path_of(np.array(number)))
+        return int(self._flat.path_of(np.array(number, np.int64)))

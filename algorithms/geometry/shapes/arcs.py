@@ -39,9 +39,10 @@ def _between_ends(arc: Array) -> Array:
     angles[1:] = angles[0] + (angles[1:] - angles[0]) % 360
     if start == end:
         angles[2] += 360
-    degrees = np.arange(math.floor(angles[0] + 1e-9) + 1, math.ceil(angles[2] - 1e-9))
+    degrees = np.arange(math.floor(angles[0] + 1e-9) + 1, math.ceil(angles[2] - 1e-9), dtype=float)
     if not len(degrees):
         return arc[1:2]
-    places = centre + np.abs(start - centre) * np.exp(1j * np.radians(direction * degrees))
+    radians = np.radians(direction * degrees)
+    places = centre + np.abs(start - centre) * (np.cos(radians) + 1j * np.sin(radians))
     values = [np.interp(degrees, angles, column) for column in arc[:, 2:].T]
     return np.column_stack([places.real, places.imag, *values])

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...classic.pacing import checkpoint
 from ...classic.window import Box, Window
+from .ranges import up_to
 from .shape import Array, Indices, Mask
 
 _FAN = 8
@@ -94,7 +95,7 @@ def overlaps(a: Boxes, b: Boxes) -> Iterator[tuple[Indices, Indices]]:
         meet = _meet(a.lows[:, :, None], a.highs[:, :, None], b.lows[:, None], b.highs[:, None])
         yield np.divmod(meet.ravel().nonzero()[0], b.size or 1)
     else:
-        for others, groups in overlaps(a, b.merged(np.arange(0, b.size, _FAN))):
+        for others, groups in overlaps(a, b.merged(np.arange(0, b.size, _FAN, dtype=np.int64))):
             for first in range(0, len(groups), _BATCH):
                 checkpoint()
                 i = others[first : first + _BATCH].repeat(_FAN)
@@ -113,7 +114,7 @@ def overlaps_across(
 
 def _members(groups: Indices, size: int) -> Indices:
     """Return the indices in the given groups of `size` consecutive indices."""
-    return (groups[:, None] * size + np.arange(size)).ravel()
+    return (groups[:, None] * size + up_to(size)).ravel()
 
 
 def _meet(a_lows: Array, a_highs: Array, b_lows: Array, b_highs: Array) -> Mask:

@@ -10,6 +10,7 @@ import numpy as np
 
 from ...classic.window import Window
 from .paths import Paths
+from .ranges import owners
 from .rings import ANTICLOCKWISE, direction
 from .shape import Geometry, Shape, shapes_in, without_non_finite
 
@@ -23,7 +24,7 @@ class FlatShape(Paths):
         paths = Paths.of(self.arrays)
         super().__init__(paths.rows, paths.bounds)
         self.first_path = [0, *accumulate(map(len, shape.parts))]
-        self.part_of = np.array([number for number, part in enumerate(shape.parts) for _ in part])
+        self.part_of = owners(list(map(len, shape.parts)))
         self.box = Window(
             *(
                 float(end(axis))

@@ -49,7 +49,7 @@ class Paths:
     @staticmethod
     def of(arrays: Sequence[Array]) -> Paths:
         rows = arrays[0] if len(arrays) == 1 else np.concatenate(arrays)
-        return Paths(rows, np.array([0, *accumulate(map(len, arrays))]))
+        return Paths(rows, np.array([0, *accumulate(map(len, arrays))], np.int64))
 
     def __getitem__(self, path: int) -> Array:
         return self.rows[self.bounds[path] : self.bounds[path + 1]]

@@ -1,28 +1,49 @@
-"""Many ranges of indices at once, which stand in for loops."""
+"""Many ranges of indices at once, which stand in for loops.
+
+Indices always have 64 bits. NumPy 1's own integer has only 32 on Windows, where a feature's number
+times the number of tiles would overflow in silence.
+"""
 
 from __future__ import annotations
+
+from collections.abc import Sequence
 
 import numpy as np
 
 from .shape import Array, Indices, Mask
 
 
-def offsets(counts: Indices) -> Indices:
+def up_to(count: int) -> Indices:
+    """The indices from 0 to `count - 1`."""
+    return np.arange(count, dtype=np.int64)
+
+
+def group_of(begins: Mask) -> Indices:
+    """For each item the number of its group, where `begins` marks the first of each group."""
+    return begins.cumsum(dtype=np.int64) - 1
+
+
+def signs(is_positive: Mask) -> Indices:
+    """1 for true and -1 for false."""
+    return 2 * is_positive.astype(np.int64) - 1
+
+
+def offsets(counts: Indices | Mask | Sequence[int]) -> Indices:
     """Where each of some ranges begins when they are laid end to end, and where the last ends."""
     bounds = np.zeros(len(counts) + 1, np.int64)
-    np.cumsum(counts, out=bounds[1:])
+    np.cumsum(counts, dtype=np.int64, out=bounds[1:])
     return bounds
 
 
-def owners(counts: Indices) -> Indices:
+def owners(counts: Indices | Sequence[int]) -> Indices:
     """For each index of some ranges laid end to end, the number of its range."""
-    return np.arange(len(counts), dtype=np.int64).repeat(counts)
+    return up_to(len(counts)).repeat(counts)
 
 
 def expanded(firsts: Indices, counts: Indices, steps: Indices | int = 1) -> Indices:
     """Return the indices in the given ranges, laid end to end."""
     bounds = offsets(counts)
-    ahead = np.arange(bounds[-1], dtype=np.int64)
+    ahead = up_to(bounds[-1])
     ahead *= steps if isinstance(steps, int) else steps.repeat(counts)
     ahead += (firsts - bounds[:-1] * steps).repeat(counts)
     return ahead
@@ -40,7 +61,7 @@ def changes(*columns: Indices | Array) -> Mask:
 def following(begins: Mask) -> Indices:
     """The next index in each of some groups, round to its first. `begins` marks those."""
     firsts = begins.nonzero()[0]
-    nexts = np.arange(1, len(begins) + 1)
+    nexts = up_to(len(begins)) + 1
     nexts[firsts - 1] = np.concatenate([firsts[-1:], firsts[:-1]])
     return nexts
 

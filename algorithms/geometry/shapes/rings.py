@@ -11,7 +11,7 @@ from ...classic.exact import RELATIVE_ERROR, UNDERFLOW, turn
 from ...classic.pacing import paced
 from .boxes import Boxes, overlaps, overlaps_across
 from .paths import Paths
-from .ranges import changes, joined, owners
+from .ranges import changes, joined, owners, signs, up_to
 from .shape import Array, Indices, Mask
 
 CLOCKWISE, ANTICLOCKWISE = -1, 1
@@ -49,7 +49,7 @@ def directions(rings: Paths) -> tuple[Indices, Mask]:
     is_lowest = heights == np.minimum.reduceat(heights, changes(ring).nonzero()[0])[ring]
     vertex, ring = vertex[is_lowest], ring[is_lowest]
 
-    turning = bends(rings, vertex[changes(ring)], np.arange(rings.count))
+    turning = bends(rings, vertex[changes(ring)], up_to(rings.count))
     is_plain = (np.bincount(ring) == 1) & (turning != 0)
     for odd in paced((~is_plain).nonzero()[0]):
         turning[odd] = direction(rings[odd])
@@ -64,8 +64,8 @@ def bends(rings: Paths, vertex: Indices, ring: Indices) -> Indices:
 
 def enclosing(rings: Sequence[Array], others: Sequence[Array]) -> list[list[int]]:
     """For each ring, return which of `others` it sets out inside. See `encloses`."""
-    points = np.array([ring[0, :2] for ring in paced(rings)])
-    towards = np.array([_neighbour(ring, 0, 1) for ring in paced(rings)])
+    points = np.array([ring[0, :2] for ring in paced(rings)], float)
+    towards = np.array([_neighbour(ring, 0, 1) for ring in paced(rings)], float)
     targets = Paths.of([other[:, :2] for other in others])
     probe, target = joined(list(overlaps(Boxes.of_points(points), targets.boxes)))
     order = np.lexsort((probe, target))
@@ -83,7 +83,7 @@ def encloses(rings: Paths, ring: Indices, points: Array, towards: Array) -> Mask
     A point is nudged `towards` another, so that lying on the ring does no harm.
     """
     xy, counts = rings.rows[:, :2], rings.lasts - rings.firsts
-    edges, owner = np.delete(np.arange(len(xy)), rings.lasts), owners(counts)
+    edges, owner = np.delete(up_to(len(xy)), rings.lasts), owners(counts)
     lows, highs = Boxes.of_edges(xy, edges)
 
     # Cast rays along the axis on which they will cross fewer edges: along a comb's teeth.
@@ -128,7 +128,7 @@ def turns(a: Array, b: Array, c: Array) -> Indices:
         (run, rise), (across, up) = (b - a).T, (c - a).T
         plus, minus = run * up, rise * across
         is_clear = abs(plus - minus) > RELATIVE_ERROR * (abs(plus) + abs(minus)) + UNDERFLOW
-        sides = np.where(plus > minus, 1, -1) * is_clear
+        sides = signs(plus > minus) * is_clear
     if not is_clear.all():
         # These are surely in line, and are too common to be left to Python.
         is_clear |= ((run == 0) | (up == 0)) & ((rise == 0) | (across == 0)) | (b == c).all(axis=1)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from enum import Enum, IntEnum
-from typing import TYPE_CHECKING, Any, NamedTuple, Union
+from typing import TYPE_CHECKING, NamedTuple, Union
 
 import numpy as np
 
@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
     Array = NDArray[np.float64]
-    Indices = NDArray[np.signedinteger[Any]]
+    Indices = NDArray[np.int64]
     Mask = NDArray[np.bool_]
 else:  # NumPy 1.20 has no NDArray.
     Array = Indices = Mask = np.ndarray

@@ -55,7 +55,7 @@ def merged(polygons: list[PartOutline]) -> PartOutline:
 
 def _cross(parts: list[Part]) -> bool:
     rings = Paths.of([ring for part in parts for ring in part])
-    owner = owners(np.array(list(map(len, parts))))
+    owner = owners(list(map(len, parts)))
     return any(
         (turns(a, b, c) * turns(a, b, d) * turns(c, d, a) * turns(c, d, b)).any()
         for a, b, c, d, _ in meetings(rings, owner, np.full_like(owner, len(parts)))

@@ -52,7 +52,7 @@ def _width(ring: Array) -> float:
 
 def _check_apart(parts: list[Part], junctions: set[Place]) -> None:
     rings = Paths.of([ring for part in parts for ring in part])
-    owner = owners(np.array(list(map(len, parts))))
+    owner = owners(list(map(len, parts)))
     for *ends, _ in meetings(rings, owner, np.full_like(owner, len(parts))):
         for a, b, c, d in paced(np.stack(ends, axis=1).tolist()):
             shared = {tuple(a), tuple(b)} & {tuple(c), tuple(d)}

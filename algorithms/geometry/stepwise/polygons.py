@@ -115,7 +115,7 @@ class PolygonClipper:
                 ring, kind = self._flat.first_path[part], shells if along_border else islands
             else:
                 on_ring = source_edge(vertices[0], vertices[1]).start.number
-                ring, kind = int(self._flat.path_of(np.array(on_ring))), holes
+                ring, kind = int(self._flat.path_of(np.array(on_ring, np.int64))), holes
                 if ring == self._flat.first_path[part]:
                     turning = CLOCKWISE  # A bay of the shell, closed off: it runs against it.
             step = 1 if turning == self._flat.direction(ring) else -1

@@ -11,6 +11,7 @@ from ...classic.methods import Methods
 from ...classic.pacing import checkpoint
 from ..shapes.boxes import Boxes
 from ..shapes.flat import FlatShape
+from ..shapes.ranges import up_to
 from ..shapes.shape import Kind, Part, Shape
 from ..tiles.tiling import Key, TileBlock, Tiling
 from .lines import LineClipper
@@ -88,7 +89,7 @@ class StepwiseSplitter:
         numbered: list[Part] = []
         count = 0
         for part in shape.parts:
-            numbered.append([np.column_stack([r, count + np.arange(len(r))]) for r in part])
+            numbered.append([np.column_stack([r, count + up_to(len(r))]) for r in part])
             count += max(map(len, part))
         flat = FlatShape(shape.with_parts(numbered))
         originals = {id(copy): part for copy, part in zip(numbered, shape.parts)}

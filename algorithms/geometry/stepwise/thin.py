@@ -34,7 +34,7 @@ Runs = dict[int, int]
 def thin(paths: Paths, edges: Indices, also: Collection[int] = ()) -> tuple[Thinned, Runs]:
     """Keep the ends of each path and of the given edges, and `also` these vertices."""
     kept = np.unique(
-        np.concatenate([edges, edges + 1, paths.firsts, paths.lasts, np.fromiter(also, int)])
+        np.concatenate([edges, edges + 1, paths.firsts, paths.lasts, np.fromiter(also, np.int64)])
     )
     numbers, bounds = kept.tolist(), kept.searchsorted(paths.bounds).tolist()
     vertices = list(map(Vertex, *paths.xy(kept).T.tolist(), paced(numbers)))

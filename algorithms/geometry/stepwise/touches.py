@@ -56,7 +56,7 @@ class Touches:
             yield piece
 
     def _add(self, edge: int, number: int) -> None:
-        start, end, point = self._flat.xy(np.array([edge, edge + 1, number])).tolist()
+        start, end, point = self._flat.xy(np.array([edge, edge + 1, number], np.int64)).tolist()
         self.junctions.add(number)
         if point in (start, end):
             self.junctions.add(edge if point == start else edge + 1)

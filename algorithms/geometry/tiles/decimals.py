@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from ..shapes.ranges import changes
+from ..shapes.ranges import changes, group_of
 from ..shapes.shape import Array
 
 # As a fraction of the largest coordinate: some hundreds of roundings, or a file's 15 digits.
@@ -38,10 +38,13 @@ def abutting(sides: Array, margin: float = 0.0) -> Array:
     """
     values, place = np.unique(sides, return_inverse=True)
     tolerance = min(_ROUNDING * abs(values).max(), np.diff(sides).min() / 1000)
-    group = (np.diff(values, prepend=-np.inf) > tolerance).cumsum() - 1
-    order = np.lexsort(([len(repr(value)) for value in values.tolist()], group))
+    group = group_of(np.diff(values, prepend=-np.inf) > tolerance)
+    digits = np.array([len(repr(value)) for value in values.tolist()], np.int64)
+    order = np.lexsort((digits, group))
     lows = highs = values[order[changes(group)]]
     if margin:
-        lows, highs = (np.array([decimal_sum(v, m) for v in lows]) for m in (-margin, margin))
+        lows, highs = (
+            np.array([decimal_sum(v, m) for v in lows], float) for m in (-margin, margin)
+        )
     low, high = group[place.reshape(sides.shape)].T
     return np.column_stack([lows[low], highs[high]])

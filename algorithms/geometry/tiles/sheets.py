@@ -9,6 +9,7 @@ import numpy as np
 
 from ...classic.window import Box, Window, X
 from ..shapes.boxes import Boxes
+from ..shapes.ranges import up_to
 from ..shapes.shape import Array, Indices
 from .sheet_table import SheetTable
 from .table import TileTable
@@ -37,7 +38,7 @@ class Sheets:
     def meeting(self, box: Box) -> Indices:
         """Look only at the sheets in the box's own strip of the map."""
         if self.size == 1:
-            return np.arange(0 if self.window.misses(box) else 1)
+            return up_to(0 if self.window.misses(box) else 1)
         (xmin, ymin, xmax, ymax), (from_left, lefts, reach) = box, self._index
         strip = from_left[reach.searchsorted(xmin) : lefts.searchsorted(xmax, "right")]
         (_, bottom), (right, top) = self._boxes.take(strip)

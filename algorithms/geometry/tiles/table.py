@@ -72,7 +72,7 @@ def along_edges(
     starts, ends = paths.xy(edges).T, paths.xy(edges + 1).T
     boxes = Boxes(np.minimum(starts, ends, order="C"), np.maximum(starts, ends, order="C"))
     with np.errstate(all="ignore"):
-        steps, typical = ends - starts, table.windows(np.array([table.size // 2]))
+        steps, typical = ends - starts, table.windows(np.array([table.size // 2], np.int64))
         across = np.minimum(*(abs(steps) / (typical.highs - typical.lows))) / 2
     counts = np.where(across < np.inf, across, 0).clip(1, math.isqrt(table.size)).astype(np.int64)
     if (counts == 1).all():

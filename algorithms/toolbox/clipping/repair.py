@@ -75,7 +75,8 @@ class Values:
 
     def added_to(self, ring: Array) -> Array:
         places = paced(ring.tolist())
-        return np.array([self._known.get((x, y)) or self._on_nearest_edge(x, y) for x, y in places])
+        rows = [self._known.get((x, y)) or self._on_nearest_edge(x, y) for x, y in places]
+        return np.array(rows, float)
 
     def _on_nearest_edge(self, x: float, y: float) -> list[float]:
         offsets, steps = (x, y) - self._starts[:, :2], self._steps[:, :2]

@@ -91,7 +91,7 @@ def _outlines(geometries: list[QgsGeometry], layer_size: float) -> Array:
         for shape in shapes_in(convert.from_qgis(geometry)[0]):
             for rows in chain.from_iterable(paced(without_non_finite(shape).parts)):
                 steps = np.diff(rows[:, :2], axis=0, append=rows[-1:, :2])
-                counts = (np.hypot(*steps.T) * _STEPS / layer_size).astype(int) + 1
+                counts = (np.hypot(*steps.T) * _STEPS / layer_size).astype(np.int64) + 1
                 along = expanded(0 * counts, counts) / counts.repeat(counts)
                 edge = owners(counts)
                 points.append(rows[edge, :2] + along[:, None] * steps[edge])

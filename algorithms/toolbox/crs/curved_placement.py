@@ -35,7 +35,9 @@ _LOOSER_IF_MANY = 4
 
 # Points round a box and its centre, as fractions of its sides.
 _CORNERS = np.array([(0, 0), (0, 1), (1, 1), (1, 0), (0.5, 0.5)])
-_RIM = np.array([(x, y) for x in range(9) for y in range(9) if {x, y} & {0, 8} or x == y]) / 8
+_RIM = np.array(
+    [(x / 8, y / 8) for x in range(9) for y in range(9) if {x, y} & {0, 8} or x == y], float
+)
 
 
 class CurvedPlacement(Placement):

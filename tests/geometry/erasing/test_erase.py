@@ -11,30 +11,10 @@ from hypothesis import given, strategies as st
 import rectclip
 import strategies as lattice
 from cases import HARD_CASES
-from layers import from_shapely, shapes, to_shapely, world
-from reference import canonical, fills, places, polygonal, probes
+from forms import FORMS
+from reference import assert_is_difference, canonical, fills, places, probes
 
 WINDOW = (0, 0, 10, 10)
-
-
-def assert_is_difference(source, window):
-    rest, frame = rectclip.erase(source, window), shapely.box(*window)
-    kept, said = rectclip.clip(source, window), (shapely.to_wkt(source, -1), window)
-    assert rest.is_valid, (shapely.is_valid_reason(rest), said)
-    scale = max(map(abs, window))
-    difference = shapely.symmetric_difference(
-        rest, polygonal(source - frame), grid_size=1e-13 * scale
-    )
-    assert difference.area <= 1e-12 * scale * source.length, said
-    assert rest.area + kept.area == pytest.approx(source.area, abs=1e-14 * scale * source.length)
-    # No seam leaves a vertex of its own, and no vertex outside is lost.
-    new = shapely.points(np.reshape(list(places(rest) - places(source)), (-1, 2)))
-    assert shapely.intersects(new, frame.boundary).all(), said
-    own = shapely.get_coordinates(source)
-    assert places(
-        shapely.points(own[shapely.distance(shapely.points(own), frame) > 1e-14])
-    ) <= places(rest)
-    return rest, kept
 
 
 @given(lattice.valid_polygons | lattice.pixel_polygons, lattice.windows, st.sampled_from([1, 0.1]))
@@ -83,18 +63,6 @@ def test_an_invalid_polygon_keeps_its_fill(polygon, window):
 def test_a_cut_edge_bends_round_a_far_part_that_touches_it():
     text = "MULTIPOLYGON(((0 0,8 0,8 1,1 8,0 2,0 0)),((7 3,6 4,7 2,7 3)))"
     assert_is_difference(shapely.from_wkt(text), (1 / 3, 5, 1.0000000000000004, 8.5))
-
-
-def test_the_world_is_cut_at_the_clips_points():
-    window = (-10.3, 35.1, 30.7, 65.2)
-    frame, cuts = shapely.box(*window), 0
-    for source in (
-        shape for shape in shapes(world()) if shape.is_valid and shape.intersects(frame)
-    ):
-        rest, kept = assert_is_difference(source, window)
-        assert places(rest) - places(source) == places(kept) - places(source)
-        cuts += len(places(rest) - places(source))
-    assert cuts > 30
 
 
 @pytest.mark.parametrize("step", [1, -1])
@@ -149,9 +117,7 @@ def test_a_line_and_its_clip_make_up_the_source(line, window, scale):
 def test_each_type_in_each_form(text, expected):
     source, wanted = shapely.from_wkt([text, expected])
     results = [
-        rectclip.erase(source, WINDOW),
-        shapely.from_wkb(rectclip.erase(source.wkb, WINDOW)),
-        to_shapely(rectclip.erase(from_shapely(source), WINDOW)),
+        *(back(rectclip.erase(make(source), WINDOW)) for make, back in FORMS.values()),
         *rectclip.erase([source] * 20, WINDOW),
     ]
     assert {str((r.geom_type, canonical(r))) for r in results} == {

@@ -10,7 +10,8 @@ from qgis.core import (
     QgsProject,
 )
 
-from layers import ROOT, default_format, layer, shapes, world
+from layers import default_format, layer, shapes, world
+from outside import ROOT
 
 
 def run_model(model, **values):

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...shapes.boxes import Boxes
 from ...shapes.paths import Paths
-from ...shapes.ranges import changes
+from ...shapes.ranges import changes, group_of
 from ...shapes.shape import Indices, Kind, Mask
 
 
@@ -33,8 +33,8 @@ class Batch:
         self.numbers = number_of_path[begins_feature]
         self.size = len(self.numbers)
         self.first_path = begins_part.nonzero()[0]
-        self.part_of_path = begins_part.cumsum() - 1
-        self.feature_of_path = begins_feature.cumsum() - 1
+        self.part_of_path = group_of(begins_part)
+        self.feature_of_path = group_of(begins_feature)
         self.feature_of_part = self.feature_of_path[self.first_path]
 
     @cached_property

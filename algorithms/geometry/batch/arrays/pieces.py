@@ -59,7 +59,7 @@ def gathered(batch: Batch, table: TileTable, draft: Draft, doubts: Doubts) -> Pi
 
     bounds = np.append(changes(keys).nonzero()[0], len(keys))
     feature, tile = np.divmod(keys[bounds[:-1]], table.size)
-    whole_parts = np.diff(offsets((draft.is_whole[order] & begins_part).astype(int))[bounds])
+    whole_parts = np.diff(offsets(draft.is_whole[order] & begins_part)[bounds])
     is_whole = whole_parts == np.bincount(batch.feature_of_part)[feature]
     return Pieces(
         Paths(rows, offsets(counts)),

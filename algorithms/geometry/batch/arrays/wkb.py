@@ -35,7 +35,7 @@ _FORMS |= {_Z_FLAG * f.has_z | _M_FLAG * f.has_m | f.kind + 1: f for f in _FORMS
 def read(blobs: Sequence[Any], numbers: Indices) -> Iterator[Batch]:
     """Yield the plain, little-endian points, lines and polygons. Any others are left out."""
     data = b"".join([*blobs, bytes(32)])  # So that a look past a short one's end finds something.
-    bounds = offsets(np.array(list(map(len, blobs))))
+    bounds = offsets(list(map(len, blobs)))
     starts, ends = bounds[:-1], bounds[1:]
     codes = _at_every_byte(data, "<u4")[starts + 1].astype(np.int64)
     codes[np.frombuffer(data, np.uint8)[starts] != _LITTLE_ENDIAN] = 0

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...shapes.paths import Paths
-from ...shapes.ranges import changes
+from ...shapes.ranges import changes, group_of, signs
 from ...shapes.rings import bends
 from ...shapes.shape import Array, Indices, Mask
 from ..arrays.visible import CUT, Points
@@ -50,7 +50,7 @@ def border(
     count = len(chains.visit)
     visit = np.concatenate([chains.visit, chains.visit, stops.visit])
     points = Points.joined(*_exits_and_entries(chains, is_forward), stops.points)
-    step = np.repeat([EXIT, ENTRY, 0], [count, count, len(stops.visit)])
+    step = np.array([EXIT, ENTRY, 0], np.int64).repeat([count, count, len(stops.visit)])
     side, along = _positions(points.rows, visit, visits)
     event = np.lexsort((along, visit * 4 + side))
     event = event[is_open[visit[event]]]
@@ -65,8 +65,8 @@ def border(
     # Where a ring touches the border and turns back, its bend tells which comes first.
     tips = (is_one_vertex & (step[other] == ENTRY)).nonzero()[0]
     arriving, leaving = one[tips], other[tips] - count
-    bend = bends(rings, points.vertex[arriving], chains.ring[arriving]) * np.where(
-        is_forward[arriving], 1, -1
+    bend = bends(rings, points.vertex[arriving], chains.ring[arriving]) * signs(
+        is_forward[arriving]
     )
     visits.is_doubtful[visit[arriving[bend == 0]]] = True
     notches = again[tips[bend > 0]]
@@ -92,7 +92,8 @@ def _positions(rows: Array, visit: Indices, visits: Visits) -> tuple[Indices, Ar
     (xmin, ymin), (xmax, ymax) = visits.windows.take(visit)
     x, y = rows.T[:2]
     on_sides = [(x == xmin) & (y > ymin), y == ymax, x == xmax]
-    return np.select(on_sides, [_LEFT, _TOP, _RIGHT], _BOTTOM), np.select(on_sides, [y, x, -y], -x)
+    side = np.select(on_sides, [_LEFT, _TOP, _RIGHT], _BOTTOM).astype(np.int64)
+    return side, np.select(on_sides, [y, x, -y], -x)
 
 
 def _with_corners(marks: Marks, side: Indices, visits: Visits, is_open: Mask) -> Marks:
@@ -102,7 +103,7 @@ def _with_corners(marks: Marks, side: Indices, visits: Visits, is_open: Mask) ->
     corners = np.full((4 * len(visit), marks.rows.shape[1]), np.nan)
     corners[:, 0] = np.column_stack([xmin, xmax, xmax, xmin]).ravel()
     corners[:, 1] = np.column_stack([ymax, ymax, ymin, ymin]).ravel()
-    own = (is_open.cumsum() - 1)[marks.visit] * 4 + side
+    own = group_of(is_open)[marks.visit] * 4 + side
     is_wanted = np.ones(len(corners), bool)
     is_wanted[
         own[(marks.rows[:, 0] == corners[own, 0]) & (marks.rows[:, 1] == corners[own, 1])]

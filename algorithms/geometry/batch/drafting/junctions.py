@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...shapes.ranges import changes, expanded, following, offsets, owners
+from ...shapes.ranges import changes, expanded, following, offsets, owners, signs, up_to
 from ...shapes.rings import turns
 from ...shapes.shape import Array, Indices, Mask
 from ...shapes.touching import touching
@@ -75,9 +75,7 @@ class Junctions:
         order = np.lexsort((np.minimum(vertex, self._twin(vertex)), visit))
         mate = np.empty_like(order)
         mate[order] = order.reshape(-1, 2)[:, ::-1].ravel()
-        steps = np.where(
-            np.concatenate([np.zeros(len(shells.visit), bool), is_reversed])[loop], -1, 1
-        )
+        steps = signs(np.concatenate([np.ones(len(shells.visit), bool), ~is_reversed])[loop])
         later = following(changes(loop))
         onward = np.where(steps > 0, later, later.argsort())
 
@@ -86,7 +84,7 @@ class Junctions:
         piece, _ = cycles(mate[onward])
         is_change = piece != piece[mate]
         cycle, rank = cycles(np.where(is_change[onward], mate[onward], onward))
-        passes = np.arange(len(at))
+        passes = up_to(len(at))
         split_off = (cycle == passes) * 1.0 - (piece == passes) - ~is_change / 2
         visits.is_doubtful[np.bincount(visit, split_off, visits.size) != 0] = True
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ....classic.window import X, Y
 from ...shapes.boxes import Boxes
-from ...shapes.ranges import changes, expanded, offsets
+from ...shapes.ranges import changes, expanded, offsets, up_to
 from ...shapes.shape import Indices, Mask
 from ...tiles.table import TileTable, along_edges, claimed_by_rivals
 from ..arrays.features import Batch
@@ -25,7 +25,7 @@ class PointDrafter:
         point, tile = table.meeting(places, most)
         is_claimed, _ = claimed_by_rivals(self._every_tile, table.windows(tile), places.take(point))
         point, tile = point[~is_claimed], tile[~is_claimed]
-        each, yes = np.arange(len(point)), np.ones(len(point), bool)
+        each, yes = up_to(len(point)), np.ones(len(point), bool)
         return Draft(rows, point, each, np.ones_like(each), point, tile, yes, yes), Doubts(
             each[:0], each[:0]
         )
@@ -56,11 +56,11 @@ class LineDrafter:
 
         kept = (seen.is_seen & ~is_claimed).nonzero()[0]
         kept = kept[(line[kept] * table.size + tile[kept]).argsort(kind="stable")]
-        begins = changes(line[kept], tile[kept], which[kept] - np.arange(len(kept)))
+        begins = changes(line[kept], tile[kept], which[kept] - up_to(len(kept)))
         begins[1:] |= seen.last.vertex[kept[:-1]] != edge[kept[:-1]] + 1
         bounds = np.append(begins.nonzero()[0], len(kept))
         is_more_than_a_touch = ~(seen.is_point & seen.first_on_border)[kept]
-        has_length = np.diff(offsets(is_more_than_a_touch.astype(int))[bounds]) > 0
+        has_length = np.diff(offsets(is_more_than_a_touch)[bounds]) > 0
         opening, closing = kept[bounds[:-1][has_length]], kept[bounds[1:][has_length] - 1]
         draft = self._draft(seen, edge, opening, closing, line[opening], tile[opening])
         return draft, Doubts(features[line[is_doubtful]], tile[is_doubtful])
@@ -93,7 +93,7 @@ class LineDrafter:
         is_cut_before, is_cut_after = first.vertex == CUT, last.vertex == CUT
         lowest = np.where(is_cut_before, edge[opening] + 1, first.vertex)
         highest = np.where(is_cut_after, edge[closing], last.vertex)
-        before = len(paths.rows) + np.arange(len(line))
+        before = len(paths.rows) + up_to(len(line))
         firsts = np.column_stack([before, lowest, before + len(line)])
         counts = np.column_stack([is_cut_before, highest + 1 - lowest, is_cut_after])
         lengths = counts.sum(axis=1)

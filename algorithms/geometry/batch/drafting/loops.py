@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...shapes.paths import Paths
-from ...shapes.ranges import expanded, offsets
+from ...shapes.ranges import expanded, offsets, up_to
 from ...shapes.shape import Array, Indices
 
 
@@ -38,11 +38,11 @@ def cycles(onward: Indices) -> tuple[Indices, Indices]:
 
     Each round doubles the length of a jump.
     """
-    least, jump = np.arange(len(onward)), onward
+    least, jump = up_to(len(onward)), onward
     while (least != least[onward]).any():
         least, jump = np.minimum(least, least[jump]), jump[jump]
     is_last = onward == least
-    steps, jump = (~is_last).astype(np.int64), np.where(is_last, np.arange(len(onward)), onward)
+    steps, jump = (~is_last).astype(np.int64), np.where(is_last, up_to(len(onward)), onward)
     while not is_last[jump].all():
         steps, jump = steps + steps[jump], jump[jump]
     return least, steps

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...shapes.boxes import Boxes, overlaps
 from ...shapes.paths import Paths
-from ...shapes.ranges import joined
+from ...shapes.ranges import joined, up_to
 from ...shapes.rings import encloses, meetings
 from ...shapes.shape import Array, Indices
 from .loops import Loops
@@ -25,7 +25,7 @@ def shells_of(
         return home
 
     shell, hole = is_crowded[shells.visit].nonzero()[0], is_crowded[holes.visit].nonzero()[0]
-    loops, owner = shells.take(shell), np.arange(len(shell))
+    loops, owner = shells.take(shell), up_to(len(shell))
     last_owner = loops.visit.searchsorted(loops.visit, "right") - 1
     if len(hole):
         inner = holes.take(hole)

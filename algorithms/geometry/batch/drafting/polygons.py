@@ -6,7 +6,7 @@ import numpy as np
 
 from ....classic.pacing import checkpoint, paced
 from ...shapes.planes import corner_planes, corner_rows
-from ...shapes.ranges import changes, expanded, offsets
+from ...shapes.ranges import changes, expanded, offsets, up_to
 from ...shapes.rings import CLOCKWISE, bends, directions
 from ...shapes.shape import Array, Indices, Mask
 from ...tiles.table import TileTable
@@ -159,10 +159,8 @@ class PolygonDrafter:
         ring = expanded(batch.first_path[visits.part[whole]], ring_counts)
         loops = Loops.joined(shells, holes, self._as_loops(ring, whole.repeat(ring_counts)))
         count = len(shells.visit)
-        polygon = np.concatenate([np.arange(count), home, np.zeros_like(ring)])
-        begins_part = np.concatenate(
-            [np.arange(count + len(home)) < count, batch.begins_part[ring]]
-        )
+        polygon = np.concatenate([up_to(count), home, np.zeros_like(ring)])
+        begins_part = np.concatenate([up_to(count + len(home)) < count, batch.begins_part[ring]])
         order = (loops.visit * (count + 1) + polygon).argsort(kind="stable")
         visit = loops.visit[order]
         return Draft(

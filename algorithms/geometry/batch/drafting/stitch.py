@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...shapes.ranges import changes, expanded, following, offsets
+from ...shapes.ranges import changes, expanded, following, offsets, up_to
 from ...shapes.shape import Indices, Mask
 from .border import ENTRY, EXIT, Border, Marks
 from .chains import Chains
@@ -46,7 +46,7 @@ class Stitcher:
         is_used[:-1] &= changes(marks.visit, *marks.rows.T[:2])[1:] | (marks.step[:-1] != EXIT)
         # The marks that the shells pass through, and where each visit's begin.
         self.marks = marks if is_used.all() else Marks(*(column[is_used] for column in marks))
-        self._bounds = self.marks.visit.searchsorted(np.arange(visits.size + 1))
+        self._bounds = self.marks.visit.searchsorted(up_to(visits.size + 1))
 
         is_last, is_chainless = (
             self.marks.step == ENTRY,
@@ -79,7 +79,7 @@ class Stitcher:
         begins = changes(loop[order]).nonzero()[0]
         ranges.counts[order[begins - 1], -1] += 1  # This makes room for the closing vertex.
         bounds = offsets(ranges.counts.sum(axis=1)[order])[np.append(begins, len(order))]
-        used = (4 * order[:, None] + np.arange(4))[ranges.counts[order] > 0]
+        used = (4 * order[:, None] + up_to(4))[ranges.counts[order] > 0]
         ranges = _Ranges(*(columns.take(used) for columns in ranges))
         vertices = expanded(*ranges)
         vertices[bounds[1:] - 1] = vertices[bounds[:-1]]
@@ -90,7 +90,7 @@ class Stitcher:
     ) -> tuple[Indices, Indices]:
         """Round a border, exits and entries alternate. `arriving` has the exits' chains."""
         visits, visit, entering = self._visits, self._visit, self._entering
-        way_of_chain, onward = np.zeros(len(self._chains.visit), np.int64), np.arange(len(visit))
+        way_of_chain, onward = np.zeros(len(self._chains.visit), np.int64), up_to(len(visit))
         way_of_chain[self._chain] = entering
         later = following(changes(visit))[entering]
         onward[way_of_chain[arriving]] = np.where(is_covered[visit[entering]], later, entering)
@@ -119,4 +119,4 @@ class Stitcher:
 
 def cover(marks: Marks, is_covered: Mask) -> Indices:
     """How often the border after each mark is covered: 0 or 1, unless the rings are tangled."""
-    return is_covered[marks.visit] + marks.step.cumsum()
+    return is_covered[marks.visit] + marks.step.cumsum(dtype=np.int64)

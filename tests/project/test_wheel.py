@@ -1,13 +1,14 @@
-"""Runs the checks in `without_qgis` on the installed wheel, with current GeoPandas and Dask."""
+"""The functions beside other libraries: current GeoPandas and Dask, mypy, and Shapely 1.8."""
 
 import os
 import re
+import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 
-from outside import call
+from outside import ROOT, call
 
 CHECKS = sorted(Path(__file__).with_name("without_qgis").glob("check_*.py"))
 
@@ -52,3 +53,23 @@ def test_the_types_say_what_comes_back(tmp_path):
     said = call(sys.executable, "-m", "mypy", *options, "caller.py", cwd=tmp_path)
     revealed = re.findall(r'Revealed type is "(.*)"', said.replace("builtins.", ""))
     assert revealed == list(TYPES.values())
+
+
+@pytest.mark.skipif(sys.version_info >= (3, 12), reason="Shapely 1.8 has no build for this Python")
+def test_shapely_1_8():
+    code = """
+import rectclip, shapely
+from shapely.geometry import MultiLineString, Point, box
+lines = MultiLineString([[(5, 5, 0), (15, 5, 2)]])
+results = rectclip.clip([lines, Point(20, 20), box(20, 0, 30, 1)], (0, 0, 10, 10))
+print(shapely.__version__[:3], results[0].wkt, results[1].is_empty, results[2].is_empty)
+many = [lines, Point(), Point(1, 1), box(20, 0, 30, 1)] * 5
+print(rectclip.clip(many, (0, 0, 10, 10))[:4] == [results[0], Point(), many[2], results[2]])
+print(rectclip.split(many[:4], None, 10).source.tolist())
+"""
+    path = f"{ROOT}/.venv/shapely-1.8{os.pathsep}{os.environ['PYTHONPATH']}"
+    output = subprocess.check_output([sys.executable, "-c", code], env={"PYTHONPATH": path})
+    assert (
+        output.decode()
+        == "1.8 MULTILINESTRING Z ((5 5 0, 10 5 1)) True True\nTrue\n[0, 0, 2, 3, 3]\n"
+    )

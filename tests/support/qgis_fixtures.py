@@ -1,0 +1,29 @@
+"""What every test has where there is a QGIS: the tools, and a project of its own."""
+
+import gc
+
+import pytest
+from qgis.core import QgsProject, QgsVectorLayer
+from qgis.PyQt import sip
+
+import rectclip
+
+
+@pytest.fixture(scope="session", autouse=True)
+def provider(qgis_app, qgis_processing):
+    from processing.gui import Postprocessing
+
+    # As in any script without a window. pytest-qgis's stand-in for one is incomplete.
+    Postprocessing.iface = None
+    rectclip.register_provider()
+    yield qgis_app.processingRegistry().providerById("rectclip")
+    # QGIS never frees a failed run's traceback, and a layer that outlives QGIS crashes it.
+    for held in gc.get_objects():
+        if type(held) is QgsVectorLayer and not sip.isdeleted(held) and sip.ispyowned(held):
+            sip.delete(held)
+
+
+@pytest.fixture(autouse=True)
+def empty_project():
+    yield
+    QgsProject.instance().clear()
