@@ -7,8 +7,8 @@ import zipfile
 import pytest
 from qgis.core import QgsVectorLayer
 
-from layers import ROOT, layer, saved, shapes
-from outside import QGIS_PROCESS, build_zip, call, plugins_folder
+from layers import layer, saved, shapes
+from outside import QGIS_PROCESS, ROOT, build_zip, call, plugins_folder
 
 CLIPS_WITHOUT_QGIS = """
 import importlib.util, pathlib, struct, rectclip
@@ -45,7 +45,7 @@ def test_the_zip_meets_the_repositorys_rules_and_clips(tmp_path):
     assert {"rectclip/LICENSE", "rectclip/icons/rectclip.svg"} <= set(names)
     assert not [name for name in names if "test" in name or "bench" in name or "/." in name]
     assert archive.name == f"rectclip-{metadata_in(archive)['version']}.zip"
-    assert metadata_in(archive)["supportsQt6"] == "True"
+    assert metadata_in(archive)["qgisMaximumVersion"] == "4.99"
     assert "needs --repository, --tracker, --homepage, --email" in said
 
     plugins = plugins_folder(tmp_path)

@@ -1,12 +1,28 @@
-"""What differs between QGIS 3.22 and QGIS 4."""
+"""What differs between QGIS 3.22 and QGIS 4, and all arithmetic on QGIS's enums and flags.
+
+In QGIS 4 those are Python's enums. Some have no `|` or `int()`, and ORing others gives a plain
+integer that QGIS then refuses. Elsewhere in the code they are only passed on and compared.
+"""
 
 from __future__ import annotations
 
 from typing import Any
 
 import qgis.core
-from qgis.core import Qgis, QgsField, QgsVectorLayer
-from qgis.PyQt import QtCore
+from qgis.core import (
+    Qgis,
+    QgsApplication,
+    QgsFeatureRequest,
+    QgsFeatureSink,
+    QgsField,
+    QgsProcessing,
+    QgsProcessingFeatureSource,
+    QgsProcessingFeedback,
+    QgsProcessingParameterDefinition,
+    QgsProxyFeatureSink,
+    QgsVectorLayer,
+)
+from qgis.PyQt import QtCore, sip
 
 from .text import tr
 
@@ -21,6 +37,68 @@ INTEGERS = (_Type.Int, _Type.UInt, INTEGER, _Type.ULongLong)
 
 # Whether memory layers and new GeoPackages can have JSON fields.
 WRITES_JSON = Qgis.QGIS_VERSION_INT >= 34000
+
+
+def _member(old: Any, old_name: str, new: str, new_name: str) -> Any:
+    """A member of an enum that has moved to `Qgis`, by the name that QGIS 4 documents if it can."""
+    return getattr(getattr(Qgis, new), new_name) if hasattr(Qgis, new) else getattr(old, old_name)
+
+
+TABLES, ANY_GEOMETRY, POINTS, LINES, POLYGONS = (
+    _member(QgsProcessing, f"TypeVector{kind}", "ProcessingSourceType", f"Vector{kind}")
+    for kind in ("", "AnyGeometry", "Point", "Line", "Polygon")
+)
+NO_GEOMETRY = _member(QgsFeatureRequest, "NoGeometry", "FeatureRequestFlag", "NoGeometry")
+SKIP_VALIDITY_CHECKS = _member(
+    QgsProcessingFeatureSource,
+    "FlagSkipGeometryValidityChecks",
+    "ProcessingFeatureSourceFlag",
+    "SkipGeometryValidityChecks",
+)
+_ADVANCED = _member(
+    QgsProcessingParameterDefinition, "FlagAdvanced", "ProcessingParameterFlag", "Advanced"
+)
+
+
+def has_flag(flags: Any, flag: Any) -> bool:
+    return bool(int(getattr(flags, "value", flags)) & int(getattr(flag, "value", flag)))
+
+
+def mark_as_advanced(parameter: QgsProcessingParameterDefinition) -> None:
+    parameter.setFlags(parameter.flags() | _ADVANCED)  # QGIS 4 declares these as an IntFlag.
+
+
+def sink_flags(renumbers_on_saving: bool) -> Any:
+    """With the flag, a temporary layer gets new keys when it is saved to a file."""
+    if renumbers_on_saving:
+        return QgsFeatureSink.SinkFlag.RegeneratePrimaryKey
+    return QgsFeatureSink.SinkFlags()
+
+
+def behind_proxy(sink: QgsFeatureSink) -> QgsFeatureSink:
+    """The sink that `parameterAsSink` has wrapped, which it does in every version.
+
+    QGIS 3.22's proxy does not pass on a flush, so a database's refusal would be missed.
+    """
+    return sip.cast(sink, QgsProxyFeatureSink).destinationSink()
+
+
+def report_added(feedback: QgsProcessingFeedback, output: str, count: int) -> None:
+    """From QGIS 4.2, a running model shows how many features each output has got."""
+    if hasattr(feedback, "featureAddedToSink"):
+        for _ in range(count):
+            feedback.featureAddedToSink(output)
+
+
+def report_finished(feedback: QgsProcessingFeedback, output: str) -> None:
+    if hasattr(feedback, "featureSinkFinalized"):
+        feedback.featureSinkFinalized(output)
+
+
+def message_signal() -> Any:
+    """The log's signal, with a message, its tag and its level first. QGIS 4 never emits the old."""
+    log = QgsApplication.messageLog()
+    return getattr(log, "messageReceivedWithFormat", None) or log.messageReceived
 
 
 def integer_field(name: str) -> QgsField:
@@ -50,5 +128,5 @@ def save_as_default_style(layer: QgsVectorLayer) -> str:
     if not hasattr(layer, "saveStyleToDatabaseV2"):
         return layer.saveStyleToDatabase(*arguments)
     results, error = layer.saveStyleToDatabaseV2(*arguments)
-    failures = layer.SaveStyleResult.QmlGenerationFailed | layer.SaveStyleResult.DatabaseWriteFailed
-    return error if results & failures else ""
+    failures = layer.SaveStyleResult.QmlGenerationFailed, layer.SaveStyleResult.DatabaseWriteFailed
+    return error if any(has_flag(results, failure) for failure in failures) else ""

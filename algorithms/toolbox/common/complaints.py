@@ -5,27 +5,40 @@ from __future__ import annotations
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from typing import Any
 
-from qgis.core import Qgis, QgsApplication
+from qgis.core import Qgis, QgsMessageLog
 from qgis.PyQt.QtCore import Qt
+
+from .compat import message_signal
+from .text import tr
 
 _SERIOUS = (Qgis.MessageLevel.Warning, Qgis.MessageLevel.Critical)
 
 
 @contextmanager
-def complaints() -> Iterator[list[str]]:
+def complaints(levels: tuple[Any, ...] = _SERIOUS) -> Iterator[list[str]]:
     """Collect the warnings and errors that this thread logs."""
     heard: list[str] = []
     thread = threading.get_ident()
 
-    def hear(message: str, _: str, level: Any) -> None:
-        if level in _SERIOUS and threading.get_ident() == thread and "NOTICE" not in message[:8]:
+    def hear(message: str, _: str, level: Any, *format_in_qgis_4: Any) -> None:
+        if level in levels and threading.get_ident() == thread and "NOTICE" not in message[:8]:
             heard.append(message)
 
-    signal = QgsApplication.messageLog().messageReceived
+    signal = message_signal()
     signal.connect(hear, Qt.ConnectionType.DirectConnection)
     try:
         yield heard
     finally:
         signal.disconnect(hear)
+
+
+@cache
+def are_heard() -> bool:
+    """Try it once. QGIS has changed the signal before, and left the old one there but silent."""
+    level = Qgis.MessageLevel.Info
+    with complaints((level,)) as heard:
+        QgsMessageLog.logMessage(tr("Listening for databases' errors"), "RectClip", level, False)
+    return bool(heard)

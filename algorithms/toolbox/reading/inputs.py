@@ -13,9 +13,11 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeatureSourceDefinition,
+    QgsProcessingFeedback,
     QgsVectorLayer,
 )
 
+from ..common import complaints
 from ..common.text import tr, without_password
 from .extent import GivenExtent
 from .layers.failures import read_error
@@ -67,6 +69,15 @@ class Inputs:
             yield from ((source.name, origin) for origin in source.origins)
         if self.extent:
             yield from ((self.extent.name, origin) for origin in self.extent.origins)
+
+    def warn_if_failures_go_unheard(self, feedback: QgsProcessingFeedback) -> None:
+        names = {name for name, origin in self.origins() if origin.only_logs_errors}
+        if names and not complaints.are_heard():
+            message = tr(
+                "In this version of QGIS, RectClip cannot notice if reading “{}” fails halfway. "
+                "Look for errors in the Log Messages panel."
+            )
+            feedback.pushWarning(message.format("”, “".join(sorted(names))))
 
     def _take(self, value: Any, context: QgsProcessingContext, with_style: bool) -> Source:
         layer = as_layer(value, context)

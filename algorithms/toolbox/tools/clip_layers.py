@@ -1,7 +1,6 @@
 from __future__ import annotations
 
 from qgis.core import (
-    QgsProcessing,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingOutputMultipleLayers,
@@ -9,6 +8,7 @@ from qgis.core import (
     QgsProcessingParameterMultipleLayers,
 )
 
+from ..common import compat
 from ..common.text import tr
 from ..writing.display.loading import Result, load
 from .bases import parameters
@@ -32,7 +32,7 @@ class ClipLayers(Tool, QgsProcessingAlgorithm):
     )
 
     def declare(self) -> list[parameters.Parameter]:
-        any_table = QgsProcessing.SourceType.TypeVector
+        any_table = compat.TABLES
         return [
             QgsProcessingParameterMultipleLayers("LAYERS", tr("Input layers"), any_table),
             parameters.extent(),

@@ -1,7 +1,6 @@
 from __future__ import annotations
 
 from qgis.core import (
-    QgsProcessing,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterCrs,
     QgsProcessingParameterFeatureSink,
@@ -9,6 +8,7 @@ from qgis.core import (
 
 from ...geometry.tiles.grid import MAX_CELLS
 from ...geometry.tiles.tiling import Key
+from ..common import compat
 from ..common.text import tr
 from .bases import parameters
 from .bases.parameters import explained, rare
@@ -46,7 +46,7 @@ class SplitByGrid(split_tool.SplitTool):
             "COLUMNS": tr("Number of columns, instead of a horizontal spacing"),
             "ROWS": tr("Number of rows, instead of a vertical spacing"),
         }
-        polygons = QgsProcessing.SourceType.TypeVectorPolygon
+        polygons = compat.POLYGONS
         grid = QgsProcessingParameterFeatureSink("GRID", tr("Cells"), polygons, None, True, False)
         return [
             parameters.extent(if_empty=tr("Left empty, the layer's.")),

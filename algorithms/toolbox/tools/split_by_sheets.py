@@ -3,11 +3,11 @@ from __future__ import annotations
 from itertools import product
 
 from qgis.core import (
-    QgsProcessing,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
 )
 
+from ..common import compat
 from ..common.text import tr
 from ..reading.sheet_index import SheetIndex
 from ..writing.destinations import Destination
@@ -38,7 +38,7 @@ class SplitBySheets(split_tool.SplitTool):
     )
 
     def declare(self) -> list[parameters.Parameter]:
-        polygons = [QgsProcessing.SourceType.TypeVectorPolygon]
+        polygons = [compat.POLYGONS]
         name_field = QgsProcessingParameterField(
             "NAME_FIELD", tr("Sheets' field that names the files"), None, "SHEETS", optional=True
         )

@@ -53,6 +53,11 @@ class Destination(NamedTuple):
         return cls(text, provider, "", path, uri.table() or None, uri)
 
     @property
+    def layer_name(self) -> str:
+        """The name that a temporary layer was given, as in `memory:roads`."""
+        return self.text.partition(":")[2] if self.text.startswith("memory:") else ""
+
+    @property
     def own_columns(self) -> tuple[str | None, str | None]:
         """The names of the key and the geometry column, where there are such and they are known."""
         if self.uri is not None:

@@ -49,6 +49,6 @@ def file_sink(
     sink = Sink(writer, uri, destination)
     del writer  # The sink closes it by letting go of it.
     if needs_staging(layer_type, schema):
-        sink.write_all(())
+        sink.close_empty()
         sink = StagedSink(schema, layer_type, uri, path, table)
     return sink

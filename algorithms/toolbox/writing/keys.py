@@ -7,7 +7,7 @@ from typing import NamedTuple
 from qgis.core import QgsField, QgsFieldConstraints
 
 from ...classic.window import Window
-from ..common.compat import INTEGERS, is_null
+from ..common.compat import INTEGERS, has_flag, is_null
 from ..common.text import unused
 from ..reading.layers.sources import Source
 from .destinations import Destination
@@ -50,11 +50,8 @@ def _natural_key(source: Source, destination: Destination) -> str | None:
 
     def is_candidate(field: QgsField) -> bool:
         constraints = field.constraints().constraints()
-        return bool(
-            field.isNumeric()
-            and constraints & _Constraint.ConstraintUnique
-            and constraints & _Constraint.ConstraintNotNull
-        )
+        needed = _Constraint.ConstraintUnique, _Constraint.ConstraintNotNull
+        return field.isNumeric() and all(has_flag(constraints, flag) for flag in needed)
 
     candidates = filter(is_candidate, source.fields) if destination.uri is not None else ()
     return next((field.name() for field in candidates), None)

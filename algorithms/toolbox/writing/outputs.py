@@ -7,19 +7,17 @@ from itertools import combinations, product
 from typing import Any
 
 from qgis.core import (
-    QgsFeatureSink,
     QgsField,
     QgsProcessingException,
     QgsProcessingFeedback,
     QgsProcessingOutputLayerDefinition,
     QgsProperty,
-    QgsProxyFeatureSink,
     QgsWkbTypes,
 )
-from qgis.PyQt import sip
 
 from ...classic.pacing import checkpoint, paced
 from ..clipping.layer_clipper import LayerClipper
+from ..common import compat
 from ..common.text import tr, without_password
 from ..reading.arguments import Arguments
 from ..reading.inputs import Inputs
@@ -74,10 +72,10 @@ class Outputs:
         schema = CopySchema(destination, source, clipper.placement.reach, added, split)
         sink = self.open("OUTPUT", schema, clipper.output_type)
         if destination.path and needs_staging(source.layer_type, schema):
-            sink.write_all(())  # QGIS has still to name it and to note it for loading.
+            sink.close_empty()  # QGIS has still to name it and to note it for loading.
             sink = StagedSink(
                 schema, source.layer_type, sink.uri, destination.path, destination.table
-            )
+            ).counted_as("OUTPUT", self._feedback)
         return sink, schema
 
     def open(self, name: str, schema: Schema, wkb_type: Any) -> Sink:
@@ -86,9 +84,7 @@ class Outputs:
             self._arguments.context,
             schema.destination,
         )
-        flags = QgsFeatureSink.SinkFlags()
-        if schema.repeats and destination.provider == "memory":
-            flags |= QgsFeatureSink.SinkFlag.RegeneratePrimaryKey  # For when the layer is saved.
+        flags = compat.sink_flags(schema.repeats and destination.provider == "memory")
         values, options = {name: self._definition(name, schema)}, schema.layer_options()
         try:
             proxy, uri = tool.parameterAsSink(
@@ -101,8 +97,9 @@ class Outputs:
         layer = context.temporaryLayerStore().mapLayer(uri)
         if layer is not None and not self._appends(name):
             layer.setCrs(schema.crs)  # QGIS 3.22 makes one up, or drops it for collections.
-        # On QGIS 3.22 the proxy does not pass on a flush, so a database's refusal would be missed.
-        return Sink(sip.cast(proxy, QgsProxyFeatureSink).destinationSink(), uri, destination, proxy)
+        return Sink(compat.behind_proxy(proxy), uri, destination, proxy).counted_as(
+            name, self._feedback
+        )
 
     def _definition(self, name: str, schema: Schema) -> Any:
         """The parameter's value, with the names of the output's own columns."""

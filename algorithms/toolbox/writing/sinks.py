@@ -6,10 +6,10 @@ from collections.abc import Iterable
 from itertools import repeat
 
 from osgeo import gdal
-from qgis.core import QgsFeature, QgsFeatureSink, QgsProcessingException
+from qgis.core import QgsFeature, QgsFeatureSink, QgsProcessingException, QgsProcessingFeedback
 
 from ...classic.pacing import checkpoint
-from ..common import gdal_errors
+from ..common import compat, gdal_errors
 from ..common.text import tr, without_password
 from .destinations import Destination
 
@@ -29,6 +29,16 @@ class Sink:
         self._owner = owner
         self._destination = destination
         self.uri = uri
+        self._output, self._feedback = "", None
+
+    def counted_as(self, output: str, feedback: QgsProcessingFeedback) -> Sink:
+        """Have the feedback told of each feature, as one of a tool's outputs."""
+        self._output, self._feedback = output, feedback
+        return self
+
+    def close_empty(self) -> None:
+        self._feedback = None
+        self.write_all(())
 
     def write_all(self, lots: Iterable[Iterable[QgsFeature]]) -> None:
         """Write some features at a time, and close the sink, to which nothing else may refer."""
@@ -36,7 +46,9 @@ class Sink:
         try:
             for features in lots:
                 checkpoint()
-                count += self._write(features)
+                added = self._write(features)
+                compat.report_added(self._feedback, self._output, added)
+                count += added
             if not self._sink.flushBuffer():
                 raise write_error(name, self._sink.lastError())
         finally:
@@ -47,6 +59,7 @@ class Sink:
             raise write_error(name, errors[-1])
         if count and self._is_cut_short(count):
             raise write_error(name, tr("the file is incomplete. Is the disk full?"))
+        compat.report_finished(self._feedback, self._output)
 
     def _write(self, features: Iterable[QgsFeature]) -> int:
         """Return how many. An iterator may alter one feature and yield it again."""

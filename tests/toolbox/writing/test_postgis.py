@@ -11,8 +11,10 @@ from qgis.core import (
     QgsVectorLayer,
     QgsVectorLayerUtils,
 )
+from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from layers import WRITERS, Log, column, counts, geojson, layer, run, saved, shapes, written_by
+from rectclip.algorithms.toolbox.common import complaints
 
 HOST = os.environ["RECTCLIP_TEST_PGHOST"]
 LONG = "LINESTRING(1 5,9 5)"
@@ -152,6 +154,19 @@ def test_a_read_that_fails_halfway_is_an_error(db):
     )
     with pytest.raises(QgsProcessingException, match=r"(?s)Could not read .*division by zero"):
         written_by("cliptoextent", db.layer('"failing"', "key='id'"), "memory:")
+
+
+def test_a_log_that_cannot_be_heard_is_warned_of(db, monkeypatch):
+    class Silent(QObject):
+        message = pyqtSignal(str, str, int)
+
+    silent, heard, unheard = Silent(), Log(), Log()
+    written_by("cliptoextent", db.layer(), "memory:", log=heard)
+    monkeypatch.setattr(complaints, "message_signal", lambda: silent.message)
+    monkeypatch.setattr(complaints, "are_heard", complaints.are_heard.__wrapped__)
+    written_by("cliptoextent", db.layer(), "memory:", log=unheard)
+    assert heard.warnings == []
+    assert "cannot notice if reading “roads” fails" in unheard.warnings[0]
 
 
 def test_estimated_metadata_is_not_taken_for_a_count(db):

@@ -18,7 +18,7 @@ from ...common import gdal_errors
 from ...common.complaints import complaints
 from ...common.text import tr, without_password
 from .chunks import Chunk, next_chunk, refilling
-from .origins import SERVERS, Origin
+from .origins import Origin
 
 _LINES_OF_CAUSE = 4
 
@@ -68,7 +68,7 @@ class CheckedRead:
         request: QgsFeatureRequest,
     ) -> None:
         self._name = name
-        self._logs_errors = origin.provider in (*SERVERS, "spatialite")
+        self._logs_errors = origin.only_logs_errors
         self._source = source
         self._request = request
         # Whether GDAL's spatial filter passed over a geometry that it could not test.

@@ -76,6 +76,11 @@ class Origin:
         return self.provider not in ("memory", "virtual") and self.path is None
 
     @property
+    def only_logs_errors(self) -> bool:
+        """Whether the message log is the only place where the provider tells of a failed read."""
+        return self.provider in (*SERVERS, "spatialite")
+
+    @property
     def is_estimated(self) -> bool:
         return self.provider in SERVERS and QgsDataSourceUri(self.source).useEstimatedMetadata()
 

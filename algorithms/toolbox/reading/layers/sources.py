@@ -20,6 +20,7 @@ from qgis.core import (
 from ....classic.window import Window
 from ....geometry.shapes.flat import finite_boxes
 from ....qgis_geometry import convert
+from ...common.compat import NO_GEOMETRY
 from .chunks import Chunk, chunked
 from .failures import CheckedRead, check_readable
 from .layer_types import LayerType
@@ -122,9 +123,10 @@ class Source:
 
     def values(self, attributes: list[int], near: Window | None = None) -> Iterator[QgsFeature]:
         """Like `features`, and quicker, for when geometries do not matter."""
-        request = QgsFeatureRequest().setSubsetOfAttributes(attributes)
+        request = QgsFeatureRequest()
         if near is None:
-            request.setFlags(request.flags() | QgsFeatureRequest.Flag.NoGeometry)
+            request.setFlags(NO_GEOMETRY)
+        request.setSubsetOfAttributes(attributes)  # It adds its own flag.
         return _one_by_one(self._chosen(request, near))
 
     def boxes(self, near: Window | None = None) -> Generator[Window, None, None]:

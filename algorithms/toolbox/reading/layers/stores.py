@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import os
 import re
+import sys
+import unicodedata
 from pathlib import Path
 from typing import NamedTuple, Union
 
@@ -66,9 +69,23 @@ def _family(path: Path) -> list[Path]:
 
 def _same_file(one: Path, other: Path) -> bool:
     try:
-        return one.resolve() == other.resolve() or one.samefile(other)
-    except OSError:
-        return False
+        mine, theirs = os.stat(one), os.stat(other)
+        if mine.st_ino and theirs.st_ino:  # Some drives, such as WebDAV's, give every file 0.
+            return os.path.samestat(mine, theirs)
+    except OSError:  # One is not there yet.
+        pass
+    return _comparable(one) == _comparable(other)
+
+
+def _comparable(path: Path) -> str:
+    """Windows and macOS ignore a name's case, and macOS also how its accents are encoded."""
+    try:
+        text = os.path.realpath(path)
+    except OSError:  # Windows cannot follow links on some drives.
+        text = os.path.abspath(path)
+    if sys.platform == "darwin":
+        text = unicodedata.normalize("NFC", text)
+    return text.upper() if sys.platform in ("darwin", "win32") else text
 
 
 def _names(sql: str, table: str) -> bool:

@@ -7,11 +7,9 @@ from typing import Any, ClassVar
 from qgis.core import (
     QgsFeature,
     QgsMapLayer,
-    QgsProcessing,
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeatureBasedAlgorithm,
-    QgsProcessingFeatureSource,
     QgsProcessingFeedback,
     QgsVectorLayer,
     QgsWkbTypes,
@@ -20,6 +18,7 @@ from qgis.core import (
 from ....classic.methods import Methods
 from ...clipping.geometry_types import output_type
 from ...clipping.layer_clipper import LayerClipper
+from ...common import compat
 from ...common.text import tr
 from ...reading.layers.layer_types import is_mixed
 from ...reading.tile_plan import TilePlan
@@ -27,7 +26,6 @@ from .run import Run
 from .tool import Tool, Values
 
 _GeometryType = QgsWkbTypes.GeometryType
-_SourceType = QgsProcessing.SourceType
 
 
 class ExtentTool(Tool, QgsProcessingFeatureBasedAlgorithm):
@@ -36,7 +34,7 @@ class ExtentTool(Tool, QgsProcessingFeatureBasedAlgorithm):
     A run to a new layer bypasses QGIS's loop, which is slower and ignores failed writes.
     """
 
-    source_type: ClassVar[Any] = _SourceType.TypeVectorAnyGeometry
+    source_type: ClassVar[Any] = compat.ANY_GEOMETRY
     # The one type of geometry that the tool takes, if it does not take all.
     geometry_type: ClassVar[Any] = None
     erases: ClassVar[bool] = False
@@ -73,7 +71,7 @@ class ExtentTool(Tool, QgsProcessingFeatureBasedAlgorithm):
         return output_type(input_type)
 
     def sourceFlags(self) -> Any:
-        return QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+        return compat.SKIP_VALIDITY_CHECKS
 
     def supportInPlaceEdit(self, layer: QgsMapLayer) -> bool:
         if not (isinstance(layer, QgsVectorLayer) and layer.isSpatial()):

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from typing import ClassVar
 
-from qgis.core import QgsProcessing, QgsProcessingContext, QgsProcessingFeedback, QgsWkbTypes
+from qgis.core import QgsProcessingContext, QgsProcessingFeedback, QgsWkbTypes
 
 from ....classic.methods import FASTEST, Methods
 from ....geometry.shapes.shape import Kind
 from ...clipping.layer_clipper import LayerClipper
+from ...common import compat
 from ...common.text import tr
 from ...writing.display.step_style import step_style
 from ...writing.display.styling import Look, style_on_load
@@ -18,7 +19,6 @@ from .run import Run
 from .tool import Values
 
 _GeometryType = QgsWkbTypes.GeometryType
-_SourceType = QgsProcessing.SourceType
 
 
 class _NamedTool(ExtentTool):
@@ -53,7 +53,7 @@ class _NamedTool(ExtentTool):
 class LineTool(_NamedTool):
     section = ("lines", tr("Line algorithms"))
     keywords = tr("line,polyline,segment")
-    source_type = _SourceType.TypeVectorLine
+    source_type = compat.LINES
     geometry_type, kind = _GeometryType.LineGeometry, Kind.LINE
 
     def declare(self) -> list[parameters.Parameter]:
@@ -66,7 +66,7 @@ class LineTool(_NamedTool):
 class PolygonTool(_NamedTool):
     section = ("polygons", tr("Polygon algorithms"))
     keywords = tr("polygon,area,ring")
-    source_type = _SourceType.TypeVectorPolygon
+    source_type = compat.POLYGONS
     geometry_type, kind = _GeometryType.PolygonGeometry, Kind.POLYGON
 
     def declare(self) -> list[parameters.Parameter]:

@@ -13,6 +13,7 @@ from qgis.core import (
 
 from ....classic.methods import AUTOMATIC, LINE_CHOICES, POLYGON_CHOICES, Methods
 from ....geometry.tiles.grid import DECIMALS
+from ...common.compat import mark_as_advanced
 from ...common.text import tr
 
 METHOD_TITLES = {
@@ -84,5 +85,5 @@ def _method(name: str, title: str, methods: tuple[str, ...], default: str) -> Pa
 
 
 def rare(parameter: Parameter) -> Parameter:
-    parameter.setFlags(parameter.flags() | Parameter.Flag.FlagAdvanced)
+    mark_as_advanced(parameter)
     return parameter

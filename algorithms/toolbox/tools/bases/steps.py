@@ -8,7 +8,6 @@ from qgis.core import (
     QgsFeature,
     QgsGeometry,
     QgsPointXY,
-    QgsProcessing,
     QgsProcessingParameterFeatureSink,
     QgsWkbTypes,
 )
@@ -18,6 +17,7 @@ from ....geometry.shapes.shape import Kind, shapes_in, without_non_finite
 from ....geometry.steps import steps
 from ....qgis_geometry import convert
 from ...clipping.layer_clipper import LayerClipper
+from ...common import compat
 from ...common.compat import integer_field, text_field
 from ...common.text import tr
 from ...reading.extent import Extent
@@ -27,7 +27,7 @@ from .run import Run
 
 
 def parameter() -> parameters.Parameter:
-    points = QgsProcessing.SourceType.TypeVectorPoint
+    points = compat.POINTS
     sink = QgsProcessingParameterFeatureSink(
         "STEPS", tr("The algorithm's steps"), points, None, True, False
     )

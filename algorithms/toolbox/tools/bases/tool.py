@@ -150,7 +150,9 @@ class Tool:
             if context.willLoadLayerOnCompletion(result.uri):
                 details = context.layerToLoadOnCompletionDetails(result.uri)
                 if details.name == self.parameterDefinition("OUTPUT").description():
-                    details.name = name_after(result.source_name, result.uri, self.done)
+                    details.name = self._typed_name or name_after(
+                        result.source_name, result.uri, self.done
+                    )
                     details.forceName = True
                 load(result, details, context)
 
@@ -166,6 +168,7 @@ class Tool:
         stop_if_cancelled()
         with interruptible(stop_if_cancelled), gdal_errors.listening(warn_of_altered_value):
             run.outputs.protect(run.inputs)
+            run.inputs.warn_if_failures_go_unheard(run.feedback)
             self._outputs = self.execute(run)
-        self._results = run.results
+        self._results, self._typed_name = run.results, run.outputs.destination("OUTPUT").layer_name
         return self._outputs

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from qgis.core import (
-    QgsProcessing,
     QgsProcessingAlgorithm,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterFeatureSink,
@@ -12,6 +11,7 @@ from qgis.core import (
 )
 
 from ...clipping.modes import Mode
+from ...common import compat
 from ...common.text import tr
 from ..bases import parameters
 from ..bases.parameters import Parameter, explained, rare
@@ -27,7 +27,7 @@ class SplitTool(Tool, QgsProcessingAlgorithm):
         raise NotImplementedError
 
     def initAlgorithm(self, configuration: Values | None = None) -> None:
-        any_geometry = [QgsProcessing.SourceType.TypeVectorAnyGeometry]
+        any_geometry = [compat.ANY_GEOMETRY]
         self.addParameter(
             QgsProcessingParameterFeatureSource("INPUT", tr("Input layer"), any_geometry)
         )
@@ -65,7 +65,7 @@ def common(file_names: str) -> list[Parameter]:
     file_format = parameters.choice(
         "FORMAT", tr("Format of the files in the folder"), list(FORMATS)
     )
-    any_geometry = QgsProcessing.SourceType.TypeVectorAnyGeometry
+    any_geometry = compat.ANY_GEOMETRY
     pieces = QgsProcessingParameterFeatureSink(
         "OUTPUT", tr("Pieces"), any_geometry, None, True, True
     )
