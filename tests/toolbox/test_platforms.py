@@ -7,7 +7,6 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from osgeo import gdal
 from qgis.core import (
     Qgis,
     QgsLineString,
@@ -16,6 +15,7 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingOutputLayerDefinition,
     QgsProject,
+    QgsVectorFileWriter,
 )
 from qgis.PyQt.QtGui import QPolygonF
 
@@ -68,10 +68,13 @@ def test_the_message_log_is_heard_once_and_from_this_thread_alone():
     assert complaints.are_heard()
 
 
-def test_gdals_errors_are_heard():
+def test_the_errors_that_gdal_has_under_qgis_are_heard(tmp_path):
+    source, options = layer(LINE), QgsVectorFileWriter.SaveVectorOptions()
+    table = source.fields(), source.wkbType(), source.crs()
+    context = QgsProject.instance().transformContext()
     with gdal_errors.listening(pytest.fail):
-        gdal.Error(gdal.CE_Failure, 1, "the disk is on fire")
-        assert gdal_errors.take() == ["the disk is on fire"]
+        QgsVectorFileWriter.create(f"{tmp_path}/gone/a.gpkg", *table, context, options)
+        assert "gone/a.gpkg" in gdal_errors.take()[0]
 
 
 def test_no_points_make_an_empty_array():

@@ -21,8 +21,8 @@ from ...geometry.batch.settle import HandOver, Settled
 from ...geometry.tiles.tiling import Key
 from ...geometry.triage import Verdict
 from ...qgis_geometry.routing import routed, with_whole
-from ..common.text import tr
 from ..crs.placing import placed
+from ..reading.layers.bad_rows import bad_rows
 from ..reading.layers.chunks import Chunk
 from ..reading.layers.sources import Source
 from ..reading.tile_plan import TilePlan
@@ -30,7 +30,7 @@ from .erasing import Erasing
 from .finishing import Finisher, Options
 from .geometry_types import conformer, holds_any, output_type
 from .modes import Mode, largest
-from .notices import all_or_nothing, announce
+from .notices import all_or_nothing, announce, warn_of_unread_geometries
 from .tally import CUT, WHOLE, Tally
 
 # A feature; a tile; what that gets of it; and the share of the feature that this is, if asked for.
@@ -84,9 +84,9 @@ class LayerClipper:
             feedback.setProgress(100 * seen / max(source.stated_count, seen))
         checkpoint()
         feedback.setProgress(100)
-        if source.flaw:
-            message = tr("Some geometries of “{}” could not be read, and count as dropped. {}")
-            feedback.pushWarning(message.format(source.name, source.flaw))
+        bad = bad_rows(source)
+        warn_of_unread_geometries(source, bad, feedback)
+        self.tally.dropped += bad.number if bad.are_hidden else 0
         self.tally.add_unread(source, seen, feedback)
         self.warn_if_empty()
 

@@ -7,6 +7,7 @@ from qgis.core import QgsProcessingFeedback
 from ..common.text import describe, tr
 from ..crs.longitudes import crossing_notice
 from ..reading.extent import Extent
+from ..reading.layers.bad_rows import BadRows
 from ..reading.layers.sources import Source
 from .tally import Tally
 
@@ -22,6 +23,21 @@ def announce(
     if extent.crs.isValid() and not source.crs.isValid():
         message = tr("“{}” has no CRS, so the extent's numbers are used as they are.")
         feedback.pushWarning(message.format(source.name))
+
+
+def warn_of_unread_geometries(
+    source: Source, bad: BadRows, feedback: QgsProcessingFeedback
+) -> None:
+    if bad.number:
+        message = tr(
+            "The geometry of {} row(s) of “{}” could not be read. "
+            "Look for a mistyped WKT, x or y. {}"
+        )
+        fate = tr("They count as dropped.") if bad.are_hidden else tr("They count as having none.")
+        feedback.pushWarning(message.format(bad.number, source.name, fate))
+    elif source.flaw:
+        message = tr("Some geometries of “{}” could not be read, and count as dropped. {}")
+        feedback.pushWarning(message.format(source.name, source.flaw))
 
 
 def all_or_nothing(extent: Extent, source: Source, tally: Tally, erases: bool) -> str | None:

@@ -9,13 +9,16 @@ from __future__ import annotations
 from typing import Any
 
 import qgis.core
+from osgeo import gdal
 from qgis.core import (
     Qgis,
     QgsApplication,
+    QgsCoordinateReferenceSystem,
     QgsFeatureRequest,
     QgsFeatureSink,
     QgsField,
     QgsProcessing,
+    QgsProcessingContext,
     QgsProcessingFeatureSource,
     QgsProcessingFeedback,
     QgsProcessingParameterDefinition,
@@ -29,14 +32,20 @@ from .text import tr
 if Qgis.QGIS_VERSION_INT >= 33800:
     _Type = QtCore.QMetaType.Type
     TEXT, MAP, LISTS = _Type.QString, _Type.QVariantMap, (_Type.QVariantList, _Type.QStringList)
+    DATE_TIME, TIME = _Type.QDateTime, _Type.QTime
 else:
     _Type = QtCore.QVariant.Type
     TEXT, MAP, LISTS = _Type.String, _Type.Map, (_Type.List, _Type.StringList)
-INTEGER, _REAL = _Type.LongLong, _Type.Double
+    DATE_TIME, TIME = _Type.DateTime, _Type.Time
+INTEGER, REAL = _Type.LongLong, _Type.Double
 INTEGERS = (_Type.Int, _Type.UInt, INTEGER, _Type.ULongLong)
 
 # Whether memory layers and new GeoPackages can have JSON fields.
 WRITES_JSON = Qgis.QGIS_VERSION_INT >= 34000
+# Before, a file's times lost their zones on being read, and again on being written.
+KEEPS_TIME_ZONES = Qgis.QGIS_VERSION_INT >= 33000
+# Whether a FlatGeobuf file with no index can have features with no geometry.
+FLATGEOBUF_TAKES_BLANKS = int(gdal.VersionInfo()) >= 3_06_03_00
 
 
 def _member(old: Any, old_name: str, new: str, new_name: str) -> Any:
@@ -95,6 +104,23 @@ def report_finished(feedback: QgsProcessingFeedback, output: str) -> None:
         feedback.featureSinkFinalized(output)
 
 
+def at_height(height: int, uri: str, details: Any, context: QgsProcessingContext) -> str:
+    """Have a file loaded above those of a lesser height. Return what to have loaded."""
+    if hasattr(details, "layerSortKey"):
+        details.layerSortKey = height
+        return uri
+    # Before QGIS 3.32, layers are stacked in the order of their ids, which begin with their names.
+    layer = QgsVectorLayer(uri, f"table_{height:06}", "ogr")
+    return context.temporaryLayerStore().addMapLayer(layer).id()
+
+
+def wkt_of(crs: QgsCoordinateReferenceSystem) -> str:
+    """In the newest version of WKT, which leaves nothing out."""
+    return crs.toWkt(
+        _member(QgsCoordinateReferenceSystem, "WKT_PREFERRED", "CrsWktVariant", "Preferred")
+    )
+
+
 def message_signal() -> Any:
     """The log's signal, with a message, its tag and its level first. QGIS 4 never emits the old."""
     log = QgsApplication.messageLog()
@@ -110,7 +136,7 @@ def text_field(name: str) -> QgsField:
 
 
 def real_field(name: str) -> QgsField:
-    return QgsField(name, _REAL)
+    return QgsField(name, REAL)
 
 
 def is_null(value: Any) -> bool:

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable
 from itertools import count
 
-from qgis.core import QgsCoordinateReferenceSystem
+from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingException
 from qgis.PyQt.QtCore import QCoreApplication
 
 from ...classic.window import Box
@@ -39,3 +39,9 @@ def unused(name: str, taken: Iterable[str]) -> str:
     folded = {other.casefold() for other in taken}
     candidates = (name if number == 1 else f"{name}_{number}" for number in count(1))
     return next(candidate for candidate in candidates if candidate.casefold() not in folded)
+
+
+def write_error(name: str, cause: str) -> QgsProcessingException:
+    return QgsProcessingException(
+        without_password(tr("Could not write {}: {}").format(name, cause))
+    )

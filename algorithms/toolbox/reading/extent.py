@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 import re
+from contextlib import closing
 from typing import Any, NamedTuple
 
 from qgis.core import (
@@ -15,6 +16,7 @@ from qgis.core import (
     QgsGeometry,
     QgsProcessingContext,
     QgsProcessingException,
+    QgsProcessingFeedback,
     QgsRectangle,
     QgsVectorLayer,
 )
@@ -29,8 +31,13 @@ from .layers.sources import Source
 from .values import as_layer, plain_value
 
 _TEXT = re.compile(r"([^,]+),([^,]+),([^,]+),([^,\[]+)(?:\[(.*)\])?\s*", re.DOTALL)
+_NO_CODE = re.compile(r"\[\s*\]\s*$")
 
 _MOST_DEGREES = 720
+
+# Calculate from Layer rounds a box to four decimals, or to nine.
+_DECIMALS = (4, 9)
+_FAR = 1e15
 
 
 class Extent(NamedTuple):
@@ -59,6 +66,12 @@ class GivenExtent:
         self.origins: list[Origin] = []
         self._box: Box | None
         value = plain_value(value, context)
+        self._is_typed = isinstance(value, str) and _TEXT.fullmatch(value) is not None
+        # A dialog can name a CRS only by its code, and for one that has none it sends "[]".
+        project = context.project() if self._is_typed and _NO_CODE.search(value) else None
+        self._project_crs = None
+        if project and project.crs().isValid() and not project.crs().authid():
+            self._project_crs = project.crs()
         if literal := _literal(value):
             self._box, self._crs = literal
             return
@@ -73,6 +86,23 @@ class GivenExtent:
         else:
             self._box, self.origins = _bounds(layer.extent()), [Origin.of(layer)]
 
+    def for_layer(
+        self, source: Source, crs: QgsCoordinateReferenceSystem, feedback: QgsProcessingFeedback
+    ) -> Extent:
+        """The extent that was meant for a layer. If it names no CRS, it is in `crs`."""
+        extent = self.resolved(crs)
+        may_be_its_box = self._is_typed and (extent.crs == source.crs or not source.crs.isValid())
+        if may_be_its_box and (box := _before_rounding(extent.window, source)):
+            if box != extent.window:
+                message = tr("The extent is the box of “{}”, rounded. To lose nothing, {} is used.")
+                feedback.pushInfo(message.format(source.name, describe(box, extent.crs)))
+            return extent._replace(window=box)
+        if self._project_crs is None:
+            return extent
+        message = tr("The extent's CRS has no code, so it is taken to be the project's: {}")
+        feedback.pushInfo(message.format(self._project_crs.toProj()))
+        return self.resolved(self._project_crs)
+
     def resolved(self, layer_crs: QgsCoordinateReferenceSystem) -> Extent:
         """An extent that names no CRS is in the layer's."""
         if self._box is None and self.source:
@@ -86,6 +116,26 @@ def check_extent(value: Any, context: QgsProcessingContext) -> None:
     given = GivenExtent(value, context)
     if given.source is None:
         given.resolved(QgsCoordinateReferenceSystem())
+
+
+def _before_rounding(window: Window, source: Source) -> Window | None:
+    """If a window is a layer's box but for rounding, return it grown to hold the whole layer."""
+    decimals = next((n for n in _DECIMALS if all(side == round(side, n) for side in window)), None)
+    if decimals is None:
+        return None
+    slack = 0.5 * 10.0**-decimals + 1e-14 * max(map(abs, window))
+
+    def is_near(box: Window) -> bool:
+        return all(abs(own - side) <= slack for own, side in zip(box, window))
+
+    if source.origin.is_remote:  # Its extent may take a server minutes, and this next to nothing.
+        with closing(source.boxes(Window(-_FAR, -_FAR, window.xmin - 2 * slack, _FAR))) as further:
+            if any(further):
+                return None
+    if not is_near(source.stated_extent):
+        return None
+    grown = Window.around([window, measured_bounds(source) or window])
+    return grown if is_near(grown) else None
 
 
 def _checked(box: Box, crs: QgsCoordinateReferenceSystem) -> Extent:

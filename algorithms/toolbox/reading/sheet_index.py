@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -35,7 +34,7 @@ class SheetIndex:
         self._crs = sheets.crs
         self._overlap = overlap
         self._name, self._fields = sheets.name, sheets.fields
-        self._ids: list[int] = []
+        self.ids: list[int] = []
         windows: list[Window] = []
         self.attributes: list[list[Any]] = []
         boxed = skipped = 0
@@ -49,7 +48,7 @@ class SheetIndex:
                 continue
             boxed += not _fills(geometry, width * height)
             windows.append(window)
-            self._ids.append(feature.id())
+            self.ids.append(feature.id())
             self.attributes.append(feature.attributes())
 
         if not windows:
@@ -67,13 +66,13 @@ class SheetIndex:
         if sentences := [text.format(count) for text, count in problems.items() if count]:
             feedback.pushWarning(" ".join(sentences))
 
-    def titles(self, field: str) -> Iterator[str]:
-        """Each sheet's value in a field as text. With no field or no value, its feature id."""
+    def titles(self, field: str) -> list[str]:
+        """Each sheet's value in a field as text, or with no field its feature id."""
         if not field:
-            return map(str, self._ids)
+            return list(map(str, self.ids))
         if (index := self._fields.lookupField(field)) < 0:
             raise QgsProcessingException(tr("“{}” has no field “{}”").format(self._name, field))
-        return (_as_text(row[index]) or str(id_) for row, id_ in zip(self.attributes, self._ids))
+        return [_as_text(row[index]) for row in self.attributes]
 
     def plan(self, layer_crs: QgsCoordinateReferenceSystem) -> TilePlan:
         crs = self._crs if self._crs.isValid() else layer_crs
@@ -89,7 +88,7 @@ def _as_text(value: Any) -> str:
         return ""
     if hasattr(value, "toString"):  # A date or a time.
         return value.toString(Qt.DateFormat.ISODate)
-    return str(value).removesuffix(".0") if isinstance(value, float) else str(value).strip()
+    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
 def _fills(geometry: QgsGeometry, box_area: float) -> bool:

@@ -49,9 +49,14 @@ class ClipLayers(Tool, QgsProcessingAlgorithm):
         return clip_to_geopackage(run)
 
     def present(self, results: list[Result], context: QgsProcessingContext) -> None:
-        """If the GeoPackage is to be opened, open each table, not only the first."""
-        for result in results if self.project is not None else ():
+        """If the GeoPackage is to be opened, open each table, stacked as the sources are."""
+        if self.project is None:
+            return
+        drawn = [layer.id() for layer in self.project.layerTreeRoot().layerOrder()]
+        depths = {layer_id: depth for depth, layer_id in enumerate(drawn)}
+        from_top = sorted(results, key=lambda result: depths.get(result.source_id, len(depths)))
+        for height, result in enumerate(reversed(from_top)):
             name = tr("{} ({})").format(result.source_name, self.done)
             details = QgsProcessingContext.LayerDetails(name, self.project, "OUTPUT_LAYERS")
             details.forceName = True
-            load(result, details, context)
+            load(result, details, context, height)

@@ -10,9 +10,9 @@ from qgis.core import (
 from ..common import compat
 from ..common.text import tr
 from ..reading.sheet_index import SheetIndex
-from ..writing.destinations import Destination
-from ..writing.file_names import file_names
-from ..writing.nested_values import as_json, fitted_fields
+from ..writing.file_names import file_names, list_renamed
+from ..writing.layout.destinations import Destination
+from ..writing.layout.nested_values import as_json, fitted_fields
 from .bases import parameters
 from .bases.run import Run
 from .bases.tool import Values
@@ -55,7 +55,7 @@ class SplitBySheets(split_tool.SplitTool):
         source, sheets = run.inputs.source("INPUT"), run.inputs.source("SHEETS")
         index = SheetIndex(sheets, split_tool.margin(run, "OVERLAP"), run.feedback)
         titles = index.titles(run.arguments.text("NAME_FIELD"))
-        names = file_names(titles) if run.arguments.is_given("FOLDER") else []
+        names = file_names(titles, index.ids) if run.arguments.is_given("FOLDER") else []
         clipper = run.clipper(source, index.plan(source.crs))
 
         def columns(destination: Destination) -> Columns:
@@ -65,5 +65,8 @@ class SplitBySheets(split_tool.SplitTool):
                 row[column] = as_json(row[column])
             return Columns(fields, rows.__getitem__)
 
-        results = PieceWriter(run, clipper, columns, names.__getitem__).write()
+        writer = PieceWriter(run, clipper, columns, names.__getitem__)
+        results = writer.write()
+        renamed = [(t, n) for t, n in zip(titles, names) if t != n and n in writer.file_names]
+        list_renamed(renamed, run.feedback)
         return {**results, **clipper.tally.report(run.feedback)}

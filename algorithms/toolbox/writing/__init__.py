@@ -1,1 +1,1 @@
-"""Destinations, keys and fields, sinks, styles. May import display and below."""
+"""Opens, fills and closes outputs, and guards the inputs. May import display, gaps and below."""

@@ -9,7 +9,6 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from qgis.core import (
-    QgsCoordinateTransformContext,
     QgsFeature,
     QgsMapLayerStyle,
     QgsVectorLayer,
@@ -17,21 +16,20 @@ from qgis.core import (
 
 from ...classic.window import Window
 from ..common.compat import save_as_default_style
-from ..common.text import tr, unused
+from ..common.formats import JOURNALS
+from ..common.text import tr, unused, write_error
 from ..reading.layers.sources import Source
-from .destinations import Destination
-from .files import file_sink, table_name
-from .schema import CopySchema
-from .sinks import write_error
-
-_JOURNALS = ("-wal", "-shm", "-journal")
+from .layout.destinations import Destination
+from .layout.schema import CopySchema
+from .outputs import Outputs
+from .writers import table_name
 
 
 class GeoPackage:
-    def __init__(self, target: Path, draft: Path, context: QgsCoordinateTransformContext) -> None:
+    def __init__(self, target: Path, draft: Path, outputs: Outputs) -> None:
         self._target = target
         self._draft = draft
-        self._context = context
+        self._outputs = outputs
         self._tables = ["layer_styles", "ogr_empty_table"]
 
     def add(
@@ -47,8 +45,7 @@ class GeoPackage:
         draft_uri, uri = (f"{path}|layername={table}" for path in (self._draft, self._target))
         destination = Destination(uri, "ogr", "GPKG", self._draft, table)
         schema = CopySchema(destination, source, near, wanted_key=source.geopackage_key)
-        sink = file_sink(destination, self._draft, schema, source.layer_type, self._context)
-        sink.write_all(map(schema.adapted, lots))
+        self._outputs.open(schema).write_all(map(schema.adapted, lots))
         if style is not None:
             written = QgsVectorLayer(draft_uri, table, "ogr")
             style.writeToLayer(written)
@@ -58,21 +55,21 @@ class GeoPackage:
 
 
 @contextmanager
-def new_geopackage(target: Path, context: QgsCoordinateTransformContext) -> Iterator[GeoPackage]:
+def new_geopackage(target: Path, outputs: Outputs) -> Iterator[GeoPackage]:
     # Beside the target, so that the last step is a rename and cannot half happen. It is a plain
     # file, because on Windows one from a temporary folder would keep that folder's permissions.
     draft = target.with_name(f"{target.stem[:100]}.draft-{secrets.token_hex(4)}.gpkg")
     try:
-        yield GeoPackage(target, draft, context)
+        yield GeoPackage(target, draft, outputs)
     except BaseException:
-        _remove(draft, "", *_JOURNALS)
+        _remove(draft, "", *JOURNALS)
         raise
     try:
         os.replace(draft, target)
     except OSError as error:
         cause = tr("{}. Is it open in another program? The finished result is kept as {}")
         raise write_error(str(target), cause.format(error.strerror or error, draft)) from None
-    _remove(target, *_JOURNALS)  # SQLite would apply the old file's journal to the new one.
+    _remove(target, *JOURNALS)  # SQLite would apply the old file's journal to the new one.
 
 
 def _remove(path: Path, *endings: str) -> None:

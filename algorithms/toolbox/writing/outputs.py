@@ -7,83 +7,96 @@ from itertools import combinations, product
 from typing import Any
 
 from qgis.core import (
+    QgsCoordinateReferenceSystem,
     QgsField,
     QgsProcessingException,
     QgsProcessingFeedback,
     QgsProcessingOutputLayerDefinition,
     QgsProperty,
-    QgsWkbTypes,
 )
 
-from ...classic.pacing import checkpoint, paced
 from ..clipping.layer_clipper import LayerClipper
 from ..common import compat
-from ..common.text import tr, without_password
+from ..common.text import tr, write_error
 from ..reading.arguments import Arguments
 from ..reading.inputs import Inputs
-from ..reading.layers.stores import Store, destroys
-from .destinations import Destination
-from .mixed_files import StagedSink, needs_staging
-from .schema import CopySchema, Schema
-from .sinks import Sink, write_error
+from . import guard
+from .gaps.descriptions import for_a_part, has_metadata
+from .gaps.losses import Losses
+from .layout.destinations import Destination
+from .layout.one_type import check_one_type, types_near
+from .layout.schema import CopySchema, Schema
+from .sinks import Sink
+from .writers import Writer, file_writer
 
 
 class Outputs:
-    def __init__(self, arguments: Arguments, feedback: QgsProcessingFeedback) -> None:
+    def __init__(
+        self, arguments: Arguments, inputs: Inputs, feedback: QgsProcessingFeedback
+    ) -> None:
         self._arguments = arguments
+        self._inputs = inputs
         self._feedback = feedback
+        self._losses = Losses(feedback)
 
     def destination(self, name: str) -> Destination:
-        return Destination.parse(self._arguments.text(name))
+        """QGIS's default encoding is "System", which tells another computer nothing."""
+        options = getattr(self._arguments.values.get(name), "createOptions", {})
+        encoding = options.get("fileEncoding") or self._arguments.context.defaultEncoding()
+        destination = Destination.parse(self._arguments.text(name))
+        is_chosen = encoding and encoding.lower() != "system"
+        return destination._replace(encoding=encoding) if is_chosen else destination
 
-    def protect(self, inputs: Inputs) -> None:
-        """Refuse, before any output is opened, to write over an input or another output."""
-        destinations = self._layer_destinations()
-        for one, other in combinations(destinations, 2):
-            _check_apart(one, other)
-        _check_inputs(destinations, inputs)
-
-    def protect_from(self, files: Sequence[Destination], inputs: Inputs) -> None:
-        """The same for files that the run is about to write in a folder."""
-        for file, other in product(files, self._layer_destinations()):
-            _check_apart(file, other)
-        _check_inputs(files, inputs)
-
-    def _layer_destinations(self) -> list[Destination]:
+    def layers(self) -> dict[str, Destination]:
+        """Every output but a folder, by its name."""
         parameters = self._arguments.tool.destinationParameterDefinitions()
-        return [self.destination(p.name()) for p in parameters if p.type() != "folderDestination"]
+        names = [p.name() for p in parameters if p.type() != "folderDestination"]
+        return {name: self.destination(name) for name in names}
+
+    def protect(self) -> None:
+        """Refuse, before any output is opened, to write over an input or another output."""
+        layers = self.layers()
+        guard.check_apart(combinations(layers.values(), 2))
+        for name, destination in layers.items():
+            guard.check_inputs([destination], self._inputs, self._crs if name == "OUTPUT" else None)
+
+    def protect_from(self, files: Sequence[Destination]) -> None:
+        """The same for files that the run is about to write in a folder."""
+        guard.check_apart(product(files, self.layers().values()))
+        guard.check_inputs(files, self._inputs, self._crs)
 
     def open_for(
         self, clipper: LayerClipper, added: Sequence[QgsField] = (), split: bool = False
     ) -> tuple[Sink, CopySchema]:
         """Open OUTPUT for a clipper's features."""
         source, destination = clipper.source, self.destination("OUTPUT")
+        reach = clipper.placement.reach
         if self._appends("OUTPUT"):
             # The table is there already. QGIS maps plain fields, as a memory layer has, to its own.
             destination = Destination(destination.text, "memory")
-        elif source.layer_type.is_mixed and destination.provider != "ogr":
-            _, has_z, has_m = source.layer_type
-            clipper.output_type = QgsWkbTypes.zmType(
-                QgsWkbTypes.Type.GeometryCollection, has_z, has_m
-            )
-            self._feedback.pushInfo(
-                tr("Only a file can mix types, so each feature becomes a collection.")
-            )
-        schema = CopySchema(destination, source, clipper.placement.reach, added, split)
-        sink = self.open("OUTPUT", schema, clipper.output_type)
-        if destination.path and needs_staging(source.layer_type, schema):
-            sink.close_empty()  # QGIS has still to name it and to note it for loading.
-            sink = StagedSink(
-                schema, source.layer_type, sink.uri, destination.path, destination.table
-            ).counted_as("OUTPUT", self._feedback)
-        return sink, schema
+        schema = CopySchema(destination, source, reach, added, split)
+        if self._appends("OUTPUT"):
+            schema.layer_type = schema.layer_type._replace(wkb_type=clipper.output_type)
+        elif source.layer_type.is_mixed and not schema.layer_type.is_mixed:
+            clipper.output_type = schema.layer_type.wkb_type
+            message = tr("Only a file can mix types, so each feature becomes a collection.")
+            self._feedback.pushInfo(message)
+        check_one_type(destination, source, types_near(source, reach))
+        return self.open(schema, "OUTPUT"), schema
 
-    def open(self, name: str, schema: Schema, wkb_type: Any) -> Sink:
-        tool, context, destination = (
-            self._arguments.tool,
-            self._arguments.context,
-            schema.destination,
-        )
+    def open(self, schema: Schema, name: str | None = None) -> Sink:
+        """Open the tool's output of that name. With none, open a file that is part of an output."""
+        context = self._arguments.context.transformContext()
+        writer = self._writer(name, schema) if name else file_writer(schema, context)
+        return Sink(schema, writer, self._losses, self._feedback, name)
+
+    @property
+    def _crs(self) -> QgsCoordinateReferenceSystem | None:
+        return next((source.crs for source in self._inputs.sources.get("INPUT", ())), None)
+
+    def _writer(self, name: str, schema: Schema) -> Writer:
+        tool, context = self._arguments.tool, self._arguments.context
+        destination, wkb_type = schema.destination, schema.layer_type.wkb_type
         flags = compat.sink_flags(schema.repeats and destination.provider == "memory")
         values, options = {name: self._definition(name, schema)}, schema.layer_options()
         try:
@@ -97,49 +110,26 @@ class Outputs:
         layer = context.temporaryLayerStore().mapLayer(uri)
         if layer is not None and not self._appends(name):
             layer.setCrs(schema.crs)  # QGIS 3.22 makes one up, or drops it for collections.
-        return Sink(compat.behind_proxy(proxy), uri, destination, proxy).counted_as(
-            name, self._feedback
-        )
+            if schema.source and has_metadata(schema.source.metadata):
+                layer.setMetadata(for_a_part(schema.source.metadata))
+        return Writer(compat.behind_proxy(proxy), destination.text, uri, proxy)
 
     def _definition(self, name: str, schema: Schema) -> Any:
-        """The parameter's value, with the names of the output's own columns."""
+        """The parameter's value, with the encoding and the names of the output's own columns."""
         value = self._arguments.values.get(name)
-        text = self._arguments.text(name)
+        text, destination = self._arguments.text(name), schema.destination
         if not text or self._appends(name):
             return value
         is_definition = isinstance(value, QgsProcessingOutputLayerDefinition)
         definition = QgsProcessingOutputLayerDefinition(value if is_definition else text)
-        geometry = schema.geometry_column
-        definition.sink = QgsProperty.fromValue(
-            schema.destination.with_columns(schema.key, geometry)
-        )
-        if options := schema.layer_options():  # For a table in a file, QGIS looks for them here.
-            definition.createOptions = {**definition.createOptions, "layerOptions": options}
+        sink = destination.with_columns(schema.key, schema.geometry_column)
+        definition.sink = QgsProperty.fromValue(sink)
+        options = {**definition.createOptions, "fileEncoding": destination.encoding}
+        if destination.driver:  # For a table in a file, QGIS looks for them here.
+            options["layerOptions"] = schema.layer_options(options.get("layerOptions") or [])
+        definition.createOptions = options
         return definition
 
     def _appends(self, name: str) -> bool:
         value = self._arguments.values.get(name)
         return isinstance(value, QgsProcessingOutputLayerDefinition) and value.useRemapping()
-
-
-def _check_apart(one: Destination, other: Destination) -> None:
-    checkpoint()
-    if _overwrites(one, other.stores()):
-        message = tr("Two outputs would overwrite each other: {} and {}")
-        raise QgsProcessingException(without_password(message.format(one.text, other.text)))
-
-
-def _check_inputs(destinations: Sequence[Destination], inputs: Inputs) -> None:
-    at_risk = [destination for destination in destinations if destination.stores()]
-    for name, origin in inputs.origins() if at_risk else ():
-        stores = list(origin.stores())
-        for destination in paced(at_risk):
-            if _overwrites(destination, stores):
-                message = tr("The output {} would overwrite the input “{}”. Choose another output.")
-                raise QgsProcessingException(
-                    message.format(without_password(destination.text), name)
-                )
-
-
-def _overwrites(destination: Destination, stores: Sequence[Store]) -> bool:
-    return any(destroys(written, other) for written in destination.stores() for other in stores)

@@ -1,96 +1,82 @@
-"""Writes features so that no failure passes in silence."""
+"""The one way in which features are written, so that no failure or loss passes in silence."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from itertools import repeat
+from collections.abc import Iterable, Iterator
 
 from osgeo import gdal
-from qgis.core import QgsFeature, QgsFeatureSink, QgsProcessingException, QgsProcessingFeedback
+from qgis.core import QgsFeature, QgsProcessingFeedback
 
 from ...classic.pacing import checkpoint
-from ..common import compat, gdal_errors
-from ..common.text import tr, without_password
-from .destinations import Destination
-
-# GDAL may not notice a failed write in these formats, so they are read back.
-_UNCHECKED_FORMATS = ("GeoJSON", "GeoJSONSeq", "GML", "CSV", "FlatGeobuf")
-
-_BETWEEN_CHECKS = 256
+from ..common import compat
+from ..common.text import tr, write_error
+from .gaps.losses import Losses
+from .gaps.patch import Patch
+from .gaps.patches import patches_for
+from .layout.destinations import Destination
+from .layout.schema import Schema
+from .staging import Stage, needs_staging
+from .writers import Writer
 
 
 class Sink:
-    """`uri` is the layer that is written. `owner` is what must live for as long as the sink."""
+    """`output` is the name of the tool's output that this is, if it is one."""
 
     def __init__(
-        self, sink: QgsFeatureSink, uri: str, destination: Destination, owner: object = None
+        self,
+        schema: Schema,
+        writer: Writer,
+        losses: Losses,
+        feedback: QgsProcessingFeedback,
+        output: str | None = None,
     ) -> None:
-        self._sink = sink
-        self._owner = owner
-        self._destination = destination
-        self.uri = uri
-        self._output, self._feedback = "", None
-
-    def counted_as(self, output: str, feedback: QgsProcessingFeedback) -> Sink:
-        """Have the feedback told of each feature, as one of a tool's outputs."""
-        self._output, self._feedback = output, feedback
-        return self
-
-    def close_empty(self) -> None:
-        self._feedback = None
-        self.write_all(())
+        self.uri = writer.uri
+        self._destination = schema.destination
+        self._feedback, self._output = feedback if output else None, output or ""
+        self._patches: list[Patch] = [*losses.watchers(schema), *patches_for(schema)]
+        if needs_staging(schema):
+            writer.close()  # It was needed all the same, for QGIS to name the file and to load it.
+            stage = Stage(schema)
+            writer, self._patches = stage.writer, [stage, *self._patches]
+        self._writer = writer
 
     def write_all(self, lots: Iterable[Iterable[QgsFeature]]) -> None:
-        """Write some features at a time, and close the sink, to which nothing else may refer."""
-        name, count = self._destination.text, 0
+        """Write some features at a time, and close the output."""
+        count, preparing = 0, [patch for patch in self._patches if patch.sees_features]
         try:
             for features in lots:
                 checkpoint()
-                added = self._write(features)
+                added = self._writer.add(_prepared(features, preparing) if preparing else features)
                 compat.report_added(self._feedback, self._output, added)
                 count += added
-            if not self._sink.flushBuffer():
-                raise write_error(name, self._sink.lastError())
+            self._writer.close()
+            for patch in self._patches:
+                checkpoint()
+                patch.finish()
         finally:
-            # Much is written only as the sink closes, and QGIS does not tell if that fails.
-            gdal_errors.take()
-            del self._sink, self._owner
-        if errors := gdal_errors.take():
-            raise write_error(name, errors[-1])
-        if count and self._is_cut_short(count):
-            raise write_error(name, tr("the file is incomplete. Is the disk full?"))
+            self._writer.release()
+            for patch in self._patches:
+                patch.clean_up()
+        if count and self._destination.format.needs_reading_back:
+            _check_count(self._destination, self.uri, count)
         compat.report_finished(self._feedback, self._output)
 
-    def _write(self, features: Iterable[QgsFeature]) -> int:
-        """Return how many. An iterator may alter one feature and yield it again."""
-        fast, count = QgsFeatureSink.Flag.FastInsert, 0
-        if isinstance(features, list):
-            if not self._sink.addFeatures(features, fast):
-                raise write_error(self._destination.text, self._sink.lastError())
-            return len(features)
-        for count, is_written in enumerate(map(self._sink.addFeature, features, repeat(fast)), 1):
-            if not is_written:
-                raise write_error(self._destination.text, self._sink.lastError())
-            if not count % _BETWEEN_CHECKS:
-                checkpoint()
-        return count
 
-    def _is_cut_short(self, count: int) -> bool:
-        if self._destination.driver not in _UNCHECKED_FORMATS:
-            return False
-        # Through QGIS, the file would stay open in its pool of connections.
-        file = self.uri.split("|layername=")[0]
-        try:
-            dataset = gdal.OpenEx(file, gdal.OF_VECTOR)
-            if dataset is None:
-                return True
-            table = dataset.GetLayerByName(self._destination.table or "") or dataset.GetLayer(0)
-            return table is None or sum(1 for _ in table) < count
-        except RuntimeError:
-            return True
+def _prepared(features: Iterable[QgsFeature], patches: list[Patch]) -> Iterator[QgsFeature]:
+    for feature in features:
+        for patch in patches:
+            patch.prepare(feature)
+        yield feature
 
 
-def write_error(name: str, cause: str) -> QgsProcessingException:
-    return QgsProcessingException(
-        without_password(tr("Could not write {}: {}").format(name, cause))
-    )
+def _check_count(destination: Destination, uri: str, count: int) -> None:
+    try:  # Through QGIS, the file would stay open in its pool of connections.
+        dataset = gdal.OpenEx(uri.split("|layername=")[0], gdal.OF_VECTOR)
+        table = dataset and (dataset.GetLayerByName(destination.table or "") or dataset.GetLayer(0))
+        if table is not None:
+            table.SetIgnoredFields(["OGR_GEOMETRY"])  # A CSV may keep its source's mistyped one.
+        found = sum(1 for _ in table or ())
+    except RuntimeError:
+        found = 0
+    if found < count:
+        raise write_error(destination.text, tr("the file is incomplete. Is the disk full?"))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sqlite3
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import groupby
 from typing import Any, Callable
@@ -28,10 +29,8 @@ class Spool:
         self._database.execute("CREATE TABLE pieces (tile, file, share, attributes, wkb)")
         self._numbers: dict[Key, int] = {}
         self._name_of = name_of
-
-    @property
-    def names(self) -> set[str]:
-        return set(map(self._name_of, self._numbers))
+        # The types of geometry that each file gets.
+        self.wkb_types: dict[str, set[Any]] = defaultdict(set)
 
     def add(self, pieces: Iterable[Piece]) -> None:
         try:
@@ -61,7 +60,9 @@ class Spool:
             [v if isinstance(v, _WRITABLE) else _as_text(v) for v in feature.attributes()]
         )
         number = self._numbers.setdefault(key, len(self._numbers))
-        return number, self._name_of(key), share, values.data(), geometry.asWkb().data()
+        name = self._name_of(key)
+        self.wkb_types[name].add(geometry.wkbType())
+        return number, name, share, values.data(), geometry.asWkb().data()
 
     def _pieces(self, rows: Iterable[Any]) -> Iterator[Piece]:
         keys = list(self._numbers)

@@ -6,6 +6,7 @@ import pytest
 import shapely
 from qgis.core import (
     QgsCoordinateReferenceSystem,
+    QgsProcessingContext,
     QgsProcessingException,
     QgsProject,
     QgsProperty,
@@ -13,7 +14,20 @@ from qgis.core import (
     QgsReferencedRectangle,
 )
 
-from layers import Log, as_qgis_writes, clip, column, counts, layer, run, shapes, wkts, world
+from layers import (
+    WRITERS,
+    Log,
+    as_qgis_writes,
+    clip,
+    column,
+    counts,
+    layer,
+    run,
+    shapes,
+    wkts,
+    world,
+    written_by,
+)
 
 LINE = "LINESTRING(-50 5,50 5)"
 CLIPPED = as_qgis_writes("MULTILINESTRING((0 5,10 5))")
@@ -116,3 +130,45 @@ def test_a_grid_runs_on_across_the_antimeridian():
         c: sorted(p.bounds[::2] for p in s.geoms) for c, s in shapes(output, "col_index").items()
     }
     assert spans == {0: [(170, 178)], 1: [(-180, -174), (178, 180)], 2: [(-174, -170)]}
+
+
+OUTERMOST = ["POINT(602049.71236 4531463.98761)", "POINT(602051.23454 4531465.12344)"]
+CALCULATED = "602049.712400000,602051.234500000,4531463.987600000,4531465.123400000 [{}]"
+NO_CODE = "PROJ:+proj=laea +lat_0=51.25 +lon_0=11.25 +ellps=GRS80 +units=m"
+
+
+@pytest.mark.parametrize("tool", WRITERS)
+def test_a_layers_own_box_rounded_by_the_dialog_loses_nothing(tmp_path, tool):
+    source, log = layer(*OUTERMOST, crs="EPSG:32632"), Log()
+    window = CALCULATED.format("EPSG:32632")
+    assert column(written_by(tool, source, tmp_path / "a.gpkg", window, log=log)) == [1, 2]
+    assert "is the box of “shapes”, rounded" in log.lines[0]
+
+
+def test_an_extent_that_is_not_the_layers_box_is_taken_exactly():
+    points = layer("POINT(0 0)", "POINT(5 5)", "POINT(10.00001 5)")
+    assert column(clip(points, "0,10,0,10")) == [1, 2]
+    tiny = layer("POINT(0 0)", "POINT(0.00002 0.00002)", crs="EPSG:4326")
+    assert column(clip(tiny, "0,0.00001,0,0.00001")) == [1]
+
+
+@pytest.mark.parametrize("tool", WRITERS)
+def test_a_crs_with_no_code_is_the_projects(tmp_path, tool):
+    project, context, log = QgsProject.instance(), QgsProcessingContext(), Log()
+    project.setCrs(QgsCoordinateReferenceSystem(NO_CODE))
+    context.setProject(project)
+    source = layer("POINT(0 0)", "POINT(11.25 51.25)", crs="EPSG:4326")
+    values = {"HSPACING": 1e4, "VSPACING": 1e4} if tool == "splitbygrid" else {}
+    window, output = "-5000,5000,-5000,5000 []", tmp_path / "a.gpkg"
+    assert column(written_by(tool, source, output, window, log=log, context=context, **values)) == [
+        2
+    ]
+    assert "taken to be the project's: +proj=laea" in log.lines[0]
+
+
+def test_a_crs_with_no_code_is_the_layers_if_the_extent_is_its_box():
+    project, context, source = QgsProject.instance(), QgsProcessingContext(), layer(*OUTERMOST)
+    project.setCrs(QgsCoordinateReferenceSystem(NO_CODE))
+    context.setProject(project)
+    source.setCrs(QgsCoordinateReferenceSystem(NO_CODE.replace("51.25", "20")))
+    assert column(clip(source, CALCULATED.format(""), context=context)) == [1, 2]

@@ -230,3 +230,15 @@ def test_a_filter_that_matches_nothing_is_no_read_error(tmp_path):
     source = text_layer(tmp_path / "a.csv", "x,y\n5,5\n?,?\n")
     source.setSubsetString("x = 99")
     assert column(clip(source, "0,9,0,9"), "x") == []
+
+
+@pytest.mark.parametrize("tool", WRITERS)
+@pytest.mark.parametrize("form", ["gpkg", "shp"])
+def test_features_keep_their_order_whatever_their_files_index(tmp_path, tool, form):
+    source = layer(*(shapely.Point(n * 0.618 % 1 * 11, n * 0.7549 % 1 * 11) for n in range(600)))
+    source = saved(source, tmp_path / f"in.{form}")
+    source.dataProvider().createSpatialIndex()
+    # Its rows are not sorted by a key, as a GeoPackage's would be.
+    output = tmp_path / ("out.gpkg" if tool == "cliplayers" else "out.fgb")
+    numbers = column(written_by(tool, source, output))
+    assert (len(numbers) > 400, numbers) == (True, sorted(numbers))

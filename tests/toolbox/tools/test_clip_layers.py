@@ -159,3 +159,16 @@ def test_the_draft_is_a_plain_file_beside_the_result_and_is_kept_if_that_is_lock
         5,
         before,
     )
+
+
+def test_the_results_are_stacked_as_their_sources_are():
+    import processing
+
+    project, names = QgsProject.instance(), ["labels", "buildings", "parcels", "ground"]
+    sources = {name: project.addMapLayer(layer(LINE, name=name)) for name in reversed(names)}
+    before = [drawn.name() for drawn in project.layerTreeRoot().layerOrder()]
+    assert before == names
+    values = {"LAYERS": [sources[name] for name in sorted(names)], "EXTENT": "0,10,0,10"}
+    processing.runAndLoadResults("rectclip:cliplayers", {**values, "OUTPUT": "TEMPORARY_OUTPUT"})
+    after = [drawn.name() for drawn in project.layerTreeRoot().layerOrder()]
+    assert [name for name in after if name not in names] == [f"{n} (clipped)" for n in before]

@@ -8,8 +8,9 @@ import pytest
 import shapely
 from qgis.core import QgsProcessingException
 
-from layers import column, geojson, layer, opened, run, saved, shapes, wkts, world
+from layers import Log, column, geojson, layer, opened, run, saved, shapes, wkts, world
 from rectclip.algorithms.toolbox.writing.file_names import file_names
+from rectclip.algorithms.toolbox.writing.writers import Writer
 
 GRID = {"EXTENT": "0,20,0,20", "HSPACING": 10, "VSPACING": 10}
 
@@ -92,8 +93,8 @@ def test_sheets_are_named_by_a_field_or_their_id(tmp_path):
 @pytest.mark.parametrize(
     ("texts", "expected"),
     [
-        (["a/b", "a\\b", "a_b_2", "A:B"], ["a_b", "a_b_2", "a_b_2_2", "A_B_3"]),
-        (["..", "", " x. ", "/etc/x", "C:\\x"], ["_", "__2", "x", "_etc_x", "C__x"]),
+        (["a/b", "a\\b", "a_b_2", "A:B"], ["a_b", "a_b_3", "a_b_2", "A_B_4"]),
+        (["..", "", " x. ", "/etc/x", "C:\\x"], ["_", "7", "x", "_etc_x", "C__x"]),
         (
             ["con", "NUL.txt", "COM1", "lpt² ", "console"],
             ["_con", "_NUL.txt", "_COM1", "_lpt²", "console"],
@@ -103,7 +104,7 @@ def test_sheets_are_named_by_a_field_or_their_id(tmp_path):
     ],
 )
 def test_names_are_legal_and_distinct(texts, expected):
-    assert file_names(texts) == expected
+    assert file_names(texts, "7" * len(texts)) == expected
 
 
 @pytest.mark.parametrize(("number", "name"), [(0, "1_0.gpkg"), (1, "1_0.shp")])
@@ -146,3 +147,49 @@ def test_there_can_be_more_cells_than_open_files(tmp_path, number):
     finally:
         resource.setrlimit(resource.RLIMIT_NOFILE, limits)
     assert len({path.stem for path in tmp_path.iterdir()}) == highest + 100
+
+
+def test_the_log_counts_the_files_replaced_and_those_that_remain(tmp_path):
+    values = {"INPUT": layer(shapely.box(0, 0, 8, 8)), "FOLDER": str(tmp_path)}
+    first, second = Log(), Log()
+    run("splitbygrid", first, HSPACING=2, VSPACING=2, **values, OUTPUT=str(tmp_path / "all.gpkg"))
+    (tmp_path / "all.gpkg").unlink()
+    (tmp_path / "notes.txt").touch()
+    run("splitbygrid", second, HSPACING=4, VSPACING=4, **values)
+    assert first.warnings == []
+    replaced, remaining = second.warnings
+    assert replaced == "4 of them replaced a file of the same name."
+    assert remaining.startswith("12 other .gpkg file(s) remain")
+
+
+@pytest.mark.parametrize("number", range(4))
+def test_a_cancelled_run_counts_its_files_and_leaves_none_half_written(
+    tmp_path, monkeypatch, number
+):
+    log, add, opened_files = Log(), Writer.add, []
+
+    def cancel_in_the_third(writer, features):
+        opened_files.append(writer.uri)
+        if len(opened_files) == 3:
+            log.cancel()
+        return add(writer, features)
+
+    monkeypatch.setattr(Writer, "add", cancel_in_the_third)
+    values = {"FOLDER": str(tmp_path), "FORMAT": number, "OUTPUT": None}
+    source = layer(*[shapely.box(0, 0, 5, 1)] * 300)
+    with pytest.raises(QgsProcessingException, match=r"Cancelled.* 2 of 5 file\(s\) were written"):
+        run("splitbygrid", log, INPUT=source, **values)
+    assert {path.name.split(".")[0] for path in tmp_path.iterdir()} == {"0_0", "0_1"}
+    assert [len(column(opened(uri))) for uri in opened_files[:2]] == [300, 300]
+
+
+def test_exact_names_come_first_and_the_log_lists_the_others(tmp_path):
+    titles = ["A/1", "B", "B", None, "A_1", "B_2", "3"]
+    rows = [(shapely.box(n, 0, n + 1, 1).wkt, {"title": t}) for n, t in enumerate(titles)]
+    values = {"SHEETS": geojson(tmp_path / "s.geojson", *rows), "NAME_FIELD": "title"}
+    source, log = layer("LINESTRING(0 0.5,7 0.5)", crs="EPSG:4326"), Log()
+    run("splitbysheets", log, INPUT=source, FOLDER=str(tmp_path), **values)
+    assert {name: shapes(file)[0].bounds[0] for name, file in files_in(tmp_path).items()} == {
+        f"{name}.gpkg": left for left, name in enumerate(["A_1_2", "B", "B_3", "3_2", *titles[4:]])
+    }
+    assert log.warnings[0].endswith("“A/1” → A_1_2, “B” → B_3, “” → 3_2")

@@ -1,10 +1,12 @@
 """An output may not replace anything that an input reads, however either is spelt."""
 
 import shutil
+import zipfile
 
 import pytest
 from osgeo import gdal
 from qgis.core import (
+    QgsCoordinateReferenceSystem,
     QgsProcessingException,
     QgsProject,
     QgsRasterLayer,
@@ -14,7 +16,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QUrl
 
 from layers import WRITERS, clip, column, default_format, execute_sql, layer, run, saved, written_by
-from rectclip.algorithms.toolbox.writing.destinations import Destination
+from rectclip.algorithms.toolbox.writing.layout.destinations import Destination
 
 LINE = "LINESTRING(5 5,15 5)"
 
@@ -213,3 +215,86 @@ def test_the_neighbours_of_what_is_read_indirectly_are_fine(tmp_path):
     assert column(
         written_by("cliptoextent", vrt, table.format(tmp_path / "roads.gpkg", "new"))
     ) == [1]
+
+
+LAYER = '<OGRVRTLayer name="roads">{}</OGRVRTLayer>'
+ROADS = '<SrcDataSource relativeToVRT="1">roads.shp</SrcDataSource>'
+VRT = f"<OGRVRTDataSource>{LAYER}</OGRVRTDataSource>"
+ODD_VRTS = {
+    "blank first line": '\n<?xml version="1.0"?>' + VRT.format(ROADS),
+    "dashes in a comment": VRT.format("<!-- a -- b -->" + ROADS),
+    "unquoted attribute": VRT.format(ROADS.replace('"1"', "1")),
+    "lower case": VRT.format(ROADS.lower()),
+    "any word for true": VRT.format(ROADS.replace('"1"', '"y"')),
+    "byte order mark": "\ufeff" + VRT.format(ROADS),
+    "query on a folder": VRT.format(
+        ROADS.replace("roads.shp", ".") + "<SrcSQL>SELECT * FROM roads</SrcSQL>"
+    ),
+    "join": VRT.format(
+        ROADS.replace("roads", "other")
+        + "<SrcSQL>SELECT o.n AS n FROM other o JOIN '{}/roads.shp'.roads ON 1 = 1</SrcSQL>"
+    ),
+}
+
+
+@pytest.mark.parametrize("name", ODD_VRTS)
+def test_a_vrt_is_read_as_gdal_reads_it(tmp_path, name):
+    for stem in "roads", "other":
+        saved(layer(LINE), tmp_path / f"{stem}.shp")
+    (tmp_path / "a.vrt").write_text(ODD_VRTS[name].format(tmp_path), "utf-8")
+    source = QgsVectorLayer(str(tmp_path / "a.vrt"), "roads")
+    assert_refused(tmp_path, source, tmp_path / "roads.shp")
+    assert column(written_by("cliptoextent", source, tmp_path / "new.shp")) == [1]
+
+
+def test_a_vrt_that_is_in_an_archive_or_no_file_at_all(tmp_path):
+    saved(layer(LINE), tmp_path / "roads.shp")
+    text = VRT.format(f"<SrcDataSource>{tmp_path}/roads.shp</SrcDataSource>")
+    with zipfile.ZipFile(tmp_path / "a.zip", "w") as archive:
+        archive.writestr("a.vrt", text)
+    for name in text, f"/vsizip/{tmp_path}/a.zip/a.vrt":
+        source = QgsVectorLayer(name, "roads")
+        assert_refused(tmp_path, source, tmp_path / "roads.shp")
+        for _ in range(2):
+            assert column(written_by("cliptoextent", source, tmp_path / "new.shp")) == [1]
+
+
+def test_where_it_cannot_be_told_what_is_read_no_file_is_replaced(tmp_path):
+    saved(layer(LINE), tmp_path / "roads.shp")
+    saved(layer(LINE), tmp_path / "roads.geojson")
+    (tmp_path / "a.vrt").write_text(VRT.format("<!-- Straße -->" + ROADS), "latin-1")
+    size = (tmp_path / "roads.geojson").stat().st_size
+    sources = {
+        "shp": f"{tmp_path}/a.vrt",
+        "geojson": f"/vsisubfile/0_{size},{tmp_path}/roads.geojson",
+    }
+    for suffix, name in sources.items():
+        source = QgsVectorLayer(name, "roads")
+        with pytest.raises(QgsProcessingException, match="cannot be told"):
+            written_by("cliptoextent", source, tmp_path / f"roads.{suffix}")
+        assert column(written_by("cliptoextent", source, tmp_path / f"new.{suffix}")) == [1]
+
+
+def test_layers_in_gdals_memory(tmp_path):
+    original = saved(layer(LINE), tmp_path / "z.geojson").source()
+    with zipfile.ZipFile(tmp_path / "z.zip", "w") as archive:
+        archive.write(original, "z.geojson")
+    gdal.FileFromMemBuffer("/vsimem/z.zip", (tmp_path / "z.zip").read_bytes())
+    gdal.VectorTranslate("/vsimem/z.gpkg", original)
+    names = "/vsizip/vsimem/z.zip/z.geojson", "/vsizip//vsimem/z.zip/z.geojson", "/vsimem/z.gpkg"
+    for name in *names, f"/vsizip/{{{tmp_path}/z.zip}}/z.geojson":
+        assert column(written_by("cliptoextent", QgsVectorLayer(name), original)) == [1]
+    assert_refused(tmp_path, QgsVectorLayer("/vsimem/z.gpkg"), "/vsimem/z.gpkg")
+
+
+def test_a_prj_file_that_a_csv_shares_with_a_shapefile(tmp_path):
+    (tmp_path / "roads.csv").write_text(f'WKT,n\n"{LINE}",1\n')
+    (tmp_path / "roads.prj").write_text(QgsCoordinateReferenceSystem("EPSG:32633").toWkt())
+    source = QgsVectorLayer(str(tmp_path / "roads.csv"), "roads")
+    for _ in range(2):
+        assert written_by("cliptoextent", source, tmp_path / "roads.shp").crs() == source.crs()
+    with pytest.raises(QgsProcessingException, match=r"share a \.prj file"):
+        run("splitbygrid", INPUT=source, CRS="EPSG:3857", GRID=str(tmp_path / "roads.shp"))
+    source.setCrs(QgsCoordinateReferenceSystem("EPSG:3857"))
+    assert_refused(tmp_path, source, tmp_path / "roads.shp")
+    assert QgsVectorLayer(str(tmp_path / "roads.csv")).crs().authid() == "EPSG:32633"

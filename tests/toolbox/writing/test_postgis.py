@@ -232,3 +232,20 @@ def test_a_table_that_a_filter_or_a_vrt_reads(db, tmp_path):
     for source in filtered, str(tmp_path / "a.vrt"):
         with pytest.raises(QgsProcessingException, match="would overwrite the input"):
             written_by("cliptoextent", source, db.output('"wanted"'))
+
+
+def test_a_null_in_an_array_is_kept_or_else_warned_of(db, tmp_path):
+    db.sql("ALTER TABLE roads ADD lanes int[] DEFAULT '{1,NULL,3}'")
+    as_text = written_by("cliptoextent", db.layer(), tmp_path / "a.fgb")
+    assert column(as_text, "lanes") == ["[1, null, 3]"] * 2
+    for output in db.output(), tmp_path / "a.geojson":
+        log = Log()
+        written_by("cliptoextent", db.layer(), output, log=log)
+        assert "In “lanes”, a NULL in a list becomes 0" in log.warnings[0]
+    assert db.sql("SELECT DISTINCT lanes::text FROM out") == [["{1,0,3}"]]
+
+
+def test_a_tables_own_box_rounded_by_the_dialog_loses_nothing(db):
+    db.sql("UPDATE roads SET geom = 'SRID=3857;LINESTRING(0.99996 1,9.00004 5)'")
+    values = {"INPUT": db.layer(), "EXTENT": "1.0000,9.0000,1.0000,5.0000 [EPSG:3857]"}
+    assert counts(run("cliptoextent", **values)) == (2, 0, 0)

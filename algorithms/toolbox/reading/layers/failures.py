@@ -18,6 +18,7 @@ from ...common import gdal_errors
 from ...common.complaints import complaints
 from ...common.text import tr, without_password
 from .chunks import Chunk, next_chunk, refilling
+from .dataset_names import exists
 from .origins import Origin
 
 _LINES_OF_CAUSE = 4
@@ -25,8 +26,6 @@ _LINES_OF_CAUSE = 4
 # GEOS could not take a geometry for GDAL's spatial filter. The file itself is sound.
 _FROM_GEOS = re.compile(r"\w+Exception")
 
-# In these, one feature's geometry can be mistyped while the file is whole.
-_TEXT_FORMATS = ("GeoJSON", "GeoJSONSeq", "ESRIJSON", "TopoJSON", "GML", "KML", "LIBKML", "CSV")
 _ABOUT_A_GEOMETRY = re.compile(
     r"coord|geometry|point|line(?:string)? object|polygon|ring\b", re.IGNORECASE
 )
@@ -40,7 +39,7 @@ def read_error(name: str, cause: str) -> QgsProcessingException:
 
 def check_readable(layer: QgsVectorLayer, origin: Origin) -> None:
     name = layer.name() or without_password(layer.source())
-    if origin.path is not None and not origin.path.exists():
+    if origin.path is not None and not exists(origin.path):
         raise read_error(name, tr("the file {} is missing").format(origin.path))
     # A text file none of whose rows could be parsed makes a valid, empty layer.
     if layer.isValid() and (
@@ -73,7 +72,7 @@ class CheckedRead:
         self._request = request
         # Whether GDAL's spatial filter passed over a geometry that it could not test.
         self.has_gaps = False
-        self._is_text = origin.driver in _TEXT_FORMATS
+        self._is_text = origin.format.is_text
         # Why some features came without their geometry.
         self.flaw: str | None = None
 

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import os
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -19,15 +19,19 @@ from qgis.core import (
     QgsVirtualLayerDefinition,
 )
 from qgis.PyQt.QtCore import QUrl
-from qgis.PyQt.QtXml import QDomDocument
 
 from ...common import gdal_errors
-from .stores import ANY_TABLE, FileStore, ServerStore, Store
+from ...common.formats import FileFormat, file_format
+from . import vrt
+from .dataset_names import is_elsewhere, local_path
+from .stores import ANY_TABLE, FileStore, ServerStore, Store, UnknownStore
 
 _DEEPEST_VRT = 32
 SERVERS = ("postgres", "mssql", "oracle", "hana")
-_DRIVER_PREFIX = re.compile(r'\w{2,}:"?(?P<file>.:?[^:"]*)"?(:.*)?')
-_ARCHIVE = re.compile(r"/vsi(zip|tar|gzip|7z|rar)/")
+# Providers whose layers are in no file or database of their own.
+_FILELESS = ("memory", "virtual", "wfs", "oapif", "wms", "wcs", "sensorthings", "vectortile")
+# In GDAL's SQL, another dataset's table is written 'roads.shp'.roads.
+_JOINED = re.compile(r"""\bJOIN\s+(['"])(.+?)\1\s*\.""", re.IGNORECASE)
 
 
 class Table(NamedTuple):
@@ -39,6 +43,10 @@ class Table(NamedTuple):
     driver: str
     # The SQL of each view in a SQLite file, by its name in lower case.
     views: dict[str, str]
+    # The field that is read as the geometry's WKT, if there is one.
+    wkt_field: str | None
+    # By field, the name of its domain: the values that it allows.
+    domains: dict[str, str]
 
 
 class Origin:
@@ -55,21 +63,22 @@ class Origin:
         driver = layer.storageType() if isinstance(layer, QgsVectorLayer) else ""
         return cls(layer.providerType(), layer.source(), driver)
 
+    @property
+    def format(self) -> FileFormat:
+        return file_format(self.driver if self.provider == "ogr" else self.provider)
+
+    @cached_property
+    def dataset_name(self) -> str:
+        """What GDAL would open."""
+        if self.provider == "spatialite":
+            return QgsDataSourceUri(self.source).database()
+        name = "".join(self._parts.get(part) or "" for part in ("vsiPrefix", "path", "vsiSuffix"))
+        return name.split("?")[0] if self.provider == "gpx" else name
+
     @cached_property
     def path(self) -> Path | None:
         """The local file or folder, if there is one. It need not exist."""
-        text = self._parts.get("path") or ""
-        if self.provider == "spatialite":
-            text = QgsDataSourceUri(self.source).database()
-        text = _ARCHIVE.sub("", text.split("?")[0] if self.provider == "gpx" else text)
-        if (prefixed := _DRIVER_PREFIX.fullmatch(text)) and os.path.exists(prefixed["file"]):
-            text = prefixed["file"]
-        if not text or re.match(r"/vsi|\w{2,}:|\s*[{<]", text) or self.provider in SERVERS:
-            return None
-        if self._parts.get("vsiPrefix") and not _ARCHIVE.match(self._parts["vsiPrefix"]):
-            return None
-        path = Path(text)
-        return next((inner for inner in (path, *path.parents) if inner.is_file()), path)
+        return None if self.provider in SERVERS else local_path(self.dataset_name)
 
     @property
     def is_remote(self) -> bool:
@@ -90,52 +99,63 @@ class Origin:
 
     @cached_property
     def table(self) -> Table | None:
-        if self.path is None or self.provider not in ("ogr", "spatialite"):
-            return None
-        parts = self._parts
-        name = parts.get("vsiPrefix", "") + parts.get("path", "") + parts.get("vsiSuffix", "")
-        drivers = [self.driver] if gdal.GetDriverByName(self.driver) else []
-        try:
-            with gdal_errors.raising():
-                dataset = gdal.OpenEx(name, gdal.OF_VECTOR, drivers, parts.get("openOptions") or [])
-                return self._described(dataset) if dataset else None
-        except RuntimeError:
-            return None
+        found = self.opened()
+        return found and _described(*found)
+
+    def opened(self) -> tuple[Any, Any] | None:
+        """GDAL's dataset and layer, if it is a local table. The layer needs the dataset kept."""
+        if self.path is not None and self.provider in ("ogr", "spatialite"):
+            parts = self._parts
+            drivers = [self.driver] if gdal.GetDriverByName(self.driver) else []
+            options = parts.get("openOptions") or []
+            with suppress(RuntimeError), gdal_errors.raising():
+                if dataset := gdal.OpenEx(self.dataset_name, gdal.OF_VECTOR, drivers, options):
+                    layer = dataset.GetLayer(parts.get("layerName") or parts.get("layerId") or 0)
+                    return None if layer is None else (dataset, layer)
+        return None
 
     def stores(self, depth: int = 0) -> list[Store]:
+        """All that it reads."""
         if self.provider in SERVERS:
             return [ServerStore(self.provider, QgsDataSourceUri(self.source))]
         name = self._parts.get("layerName")
         if self.source.startswith("PG:"):
             uri = QgsDataSourceUri(self.source[len("PG:") :].split("|")[0])
-            uri.setDataSource(*(name or "").rpartition(".")[::2], "")
+            table = ANY_TABLE if self.is_query else name or ""
+            uri.setDataSource(*table.rpartition(".")[::2], "")
             return [ServerStore("postgres", uri)]
+        if self.provider.lower() in _FILELESS or (self.path is None and is_elsewhere(self.source)):
+            return []
+        stores = self._own_files()
+        if self.provider == "ogr" and (text := vrt.vrt_text(self.dataset_name)):
+            stores += self._behind_vrt(text, depth)
+        for _, other in _JOINED.findall(self._parts.get("subset") or ""):
+            stores += [FileStore(path)] if (path := local_path(other)) else [UnknownStore()]
+        return stores or [UnknownStore()]
+
+    def _own_files(self) -> list[Store]:
         path, table = self.path, self.table
         if path is None:
             return []
-        if table is None:
-            return [FileStore(path, name if self.provider == "gdal" else None)]
+        if table is None or (self.is_query and path.is_dir()):
+            name = self._parts.get("layerName") if self.provider == "gdal" else None
+            return [FileStore(path, name)]
         stores: list[Store] = [FileStore(path, table.name, self._sql(table))]
         if path.is_dir():
             suffixes = gdal.GetDriverByName(table.driver).GetMetadataItem("DMD_EXTENSIONS") or ""
             own = {f"{table.name}.{suffix}".casefold() for suffix in suffixes.split()}
             stores += [FileStore(file) for file in path.iterdir() if file.name.casefold() in own]
-        elif table.driver == "OGR_VRT" and depth < _DEEPEST_VRT:
-            stores += [store for part in _behind_vrt(path) for store in part.stores(depth + 1)]
         return stores
 
-    def _described(self, dataset: Any) -> Table | None:
-        name = self._parts.get("layerName")
-        layer = dataset.GetLayer(name or self._parts.get("layerId") or 0)
-        if layer is None:
-            return None
-        driver, views = dataset.GetDriver().ShortName, {}
-        if driver in ("GPKG", "SQLite"):
-            rows = dataset.ExecuteSQL("SELECT name, sql FROM sqlite_master WHERE type = 'view'")
-            views = {row[0].lower(): row[1] for row in rows or ()}
-            dataset.ReleaseResultSet(rows)
-        is_generic = ogr.GT_Flatten(layer.GetGeomType()) == ogr.wkbUnknown
-        return Table(layer.GetName(), is_generic, driver, views)
+    def _behind_vrt(self, text: bytes, depth: int) -> list[Store]:
+        members = vrt.members(text, self.dataset_name) if depth < _DEEPEST_VRT else None
+        if not members:
+            return [UnknownStore()]
+        stores: list[Store] = []
+        for dataset, table, sql in members:
+            part = f"layername={ANY_TABLE}|subset={sql}" if sql else f"layername={table}"
+            stores += Origin("ogr", f"{dataset}|{part}").stores(depth + 1)
+        return stores
 
     def _sql(self, table: Table) -> str:
         """The layer's filter, and the views that it reads however deep."""
@@ -145,19 +165,22 @@ class Origin:
         return sql
 
 
-def _behind_vrt(path: Path) -> Iterator[Origin]:
-    """GDAL's own list of a VRT's files leaves out unions and databases."""
-    document = QDomDocument()
-    document.setContent(path.read_bytes())
-    elements = document.elementsByTagName("SrcDataSource")
-    for element in (elements.at(number).toElement() for number in range(elements.count())):
-        text, layer = element.text().strip(), element.parentNode().toElement()
-        if element.attribute("relativeToVRT").lower() in ("1", "true", "yes", "on"):
-            text = str(path.parent / text.removeprefix("CSV:"))
-        name = layer.firstChildElement("SrcLayer").text() or layer.attribute("name")
-        if not layer.firstChildElement("SrcSQL").isNull():  # Any of its tables may be read.
-            name = ANY_TABLE
-        yield Origin("ogr", f"{text}|layername={name}")
+def _described(dataset: Any, layer: Any) -> Table:
+    driver, views, wkt_field = dataset.GetDriver().ShortName, {}, None
+    if driver in ("GPKG", "SQLite"):
+        rows = dataset.ExecuteSQL("SELECT name, sql FROM sqlite_master WHERE type = 'view'")
+        views = {row[0].lower(): row[1] for row in rows or ()}
+        dataset.ReleaseResultSet(rows)
+    if file_format(driver).has_wkt_column and layer.GetGeomType() != ogr.wkbNone:
+        # GDAL names the geometry "" for a field WKT, and otherwise puts geom or geom_ in front.
+        column = layer.GetGeometryColumn().lower()
+        names = column or "wkt", column.removeprefix("geom"), column.removeprefix("geom_")
+        wkt_field = next((f.name for f in layer.schema if f.name.lower() in names), None)
+    # GDAL has had them since 3.3.
+    fields = layer.schema if hasattr(ogr.FieldDefn, "GetDomainName") else []
+    domains = {field.name: field.GetDomainName() for field in fields if field.GetDomainName()}
+    is_generic = ogr.GT_Flatten(layer.GetGeomType()) == ogr.wkbUnknown
+    return Table(layer.GetName(), is_generic, driver, views, wkt_field, domains)
 
 
 def origins(layer: QgsVectorLayer, seen: tuple[str, ...] = ()) -> Iterator[Origin]:
@@ -170,7 +193,10 @@ def origins(layer: QgsVectorLayer, seen: tuple[str, ...] = ()) -> Iterator[Origi
             if not part.isReferenced():
                 yield Origin(part.provider(), part.source())
         needed = layer.dataProvider().dependencies()
-        others += [QgsProject.instance().mapLayer(other.layerId()) for other in needed]
+        found = [QgsProject.instance().mapLayer(other.layerId()) for other in needed]
+        if any(other is None for other in found):  # It is in another project.
+            yield Origin("", "")
+        others += found
     for other in others:
         if isinstance(other, QgsVectorLayer) and other.id() not in seen:
             yield from origins(other, (*seen, layer.id()))

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from qgis.core import (
     QgsFeature,
     QgsFeatureRequest,
+    QgsLayerMetadata,
     QgsRectangle,
     QgsVectorLayer,
     QgsVectorLayerFeatureSource,
@@ -53,6 +54,7 @@ class Source:
         self.name: str = layer.name()
         self.crs = layer.crs()
         self.fields = layer.fields()
+        self.metadata = QgsLayerMetadata(layer.metadata())
         self.choice = choice
         self.has_geometry: bool = layer.wkbType() != QgsWkbTypes.Type.NoGeometry
         self._extent = None if self.origin.provider in SERVERS else _extent_of(layer)
@@ -61,11 +63,15 @@ class Source:
         keys = layer.primaryKeyAttributes() if self.origin.driver == "GPKG" else []
         self.geopackage_key: str | None = self.fields[keys[0]].name() if keys else None
         self.unsaved = Unsaved(layer) if layer.isModified() else None
+        # Whether QGIS adds nothing to what its provider has: no edits, joins or virtual fields.
+        self.is_as_stored = (
+            not self.unsaved and self.fields.count() == layer.dataProvider().fields().count()
+        )
         # The one type of geometry that QGIS draws of it.
         self.drawn_type = layer.geometryType()
         # Why GDAL gave some features no geometry, once they have been read.
         self.flaw: str | None = None
-        self._layer_id = layer.id()
+        self.layer_id = layer.id()
         self._stated_type = layer.wkbType()
         self._selection = set(layer.selectedFeatureIds()) if choice.selected_only else None
         self._snapshot = QgsVectorLayerFeatureSource(layer)
@@ -90,12 +96,24 @@ class Source:
         """A file that declares no type claims that of its first feature, so all are looked at."""
         origin, found = self.origin, set()
         if self.has_geometry and _is_generic(
-            self._layer_id, origin.provider, origin.source, origin.driver
+            self.layer_id, origin.provider, origin.source, origin.driver
         ):
             found = {
                 f.geometry().wkbType() for f in self.features(attributes=[]) if f.hasGeometry()
             }
         return LayerType.holding(found or {self._stated_type})
+
+    @cached_property
+    def wkt_column(self) -> int | None:
+        """The field of a CSV file that its geometry is read from."""
+        table = self.origin.table if self.origin.format.has_wkt_column else None
+        return self.fields.lookupField(table.wkt_field) if table and table.wkt_field else None
+
+    @cached_property
+    def domains(self) -> dict[str, str]:
+        """The name of the domain of each field that has one, by the field's name."""
+        table = self.origin.table if self.origin.format.has_domains else None
+        return table.domains if table else {}
 
     def count(self, at_least: int = 0) -> int | None:
         """The true number of features, or None if that means reading all of a remote table."""
@@ -108,9 +126,11 @@ class Source:
 
     def chunks(self, near: Window | None = None) -> Iterator[Chunk]:
         """Return at least the features that meet a box. A chunk lasts until the next is read."""
-        return self._chosen(
-            QgsFeatureRequest(), near, reuse=self.choice == EVERY_FEATURE and not self.unsaved
-        )
+        request = QgsFeatureRequest()
+        if self.geopackage_key and near:
+            # With any filter on its fields, GDAL reads a table by its key and not by its R-tree.
+            request.setFilterExpression("1 = 1")
+        return self._chosen(request, near, reuse=self.choice == EVERY_FEATURE and not self.unsaved)
 
     def features(
         self, near: Window | None = None, attributes: list[int] | None = None

@@ -6,16 +6,23 @@ import os
 import re
 import sys
 import unicodedata
+from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple, Union
 
-from qgis.core import QgsDataSourceUri, QgsProviderConnectionException, QgsProviderRegistry
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsDataSourceUri,
+    QgsProviderConnectionException,
+    QgsProviderRegistry,
+)
+
+from ...common.formats import format_with_suffix
+from .dataset_names import exists
 
 # As a table's name, this is not found in a file, and on a server it stands for every table.
 ANY_TABLE = "(*)"
-
-# The files of one layer, which are replaced together.
-_FAMILIES = ((".shp", ".dbf", ".shx"), (".tab", ".dat", ".map", ".id"), (".mif", ".mid"))
 
 # Names the server, the database and each table whose rows are a given table's: it, its partitions
 # and what it is a view of. A table that is not there yet has its name alone.
@@ -45,14 +52,18 @@ class ServerStore(NamedTuple):
     uri: QgsDataSourceUri
 
 
-Store = Union[FileStore, ServerStore]
+class UnknownStore:
+    """Stands for what a layer reads where that cannot be told. It may be anything that exists."""
+
+
+Store = Union[FileStore, ServerStore, UnknownStore]
 
 
 def destroys(written: Store, other: Store) -> bool:
+    if isinstance(other, UnknownStore):
+        return not isinstance(written, FileStore) or any(map(exists, files_of(written.path)))
     if isinstance(written, FileStore) and isinstance(other, FileStore):
-        return any(
-            _same_file(a, b) for a in _family(written.path) for b in _family(other.path)
-        ) and (
+        return _share_a_file(written, other) and (
             not (written.table and other.table)
             or written.table.casefold() == other.table.casefold()
             or _names(other.sql, written.table)
@@ -62,27 +73,52 @@ def destroys(written: Store, other: Store) -> bool:
     return False
 
 
-def _family(path: Path) -> list[Path]:
-    suffixes = next((family for family in _FAMILIES if path.suffix.lower() in family), ())
-    return [path, *(path.with_suffix(case(s)) for s in suffixes for case in (str.lower, str.upper))]
+def changes_crs(written: Store, other: Store, crs: QgsCoordinateReferenceSystem | None) -> bool:
+    """Whether writing roads.shp in a CRS, or in any, gives roads.csv another through roads.prj."""
+    if not (isinstance(written, FileStore) and isinstance(other, FileStore)):
+        return False
+    new, old = (format_with_suffix(store.path.suffix) for store in (written, other))
+    own = _with_suffixes(written.path, [".prj"]) if new.writes_prj and old.reads_prj else []
+    for prj in filter(os.path.isfile, _with_suffixes(other.path, [".prj"]) if own else []):
+        if any(_same_file(prj, path) for path in own):
+            stated = QgsCoordinateReferenceSystem.fromWkt(prj.read_text("utf-8-sig", "replace"))
+            return crs is None or not crs.isValid() or stated != crs
+    return False
+
+
+def files_of(path: Path) -> list[Path]:
+    """A file, and those that make one layer with it. They need not exist."""
+    suffixes = format_with_suffix(path.suffix).suffixes
+    return [path, *_with_suffixes(path, suffixes if len(suffixes) > 1 else ())]
+
+
+def _with_suffixes(path: Path, suffixes: Sequence[str]) -> list[Path]:
+    return [path.with_suffix(case(s)) for s in suffixes for case in (str.lower, str.upper)]
+
+
+def _share_a_file(written: FileStore, other: FileStore) -> bool:
+    new = files_of(written.path)
+    # Of a folder with no table named, any file may be read.
+    if not other.table and _same_file(written.path.parent, other.path):
+        return any(map(exists, new))
+    return not set(map(identity, new)).isdisjoint(map(identity, files_of(other.path)))
 
 
 def _same_file(one: Path, other: Path) -> bool:
-    try:
-        mine, theirs = os.stat(one), os.stat(other)
-        if mine.st_ino and theirs.st_ino:  # Some drives, such as WebDAV's, give every file 0.
-            return os.path.samestat(mine, theirs)
-    except OSError:  # One is not there yet.
-        pass
-    return _comparable(one) == _comparable(other)
+    return identity(one) == identity(other)
 
 
-def _comparable(path: Path) -> str:
-    """Windows and macOS ignore a name's case, and macOS also how its accents are encoded."""
+def identity(path: Path) -> object:
+    """The same for every name of one file, whether or not it exists yet."""
+    with suppress(OSError):
+        status = os.stat(path)
+        if status.st_ino:  # Some drives, such as WebDAV's, give every file 0.
+            return status.st_dev, status.st_ino
     try:
         text = os.path.realpath(path)
     except OSError:  # Windows cannot follow links on some drives.
         text = os.path.abspath(path)
+    # Windows and macOS ignore a name's case, and macOS also how its accents are encoded.
     if sys.platform == "darwin":
         text = unicodedata.normalize("NFC", text)
     return text.upper() if sys.platform in ("darwin", "win32") else text

@@ -20,8 +20,8 @@ from ...common.text import tr, without_password
 from ...crs.placing import OutOfReachError
 from ...reading.layers.sources import Source
 from ...reading.tile_plan import TilePlan
-from ...writing.destinations import Destination
 from ...writing.geopackage import new_geopackage
+from ...writing.layout.destinations import Destination
 from .run import Run
 
 
@@ -48,7 +48,7 @@ def clip_to_geopackage(run: Run) -> dict[str, Any]:
     steps = QgsProcessingMultiStepFeedback(len(sources), run.feedback)
     clippers = _clippers(Run(run.inputs, run.arguments, steps), sources)
     tally = Tally()
-    with new_geopackage(path, run.arguments.context.transformContext()) as package:
+    with new_geopackage(path, run.outputs) as package:
         for step, source in enumerate(sources):
             steps.setCurrentStep(step)
             style = run.inputs.styles.get(source) if run.arguments.flag("SAVE_STYLES") else None

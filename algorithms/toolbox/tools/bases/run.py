@@ -2,7 +2,12 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsProcessingException, QgsProcessingFeedback, QgsWkbTypes
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsWkbTypes,
+)
 
 from ....classic.methods import Methods
 from ...clipping.finishing import Options
@@ -25,14 +30,19 @@ class Run:
         self.inputs = inputs
         self.arguments = arguments
         self.feedback = feedback or QgsProcessingFeedback()
-        self.outputs = Outputs(arguments, self.feedback)
+        self.outputs = Outputs(arguments, inputs, self.feedback)
         # The layers written for OUTPUT.
         self.results: list[Result] = []
+        self._extents: dict[Source, Extent] = {}
 
-    def extent(self, source: Source) -> Extent:
+    def extent(self, source: Source, crs: QgsCoordinateReferenceSystem | None = None) -> Extent:
+        """One that names no CRS is in `crs`, or else in the layer's."""
         if self.inputs.extent is None:
             raise QgsProcessingException(tr("No extent was given"))
-        return self.inputs.extent.resolved(source.crs)
+        if source not in self._extents:
+            given = self.inputs.extent
+            self._extents[source] = given.for_layer(source, crs or source.crs, self.feedback)
+        return self._extents[source]
 
     def clipper(
         self, source: Source, plan: TilePlan, methods: Methods | None = None, erases: bool = False
@@ -47,5 +57,11 @@ class Run:
         look = Look(style, source.drawn_type, fields) if style else None
         kind = QgsWkbTypes.geometryType(source.layer_type.wkb_type)
         self.results.append(
-            Result(uri, source.name, look, kind == QgsWkbTypes.GeometryType.UnknownGeometry)
+            Result(
+                uri,
+                source.layer_id,
+                source.name,
+                look,
+                kind == QgsWkbTypes.GeometryType.UnknownGeometry,
+            )
         )

@@ -21,7 +21,8 @@ from ...common import compat
 from ...common.compat import integer_field, text_field
 from ...common.text import tr
 from ...reading.extent import Extent
-from ...writing.schema import Schema
+from ...reading.layers.layer_types import LayerType
+from ...writing.layout.schema import Schema
 from . import parameters
 from .run import Run
 
@@ -44,7 +45,9 @@ def write(run: Run, clipper: LayerClipper, extent: Extent, methods: Methods, kin
         *map(integer_field, ("start_code", "end_code")),
     ]
     crs = extent.crs if placement.is_curved else source.crs
-    schema = Schema(run.outputs.destination("STEPS"), fields, crs)
+    schema = Schema(
+        run.outputs.destination("STEPS"), fields, LayerType.holding({QgsWkbTypes.Type.Point}), crs
+    )
 
     def points(feature: QgsFeature) -> Iterator[QgsFeature]:
         first_part, point = 0, QgsFeature(schema.fields)
@@ -58,7 +61,7 @@ def write(run: Run, clipper: LayerClipper, extent: Extent, methods: Methods, kin
                     yield point
             first_part += len(shape.parts)
 
-    sink = run.outputs.open("STEPS", schema, QgsWkbTypes.Type.Point)
+    sink = run.outputs.open(schema, "STEPS")
     features = source.features(placement.reach, attributes=[])
     sink.write_all(map(points, filter(QgsFeature.hasGeometry, features)))
     return sink.uri

@@ -24,6 +24,7 @@ from ...reading.extent import check_extent
 from ...reading.inputs import Inputs
 from ...reading.values import is_given
 from ...writing.display.loading import Result, load, name_after
+from ...writing.gaps.losses import cannot_hold
 from .parameters import Parameter
 from .run import Run
 
@@ -162,12 +163,11 @@ class Tool:
                 raise QgsProcessingException(tr("Cancelled before the output was complete"))
 
         def warn_of_altered_value(cause: str) -> None:
-            message = tr("The output format cannot hold every value; a GeoPackage can. {}")
-            run.feedback.pushWarning(message.format(cause))
+            run.feedback.pushWarning(cannot_hold(cause))
 
         stop_if_cancelled()
         with interruptible(stop_if_cancelled), gdal_errors.listening(warn_of_altered_value):
-            run.outputs.protect(run.inputs)
+            run.outputs.protect()
             run.inputs.warn_if_failures_go_unheard(run.feedback)
             self._outputs = self.execute(run)
         self._results, self._typed_name = run.results, run.outputs.destination("OUTPUT").layer_name

@@ -21,8 +21,9 @@ from ...clipping.layer_clipper import LayerClipper
 from ...common.compat import integer_field, real_field
 from ...common.text import tr
 from ...reading.layers.chunks import MOST_FEATURES
+from ...reading.layers.layer_types import LayerType
 from ...reading.tile_plan import TilePlan
-from ...writing.schema import Schema
+from ...writing.layout.schema import Schema
 from ..bases.run import Run
 
 
@@ -46,7 +47,8 @@ def check_count(clipper: LayerClipper, hint: str) -> None:
 def write(run: Run, plan: TilePlan, keys: Iterable[Key]) -> str:
     """Write the given cells, in the grid's CRS, where they are rectangles."""
     grid, sides = plan.tiling(float, float), map(real_field, ("left", "top", "right", "bottom"))
-    schema = Schema(run.outputs.destination("GRID"), [*fields(), *sides], plan.extent.crs)
+    polygons = LayerType.holding({QgsWkbTypes.Type.Polygon})
+    schema = Schema(run.outputs.destination("GRID"), [*fields(), *sides], polygons, plan.extent.crs)
 
     def cells() -> Iterator[QgsFeature]:
         cell = QgsFeature(schema.fields)
@@ -56,6 +58,6 @@ def write(run: Run, plan: TilePlan, keys: Iterable[Key]) -> str:
             cell.setAttributes([*key, left, top, right, bottom])
             yield cell
 
-    sink = run.outputs.open("GRID", schema, QgsWkbTypes.Type.Polygon)
+    sink = run.outputs.open(schema, "GRID")
     sink.write_all([cells()])
     return sink.uri

@@ -70,7 +70,7 @@ def _unit(extent: Extent) -> str:
 def _extent(run: Run, source: Source, warnings: list[str]) -> Extent:
     crs, context = run.inputs.crs, run.arguments.context.transformContext()
     if run.inputs.extent:
-        extent = run.inputs.extent.resolved(crs or source.crs)
+        extent = run.extent(source, crs)
         return box_in(crs, extent, context) if crs else extent
     nowhere = Window(0, 0, 0, 0)
     if not (crs and source.crs.isValid()) or crs == source.crs:

@@ -7,24 +7,23 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any, Callable, NamedTuple
 
-from qgis.core import QgsFeature, QgsField
+from qgis.core import QgsFeature, QgsField, QgsProcessingException
 
 from ....geometry.tiles.tiling import Key
 from ...clipping.layer_clipper import LayerClipper, Piece
 from ...clipping.modes import Mode
 from ...common.compat import real_field
-from ...common.text import tr
 from ...reading.layers.chunks import Chunk
-from ...writing.destinations import Destination
-from ...writing.files import file_sink
-from ...writing.schema import CopySchema
-from ...writing.sinks import write_error
+from ...writing.folder import Folder
+from ...writing.layout.destinations import Destination
+from ...writing.layout.one_type import check_one_type
+from ...writing.layout.schema import CopySchema
 from ...writing.spool import Spool
 from ..bases.run import Run
 from ..bases.tool import Values
 
-# Titles and suffixes. Models store a format's place in this list.
-FORMATS = {"GeoPackage": "gpkg", "Shapefile": "shp", "GeoJSON": "geojson", "FlatGeobuf": "fgb"}
+# GDAL's drivers for a folder's files. Models store a format's place in this list.
+FORMATS = ("GPKG", "ESRI Shapefile", "GeoJSON", "FlatGeobuf")
 
 
 class Columns(NamedTuple):
@@ -48,27 +47,32 @@ class PieceWriter:
         self._columns, self._file_name = columns, file_name
         self._mode = Mode(run.arguments.choice("MODE"))
         self._shares = [real_field("share")] if run.arguments.flag("ADD_SHARE") else []
+        # Those that were written in the folder.
+        self.file_names: set[str] = set()
 
     def write(self) -> Values:
-        arguments, clipper = self._run.arguments, self._clipper
+        arguments, outputs, clipper = self._run.arguments, self._run.outputs, self._clipper
         if not arguments.is_given("FOLDER"):
             return {"OUTPUT": self._to_layer(None)}
-        folder = Path(
+        path = Path(
             arguments.tool.parameterAsFileOutput(arguments.values, "FOLDER", arguments.context)
         )
-        suffix = list(FORMATS.values())[arguments.choice("FORMAT")]
         with closing(Spool(self._file_name)) as spool:
             for chunk in clipper.chunks():
                 spool.add(clipper.pieces(chunk, self._mode))
-            paths = {name: folder / f"{name}.{suffix}" for name in spool.names}
-            like = Destination.parse(f"any.{suffix}")
-            files = {name: like._replace(text=str(path), path=path) for name, path in paths.items()}
-            self._run.outputs.protect_from(list(files.values()), self._run.inputs)
-            _make_folder(folder)
+            folder = Folder(path, FORMATS[arguments.choice("FORMAT")], spool.wkb_types)
+            outputs.protect_from(list(folder.files.values()))
+            for name, wkb_types in spool.wkb_types.items():
+                check_one_type(folder.files[name], clipper.source, wkb_types)
+            folder.make()
             results = {"OUTPUT": self._to_layer(spool)} if arguments.is_given("OUTPUT") else {}
-            self._to_files(spool, like._replace(text=str(folder)), files)
-        self._run.feedback.pushInfo(tr("Wrote {:,} file(s) in {}").format(len(files), folder))
-        return {**results, "FOLDER": str(folder)}
+            try:
+                self._to_files(spool, folder)
+            except QgsProcessingException as error:
+                raise folder.unfinished(error) from None
+        self.file_names = set(folder.files)
+        folder.report(outputs.layers().values(), self._run.feedback)
+        return {**results, "FOLDER": str(path)}
 
     def _to_layer(self, spool: Spool | None) -> str:
         run, clipper = self._run, self._clipper
@@ -86,17 +90,16 @@ class PieceWriter:
         run.note_result(sink.uri, clipper.source, schema.fields.names())
         return sink.uri
 
-    def _to_files(self, spool: Spool, like: Destination, files: dict[str, Destination]) -> None:
-        run, source, columns = self._run, self._clipper.source, self._columns(like)
+    def _to_files(self, spool: Spool, folder: Folder) -> None:
+        run, source, columns = self._run, self._clipper.source, self._columns(folder.destination)
         added, reach = [*columns.fields, *self._shares], self._clipper.placement.reach
-        schema = CopySchema(like, source, reach, added, split=True)
-        context = run.arguments.context.transformContext()
-        for done, (name, pieces) in enumerate(spool.by_name(), 1):
-            path = Path(files[name].text)
-            _make_folder(path.parent)
-            sink = file_sink(files[name], path, schema, source.layer_type, context)
-            sink.write_all([self._features(_adapted(pieces, schema), schema, columns)])
-            run.feedback.setProgress(100 * done / len(files))
+        schema = CopySchema(folder.destination, source, reach, added, split=True)
+        for name, pieces in spool.by_name():
+            with folder.writing(name) as file:
+                schema.destination = file
+                features = self._features(_adapted(pieces, schema), schema, columns)
+                run.outputs.open(schema).write_all([features])
+            run.feedback.setProgress(100 * folder.written / len(folder.files))
 
     def _features(
         self, pieces: Iterable[Piece], schema: CopySchema, columns: Columns
@@ -121,10 +124,3 @@ def _adapted(pieces: Iterable[Piece], schema: CopySchema) -> Iterator[Piece]:
     for piece in pieces:
         _adapt([piece[0]], schema)
         yield piece
-
-
-def _make_folder(folder: Path) -> None:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise write_error(str(folder), error.strerror or str(error)) from None

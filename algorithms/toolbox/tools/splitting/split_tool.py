@@ -12,6 +12,7 @@ from qgis.core import (
 
 from ...clipping.modes import Mode
 from ...common import compat
+from ...common.formats import file_format
 from ...common.text import tr
 from ..bases import parameters
 from ..bases.parameters import Parameter, explained, rare
@@ -62,8 +63,10 @@ def common(file_names: str) -> list[Parameter]:
     share = QgsProcessingParameterBoolean(
         "ADD_SHARE", tr("Add each piece's share of its feature's area or length"), False
     )
-    file_format = parameters.choice(
-        "FORMAT", tr("Format of the files in the folder"), list(FORMATS)
+    formats = parameters.choice(
+        "FORMAT",
+        tr("Format of the files in the folder"),
+        [file_format(driver).title for driver in FORMATS],
     )
     any_geometry = compat.ANY_GEOMETRY
     pieces = QgsProcessingParameterFeatureSink(
@@ -75,7 +78,7 @@ def common(file_names: str) -> list[Parameter]:
     return [
         explained(mode, tr("Between equal shares, the rectangle below or to the right wins.")),
         explained(share, tr("Adds “share”: the planar fraction that lies in the rectangle.")),
-        rare(file_format),
+        rare(formats),
         *parameters.advanced(),
         explained(pieces, tr("It can be skipped if a folder is given.")),
         explained(folder, file_names),

@@ -18,6 +18,7 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
+from ...common.compat import at_height
 from ...common.text import tr
 from .styling import Look, style_on_load
 
@@ -32,21 +33,30 @@ _KINDS = {
 
 class Result(NamedTuple):
     uri: str
+    source_id: str
     source_name: str
     look: Look | None
     is_mixed: bool
 
 
 def load(
-    result: Result, details: QgsProcessingContext.LayerDetails, context: QgsProcessingContext
+    result: Result,
+    details: QgsProcessingContext.LayerDetails,
+    context: QgsProcessingContext,
+    height: int | None = None,
 ) -> None:
-    """QGIS draws one type of geometry in a layer, so a mixed result is loaded as one for each."""
+    """QGIS draws one type of geometry in a layer, so a mixed result is loaded as one for each.
+
+    A file with a greater `height` is put above the others.
+    """
     by_kind = dict(_by_kind(result.uri, context)) if result.is_mixed else {}
     planned = {} if by_kind else {result.uri: QgsProcessingContext.LayerDetails(details)}
     for kind, uri in by_kind.items():
         planned[uri] = QgsProcessingContext.LayerDetails(details)
         if len(by_kind) > 1:
             planned[uri].name, planned[uri].forceName = f"{details.name} — {_KINDS[kind]}", True
+    if height is not None:
+        planned = {at_height(height, uri, own, context): own for uri, own in planned.items()}
     others = {uri: d for uri, d in context.layersToLoadOnCompletion().items() if uri != result.uri}
     context.setLayersToLoadOnCompletion({**others, **planned})
     if result.look:

@@ -8,18 +8,11 @@ from typing import NamedTuple
 
 from qgis.core import QgsDataSourceUri, QgsVectorFileWriter
 
-from ..reading.layers.stores import FileStore, ServerStore, Store
+from ...common.formats import FileFormat, file_format
+from ...reading.layers.stores import FileStore, ServerStore, Store
 
 # One or two letters before a colon are a drive.
 _WITH_PROVIDER = re.compile(r"(\w+)://(.+)|(.{3,}?):(.*)", re.DOTALL)
-
-# The formats whose tables have a key and a geometry column beside their fields, and their names.
-_OWN_COLUMNS = {
-    "GPKG": ("fid", "geom"),
-    "SQLite": ("ogc_fid", "GEOMETRY"),
-    "OpenFileGDB": ("OBJECTID", "SHAPE"),
-    "FileGDB": ("OBJECTID", "SHAPE"),
-}
 
 
 class Destination(NamedTuple):
@@ -31,6 +24,7 @@ class Destination(NamedTuple):
     table: str | None = None
     # For a database.
     uri: QgsDataSourceUri | None = None
+    encoding: str = "UTF-8"
 
     @classmethod
     def parse(cls, text: str) -> Destination:
@@ -53,6 +47,15 @@ class Destination(NamedTuple):
         return cls(text, provider, "", path, uri.table() or None, uri)
 
     @property
+    def file(self) -> Path:
+        """The path of one that is known to be a file."""
+        return self.path or Path(self.text)
+
+    @property
+    def format(self) -> FileFormat:
+        return file_format(self.driver or self.provider)
+
+    @property
     def layer_name(self) -> str:
         """The name that a temporary layer was given, as in `memory:roads`."""
         return self.text.partition(":")[2] if self.text.startswith("memory:") else ""
@@ -62,13 +65,13 @@ class Destination(NamedTuple):
         """The names of the key and the geometry column, where there are such and they are known."""
         if self.uri is not None:
             return self.uri.keyColumn().strip('"') or None, self.uri.geometryColumn() or "geom"
-        return _OWN_COLUMNS.get(self.driver, (None, None))
+        return self.format.key, self.format.geometry_column
 
     def stores(self) -> list[Store]:
         """All that writing here may replace."""
         if self.path is None:
             return [] if self.uri is None else [ServerStore(self.provider, self.uri)]
-        if self.table and (self.driver in _OWN_COLUMNS or self.uri is not None):
+        if self.table and (self.format.key or self.uri is not None):
             return [FileStore(self.path, self.table)]
         paths = [self.path]
         if not self.table:  # The name as it was typed, such as roads.dbf for roads.dbf.shp.

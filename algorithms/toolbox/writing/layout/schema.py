@@ -12,62 +12,68 @@ from qgis.core import (
     QgsFieldConstraints,
     QgsFields,
     QgsVectorFileWriter,
+    QgsWkbTypes,
 )
 
-from ...classic.window import Window
-from ..common.compat import INTEGER
-from ..common.text import unused
-from ..reading.layers.sources import Source
+from ....classic.window import Window
+from ...clipping.geometry_types import output_type
+from ...common.compat import INTEGER, text_field
+from ...common.text import unused
+from ...reading.layers.layer_types import LayerType
+from ...reading.layers.sources import Source
 from .destinations import Destination
 from .keys import plan_key
 from .nested_values import as_json, fitted_fields
 
 OLD_KEY = "source_fid"
 
-# A wider integer field in a Shapefile is read back as floating point, and loses digits.
-_SHAPEFILE_DIGITS = 18
+# GDAL reads a CSV file's geometry from a column of this name.
+_WKT = "WKT"
 
 
 class Schema:
-    """Fields, fitted to a destination, and its own two columns, named so that none is lost."""
+    """An output's fields and type of geometry, and its own columns, named so that none is lost."""
 
     def __init__(
         self,
         destination: Destination,
         fields: Iterable[QgsField],
+        layer_type: LayerType,
         crs: QgsCoordinateReferenceSystem,
         key: str | None = None,
+        source: Source | None = None,
     ) -> None:
         self.destination = destination
+        self.layer_type = layer_type
         self.crs = crs
+        # The layer that the features are copies of.
+        self.source = source
+        # Whether one feature of the source may stand in several rows.
+        self.repeats = False
+        fields = list(fields)
+        # The field that holds the geometry, in a format where that is an ordinary one.
+        self.wkt_column = _wkt_column(fields, source) if destination.format.has_wkt_column else None
         self.fields = QgsFields()
         for field in fields:
-            is_wide = field.type() == INTEGER and not 0 < field.length() <= _SHAPEFILE_DIGITS
-            if is_wide and destination.driver == "ESRI Shapefile":
-                field.setLength(_SHAPEFILE_DIGITS)
+            digits = destination.format.integer_width
+            if digits and field.type() == INTEGER and not 0 < field.length() <= digits:
+                field.setLength(digits)
             self.fields.append(field)
         own_key, geometry = destination.own_columns
         self.key = key or own_key
         self.geometry_column = geometry and unused(geometry, self.fields.names())
-        # Whether one feature of the source may stand in several rows.
-        self.repeats = False
 
-    def layer_options(self) -> list[str]:
-        """GDAL's options for the two columns, or none where QGIS's usual ones will do."""
-        if (
-            self.destination.uri is not None
-            or (self.key, self.geometry_column) == self.destination.own_columns
-        ):
+    def layer_options(self, callers: Iterable[str] = ()) -> list[str]:
+        """QGIS's usual options for GDAL, overruled by the format's, a caller's and the names."""
+        if not self.destination.driver:
             return []
-        return self.all_layer_options()
-
-    def all_layer_options(self) -> list[str]:
-        usual = QgsVectorFileWriter.defaultLayerOptions(self.destination.driver)
-        usual = [option for option in usual if not option.endswith("=")]
-        if self.key is None:
-            return usual
-        others = [option for option in usual if not option.startswith(("FID=", "GEOMETRY_NAME="))]
-        return [f"FID={self.key}", f"GEOMETRY_NAME={self.geometry_column}", *others]
+        options = [*QgsVectorFileWriter.defaultLayerOptions(self.destination.driver)]
+        options += *self.destination.format.options, *callers
+        names = [f"FID={self.key}", f"GEOMETRY_NAME={self.geometry_column}"] if self.key else []
+        are_usual = (self.key, self.geometry_column) == self.destination.own_columns
+        options = names + options if are_usual else options + names
+        last = {option.partition("=")[0]: option for option in options}
+        return [option for option in last.values() if not option.endswith("=")]
 
 
 class CopySchema(Schema):
@@ -107,7 +113,9 @@ class CopySchema(Schema):
         every = [*fields, *added, *old_key]
         for field in every if repeats else ():
             field.setConstraints(QgsFieldConstraints())
-        super().__init__(destination, every, source.crs, key)
+        super().__init__(
+            destination, every, _layer_type(source, destination), source.crs, key, source
+        )
         self.repeats = repeats
         self._adds_fields = bool(added)
 
@@ -125,6 +133,29 @@ class CopySchema(Schema):
             for feature in features:
                 feature.resizeAttributes(self._width)
         return features
+
+
+def _layer_type(source: Source, destination: Destination) -> LayerType:
+    """Only a file can mix types. Elsewhere each feature of a mix becomes a collection."""
+    found = source.layer_type
+    if found.is_mixed and destination.provider != "ogr":
+        collection = QgsWkbTypes.Type.GeometryCollection
+        return found._replace(wkb_type=QgsWkbTypes.zmType(collection, found.has_z, found.has_m))
+    return found._replace(wkb_type=output_type(found.wkb_type))
+
+
+def _wkt_column(fields: list[QgsField], source: Source | None) -> int:
+    """That is the source's own column of WKT, or else a last field, which this adds."""
+    taken = [field.name() for field in fields]
+    if source and source.wkt_column is not None:
+        own = taken.index(source.fields[source.wkt_column].name())
+        fields[own].setLength(0)
+        return own
+    for field in fields:
+        if field.name().upper() == _WKT:  # It would be read as the geometry.
+            _rename(field, taken)
+    fields.append(text_field(_WKT))
+    return len(fields) - 1
 
 
 def _rename(field: QgsField, taken: list[str], name: str | None = None) -> QgsField:

@@ -8,11 +8,9 @@ from typing import Any
 from qgis.core import QgsField
 from qgis.PyQt.QtCore import Qt
 
-from ..common.compat import LISTS, MAP, TEXT, WRITES_JSON, is_null
-from ..reading.layers.sources import Source
+from ...common.compat import LISTS, MAP, TEXT, is_null
+from ...reading.layers.sources import Source
 from .destinations import Destination
-
-_WITH_LISTS = ("memory", "postgres", "GeoJSON", "GeoJSONSeq", "SQLite", "GML")
 
 
 def fitted_fields(source: Source, destination: Destination) -> tuple[list[QgsField], list[int]]:
@@ -26,11 +24,10 @@ def fitted_fields(source: Source, destination: Destination) -> tuple[list[QgsFie
 
 def _fitted(source: Source, index: int, destination: Destination) -> QgsField | None:
     """Return a field as the destination can take it, or None if it is not nested."""
-    field, kind = source.fields[index], destination.driver or destination.provider
-    has_json = WRITES_JSON and kind in ("GPKG", "memory")
+    field, has_json = source.fields[index], destination.format.has_json
     if field.type() in LISTS:
-        is_kept = has_json or kind in _WITH_LISTS
-    elif field.type() == MAP and kind == "postgres":
+        is_kept = has_json or destination.format.has_lists
+    elif field.type() == MAP and destination.provider == "postgres":
         if field.typeName().lower() not in ("json", "hstore"):
             field.setTypeName("jsonb")
         field.setTypeName(field.typeName().lower())

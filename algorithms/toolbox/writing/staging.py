@@ -2,47 +2,43 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from pathlib import Path
 
 from osgeo import gdal
 from qgis.core import (
-    QgsFeature,
     QgsFields,
     QgsProcessingUtils,
     QgsVectorLayerExporter,
     QgsWkbTypes,
 )
 
-from ...classic.pacing import checkpoint
 from ..common import gdal_errors
-from ..reading.layers.layer_types import LayerType
-from .schema import Schema
-from .sinks import Sink, write_error
+from ..common.text import write_error
+from .gaps.patch import Patch
+from .layout.schema import Schema
+from .writers import Writer
 
 
-def needs_staging(layer_type: LayerType, schema: Schema) -> bool:
-    """A Shapefile takes no mix, and says so itself."""
-    is_solid = layer_type.has_z or layer_type.has_m
-    return (
-        layer_type.is_mixed and is_solid and schema.destination.driver not in ("", "ESRI Shapefile")
-    )
+def needs_staging(schema: Schema) -> bool:
+    layer_type, destination = schema.layer_type, schema.destination
+    is_solid_mix = layer_type.is_mixed and (layer_type.has_z or layer_type.has_m)
+    takes_mix = destination.format.mixes_types and not destination.format.has_wkt_column
+    return is_solid_mix and takes_mix and bool(destination.driver)
 
 
-class StagedSink(Sink):
-    """Fills a scratch file through its data provider, and has GDAL copy that to a file.
+class Stage(Patch):
+    """A scratch file that is filled through its data provider, and which GDAL then copies.
 
-    The copy replaces the given table, or with no table the file.
+    The copy replaces the destination's table, or with no table its file.
     """
 
-    def __init__(
-        self, schema: Schema, layer_type: LayerType, uri: str, path: Path, table: str | None
-    ) -> None:
-        self._schema, self._path, self._table = schema, path, table
+    def __init__(self, schema: Schema) -> None:
+        destination, layer_type = schema.destination, schema.layer_type
+        self._schema, self._path, self._table = schema, destination.file, destination.table
         self._axes = "XY" + "Z" * layer_type.has_z + "M" * layer_type.has_m
         self._stage = QgsProcessingUtils.generateTempFilename("mixed.gpkg")
         fields, driver, columns = schema.fields, "GPKG", schema.layer_options()
-        if schema.destination.driver != driver:
+        if destination.driver != driver:
             # SQLite has the lists that a GeoPackage lacks. It would not take every field's name.
             self._stage = str(Path(self._stage).with_suffix(".sqlite"))
             fields, driver, columns = QgsFields(), "SQLite", []
@@ -54,20 +50,15 @@ class StagedSink(Sink):
             self._stage, "ogr", fields, QgsWkbTypes.Type.Unknown, schema.crs, True, options
         )
         if error := exporter.errorMessage():
-            raise write_error(schema.destination.text, error)
-        super().__init__(exporter, uri, schema.destination._replace(driver="GPKG"))
+            raise write_error(destination.text, error)
+        self.writer = Writer(exporter, destination.text, self._stage)
 
-    def write_all(self, lots: Iterable[Iterable[QgsFeature]]) -> None:
-        try:
-            super().write_all(lots)
-            checkpoint()
-            self._copy()
-        finally:
-            Path(self._stage).unlink(missing_ok=True)
+    def clean_up(self) -> None:
+        Path(self._stage).unlink(missing_ok=True)
 
-    def _copy(self) -> None:
+    def finish(self) -> None:
         destination = self._schema.destination
-        options = self._schema.all_layer_options()
+        options = self._schema.layer_options()
         if not self._table and self._path.is_file():
             self._path.unlink()
         try:
@@ -81,8 +72,7 @@ class StagedSink(Sink):
                         accessMode="overwrite" if self._table else None,
                         layerName=self._table or self._path.stem,
                         layerCreationOptions=options,
-                        # In this format, all of a file's features have the same axes.
-                        dim=self._axes if destination.driver == "FlatGeobuf" else None,
+                        dim=None if destination.format.mixes_axes else self._axes,
                     )
                 )
         except RuntimeError as error:

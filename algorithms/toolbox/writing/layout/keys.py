@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from qgis.core import QgsField, QgsFieldConstraints
 
-from ...classic.window import Window
-from ..common.compat import INTEGERS, has_flag, is_null
-from ..common.text import unused
-from ..reading.layers.sources import Source
+from ....classic.window import Window
+from ...common.compat import INTEGERS, has_flag, is_null
+from ...common.text import unused
+from ...reading.layers.sources import Source
 from .destinations import Destination
 
 _Constraint = QgsFieldConstraints.Constraint
@@ -61,7 +61,8 @@ def _can_be_key(source: Source, index: int, destination: Destination, near: Wind
     field, table, is_file = source.fields[index], source.origin.table, destination.uri is None
     if is_file and field.type() not in INTEGERS:
         return False
-    is_own_key = field.name() == source.geopackage_key and not source.unsaved
+    allowed = destination.format.keys
+    is_own_key = field.name() == source.geopackage_key and not source.unsaved and allowed is None
     if (
         is_own_key
         and table
@@ -74,7 +75,7 @@ def _can_be_key(source: Source, index: int, destination: Destination, near: Wind
         value = feature[index]
         if is_null(value) and is_file and feature.id() < 0:
             continue  # It is unsaved and comes last, so the file can number it.
-        if is_null(value) or value in seen:
+        if is_null(value) or value in seen or (allowed and value not in allowed):
             return False
         seen.add(value)
     return True

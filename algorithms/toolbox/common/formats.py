@@ -1,0 +1,215 @@
+"""What is known of each format that layers are read from and written to.
+
+The manual's table of formats is a summary of this one, and a test holds this one to GDAL.
+"""
+
+from __future__ import annotations
+
+from enum import Enum, auto
+from typing import NamedTuple
+
+from qgis.core import QgsCoordinateReferenceSystem
+
+from . import compat
+
+# What SQLite adds to a file's name for those that it keeps beside it while it writes.
+JOURNALS = ("-wal", "-shm", "-journal")
+
+
+class Loss(Enum):
+    """Something that a format cannot hold."""
+
+    INFINITY = auto()
+    NAN = auto()
+    TIME_ZONE = auto()
+    TIME_OF_DAY = auto()
+    NULL_IN_LIST = auto()
+    BLANK_POINT = auto()
+    Z = auto()
+    M = auto()
+    ARCS = auto()
+
+
+class CrsSupport(Enum):
+    ANY = auto()
+    # GDAL writes only a code, but reads a CRS's full definition in the code's place.
+    ANY_AS_A_NAME = auto()
+    ONLY_CODES = auto()
+    # GDAL transforms the features.
+    ONLY_WGS_84 = auto()
+    NONE = auto()
+
+
+class FileFormat(NamedTuple):
+    """The defaults are for a format of which nothing is known."""
+
+    title: str = ""
+    # The suffixes of a layer's files, the main one first. They are replaced together.
+    suffixes: tuple[str, ...] = ()
+    # A .prj file may belong to layers of two formats at once, as to roads.csv and roads.shp.
+    reads_prj: bool = False
+    writes_prj: bool = False
+    # The names of the key and the geometry column, if a table has them beside its fields.
+    key: str | None = None
+    geometry_column: str | None = None
+    # The numbers that can be keys, if not all can.
+    keys: range | None = None
+    # GDAL's layer options, where they are not QGIS's usual ones. With no value, one is left out.
+    options: tuple[str, ...] = ()
+
+    loses: frozenset[Loss] = frozenset({Loss.TIME_ZONE, Loss.M, Loss.ARCS})
+    largest_integer: int | None = None
+    # Where numbers are text of a fixed width: the usual width, and for reals the decimals too.
+    integer_width: int | None = None
+    real_width: tuple[int, int] | None = None
+    crs: CrsSupport = CrsSupport.ANY
+    has_lists: bool = False
+    has_json: bool = False
+    has_metadata: bool = False
+    has_domains: bool = False
+    # Whether the user chooses its encoding.
+    has_encoding: bool = False
+    mixes_types: bool = True
+    # Whether some of a layer's features may have Z or M while others have not.
+    mixes_axes: bool = True
+    # Whether the geometry is WKT in an ordinary column.
+    has_wkt_column: bool = False
+    # Whether GDAL passes over a feature that has no geometry.
+    skips_blank_features: bool = False
+
+    # Whether one feature's geometry can be mistyped while the file is whole.
+    is_text: bool = False
+    # Whether GDAL may miss a failed write, so that the file has to be read back.
+    needs_reading_back: bool = False
+
+
+_FLAT = frozenset({Loss.M, Loss.ARCS})
+_JSON_LOSES = _FLAT | {Loss.INFINITY, Loss.NAN, Loss.NULL_IN_LIST}
+# Of these, GDAL drops up to three digits that look like noise. Seventeen are needed.
+_ALL_DIGITS = ("COORDINATE_PRECISION=", "SIGNIFICANT_FIGURES=20")
+_FILE_GEODATABASE = FileFormat(
+    "File Geodatabase",
+    key="OBJECTID",
+    geometry_column="SHAPE",
+    keys=range(1, 2**31),
+    loses=frozenset({Loss.TIME_ZONE, Loss.TIME_OF_DAY}),
+    largest_integer=2**53,
+    has_domains=True,
+    mixes_types=False,
+)
+_KML = FileFormat(
+    "KML", loses=_FLAT, largest_integer=2**53, crs=CrsSupport.ONLY_WGS_84, is_text=True
+)
+_MAPINFO = FileFormat(
+    "MapInfo",
+    (".tab", ".dat", ".map", ".id"),
+    loses=_FLAT | {Loss.Z, Loss.TIME_ZONE},
+    largest_integer=2**53,
+)
+
+# By GDAL's driver, or for what is no file by QGIS's provider.
+_FORMATS = {
+    "memory": FileFormat(loses=frozenset(), has_lists=True, has_json=compat.WRITES_JSON),
+    "postgres": FileFormat("PostGIS", loses=frozenset({Loss.NULL_IN_LIST}), has_lists=True),
+    "GPKG": FileFormat(
+        "GeoPackage",
+        (".gpkg",),
+        key="fid",
+        geometry_column="geom",
+        loses=frozenset({Loss.NAN}),
+        has_json=compat.WRITES_JSON,
+        has_metadata=True,
+        has_domains=True,
+    ),
+    "SQLite": FileFormat(
+        "SQLite",
+        key="ogc_fid",
+        geometry_column="GEOMETRY",
+        loses=frozenset({Loss.NAN, Loss.NULL_IN_LIST, Loss.BLANK_POINT}),
+        has_lists=True,
+    ),
+    "OpenFileGDB": _FILE_GEODATABASE,
+    "FileGDB": _FILE_GEODATABASE,
+    "ESRI Shapefile": FileFormat(
+        "Shapefile",
+        (".shp", ".dbf", ".shx", ".cpg", ".qix"),
+        reads_prj=True,
+        writes_prj=True,
+        loses=frozenset({Loss.TIME_ZONE, Loss.ARCS}),
+        # A wider field is read back as floating point.
+        largest_integer=10**18 - 1,
+        integer_width=18,
+        real_width=(24, 15),
+        has_encoding=True,
+        mixes_types=False,
+    ),
+    "FlatGeobuf": FileFormat(
+        "FlatGeobuf",
+        (".fgb",),
+        # An index would put the features in another order, and refuse those with no geometry.
+        options=("SPATIAL_INDEX=NO",),
+        loses=frozenset({Loss.TIME_OF_DAY}),
+        mixes_axes=False,
+        skips_blank_features=not compat.FLATGEOBUF_TAKES_BLANKS,
+        needs_reading_back=True,
+    ),
+    "GeoJSON": FileFormat(
+        "GeoJSON",
+        (".geojson",),
+        options=_ALL_DIGITS,
+        loses=_JSON_LOSES,
+        crs=CrsSupport.ANY_AS_A_NAME,
+        has_lists=True,
+        is_text=True,
+        needs_reading_back=True,
+    ),
+    "GeoJSONSeq": FileFormat(
+        "GeoJSON lines",
+        options=_ALL_DIGITS,
+        loses=_JSON_LOSES,
+        crs=CrsSupport.ONLY_WGS_84,
+        has_lists=True,
+        is_text=True,
+        needs_reading_back=True,
+    ),
+    "CSV": FileFormat(
+        "CSV",
+        (".csv",),
+        reads_prj=True,
+        loses=frozenset(),
+        crs=CrsSupport.NONE,
+        has_encoding=True,
+        has_wkt_column=True,
+        is_text=True,
+        needs_reading_back=True,
+    ),
+    "GML": FileFormat(
+        "GML",
+        (".gml", ".xsd", ".gfs"),
+        loses=frozenset({Loss.M, Loss.NULL_IN_LIST}),
+        crs=CrsSupport.ONLY_CODES,
+        has_lists=True,
+        is_text=True,
+        needs_reading_back=True,
+    ),
+    "KML": _KML,
+    "LIBKML": _KML,
+    "MapInfo File": _MAPINFO,
+    "MapInfo MIF": _MAPINFO._replace(suffixes=(".mif", ".mid")),
+    "ESRIJSON": FileFormat("ESRI JSON", is_text=True),
+    "TopoJSON": FileFormat("TopoJSON", is_text=True),
+}
+
+
+def file_format(driver: str) -> FileFormat:
+    return _FORMATS.get(driver) or FileFormat(driver)
+
+
+def format_with_suffix(suffix: str) -> FileFormat:
+    """The one that a file with this suffix is part of."""
+    owners = (known for known in _FORMATS.values() if suffix.lower() in known.suffixes)
+    return next(owners, FileFormat())
+
+
+def is_wgs_84(crs: QgsCoordinateReferenceSystem) -> bool:
+    return crs.authid() in ("EPSG:4326", "EPSG:4979", "OGC:CRS84")

@@ -1,0 +1,46 @@
+"""Rows of a CSV file whose geometry is mistyped, of which neither QGIS nor GDAL tells."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from qgis.core import QgsVectorLayer
+from qgis.PyQt.QtCore import QUrl, QUrlQuery
+
+from ...common.compat import is_null
+from .sources import EVERY_FEATURE, Source
+
+_GEOMETRY_OPTIONS = ("xField", "yField", "zField", "mField", "wktField", "geomType", "spatialIndex")
+
+
+class BadRows(NamedTuple):
+    number: int = 0
+    # Whether the layer leaves them out altogether. Otherwise they are features with no geometry.
+    are_hidden: bool = False
+
+
+def bad_rows(source: Source) -> BadRows:
+    origin = source.origin
+    if origin.provider == "delimitedtext" and source.choice == EVERY_FEATURE:
+        return BadRows(max(_rows_as_table(origin.source) - source.stated_count, 0), True)
+    if not origin.format.has_wkt_column:
+        return BadRows()
+    # A blank WKT is no mistake. A blank x cannot be told from a mistyped one.
+    column = source.wkt_column
+    rows = source.features(attributes=[] if column is None else [column])
+    blank = (row for row in rows if not row.hasGeometry())
+    return BadRows(sum(column is None or _has_text(row[column]) for row in blank))
+
+
+def _has_text(value: object) -> bool:
+    return not is_null(value) and bool(str(value).strip())
+
+
+def _rows_as_table(uri: str) -> int:
+    url = QUrl.fromEncoded(uri.encode())
+    query = QUrlQuery(url)
+    for option in _GEOMETRY_OPTIONS:
+        query.removeAllQueryItems(option)
+    query.addQueryItem("geomType", "none")
+    url.setQuery(query)
+    return QgsVectorLayer(url.toEncoded().data().decode(), "", "delimitedtext").featureCount()

@@ -1,0 +1,52 @@
+"""Where the dataset lies that GDAL knows by a name, such as /vsizip/roads.zip/roads.shp."""
+
+from __future__ import annotations
+
+import os
+import re
+from pathlib import Path
+
+from osgeo import gdal
+
+_ARCHIVE = re.compile(
+    r"/vsi(?:zip|tar|gzip|7z|rar)/(?:\{(?P<braced>.*)\}.*|(?P<rest>.*))", re.DOTALL
+)
+_DRIVER_PREFIX = re.compile(r'\w{2,}:"?(?P<file>.:?[^:"]*)"?(:.*)?')
+_IN_MEMORY = "/vsimem/"
+# A name with a prefix that is not understood, or a document in place of a name.
+_NO_PATH = re.compile(r"/vsi|\w{2,}:|\s*[{<]|$")
+_ELSEWHERE = re.compile(
+    r"\s*\{|(MySQL|MSSQL|OCI|HANA|MongoDBv3|ES|WFS|OAPIF):"
+    r"|.*((https?|ftp)://|/vsi(curl|s3|gs|az|adls|oss|swift|hdfs|webhdfs))",
+    re.IGNORECASE,
+)
+
+
+def local_path(name: str) -> Path | None:
+    """The local file or folder, if that can be told. For an archive's member, the archive."""
+    while archive := _ARCHIVE.fullmatch(name):
+        name = archive["braced"] or archive["rest"]
+        if re.match(r"vsi\w+/", name):  # Two prefixes may share a slash.
+            name = f"/{name}"
+    if (prefixed := _DRIVER_PREFIX.fullmatch(name)) and os.path.exists(prefixed["file"]):
+        name = prefixed["file"]
+    if _NO_PATH.match(name) and not name.startswith(_IN_MEMORY):
+        return None
+    path = Path(name)
+    return next(filter(_is_file, (path, *path.parents)), path)
+
+
+def is_elsewhere(name: str) -> bool:
+    """Whether it is surely no local file, but on a server, or JSON in the name itself."""
+    return bool(_ELSEWHERE.match(name))
+
+
+def exists(path: Path) -> bool:
+    return os.path.exists(path) or _is_file(path)
+
+
+def _is_file(path: Path) -> bool:
+    if not path.as_posix().startswith(_IN_MEMORY):
+        return os.path.isfile(path)
+    status = gdal.VSIStatL(path.as_posix())
+    return status is not None and not status.IsDirectory()

@@ -1,0 +1,109 @@
+"""What a source says about itself: its metadata, such as its licence, and its fields' domains."""
+
+from __future__ import annotations
+
+from osgeo import gdal, ogr
+from qgis.core import QgsLayerMetadata, QgsProviderRegistry
+
+from ...common import gdal_errors
+from ...common.text import unused, write_error
+from ...reading.layers.sources import Source
+from ..layout.destinations import Destination
+from ..layout.schema import Schema
+from .patch import Patch
+
+# Providers fill in the rest by themselves.
+_TYPED_IN = "title abstract keywords licenses rights constraints fees contacts links history"
+
+
+def has_metadata(metadata: QgsLayerMetadata) -> bool:
+    return any(getattr(metadata, part)() for part in _TYPED_IN.split())
+
+
+def for_a_part(metadata: QgsLayerMetadata) -> QgsLayerMetadata:
+    """All of it but the place that the whole layer covers."""
+    copy, extent = QgsLayerMetadata(metadata), QgsLayerMetadata.Extent()
+    extent.setTemporalExtents(metadata.extent().temporalExtents())
+    copy.setExtent(extent)
+    return copy
+
+
+class Metadata(Patch):
+    def __init__(self, destination: Destination, metadata: QgsLayerMetadata) -> None:
+        self._destination, self._metadata = destination, for_a_part(metadata)
+
+    def finish(self) -> None:
+        destination = self._destination
+        table = destination.table or _only_table(destination)
+        uri = f"{destination.file}|layername={table}"
+        is_saved, error = QgsProviderRegistry.instance().saveLayerMetadata(
+            "ogr", uri, self._metadata
+        )
+        if not is_saved:
+            raise write_error(destination.text, error)
+
+
+class Domains(Patch):
+    def __init__(self, schema: Schema, source: Source) -> None:
+        self._destination, self._source = schema.destination, source
+
+    def finish(self) -> None:
+        destination = self._destination
+        try:
+            with gdal_errors.raising():
+                dataset = gdal.OpenEx(str(destination.file), gdal.OF_VECTOR | gdal.OF_UPDATE)
+                self._copy(dataset, dataset.GetLayer(destination.table or 0))
+        except RuntimeError as error:
+            raise write_error(destination.text, str(error)) from None
+
+    def _copy(self, dataset: gdal.Dataset, table: ogr.Layer) -> None:
+        original, fields = self._source.origin.opened(), table.GetLayerDefn()
+        if original is None:
+            return
+        for name, domain_name in self._source.domains.items():
+            index, domain = fields.GetFieldIndex(name), original[0].GetFieldDomain(domain_name)
+            if index < 0 or domain is None:
+                continue
+            old = fields.GetFieldDefn(index)
+            field = ogr.FieldDefn(old.GetName(), old.GetType())
+            field.SetDomainName(_added(domain, dataset))
+            table.AlterFieldDefn(index, field, ogr.ALTER_DOMAIN_FLAG)
+
+
+def _only_table(destination: Destination) -> str:
+    dataset = gdal.OpenEx(str(destination.file), gdal.OF_VECTOR)  # Its layer needs it kept.
+    return dataset.GetLayer(0).GetName()
+
+
+def _added(domain: ogr.FieldDomain, dataset: gdal.Dataset) -> str:
+    """Return its name in the file. Another table may have brought another domain of that name."""
+    taken: list[str] = []
+    while True:
+        name = unused(domain.GetName(), taken)
+        there = dataset.GetFieldDomain(name)
+        if there is None:
+            dataset.AddFieldDomain(_renamed(domain, name))
+        if there is None or _allowed(there) == _allowed(domain):
+            return name
+        taken.append(name)
+
+
+def _allowed(domain: ogr.FieldDomain) -> tuple[object, ...]:
+    """The values that it allows, as the arguments with which GDAL makes one of its kind."""
+    kind = domain.GetDomainType()
+    if kind == ogr.OFDT_CODED:
+        return (domain.GetEnumeration(),)
+    if kind == ogr.OFDT_GLOB:
+        return (domain.GetGlob(),)
+    lowest = domain.GetMinAsDouble(), domain.IsMinInclusive()
+    return (*lowest, domain.GetMaxAsDouble(), domain.IsMaxInclusive())
+
+
+def _renamed(domain: ogr.FieldDomain, name: str) -> ogr.FieldDomain:
+    if name == domain.GetName():
+        return domain
+    make = {ogr.OFDT_CODED: ogr.CreateCodedFieldDomain, ogr.OFDT_GLOB: ogr.CreateGlobFieldDomain}
+    types = domain.GetFieldType(), domain.GetFieldSubType()
+    return make.get(domain.GetDomainType(), ogr.CreateRangeFieldDomain)(
+        name, domain.GetDescription(), *types, *_allowed(domain)
+    )

@@ -1,0 +1,37 @@
+"""A step that a sink takes besides handing features to QGIS's writer."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import IO
+
+from qgis.core import QgsFeature
+
+from ...common.text import write_error
+from ..layout.destinations import Destination
+
+
+class Patch:
+    @property
+    def sees_features(self) -> bool:
+        """With none that does, features go to the writer by the list, which is faster."""
+        return type(self).prepare is not Patch.prepare
+
+    def prepare(self, feature: QgsFeature) -> None:
+        """Look at a feature that is about to be written, or alter it."""
+
+    def finish(self) -> None:
+        """Amend the file, which is now complete and closed."""
+
+    def clean_up(self) -> None:
+        """This comes last, even after a failure."""
+
+
+@contextmanager
+def opened_for_update(destination: Destination) -> Iterator[IO[bytes]]:
+    try:
+        with destination.file.open("r+b") as file:
+            yield file
+    except OSError as error:
+        raise write_error(destination.text, error.strerror or str(error)) from None

@@ -1,0 +1,91 @@
+"""QGIS's own writers, which only tell of a failure if they are asked in the right way."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from itertools import repeat
+
+from qgis.core import (
+    QgsCoordinateTransformContext,
+    QgsFeature,
+    QgsFeatureSink,
+    QgsVectorFileWriter,
+)
+
+from ...classic.pacing import checkpoint
+from ..common import gdal_errors
+from ..common.text import write_error
+from .layout.schema import Schema
+
+# GeoPackage and SQLite keep these prefixes to themselves, and GDAL refuses leading punctuation.
+_REFUSED_START = re.compile(r"gpkg|sqlite_|rtree_|\W|$", re.IGNORECASE)
+# QGIS cannot open a table whose name has one of these.
+_UNUSABLE = re.compile(r"[|\x00-\x1f]")
+
+_BETWEEN_CHECKS = 256
+
+
+class Writer:
+    """`name` is for errors, and `uri` is the layer that is written.
+
+    QGIS closes a sink when the last reference to it goes, so this must hold the only one. `owner`
+    is what must live for as long.
+    """
+
+    def __init__(self, sink: QgsFeatureSink, name: str, uri: str, owner: object = None) -> None:
+        self._sink, self._owner = sink, owner
+        self._name = name
+        self.uri = uri
+
+    def add(self, features: Iterable[QgsFeature]) -> int:
+        """Return how many. An iterator may alter one feature and yield it again."""
+        fast, count = QgsFeatureSink.Flag.FastInsert, 0
+        if isinstance(features, list):
+            if not self._sink.addFeatures(features, fast):
+                raise write_error(self._name, self._sink.lastError())
+            return len(features)
+        for count, is_written in enumerate(map(self._sink.addFeature, features, repeat(fast)), 1):
+            if not is_written:
+                raise write_error(self._name, self._sink.lastError())
+            if not count % _BETWEEN_CHECKS:
+                checkpoint()
+        return count
+
+    def close(self) -> None:
+        if not self._sink.flushBuffer():
+            raise write_error(self._name, self._sink.lastError())
+        # Much is written only as the sink closes, and QGIS does not tell if that fails.
+        gdal_errors.take()
+        self.release()
+        if errors := gdal_errors.take():
+            raise write_error(self._name, errors[-1])
+
+    def release(self) -> None:
+        """Let go of the file, whatever state it is in."""
+        self._sink = self._owner = None
+
+
+def table_name(layer_name: str) -> str:
+    name = _UNUSABLE.sub("_", layer_name).strip()
+    return f"layer_{name}" if _REFUSED_START.match(name) else name
+
+
+def file_writer(schema: Schema, context: QgsCoordinateTransformContext) -> Writer:
+    """For a file that is not itself one of a tool's outputs, but a table or a member of one.
+
+    The destination's table is added to the file. With no table, the file is replaced.
+    """
+    destination, options = schema.destination, QgsVectorFileWriter.SaveVectorOptions()
+    path, table = destination.file, destination.table
+    options.driverName, options.fileEncoding = destination.driver, destination.encoding
+    options.layerName, options.layerOptions = table or table_name(path.stem), schema.layer_options()
+    if table and path.exists():
+        actions = QgsVectorFileWriter.ActionOnExistingFile
+        options.actionOnExistingFile = actions.CreateOrOverwriteLayer
+    sink = QgsVectorFileWriter.create(
+        str(path), schema.fields, schema.layer_type.wkb_type, schema.crs, context, options
+    )
+    if sink.hasError() != QgsVectorFileWriter.WriterError.NoError:
+        raise write_error(destination.text, sink.errorMessage())
+    return Writer(sink, destination.text, f"{path}|layername={table}" if table else str(path))
