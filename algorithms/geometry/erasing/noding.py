@@ -24,7 +24,7 @@ def with_vertices_on_edges(shape: Shape, rows: Array) -> list[Part]:
     starts, steps = own[edges[edge]], np.diff(own)[edges[edge]]
     with np.errstate(all="ignore"):
         along = (places[point] - starts) / steps
-    is_on = (abs(along.imag * abs(steps)) <= slack) & (along.real > 0) & (along.real < 1)
+        is_on = (abs(along.imag * abs(steps)) <= slack) & (along.real > 0) & (along.real < 1)
     after, point = edges[edge[is_on]], point[is_on]
     order = np.lexsort((along.real[is_on], after))
     after, point = after[order], point[order]

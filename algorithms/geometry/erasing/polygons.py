@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import defaultdict
+from collections.abc import Container
 from contextlib import suppress
-from itertools import filterfalse, groupby
+from itertools import filterfalse, groupby, permutations
 from typing import NamedTuple
 
 import numpy as np
 
+from ...classic.exact import turn
 from ...classic.pacing import paced
-from ...classic.vertex import RingClipper, Vertex
+from ...classic.vertex import Place, RingClipper, Vertex
 from ...classic.window import Window, X, Y
 from ..shapes.boxes import Boxes, overlaps
 from ..shapes.flat import FlatShape
 from ..shapes.rings import CLOCKWISE, direction
 from ..shapes.shape import Array, Indices, Part
+from ..stepwise.fuse import overlap
 from ..stepwise.nest import nest
 from ..stepwise.refill import Refill
 from ..stepwise.thin import ThinPath, thin
@@ -47,6 +50,13 @@ def _crossing(flat: FlatShape, window: Window) -> Indices:
     return flat.edges_meeting(np.array(window[X::2]), np.array(window[Y::2]))
 
 
+def _only_by_rounding(vertex: Vertex, twin: Vertex) -> bool:
+    """Whether a vertex is a cut, and its twin in the same place was not on its edge before."""
+    ends = [twin] if twin.cut is None else [twin.cut.start, twin.cut.end]
+    edge = vertex.cut
+    return edge is not None and any(turn(edge.start, edge.end, end) for end in ends)
+
+
 class _Ring(NamedTuple):
     """Its vertices are thinned, with the cuts among them, and have the polygon on their right."""
 
@@ -67,15 +77,15 @@ class _PolygonEraser:
     def rests(self) -> list[list[Part]]:
         """Return what is left of each part."""
         by_part = groupby(paced(self._thinned), lambda ring: self._part_of[ring.number])
-        cut = {part: list(map(self._noded, rings)) for part, rings in by_part}
+        near = {part: list(map(self._noded, rings)) for part, rings in by_part}
         rests = [[part] for part in self._flat.shape.parts]
-        cut = {part: rings for part, rings in cut.items() if not self._surround(rings).is_apart}
-        if fused := self._sharing_a_cut(cut):
+        cut = {part: rings for part, rings in near.items() if not self._surround(rings).is_apart}
+        if len(near) > 1 and (fused := self._fused_by_rounding(near, cut)):
             with suppress(TangledError):
-                joined = self._untangled([ring for part in fused for ring in cut[part]])
+                joined = self._untangled([ring for part in fused for ring in near[part]])
                 for part in fused:
                     rests[part] = joined if part == fused[0] else []
-                    del cut[part]
+                    cut.pop(part, None)
         for part, rings in paced(cut.items()):
             try:
                 rests[part] = self._untangled(rings)
@@ -97,17 +107,22 @@ class _PolygonEraser:
             surround.add_noded(vertices)
         return surround
 
-    def _sharing_a_cut(self, cut: dict[int, list[_Ring]]) -> list[int]:
-        """Rounding can close the gap between two parts, and so join them."""
-        places = {
-            part: {v.place: v.cut is not None for _, vertices in rings for v in vertices}
-            for part, rings in cut.items()
+    def _fused_by_rounding(self, near: dict[int, list[_Ring]], cut: Container[int]) -> list[int]:
+        """Rounding a cut can close the gap between two parts, and so join them."""
+        meeting: dict[Place, list[tuple[int, Vertex]]] = defaultdict(list)
+        for part, rings in near.items():
+            for vertex in (vertex for ring in rings for vertex in paced(ring.vertices)):
+                meeting[vertex.place].append((part, vertex))
+        fused = {
+            part
+            for there in meeting.values()
+            for (one, vertex), (other, twin) in permutations(there, 2)
+            if one != other and one in cut and _only_by_rounding(vertex, twin)
+            for part in (one, other)
         }
-        counts = Counter(place for own in places.values() for place in own)
-        shared = {
-            p for own in places.values() for p, is_cut in own.items() if is_cut and counts[p] > 1
-        }
-        return [part for part, own in places.items() if shared & own.keys()]
+        # Parts that overlap were invalid, and as one polygon they would leave the overlap blank.
+        parts = [self._flat.shape.parts[part] for part in fused]
+        return [] if fused and overlap(parts) else sorted(fused)
 
     def _untangled(self, rings: list[_Ring]) -> list[Part]:
         surround = Surround(self._window)
@@ -135,7 +150,7 @@ class _PolygonEraser:
             kind = holes if turning != CLOCKWISE else shells if along_border else islands
             kind.append(rows[:: turning * wanted])
         junctions = {chain[0].place for chain in chains} | surround.stops.keys()
-        return nest(shells, islands, holes, junctions)
+        return nest([], shells + islands, holes, junctions)
 
     def _bridged(self, rings: list[_Ring]) -> list[Part]:
         """Fill the right points by the even-odd rule, however tangled the rings are."""

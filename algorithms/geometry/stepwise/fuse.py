@@ -40,7 +40,7 @@ def fused_by_rounding(polygons: list[PartOutline], parts: list[Part]) -> set[int
             if other_part != polygon.part and any(turn(*edge, end) for end in other_edge):
                 fused |= {polygon.part, other_part}
     # Parts that overlap were invalid, and as one polygon they would leave the overlap blank.
-    return set() if fused and _cross([parts[part] for part in fused]) else fused
+    return set() if fused and overlap([parts[part] for part in fused]) else fused
 
 
 def merged(polygons: list[PartOutline]) -> PartOutline:
@@ -53,7 +53,8 @@ def merged(polygons: list[PartOutline]) -> PartOutline:
     return whole
 
 
-def _cross(parts: list[Part]) -> bool:
+def overlap(parts: list[Part]) -> bool:
+    """Whether the edges of one polygon cross another's."""
     rings = Paths.of([ring for part in parts for ring in part])
     owner = owners(list(map(len, parts)))
     return any(

@@ -13,19 +13,16 @@ from ...classic.vertex import Place
 from ..shapes.paths import Paths
 from ..shapes.ranges import owners
 from ..shapes.rings import enclosing, meetings
-from ..shapes.shape import Array, Part
+from ..shapes.shape import Array, Indices, Part
 from .untangle import TangledError
 
 
 def nest(
-    shells: list[Array],
-    islands: list[Array],
-    holes: list[Array],
-    junctions: set[Place],
+    shells: list[Array], islands: list[Array], holes: list[Array], junctions: set[Place]
 ) -> list[Part]:
-    """Return polygons. `shells` run along the border and `islands` are shells that do not.
+    """Return polygons, which may touch only at `junctions`.
 
-    Pieces may touch only at `junctions`.
+    `islands` are the shells that may lie within another, as those along a clip's border cannot.
     """
     shells = shells + islands
     if len(shells) < 2:
@@ -38,11 +35,12 @@ def nest(
                 raise TangledError
             inner = around[0] if len(around) == 1 else min(around, key=lambda i: _width(shells[i]))
             parts[inner].append(hole)
-    for place, island in enumerate(islands, len(shells) - len(islands)):
-        others = [ring for part in parts[:place] + parts[place + 1 :] for ring in part]
-        if len(enclosing([island], others)[0]) % 2:
-            raise TangledError
-    _check_apart(parts, junctions)
+    rings, owner = [ring for part in parts for ring in part], owners(list(map(len, parts)))
+    if islands:
+        for own, around in enumerate(enclosing(islands, rings), len(shells) - len(islands)):
+            if np.count_nonzero(owner[around] != own) % 2:
+                raise TangledError
+    _check_apart(Paths.of(rings), owner, junctions)
     return parts
 
 
@@ -50,10 +48,8 @@ def _width(ring: Array) -> float:
     return float(ring[:, 0].max()) - float(ring[:, 0].min())
 
 
-def _check_apart(parts: list[Part], junctions: set[Place]) -> None:
-    rings = Paths.of([ring for part in parts for ring in part])
-    owner = owners(list(map(len, parts)))
-    for *ends, _ in meetings(rings, owner, np.full_like(owner, len(parts))):
+def _check_apart(rings: Paths, owner: Indices, junctions: set[Place]) -> None:
+    for *ends, _ in meetings(rings, owner, np.full_like(owner, owner[-1])):
         for a, b, c, d in paced(np.stack(ends, axis=1).tolist()):
             shared = {tuple(a), tuple(b)} & {tuple(c), tuple(d)}
             if len(shared) != 1 or not shared <= junctions:

@@ -60,6 +60,40 @@ def test_an_invalid_polygon_keeps_its_fill(polygon, window):
     assert_keeps_its_fill(polygon, window)
 
 
+@given(st.lists(lattice.any_polygons, min_size=2, max_size=3), lattice.windows)
+def test_overlapping_parts_keep_their_fill(parts, window):
+    assert_keeps_its_fill(shapely.MultiPolygon(parts), window)
+
+
+def test_crossing_holes_and_parts_that_share_their_edges():
+    chance, shell = random.Random(2), shapely.box(-1, -1, 9, 9).exterior
+    for _ in range(150):
+        hole = [(chance.randint(0, 8), chance.randint(0, 8)) for _ in range(chance.randint(4, 6))]
+        (west, east), (south, north) = (sorted(chance.sample(range(9), 2)) for _ in "xy")
+        parts = shapely.Polygon(shell, [hole[:-1]]), shapely.Polygon([*hole[:2], hole[-1]])
+        for source in shapely.Polygon(shell, [hole]), shapely.MultiPolygon(parts):
+            assert_keeps_its_fill(source, (west, south, east, north))
+
+
+def test_a_hole_that_crosses_itself():
+    text = "POLYGON((-2 5,6 5,6 -2,-2 -2,-2 5),(0 2,0 3,-1 4,2 0,0 2))"
+    assert not fills(rectclip.erase(shapely.from_wkt(text), (1, 0, 4, 1)), (3, 0.5))
+    assert_keeps_its_fill(shapely.from_wkt(text), (1, 0, 4, 1))
+
+
+def test_overlapping_parts_each_keep_their_own_rest():
+    text = "MULTIPOLYGON(((-3 -3,-3 7,8 7,8 -3,-3 -3),(6 3,1 4,1 1,6 3)),((6 3,1 4,5 2,6 3)))"
+    source, window = shapely.from_wkt(text), (-1, 3, 2, 7)
+    rests = shapely.MultiPolygon(rectclip.erase(list(source.geoms), window))
+    assert canonical(rectclip.erase(source, window)) == canonical(rests)
+
+
+def test_a_cut_that_is_rounded_onto_a_part_outside():
+    low, tip = (3, 1.9999999999999998), (2.5714285714285716, 1.5714285714285714)
+    parts = shapely.polygons([[low, (6, -1), (4, 4)], [tip, low, (3, 2)]])
+    assert_is_difference(shapely.MultiPolygon(list(parts)), (2, 2, 4, 4))
+
+
 def test_a_cut_edge_bends_round_a_far_part_that_touches_it():
     text = "MULTIPOLYGON(((0 0,8 0,8 1,1 8,0 2,0 0)),((7 3,6 4,7 2,7 3)))"
     assert_is_difference(shapely.from_wkt(text), (1 / 3, 5, 1.0000000000000004, 8.5))
