@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from copy import copy
 from itertools import chain, compress, groupby
-from typing import Callable, Optional
+from typing import Any, Callable, Optional
 
 import numpy as np
 from qgis.core import (
@@ -96,6 +97,13 @@ class LayerClipper:
         if mode == Mode.CUT:
             return self._pieces(chunk, routes, fates, self.tally)
         return self._uncut(self._pieces(chunk, routes, fates, Tally()), len(fates), mode)
+
+    def types_of_pieces(self) -> set[Any]:
+        """Found by a trial run, which counts and logs nothing."""
+        trial = copy(self)
+        trial.tally, trial._feedback = Tally(), QgsProcessingFeedback()
+        pieces = (piece for chunk in trial.chunks() for _, _, piece, _ in trial.pieces(chunk))
+        return {piece.wkbType() for piece in pieces if not piece.isNull()}
 
     def pieces_of(self, feature: QgsFeature) -> list[QgsGeometry]:
         """For one feature at a time, setting up a batch would take longer than the clip."""

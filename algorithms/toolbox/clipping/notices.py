@@ -33,7 +33,9 @@ def warn_of_unread_geometries(
             "The geometry of {} row(s) of “{}” could not be read. "
             "Look for a mistyped WKT, x or y. {}"
         )
-        fate = tr("They count as dropped.") if bad.are_hidden else tr("They count as having none.")
+        fate = tr("They count as having none.")
+        if bad.are_hidden:
+            fate = tr("QGIS also leaves out rows of another type. All these count as dropped.")
         feedback.pushWarning(message.format(bad.number, source.name, fate))
     elif source.flaw:
         message = tr("Some geometries of “{}” could not be read, and count as dropped. {}")

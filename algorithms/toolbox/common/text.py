@@ -23,10 +23,10 @@ def crs_name(crs: QgsCoordinateReferenceSystem) -> str:
     )
 
 
-def describe(box: Box, crs: QgsCoordinateReferenceSystem) -> str:
+def describe(box: Box, crs: QgsCoordinateReferenceSystem, is_exact: bool = False) -> str:
     """Write a rectangle in the order in which QGIS's extent fields take it."""
-    xmin, ymin, xmax, ymax = box
-    return f"{xmin:.12g},{xmax:.12g},{ymin:.12g},{ymax:.12g} [{crs_name(crs)}]"
+    xmin, ymin, xmax, ymax = (repr(side) if is_exact else f"{side:.12g}" for side in box)
+    return f"{xmin},{xmax},{ymin},{ymax} [{crs_name(crs)}]"
 
 
 def without_password(text: str) -> str:

@@ -93,10 +93,7 @@ class GivenExtent:
         extent = self.resolved(crs)
         may_be_its_box = self._is_typed and (extent.crs == source.crs or not source.crs.isValid())
         if may_be_its_box and (box := _before_rounding(extent.window, source)):
-            if box != extent.window:
-                message = tr("The extent is the box of “{}”, rounded. To lose nothing, {} is used.")
-                feedback.pushInfo(message.format(source.name, describe(box, extent.crs)))
-            return extent._replace(window=box)
+            return _unrounded(extent, box, source.name, feedback)
         if self._project_crs is None:
             return extent
         message = tr("The extent's CRS has no code, so it is taken to be the project's: {}")
@@ -116,6 +113,22 @@ def check_extent(value: Any, context: QgsProcessingContext) -> None:
     given = GivenExtent(value, context)
     if given.source is None:
         given.resolved(QgsCoordinateReferenceSystem())
+
+
+def _unrounded(extent: Extent, box: Window, name: str, feedback: QgsProcessingFeedback) -> Extent:
+    """Round numbers, such as -180,180,-90,90, were most likely typed, and meant."""
+    if box == extent.window:
+        return extent
+    if all(side == round(side, 2) for side in extent.window):
+        message = tr(
+            "The extent is the box of “{}”, rounded, so a very little of it lies outside. "
+            "To keep all of it, give the extent as {}."
+        )
+        feedback.pushWarning(message.format(name, describe(box, extent.crs, is_exact=True)))
+        return extent
+    message = tr("The extent is the box of “{}”, rounded. To lose nothing, {} is used.")
+    feedback.pushInfo(message.format(name, describe(box, extent.crs)))
+    return extent._replace(window=box)
 
 
 def _before_rounding(window: Window, source: Source) -> Window | None:

@@ -24,7 +24,7 @@ from . import guard
 from .gaps.descriptions import for_a_part, has_metadata
 from .gaps.losses import Losses
 from .layout.destinations import Destination
-from .layout.one_type import check_one_type, types_near
+from .layout.one_type import must_choose, one_type
 from .layout.schema import CopySchema, Schema
 from .sinks import Sink
 from .writers import Writer, file_writer
@@ -81,7 +81,8 @@ class Outputs:
             clipper.output_type = schema.layer_type.wkb_type
             message = tr("Only a file can mix types, so each feature becomes a collection.")
             self._feedback.pushInfo(message)
-        check_one_type(destination, source, types_near(source, reach))
+        elif must_choose(destination, source):
+            schema.layer_type = one_type(destination, source, clipper.types_of_pieces())
         return self.open(schema, "OUTPUT"), schema
 
     def open(self, schema: Schema, name: str | None = None) -> Sink:

@@ -33,7 +33,7 @@ class Sink:
         self.uri = writer.uri
         self._destination = schema.destination
         self._feedback, self._output = feedback if output else None, output or ""
-        self._patches: list[Patch] = [*losses.watchers(schema), *patches_for(schema)]
+        self._patches: list[Patch] = [*losses.watchers(schema), *patches_for(schema, losses.warn)]
         if needs_staging(schema):
             writer.close()  # It was needed all the same, for QGIS to name the file and to load it.
             stage = Stage(schema)

@@ -145,6 +145,16 @@ def test_a_layers_own_box_rounded_by_the_dialog_loses_nothing(tmp_path, tool):
     assert "is the box of “shapes”, rounded" in log.lines[0]
 
 
+def test_round_numbers_stay_as_they_were_typed_with_a_warning():
+    source, log = (
+        layer("POLYGON((-180.00002 -90,180 -90,180 90,-180.00002 90,-180.00002 -90))"),
+        Log(),
+    )
+    cells = clip(source, "-180,180,-90,90", "splitbygrid", HSPACING=90, VSPACING=90, log=log)
+    assert [feature.geometry().area() for feature in cells.getFeatures()] == [8100] * 8
+    assert "give the extent as -180.00002,180.0,-90.0,90.0" in log.warnings[0]
+
+
 def test_an_extent_that_is_not_the_layers_box_is_taken_exactly():
     points = layer("POINT(0 0)", "POINT(5 5)", "POINT(10.00001 5)")
     assert column(clip(points, "0,10,0,10")) == [1, 2]

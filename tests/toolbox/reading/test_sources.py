@@ -242,3 +242,15 @@ def test_features_keep_their_order_whatever_their_files_index(tmp_path, tool, fo
     output = tmp_path / ("out.gpkg" if tool == "cliplayers" else "out.fgb")
     numbers = column(written_by(tool, source, output))
     assert (len(numbers) > 400, numbers) == (True, sorted(numbers))
+
+
+@pytest.mark.parametrize("declared", ["", "<GeometryType>wkbPoint</GeometryType>"])
+def test_a_vrt_that_makes_its_geometry_of_a_field(tmp_path, declared):
+    (tmp_path / "a.csv").write_text("id,g\n1,POINT(1 1)\n2,POINT(20 2)\n3,PINT(2 2)\n")
+    (tmp_path / "a.vrt").write_text(
+        f"<OGRVRTDataSource><OGRVRTLayer name='a'><SrcDataSource>{tmp_path}/a.csv</SrcDataSource>"
+        f"{declared}<GeometryField encoding='WKT' field='g'/></OGRVRTLayer></OGRVRTDataSource>"
+    )
+    log = Log()
+    assert column(clip(str(tmp_path / "a.vrt"), "0,10,0,10", log=log), "id") == ["1"]
+    assert "geometry of 1 row(s)" in log.warnings[0]

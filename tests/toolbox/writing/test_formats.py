@@ -233,3 +233,34 @@ def test_a_mix_of_types_is_refused_before_a_shapefile_is_written(tmp_path, to_fo
     assert list((tmp_path / "out").iterdir()) == []
     path, _ = write(source, tmp_path / "out", "shp", to_folder, EXTENT="0,10,2,12")
     assert len(shapes(opened(path))) == 1
+
+
+@pytest.mark.parametrize("suffix", ["shp", "gdb"])
+@pytest.mark.parametrize(
+    ("tool", "window"), [("cliptoextent", "0,10,2,10"), ("eraseextent", "0,2,0,2")]
+)
+def test_one_type_out_of_a_mix_is_written_with_its_z(tmp_path, suffix, tool, window):
+    source = mixed_file(tmp_path / "in.gpkg", ["POINT Z(1 1 1)", "LINESTRING Z(1 5 7,4 5 8)"])
+    path, _ = write(source, tmp_path, suffix, tool=tool, EXTENT=window)
+    assert [shape.wkt for shape in shapes(opened(path))] == ["MULTILINESTRING Z ((1 5 7, 4 5 8))"]
+
+
+def test_a_csv_in_a_chosen_encoding(tmp_path):
+    source, output = (
+        layer(LINE, field="n:string"),
+        QgsProcessingOutputLayerDefinition(f"{tmp_path}/a.csv"),
+    )
+    source.dataProvider().changeAttributeValues({1: {0: "Łódź"}})
+    output.createOptions = {"fileEncoding": "windows-1250"}
+    write(source, tmp_path, "csv", OUTPUT=output)
+    assert (tmp_path / "a.csv").read_text("cp1250").splitlines()[1].startswith("Łódź,")
+
+
+@pytest.mark.parametrize("suffix", ["gpkg", "geojson", "fgb"])
+def test_an_output_in_gdals_memory(tmp_path, suffix):
+    source = layer("POINT(20 20)", None, crs="ESRI:54009")
+    metadata = source.metadata()
+    metadata.setLicenses(["Public domain"])
+    source.setMetadata(metadata)
+    written = written_by("eraseextent", source, f"/vsimem/{tmp_path.name}.{suffix}")
+    assert (column(written), written.crs().toProj()) == ([1, 2], source.crs().toProj())

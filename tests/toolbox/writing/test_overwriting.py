@@ -287,6 +287,13 @@ def test_layers_in_gdals_memory(tmp_path):
     assert_refused(tmp_path, QgsVectorLayer("/vsimem/z.gpkg"), "/vsimem/z.gpkg")
 
 
+@pytest.mark.parametrize("code", [4326, 4258, 3035, 2180, 31467, 27700])
+def test_a_shared_prj_file_in_the_same_crs_is_fine(tmp_path, code):
+    saved(layer(LINE, crs=f"EPSG:{code}"), tmp_path / "roads.shp")
+    (tmp_path / "roads.csv").write_text(f'WKT,n\n"{LINE}",1\n')
+    assert column(written_by("cliptoextent", str(tmp_path / "roads.csv"), tmp_path / "roads.shp"))
+
+
 def test_a_prj_file_that_a_csv_shares_with_a_shapefile(tmp_path):
     (tmp_path / "roads.csv").write_text(f'WKT,n\n"{LINE}",1\n')
     (tmp_path / "roads.prj").write_text(QgsCoordinateReferenceSystem("EPSG:32633").toWkt())

@@ -246,6 +246,6 @@ def test_a_null_in_an_array_is_kept_or_else_warned_of(db, tmp_path):
 
 
 def test_a_tables_own_box_rounded_by_the_dialog_loses_nothing(db):
-    db.sql("UPDATE roads SET geom = 'SRID=3857;LINESTRING(0.99996 1,9.00004 5)'")
-    values = {"INPUT": db.layer(), "EXTENT": "1.0000,9.0000,1.0000,5.0000 [EPSG:3857]"}
+    db.sql("UPDATE roads SET geom = 'SRID=3857;LINESTRING(1.23456 1,9.00004 5)'")
+    values = {"INPUT": db.layer(), "EXTENT": "1.2346,9.0000,1.0000,5.0000 [EPSG:3857]"}
     assert counts(run("cliptoextent", **values)) == (2, 0, 0)

@@ -45,8 +45,24 @@ def exists(path: Path) -> bool:
     return os.path.exists(path) or _is_file(path)
 
 
+def is_in_memory(path: Path) -> bool:
+    return path.as_posix().startswith(_IN_MEMORY)
+
+
+def read_bytes(name: str, most: int | None = None) -> bytes:
+    """A file's contents, wherever GDAL finds it. With no such file, none."""
+    status = gdal.VSIStatL(name)
+    file = status and not status.IsDirectory() and gdal.VSIFOpenL(name, "rb")
+    if not file:
+        return b""
+    try:
+        return bytes(gdal.VSIFReadL(1, most or status.size, file) or b"")
+    finally:
+        gdal.VSIFCloseL(file)
+
+
 def _is_file(path: Path) -> bool:
-    if not path.as_posix().startswith(_IN_MEMORY):
+    if not is_in_memory(path):
         return os.path.isfile(path)
     status = gdal.VSIStatL(path.as_posix())
     return status is not None and not status.IsDirectory()

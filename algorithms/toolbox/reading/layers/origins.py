@@ -26,7 +26,7 @@ from . import vrt
 from .dataset_names import is_elsewhere, local_path
 from .stores import ANY_TABLE, FileStore, ServerStore, Store, UnknownStore
 
-_DEEPEST_VRT = 32
+VRT, _DEEPEST_VRT = "OGR_VRT", 32
 SERVERS = ("postgres", "mssql", "oracle", "hana")
 # Providers whose layers are in no file or database of their own.
 _FILELESS = ("memory", "virtual", "wfs", "oapif", "wms", "wcs", "sensorthings", "vectortile")

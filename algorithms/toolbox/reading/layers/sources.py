@@ -25,7 +25,7 @@ from ...common.compat import NO_GEOMETRY
 from .chunks import Chunk, chunked
 from .failures import CheckedRead, check_readable
 from .layer_types import LayerType
-from .origins import SERVERS, Origin, origins
+from .origins import SERVERS, VRT, Origin, origins
 from .unsaved import Unsaved
 
 
@@ -137,8 +137,7 @@ class Source:
     ) -> Iterator[QgsFeature]:
         """The same one by one, with at least the given attributes."""
         request = QgsFeatureRequest()
-        if attributes is not None:
-            request.setSubsetOfAttributes(attributes)
+        self._ask_for(attributes, request)
         return _one_by_one(self._chosen(request, near))
 
     def values(self, attributes: list[int], near: Window | None = None) -> Iterator[QgsFeature]:
@@ -146,7 +145,7 @@ class Source:
         request = QgsFeatureRequest()
         if near is None:
             request.setFlags(NO_GEOMETRY)
-        request.setSubsetOfAttributes(attributes)  # It adds its own flag.
+        self._ask_for(attributes, request)
         return _one_by_one(self._chosen(request, near))
 
     def boxes(self, near: Window | None = None) -> Generator[Window, None, None]:
@@ -160,6 +159,18 @@ class Source:
                 yield box
             else:
                 yield from finite_boxes(convert.from_qgis(geometry)[0])
+
+    def without_geometry(self) -> Iterator[QgsFeature]:
+        """QGIS finds them faster than a loop here would, unless the user has a filter too."""
+        request = QgsFeatureRequest()
+        if self.choice == EVERY_FEATURE:
+            request.setFilterExpression("$geometry IS NULL")
+        return (f for f in _one_by_one(self._chosen(request, None)) if not f.hasGeometry())
+
+    def _ask_for(self, attributes: list[int] | None, request: QgsFeatureRequest) -> None:
+        # A VRT may make its geometry of its fields, and has none once those are left out.
+        if attributes is not None and self.origin.driver != VRT:
+            request.setSubsetOfAttributes(attributes)
 
     def _chosen(
         self, request: QgsFeatureRequest, near: Window | None, reuse: bool = False

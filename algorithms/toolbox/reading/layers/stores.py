@@ -16,6 +16,7 @@ from qgis.core import (
     QgsDataSourceUri,
     QgsProviderConnectionException,
     QgsProviderRegistry,
+    QgsVectorLayer,
 )
 
 from ...common.formats import format_with_suffix
@@ -81,8 +82,13 @@ def changes_crs(written: Store, other: Store, crs: QgsCoordinateReferenceSystem 
     own = _with_suffixes(written.path, [".prj"]) if new.writes_prj and old.reads_prj else []
     for prj in filter(os.path.isfile, _with_suffixes(other.path, [".prj"]) if own else []):
         if any(_same_file(prj, path) for path in own):
-            stated = QgsCoordinateReferenceSystem.fromWkt(prj.read_text("utf-8-sig", "replace"))
-            return crs is None or not crs.isValid() or stated != crs
+            # QGIS may make something else of a .prj as it opens a layer, such as its axes' order.
+            text = prj.read_text("utf-8-sig", "replace")
+            stated = (
+                QgsCoordinateReferenceSystem.fromWkt(text),
+                QgsVectorLayer(str(other.path)).crs(),
+            )
+            return crs is None or not crs.isValid() or crs not in stated
     return False
 
 

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from osgeo import gdal
 
 from ...common import gdal_errors
+from .dataset_names import read_bytes
 
 _MARK = b"<OGRVRTDataSource"
 _HEAD = 10_000
@@ -28,17 +29,7 @@ def vrt_text(name: str) -> bytes | None:
     """The XML, if the name is of a VRT or is one itself."""
     if name.lstrip().startswith("<"):
         return name.encode()
-    status = gdal.VSIStatL(name)
-    file = status and not status.IsDirectory() and gdal.VSIFOpenL(name, "rb")
-    if not file:
-        return None
-    try:
-        head = bytes(gdal.VSIFReadL(1, _HEAD, file) or b"")
-        if _MARK not in head:
-            return None
-        return head + bytes(gdal.VSIFReadL(1, status.size, file) or b"")
-    finally:
-        gdal.VSIFCloseL(file)
+    return read_bytes(name) if _MARK in read_bytes(name, _HEAD) else None
 
 
 def members(text: bytes, name: str) -> list[Member] | None:

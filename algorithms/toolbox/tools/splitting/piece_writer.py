@@ -14,9 +14,10 @@ from ...clipping.layer_clipper import LayerClipper, Piece
 from ...clipping.modes import Mode
 from ...common.compat import real_field
 from ...reading.layers.chunks import Chunk
+from ...reading.layers.layer_types import LayerType
 from ...writing.folder import Folder
 from ...writing.layout.destinations import Destination
-from ...writing.layout.one_type import check_one_type
+from ...writing.layout.one_type import must_choose, one_type
 from ...writing.layout.schema import CopySchema
 from ...writing.spool import Spool
 from ..bases.run import Run
@@ -62,12 +63,15 @@ class PieceWriter:
                 spool.add(clipper.pieces(chunk, self._mode))
             folder = Folder(path, FORMATS[arguments.choice("FORMAT")], spool.wkb_types)
             outputs.protect_from(list(folder.files.values()))
-            for name, wkb_types in spool.wkb_types.items():
-                check_one_type(folder.files[name], clipper.source, wkb_types)
+            types = {
+                name: one_type(folder.files[name], clipper.source, wkb_types)
+                for name, wkb_types in spool.wkb_types.items()
+                if must_choose(folder.destination, clipper.source)
+            }
             folder.make()
             results = {"OUTPUT": self._to_layer(spool)} if arguments.is_given("OUTPUT") else {}
             try:
-                self._to_files(spool, folder)
+                self._to_files(spool, folder, types)
             except QgsProcessingException as error:
                 raise folder.unfinished(error) from None
         self.file_names = set(folder.files)
@@ -90,13 +94,14 @@ class PieceWriter:
         run.note_result(sink.uri, clipper.source, schema.fields.names())
         return sink.uri
 
-    def _to_files(self, spool: Spool, folder: Folder) -> None:
+    def _to_files(self, spool: Spool, folder: Folder, types: dict[str, LayerType]) -> None:
+        """`types` has those of the files that cannot have the source's."""
         run, source, columns = self._run, self._clipper.source, self._columns(folder.destination)
         added, reach = [*columns.fields, *self._shares], self._clipper.placement.reach
         schema = CopySchema(folder.destination, source, reach, added, split=True)
         for name, pieces in spool.by_name():
             with folder.writing(name) as file:
-                schema.destination = file
+                schema.destination, schema.layer_type = file, types.get(name, schema.layer_type)
                 features = self._features(_adapted(pieces, schema), schema, columns)
                 run.outputs.open(schema).write_all([features])
             run.feedback.setProgress(100 * folder.written / len(folder.files))

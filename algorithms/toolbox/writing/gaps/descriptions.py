@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from typing import Callable
+
 from osgeo import gdal, ogr
 from qgis.core import QgsLayerMetadata, QgsProviderRegistry
 
 from ...common import gdal_errors
-from ...common.text import unused, write_error
+from ...common.text import tr, unused
 from ...reading.layers.sources import Source
 from ..layout.destinations import Destination
 from ..layout.schema import Schema
@@ -29,32 +31,37 @@ def for_a_part(metadata: QgsLayerMetadata) -> QgsLayerMetadata:
 
 
 class Metadata(Patch):
-    def __init__(self, destination: Destination, metadata: QgsLayerMetadata) -> None:
-        self._destination, self._metadata = destination, for_a_part(metadata)
+    def __init__(self, schema: Schema, source: Source, warn: Callable[[str], None]) -> None:
+        self._destination, self._source, self._warn = schema.destination, source, warn
 
     def finish(self) -> None:
-        destination = self._destination
-        table = destination.table or _only_table(destination)
-        uri = f"{destination.file}|layername={table}"
-        is_saved, error = QgsProviderRegistry.instance().saveLayerMetadata(
-            "ogr", uri, self._metadata
-        )
+        path, registry = self._destination.file, QgsProviderRegistry.instance()
+        dataset = gdal.OpenEx(str(path), gdal.OF_VECTOR)
+        uri = f"{path}|layername={_table(dataset, self._destination).GetName()}"
+        del dataset
+        try:
+            is_saved, cause = registry.saveLayerMetadata(
+                "ogr", uri, for_a_part(self._source.metadata)
+            )
+        except Exception as error:  # QGIS 3.22 has no type for this in Python.
+            is_saved, cause = False, str(error)
         if not is_saved:
-            raise write_error(destination.text, error)
+            message = tr("The metadata of “{}” could not be kept: {}")
+            self._warn(message.format(self._source.name, cause))
 
 
 class Domains(Patch):
-    def __init__(self, schema: Schema, source: Source) -> None:
-        self._destination, self._source = schema.destination, source
+    def __init__(self, schema: Schema, source: Source, warn: Callable[[str], None]) -> None:
+        self._destination, self._source, self._warn = schema.destination, source, warn
 
     def finish(self) -> None:
-        destination = self._destination
         try:
             with gdal_errors.raising():
-                dataset = gdal.OpenEx(str(destination.file), gdal.OF_VECTOR | gdal.OF_UPDATE)
-                self._copy(dataset, dataset.GetLayer(destination.table or 0))
+                dataset = gdal.OpenEx(str(self._destination.file), gdal.OF_VECTOR | gdal.OF_UPDATE)
+                self._copy(dataset, _table(dataset, self._destination))
         except RuntimeError as error:
-            raise write_error(destination.text, str(error)) from None
+            message = tr("The field domains of “{}” could not be kept: {}")
+            self._warn(message.format(self._source.name, error))
 
     def _copy(self, dataset: gdal.Dataset, table: ogr.Layer) -> None:
         original, fields = self._source.origin.opened(), table.GetLayerDefn()
@@ -70,9 +77,10 @@ class Domains(Patch):
             table.AlterFieldDefn(index, field, ogr.ALTER_DOMAIN_FLAG)
 
 
-def _only_table(destination: Destination) -> str:
-    dataset = gdal.OpenEx(str(destination.file), gdal.OF_VECTOR)  # Its layer needs it kept.
-    return dataset.GetLayer(0).GetName()
+def _table(dataset: gdal.Dataset, destination: Destination) -> ogr.Layer:
+    """If the format has changed its name, it is the last one."""
+    table = dataset.GetLayerByName(destination.table or "")
+    return dataset.GetLayer(dataset.GetLayerCount() - 1) if table is None else table
 
 
 def _added(domain: ogr.FieldDomain, dataset: gdal.Dataset) -> str:

@@ -116,6 +116,8 @@ def _uncertain(schema: Schema) -> Iterator[_Check]:
     if source and source.is_as_stored and Loss.NAN in source.origin.format.loses:
         known = known._replace(loses=known.loses - {Loss.NAN})  # It has none, so save the looking.
     for index, field in enumerate(schema.fields):
+        if index == schema.wkt_column:
+            continue
         for cause, is_lost in _field_checks(field, known, destination):
             warning = cannot_hold(tr("In “{}”, {}.").format(field.name(), cause))
             yield warning, partial(_has_such_value, index, is_lost)

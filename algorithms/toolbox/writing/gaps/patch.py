@@ -4,11 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from io import BytesIO
 from typing import IO
 
+from osgeo import gdal
 from qgis.core import QgsFeature
 
 from ...common.text import write_error
+from ...reading.layers.dataset_names import is_in_memory, read_bytes
 from ..layout.destinations import Destination
 
 
@@ -30,8 +33,14 @@ class Patch:
 
 @contextmanager
 def opened_for_update(destination: Destination) -> Iterator[IO[bytes]]:
+    name = destination.file.as_posix()
     try:
-        with destination.file.open("r+b") as file:
-            yield file
+        if is_in_memory(destination.file):
+            with BytesIO(read_bytes(name)) as copy:
+                yield copy
+                gdal.FileFromMemBuffer(name, copy.getvalue())
+        else:
+            with open(name, "r+b") as file:
+                yield file
     except OSError as error:
         raise write_error(destination.text, error.strerror or str(error)) from None

@@ -7,6 +7,7 @@ import re
 import shutil
 from collections.abc import Iterator
 from tempfile import TemporaryFile
+from typing import Callable
 
 from qgis.core import QgsFeature
 
@@ -24,7 +25,7 @@ _NUMBER = re.compile(r"-?\d[\d.]*")
 _DECIMALS = 40
 
 
-def patches_for(schema: Schema) -> Iterator[Patch]:
+def patches_for(schema: Schema, warn: Callable[[str], None]) -> Iterator[Patch]:
     known, source = schema.destination.format, schema.source
     if schema.wkt_column is not None:
         yield _WktColumn(schema.wkt_column, schema.fields.count())
@@ -35,9 +36,9 @@ def patches_for(schema: Schema) -> Iterator[Patch]:
     if source and known.skips_blank_features:
         yield BlankFeatures(schema, source)
     if source and known.has_domains and source.domains:
-        yield Domains(schema, source)
+        yield Domains(schema, source, warn)
     if source and known.has_metadata and has_metadata(source.metadata):
-        yield Metadata(schema.destination, source.metadata)
+        yield Metadata(schema, source, warn)
 
 
 class _WktColumn(Patch):

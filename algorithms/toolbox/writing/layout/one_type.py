@@ -1,39 +1,35 @@
-"""Refuses, before anything is written, a mix of geometry types that a format cannot hold."""
+"""For formats that hold one type of geometry: finds it, or refuses before anything is written."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
 from typing import Any
 
 from qgis.core import QgsProcessingException, QgsWkbTypes
 
-from ....classic.window import Window
 from ...clipping.geometry_types import output_type
 from ...common.text import tr
+from ...reading.layers.layer_types import LayerType
 from ...reading.layers.sources import Source
 from .destinations import Destination
 
-
-def types_near(source: Source, box: Window | None) -> Iterator[Any]:
-    """Nothing is read until the first is asked for."""
-    for feature in source.features(box, attributes=[]):
-        if feature.hasGeometry():
-            yield feature.geometry().wkbType()
+_ANY_KIND = QgsWkbTypes.GeometryType.UnknownGeometry
 
 
-def check_one_type(destination: Destination, source: Source, wkb_types: Iterable[Any]) -> None:
-    """`wkb_types` are those that would go to one file."""
+def must_choose(destination: Destination, source: Source) -> bool:
+    """Whether the source has several types of geometry, and the format only one."""
     kind = QgsWkbTypes.geometryType(source.layer_type.wkb_type)
-    if destination.format.mixes_types or kind != QgsWkbTypes.GeometryType.UnknownGeometry:
-        return
-    found = {
-        QgsWkbTypes.linearType(QgsWkbTypes.flatType(t)) for t in map(output_type, set(wkb_types))
-    }
-    if len(found) > 1 or QgsWkbTypes.Type.GeometryCollection in found:
-        message = tr(
-            "Could not write {}: a {} holds one type of geometry, and “{}” has a mix ({}). "
-            "Choose GeoPackage, GeoJSON or FlatGeobuf, which can hold it."
-        )
-        names = ", ".join(sorted(map(QgsWkbTypes.displayString, found)))
-        title = destination.format.title
-        raise QgsProcessingException(message.format(destination.text, title, source.name, names))
+    return kind == _ANY_KIND and not destination.format.mixes_types
+
+
+def one_type(destination: Destination, source: Source, wkb_types: set[Any]) -> LayerType:
+    """The type for a file whose features will have these."""
+    found = LayerType.holding(set(map(output_type, wkb_types)) or {QgsWkbTypes.Type.Point})
+    if QgsWkbTypes.geometryType(found.wkb_type) != _ANY_KIND:
+        return found
+    message = tr(
+        "Could not write {}: a {} holds one type of geometry, and “{}” has a mix ({}). "
+        "Choose GeoPackage, GeoJSON or FlatGeobuf, which can hold it."
+    )
+    names = ", ".join(sorted(map(QgsWkbTypes.displayString, wkb_types)))
+    title = destination.format.title
+    raise QgsProcessingException(message.format(destination.text, title, source.name, names))
