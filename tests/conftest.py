@@ -3,6 +3,8 @@ from importlib.util import find_spec
 
 from hypothesis import HealthCheck, settings
 
+from agreement import enough_are_compared  # noqa: F401
+
 settings.register_profile(
     "seeded",
     derandomize=True,

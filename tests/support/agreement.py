@@ -1,8 +1,9 @@
 """Compares the batch path with the stepwise path."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 
 import numpy as np
+import pytest
 import shapely
 
 from rectclip.algorithms.classic.methods import FASTEST
@@ -14,6 +15,16 @@ from rectclip.algorithms.geometry.shapes.shape import Kind
 from rectclip.algorithms.geometry.split import split
 from rectclip.algorithms.geometry.stepwise.splitter import StepwiseSplitter
 from rectclip.algorithms.geometry.tiles.sheets import Sheets
+
+_pieces = Counter()
+
+
+@pytest.fixture(autouse=True)
+def enough_are_compared():
+    """The two paths would agree on anything if the batch path handed it all over."""
+    _pieces.clear()
+    yield
+    assert _pieces["compared"] >= _pieces["expected"] / 10, "Too much was handed over"
 
 
 def fingerprint(shape):
@@ -43,8 +54,11 @@ def with_measures(shape):
     return shape._replace(has_m=True, parts=[list(map(measured, part)) for part in shape.parts])
 
 
-def assert_agree(shapes, tiling, methods, batch_size=10**9, with_m=False):
-    """Return how many pieces there are, and how many of them were handed over."""
+def assert_agree(shapes, tiling, methods, batch_size=10**9, with_m=False, is_odd=False):
+    """Return how many pieces there are, and how many of them were handed over.
+
+    A tenth of a test's pieces must be compared, not counting those of calls that are `is_odd`.
+    """
     sources = [wkb.read(shapely.to_wkb(shape, flavor="iso")).geometry for shape in shapes]
     sources = list(map(with_measures, sources)) if with_m else sources
     found, handed = defaultdict(dict), defaultdict(list)
@@ -80,8 +94,9 @@ def assert_agree(shapes, tiling, methods, batch_size=10**9, with_m=False):
                 tiling.tile(key),
             )
         total, settled = total + len(pieces), settled + len(expected)
+    _pieces.update({} if is_odd else {"expected": total, "compared": settled})
     return total, total - settled
 
 
-def assert_agree_in(window, shape):
-    assert_agree([shape], Sheets([Window.checked(window)]), FASTEST)
+def assert_agree_in(window, shape, is_odd=False):
+    assert_agree([shape], Sheets([Window.checked(window)]), FASTEST, is_odd=is_odd)

@@ -52,6 +52,7 @@ class Chart:
         at_seam = np.zeros(paths.count, bool)
         at_seam[paths.path_of(np.isnan(rows[:, 0]).nonzero()[0])] = True
         if kind == Kind.POINT:
+            self._follower.snap(rows)
             return Paths(rows, paths.bounds), at_seam
         with np.errstate(all="ignore"):
             charted, broken = self._follower.with_helpers(Paths(rows, paths.bounds))
@@ -59,7 +60,19 @@ class Chart:
         if kind == Kind.POLYGON:  # As a ring does that goes round the far side of the globe.
             own, on_chart = self._landmark
             at_seam |= _hold(paths, own) != _hold(charted, on_chart)
+        self._follower.snap(charted.rows)
         return charted, at_seam
+
+    def rejoined(self, lines: list[Part]) -> list[Part]:
+        """Mend the charted lines that only a seam has broken: one place, far apart on the chart."""
+        joined = lines[:1]
+        for line in lines[1:]:
+            end, start = joined[-1][0][-1:], line[0][:1]
+            if (end[0, OWN_XY] == start[0, OWN_XY]).all() and self._follower.leaps(end, start)[0]:
+                joined[-1] = [np.concatenate([joined[-1][0], line[0]])]
+            else:
+                joined.append(line)
+        return joined
 
     def _between_seams(self, rows: Array) -> list[Array]:
         """Break a path where it leaps or leaves the chart. Both sides of a leap are one place."""

@@ -44,7 +44,8 @@ class Follower:
     """Divides edges until they are shorter than `own_step` in their own plane.
 
     Near a border, or a line through `landmark`, their chords are also true within `tolerance`.
-    An edge no longer than `tame_length` is trusted to stay near its chord.
+    An edge no longer than `tame_length` is trusted to stay near its chord. `blur` is how far the
+    transform's own error may move a point on the chart.
     """
 
     def __init__(
@@ -55,10 +56,12 @@ class Follower:
         own_step: float,
         tame_length: float,
         tolerance: float,
+        blur: float,
     ) -> None:
         self.forward = forward
         self.tiling = tiling
         self.tolerance = tolerance
+        self._blur = blur
         self._landmark = landmark
         self._own_step, self._tame_length = own_step, tame_length
         self._low, self._high = np.reshape(tiling.window, (2, 2))
@@ -100,6 +103,13 @@ class Follower:
             paths = Paths(rows, paths.bounds + edges[order].searchsorted(paths.bounds))
         return paths, np.concatenate(broken)
 
+    def snap(self, rows: Array) -> None:
+        """Put on a border, on the chart alone, the points that only the blur may keep off it."""
+        table = self.tiling.table(self._around(rows).widened(self._blur))
+        for places, lines in zip(rows.T, table.lines() if table else ()):
+            nearest = lines.take(lines.searchsorted(places - self._blur), mode="clip")
+            np.copyto(places, nearest, where=abs(nearest - places) <= self._blur)
+
     def leaps(self, starts: Array, ends: Array) -> Mask:
         """Whether edges are long on the chart. Far from the window, length matters less."""
         longest = np.maximum(self._coarse_step, self._distances(starts, ends) / 4)
@@ -139,14 +149,18 @@ class Follower:
         a, b = (np.maximum(self._low - at[:, :2], at[:, :2] - self._high) for at in (starts, ends))
         return np.minimum(np.maximum(*a.T), np.maximum(*b.T))
 
-    def _lines(self, rows: Array) -> _Lines:
+    def _around(self, rows: Array) -> Window:
         u, v = rows[:, 0], rows[:, 1]
         box = Window(*(float(f.reduce(axis)) for f in (np.fmin, np.fmax) for axis in (u, v)))
-        box = box.widened(box.size) if np.isfinite(box.size) else self.tiling.window
+        return box if np.isfinite(box.size) else self.tiling.window
+
+    def _lines(self, rows: Array) -> _Lines:
+        box = self._around(rows)
+        box = box.widened(box.size)
         table = self.tiling.table(box)
         if table is None and self.tiling.block(box):
             return None
-        borders = table.lines() if table else (u[:0], v[:0])
+        borders = table.lines() if table else (np.empty(0), np.empty(0))
         return [np.union1d(own, [at]) for own, at in zip(borders, self._landmark)]
 
 

@@ -11,13 +11,15 @@ from ...classic.window import Window, X
 from ..batch.splitter import Outcome
 from ..shapes.boxes import Boxes
 from ..shapes.paths import Paths
-from ..shapes.ranges import offsets
+from ..shapes.ranges import changes, offsets
 from ..shapes.shape import Array, Kind, Mask, Part
 from .helpers import HELPER, OWN_XY
 from .stations import Surveyor
 
 # Pieces at a time, since each may gain hundreds of vertices.
 _AT_ONCE = 512
+# As a fraction of the coordinates. A helper was rounded at each division of its edge.
+_ROUNDING = 1e-14
 
 
 class Restorer:
@@ -54,8 +56,6 @@ class Restorer:
         self, parts: list[Part], kind: Kind, tile: Window, originals: dict[int, Part]
     ) -> list[Part] | None:
         """Restore one piece. `originals` has the own rows of its charted source's parts, by id."""
-        if kind == Kind.LINE:
-            parts = _rejoined(parts)
         restored = []
         for part in paced(parts):
             original = originals.get(id(part))
@@ -72,7 +72,7 @@ class Restorer:
         return restored
 
     def _rings(self, rings: Paths, tiles: Boxes, is_cut: Mask) -> tuple[list[Array], Mask]:
-        """Drop the helpers, and follow the tile's border where a cut ring runs along it.
+        """Drop needless helpers, and follow the tile's border where a cut ring runs along it.
 
         Return the rings, and for which of them that failed.
         """
@@ -84,6 +84,7 @@ class Restorer:
         )
         is_kept = on_u | on_v | (rows[:, HELPER] == 0)
         is_kept[rings.lasts] = False
+        _keep_bends(rings, is_kept)
         along_v = on_u[:-1] & (rings.x[:-1] == rings.x[1:])
         along_u = on_v[:-1] & (rings.y[:-1] == rings.y[1:])
         edges = ((along_u | along_v) & is_kept[:-1]).nonzero()[0]
@@ -109,6 +110,39 @@ class Restorer:
         )
 
 
+def _keep_bends(rings: Paths, is_kept: Mask) -> None:
+    """Keep any helper without which its ring would take another way in the shape's own plane.
+
+    That is one where the ring changes from one of the source's edges to another, as it does where a
+    hole touches the middle of an edge. They are found as in Douglas and Peucker's simplification.
+    """
+    is_kept[rings.firsts] |= ~np.logical_or.reduceat(is_kept, rings.firsts)
+    places = rings.rows[:, OWN_XY] @ (1, 1j)
+    is_open = ~is_kept
+    is_open[rings.lasts] = False
+    helpers = is_open.nonzero()[0]
+    while len(helpers):
+        kept, ring = is_kept.nonzero()[0], rings.path_of(helpers)
+        first, stop = (
+            kept.searchsorted(rings.bounds[ring]),
+            kept.searchsorted(rings.bounds[ring + 1]),
+        )
+        gap = kept.searchsorted(helpers)
+        before, after = (
+            kept[np.where(gap > first, gap, stop) - 1],
+            kept[np.where(gap < stop, gap, first)],
+        )
+        start, step = places[before], places[after] - places[before]
+        with np.errstate(all="ignore"):
+            along = np.nan_to_num(((places[helpers] - start) / step).real).clip(0, 1)
+        strays = abs(places[helpers] - start - along * step)
+        # Next to a corner, whose place is not known yet, this is NaN.
+        astray = (strays > _ROUNDING * (abs(start) + abs(step))).nonzero()[0]
+        astray = astray[np.lexsort((-strays[astray], before[astray]))]
+        is_kept[helpers[astray[changes(before[astray])]]] = True
+        helpers = helpers[np.isin(before, before[astray]) & ~is_kept[helpers]]
+
+
 def _lines(lines: Paths) -> list[Array]:
     """Lines and points need only lose the helpers between their ends."""
     is_kept = lines.rows[:, HELPER] == 0
@@ -128,15 +162,3 @@ def _own_rows(charted: Array) -> Array:
 
 def _spans(line: Array, original: Array) -> bool:
     return bool((line[[0, -1], OWN_XY] == original[[0, -1], :2]).all())
-
-
-def _rejoined(lines: list[Part]) -> list[Part]:
-    """Mend lines that only a seam of the chart has broken."""
-    joined = lines[:1]
-    for line in lines[1:]:
-        end, start = joined[-1][0][-1], line[0][0]
-        if (end[OWN_XY] == start[OWN_XY]).all() and (end[:2] != start[:2]).any():
-            joined[-1] = [np.concatenate([joined[-1][0], line[0]])]
-        else:
-            joined.append(line)
-    return joined

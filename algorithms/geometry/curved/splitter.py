@@ -23,6 +23,7 @@ from ..tiles.tiling import Key, Tiling
 from .chart import Chart, UntrustedError
 from .regions import Regions
 from .restore import Restorer
+from .turning import turned_like
 
 # Gives the parts of a polygon that lie in each tile's region, which is rings filled even-odd.
 Overlay = Callable[[Shape, Iterator[tuple[Key, list[Array]]]], Iterator[tuple[Key, list[Part]]]]
@@ -81,10 +82,17 @@ class CurvedSplitter:
                 return
             split_charted = StepwiseSplitter([self._tiling], self._methods, wanted.windows)
             for key, parts in split_charted(FlatShape(shape.with_parts(charted))):
-                tile = self._tiling.tile(key)
-                restored = self._restorer.parts(parts, shape.kind, tile, originals)
-                is_whole = has_seam and restored and _is_all(shape.with_parts(restored), flat.shape)
-                yield key, flat.shape.parts if is_whole else restored
+                if has_seam and shape.kind == Kind.LINE:
+                    parts = self._chart.rejoined(parts)
+                restored = self._restorer.parts(
+                    parts, shape.kind, self._tiling.tile(key), originals
+                )
+                if has_seam and restored:
+                    if _is_all(shape.with_parts(restored), flat.shape):
+                        restored = flat.shape.parts
+                    elif shape.kind == Kind.POLYGON:  # Round a pole, the chart turns rings over.
+                        restored = turned_like(restored, flat.shape.parts)
+                yield key, restored
 
     def split_batch(self, batch: Batch, is_multi: Mask) -> Iterator[Settled]:
         """The same three steps for many features. Any that meet a seam are handed over."""

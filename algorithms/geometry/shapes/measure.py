@@ -27,7 +27,12 @@ def share(piece: list[float], whole: list[float]) -> float | None:
     return next((piece[kind] / whole[kind] for kind in reversed(Kind) if whole[kind] > 0), None)
 
 
-def _area(ring: Array) -> float:
+def signed_area(ring: Array) -> float:
+    """Positive for a ring that runs anticlockwise."""
     # Measured from the first vertex, so that large coordinates cost no precision.
     x, y = (ring[:, :2] - ring[0, :2]).T
-    return abs(float((x[:-1] * y[1:] - x[1:] * y[:-1]).sum())) / 2
+    return float((x[:-1] * y[1:] - x[1:] * y[:-1]).sum()) / 2
+
+
+def _area(ring: Array) -> float:
+    return abs(signed_area(ring))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import Protocol
 
 import numpy as np
@@ -11,8 +12,8 @@ from ...classic.methods import Methods
 from ...classic.pacing import checkpoint
 from ..shapes.boxes import Boxes
 from ..shapes.flat import FlatShape
-from ..shapes.ranges import up_to
-from ..shapes.shape import Kind, Part, Shape
+from ..shapes.shape import Kind, Part
+from ..tiles.gather import gathered
 from ..tiles.tiling import Key, TileBlock, Tiling
 from .lines import LineClipper
 from .points import PointClipper
@@ -43,7 +44,9 @@ class StepwiseSplitter:
     def __call__(self, flat: FlatShape) -> Iterator[tuple[Key, list[Part]]]:
         blocks = [block for tiling in self._tilings if (block := tiling.block(flat.box))]
         if len(blocks) > 1:
-            return self._split_among_copies(flat.shape, blocks)
+            return gathered(
+                flat.shape, lambda numbered: chain(*(self._split(numbered, b) for b in blocks))
+            )
         return self._split(flat, blocks[0]) if blocks else iter(())
 
     def _split(self, flat: FlatShape, block: TileBlock) -> Iterator[tuple[Key, list[Part]]]:
@@ -78,32 +81,6 @@ class StepwiseSplitter:
         return self._only is None or bool(
             Boxes.of_windows([block.window]).contain(self._only).any()
         )
-
-    def _split_among_copies(
-        self, shape: Shape, blocks: list[TileBlock]
-    ) -> Iterator[tuple[Key, list[Part]]]:
-        """Gather each tile's parts from every copy, in the order of the shape.
-
-        A column of vertex numbers rides along like an M value, to sort by afterwards.
-        """
-        numbered: list[Part] = []
-        count = 0
-        for part in shape.parts:
-            numbered.append([np.column_stack([r, count + up_to(len(r))]) for r in part])
-            count += max(map(len, part))
-        flat = FlatShape(shape.with_parts(numbered))
-        originals = {id(copy): part for copy, part in zip(numbered, shape.parts)}
-
-        gathered: dict[Key, list[Part]] = {}
-        for block in blocks:
-            for key, parts in self._split(flat, block):
-                gathered.setdefault(key, []).extend(parts)
-        for key, parts in gathered.items():
-            parts.sort(key=lambda part: np.nan_to_num(part[0][0, -1]))
-            yield (
-                key,
-                [originals.get(id(part)) or [rows[:, :-1] for rows in part] for part in parts],
-            )
 
 
 def _is_blank(clipper: _ShapeClipper, thinned: Thinned, block: TileBlock) -> bool:

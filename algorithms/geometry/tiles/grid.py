@@ -64,10 +64,12 @@ class Grid:
         spacing: Spacing,
         overlap: float = 0.0,
         scales: tuple[Scale, Scale] = (float, float),
+        columns: Axis | None = None,
     ) -> None:
+        """With `columns`, those stand in for the even ones. They may have gaps between them."""
         self.overlap = overlap
-        self.x = _Axis(extent.xmin, extent.xmax, spacing[0], overlap, scales[0])
-        self.y = _Axis(extent.ymax, extent.ymin, spacing[1], overlap, scales[1])
+        self.x = columns or _even_axis(extent.xmin, extent.xmax, spacing[0], overlap, scales[0])
+        self.y = _even_axis(extent.ymax, extent.ymin, spacing[1], overlap, scales[1])
         self.size, self.first_key = self.x.count * self.y.count, (0, 0)
         self.window = _Cells(self, 0, self.x.count, 0, self.y.count).window
 
@@ -98,29 +100,16 @@ class Grid:
         return left, right, bisect_left(y.highs, ymin), bisect_right(y.lows, ymax)
 
 
-class _Axis:
+class Axis:
     """The cells' lower and upper borders along one axis, in increasing order."""
 
     def __init__(
-        self, origin: float, end: float, spacing: float | Fraction, overlap: float, scale: Scale
+        self, count: int, low: Callable[[int], float], high: Callable[[int], float], scale: Scale
     ) -> None:
-        if spacing < 4 * math.ulp(max(abs(origin), abs(end))):
-            raise ValueError(f"A spacing of {spacing} is too fine for coordinates this large")
-        self.count = count = _count(origin, end, spacing)
-
-        # In whole units of the last decimal, since Python rounds a quotient of integers correctly.
-        typed = list(map(as_typed, (origin, end, spacing, overlap)))
-        unit = math.lcm(*(number.denominator for number in typed))
-        first, last, step, margin = (int(number * unit) for number in typed)
-
-        def border(number: int) -> int:
-            if first < last:
-                return last if number == count else first + number * step
-            return last if number == 0 else first - (count - number) * step
-
+        self.count = count
         self.listed = _LISTED if scale is float else _LISTED_IF_SCALED
-        self.lows = self._sequence(lambda cell: scale((border(cell) - margin) / unit))
-        self.highs = self._sequence(lambda cell: scale((border(cell + 1) + margin) / unit))
+        self.lows = self._sequence(lambda cell: scale(low(cell)))
+        self.highs = self._sequence(lambda cell: scale(high(cell)))
 
     def lines(self, first: int, stop: int) -> list[float]:
         return sorted({*self.lows[first:stop], *self.highs[first:stop]})
@@ -137,6 +126,31 @@ class _Axis:
     def _sequence(self, item: Callable[[int], float]) -> Sequence[float]:
         count = self.count
         return list(map(item, range(count))) if count <= self.listed else _OnDemand(count, item)
+
+
+def _even_axis(
+    origin: float, end: float, spacing: float | Fraction, overlap: float, scale: Scale
+) -> Axis:
+    if spacing < 4 * math.ulp(max(abs(origin), abs(end))):
+        raise ValueError(f"A spacing of {spacing} is too fine for coordinates this large")
+    count = _count(origin, end, spacing)
+
+    # In whole units of the last decimal, since Python rounds a quotient of integers correctly.
+    typed = list(map(as_typed, (origin, end, spacing, overlap)))
+    unit = math.lcm(*(number.denominator for number in typed))
+    first, last, step, margin = (int(number * unit) for number in typed)
+
+    def border(number: int) -> int:
+        if first < last:
+            return last if number == count else first + number * step
+        return last if number == 0 else first - (count - number) * step
+
+    return Axis(
+        count,
+        lambda cell: (border(cell) - margin) / unit,
+        lambda cell: (border(cell + 1) + margin) / unit,
+        scale,
+    )
 
 
 def _count(origin: float, end: float, spacing: float | Fraction) -> int:

@@ -16,12 +16,13 @@ from ...geometry.curved.splitter import Overlay
 from ...geometry.erasing.eraser import Eraser, straight_eraser
 from ...geometry.shapes.boxes import Boxes
 from ...geometry.shapes.flat import FlatShape
-from ...geometry.shapes.shape import Part
+from ...geometry.shapes.shape import Part, Shape
 from ...geometry.tiles.tiling import ShapeSplitter
 from ...geometry.triage import Verdict, inverted
 from ...qgis_geometry.boxes import plain_boxes
 from ..crs.placement import Placement
 from .overlay import without
+from .repair import repaired
 
 
 class Erasing(Placement):
@@ -46,7 +47,7 @@ class Erasing(Placement):
 
     def shape_splitter(self, hand_over: HandOver, overlay: Overlay) -> ShapeSplitter:
         if not self.is_curved:
-            return straight_eraser(self.tilings, self._methods)
+            return straight_eraser(self.tilings, self.methods)
         clip = self._window.shape_splitter(hand_over, overlay)
         return Eraser(clip, partial(_outside_curves, clip=clip))
 
@@ -54,5 +55,8 @@ class Erasing(Placement):
 def _outside_curves(flat: FlatShape, clip: ShapeSplitter) -> list[Part]:
     shape = flat.shape
     for _, piece in clip(flat):
+        # Rebuilt apart, an invalid polygon and its piece would not cross at quite the same points.
+        if (valid := repaired(shape)) is not shape:
+            return _outside_curves(FlatShape(valid), clip) if isinstance(valid, Shape) else []
         return without(shape, shape.with_parts(piece))
     return shape.parts

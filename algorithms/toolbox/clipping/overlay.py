@@ -7,8 +7,8 @@ from collections.abc import Iterator
 import numpy as np
 from qgis.core import QgsGeometry, QgsProcessingException
 
+from ...geometry.curved.turning import turned_like
 from ...geometry.erasing.noding import with_vertices_on_edges
-from ...geometry.shapes.rings import direction
 from ...geometry.shapes.shape import Array, Change, Kind, Part, Shape
 from ...geometry.split import are_same
 from ...geometry.tiles.tiling import Key
@@ -26,7 +26,6 @@ def overlaid(
     engine = QgsGeometry.createGeometryEngine(source.constGet())
     engine.prepareGeometry()
     values = Values(shape) if shape.has_z or shape.has_m else None
-    turning = direction(shape.parts[0][0])
     for key, rings in regions:
         region = _valid([rings]) if rings else None
         if region is None or not engine.intersects(region.constGet()):
@@ -35,7 +34,7 @@ def overlaid(
             yield key, shape.parts
             continue
         piece = region if engine.contains(region.constGet()) else source.intersection(region)
-        if parts := [_turned(part, turning) for part in polygons_in(_checked(piece))]:
+        if parts := turned_like(polygons_in(_checked(piece)), shape.parts):
             changes.add(Change.OVERLAID)
             yield key, [list(map(values.added_to, part)) for part in parts] if values else parts
 
@@ -48,8 +47,7 @@ def without(source: Shape, piece: Shape) -> list[Part]:
     whole, taken = _valid(with_vertices_on_edges(source, cuts)), _valid(piece.parts)
     if whole is None or taken is None:
         return source.parts
-    turning = direction(source.parts[0][0])
-    parts = [_turned(part, turning) for part in polygons_in(_checked(whole.difference(taken)))]
+    parts = turned_like(polygons_in(_checked(whole.difference(taken))), source.parts)
     if not (source.has_z or source.has_m):
         return parts
     values = Values(source.with_parts(source.parts + piece.parts))
@@ -66,9 +64,3 @@ def _valid(parts: list[Part]) -> QgsGeometry | None:
     flat = Shape(Kind.POLYGON, [[ring[:, :2] for ring in part] for part in parts], multi=True)
     valid = repaired(flat)
     return None if valid is None else convert.to_qgis(valid)
-
-
-def _turned(part: Part, turning: int) -> Part:
-    """Have a shell turn as its source's does, and holes against it."""
-    wanted = [turning] + [-turning] * (len(part) - 1)
-    return [ring if direction(ring) == way else ring[::-1] for ring, way in zip(part, wanted)]

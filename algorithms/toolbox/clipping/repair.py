@@ -9,6 +9,7 @@ import numpy as np
 from qgis.core import QgsGeometry
 
 from ...classic.pacing import checkpoint, paced
+from ...geometry.curved.turning import turned_like
 from ...geometry.shapes.rings import enclosing
 from ...geometry.shapes.shape import (
     Array,
@@ -39,6 +40,7 @@ def repaired(geometry: Geometry) -> Geometry | None:
     parts = polygons_in(union)
     if not parts:
         return None
+    parts = turned_like(parts, source.parts)
     if source.has_z or source.has_m:
         values = Values(source)
         parts = [list(map(values.added_to, part)) for part in paced(parts)]

@@ -11,7 +11,7 @@ from ...classic.pacing import paced
 from ...classic.window import Box, Window, X
 from ...geometry.batch.settle import HandOver
 from ...geometry.curved.chart import Chart
-from ...geometry.curved.helpers import NOISE, Follower
+from ...geometry.curved.helpers import NOISE, Follower, Transform
 from ...geometry.curved.regions import Regions
 from ...geometry.curved.restore import Restorer
 from ...geometry.curved.splitter import CurvedSplitter, Overlay
@@ -54,11 +54,12 @@ class CurvedPlacement(Placement):
         self._own_step = found.size / _STEPS_ACROSS_COVER
         tolerance = _TOLERANCE * tiling.tile_size + NOISE * max(map(abs, tiling.window))
         tame_length = self._own_step / (_WARY if found.careful_forward else 1)
+        back = projection.back if found.is_on_map else projection.back_if_on_map
+        blur = min(tolerance, _blur(self._forward, back, tiling.window))
         follower = Follower(
-            self._forward, tiling, found.landmark[1], self._own_step, tame_length, tolerance
+            self._forward, tiling, found.landmark[1], self._own_step, tame_length, tolerance, blur
         )
         chart = Chart(follower, found.landmark)
-        back = projection.back if found.is_on_map else projection.back_if_on_map
         sag = tolerance * (_LOOSER_IF_MANY if tiling.size > 1 else 1)
         surveyor = Surveyor(back, sag, least_leap=self._own_step / 32)
         regions = Regions(self._forward, surveyor, tiling)
@@ -115,3 +116,11 @@ class CurvedPlacement(Placement):
         charted = np.concatenate([np.empty((0, 2)), *(self._forward(lattice(b)) for b in near)])
         charted = charted[~np.isnan(charted[:, 0])]
         return Window(*charted.min(axis=0), *charted.max(axis=0)) if len(charted) else None
+
+
+def _blur(forward: Transform, back: Transform, window: Window) -> float:
+    """Some times what a point of the window usually moves by on its way to the layer and back."""
+    points = lattice(window)
+    errors = abs(forward(back(points)) - points).max(axis=1)
+    usual = np.median(errors[np.isfinite(errors)]) if np.isfinite(errors).any() else 0
+    return float(8 * usual + NOISE * max(map(abs, window)))

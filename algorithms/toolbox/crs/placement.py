@@ -30,7 +30,7 @@ class Placement:
 
     def __init__(self, tilings: Sequence[Tiling], methods: Methods) -> None:
         self.tilings = tilings
-        self._methods = methods
+        self.methods = methods
         self.split_batch: BatchSplitter = batch_splitter(tilings)
         # Nothing of a feature outside these boxes reaches a tile.
         self.covers = [tiling.window for tiling in tilings]
@@ -50,7 +50,7 @@ class Placement:
         return triage(boxes, is_polygon, self.tilings)
 
     def shape_splitter(self, hand_over: HandOver, overlay: Overlay) -> ShapeSplitter:
-        return StepwiseSplitter(self.tilings, self._methods, hand_over.windows)
+        return StepwiseSplitter(self.tilings, self.methods, hand_over.windows)
 
     def in_tile_crs(self, xy: Array) -> Array:
         """Where the layer's points are in the plane of `tilings`."""

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 from qgis.core import (
     QgsCoordinateTransformContext,
     QgsProcessingException,
@@ -17,9 +19,10 @@ from ..reading.tile_plan import TilePlan
 from .alignment import aligned_scales
 from .curved_placement import CurvedPlacement
 from .footprint import footprint
+from .lapped_placement import LappedPlacement
 from .longitudes import a_turn_away, longitude_scales
 from .placement import Placement
-from .projection import SLOPPY, Projection
+from .projection import SLOPPY, LappedProjection, Projection
 
 
 class OutOfReachError(QgsProcessingException):
@@ -29,16 +32,26 @@ class OutOfReachError(QgsProcessingException):
 def placed(
     plan: TilePlan, source: Source, methods: Methods, context: QgsCoordinateTransformContext
 ) -> Placement:
+    placement = _placed(plan, source, methods, context)
+    if plan.laps and plan.laps.gap < math.inf:
+        return LappedPlacement(placement, plan.laps)
+    return placement
+
+
+def _placed(
+    plan: TilePlan, source: Source, methods: Methods, context: QgsCoordinateTransformContext
+) -> Placement:
     extent = plan.extent
     if not (extent.crs.isValid() and source.crs.isValid()) or extent.crs == source.crs:
         plain = Placement([plan.tiling(x, float) for x in longitude_scales(extent)], methods)
-        if extent.crs.isGeographic():
+        if extent.crs.isGeographic() and not plan.laps:
             plain.doubts += a_turn_away(extent, Window.around(plain.covers), source)
         return plain
 
     tiling, layer_extent = plan.tiling(float, float), source.stated_extent
     window, placement = tiling.window, None
-    projection = Projection(source.crs, layer_extent, extent.crs, window, context)
+    kind = LappedProjection if plan.laps else Projection
+    projection = kind(source.crs, layer_extent, extent.crs, window, context)
     if projection.to_tiles.isValid() and not extent.is_off_the_globe:
         overshoots = extent.crs.isGeographic() and max(-window.ymin, window.ymax) > 90
         on_globe = plan.tiling(float, lambda y: max(-90.0, min(90.0, y))) if overshoots else tiling

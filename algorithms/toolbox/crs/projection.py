@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from qgis.core import (
@@ -155,6 +157,30 @@ class Projection:
     def turns_from_window(self, longitude: Array | float) -> Array:
         """The multiple of 360° that brings a longitude nearest to the window."""
         return 360 * np.round((longitude - (self._window.xmin + self._window.xmax) / 2) / 360)
+
+
+class LappedProjection(Projection):
+    """Between two CRSs in degrees. A longitude beyond ±180° stays there, so there is no seam."""
+
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        self.world = Window(-math.inf, -90, math.inf, 90)
+
+    def forward(self, xy: Array) -> Array:
+        return _in_its_lap(self.to_tiles, xy)
+
+    def to_layer(self, uv: Array) -> Array:
+        return _in_its_lap(self._to_layer, uv)
+
+    def back(self, uv: Array) -> Array:
+        return self.to_layer(uv)
+
+
+def _in_its_lap(transform: QgsCoordinateTransform, points: Array) -> Array:
+    x, y = points.T
+    moved = _transformed(transform, np.column_stack([x - 360 * np.round(x / 360), y.clip(-90, 90)]))
+    moved[:, 0] += 360 * np.round((x - moved[:, 0]) / 360)
+    return moved
 
 
 def _world(layer_extent: Window) -> Window:

@@ -10,11 +10,21 @@ from ...geometry.tiles.tiling import Scale, Tiling
 from .extent import Extent
 
 
+class Laps(NamedTuple):
+    """For a grid that goes on round the world, so that its columns come again."""
+
+    # After how many columns, and how far it is from a tile to its copy, or infinity with no copies.
+    columns: int
+    gap: float
+
+
 class TilePlan(NamedTuple):
     """Tiles within an extent, and how to lay them out again on other scales of x and y."""
 
     extent: Extent
     tiling: Callable[[Scale, Scale], Tiling]
+    # If it has them, the tiles lie at the layer's own longitudes, even beyond ±180°.
+    laps: Laps | None = None
 
     @classmethod
     def single(cls, extent: Extent) -> TilePlan:

@@ -30,11 +30,11 @@ KNOWN = [
 
 
 @pytest.mark.parametrize("methods", EVERY_METHOD)
-@pytest.mark.parametrize(("window", "shape"), KNOWN)
-def test_every_known_case(window, shape, methods):
-    window = Window.checked(window)
-    for tiling in Sheets([window]), Grid(window, (window.size / 4, window.size / 3)):
-        assert_agree([shape, shape.reverse()], tiling, methods)
+def test_every_known_case(methods):
+    for window, shape in KNOWN:
+        window = Window.checked(window)
+        for tiling in Sheets([window]), Grid(window, (window.size / 4, window.size / 3)):
+            assert_agree([shape, shape.reverse()], tiling, methods)
 
 
 def place(chance):

@@ -23,10 +23,10 @@ from reference import (
 WINDOW = (0, 0, 10, 10)
 
 
-def clip_by_all_methods(polygon, window):
+def clip_by_all_methods(polygon, window, is_odd=False):
     first, *others = (rectclip.clip(polygon, window, method) for method in POLYGON_METHODS)
     assert [other.wkb for other in others] == [first.wkb] * 2, (polygon.wkt, window)
-    assert_agree_in(window, polygon)
+    assert_agree_in(window, polygon, is_odd)
     return first
 
 
@@ -112,7 +112,7 @@ def test_parts_that_rounding_joins_become_one_polygon():
         shapely.Polygon([tip, (4, 1), (0, 1), (0, 4.9)]),
     ]
     polygon, window = shapely.MultiPolygon(wedges), (1, 0, 10, 10)
-    result = clip_by_all_methods(polygon, window)
+    result = clip_by_all_methods(polygon, window, is_odd=True)
     assert_is_intersection(result, polygon, window)
     assert len(result.geoms) == 1
 
@@ -123,7 +123,7 @@ def test_overlapping_parts_are_not_joined_by_rounding():
         shapely.Polygon(np.array(ring) * 0.1) for ring in (first, [(3, 4), (4, 0), (2, 3), (1, 0)])
     ]
     polygon, window = shapely.MultiPolygon(parts), (0, 0, 0.4, 0.4 - 3 * 0.1)
-    assert_agree_in(window, polygon)
+    assert_agree_in(window, polygon, is_odd=True)
     result = rectclip.clip(polygon, window)
     assert [fills(result, p) for p in probes(window)] == [fills(polygon, p) for p in probes(window)]
 
@@ -131,7 +131,7 @@ def test_overlapping_parts_are_not_joined_by_rounding():
 def test_pieces_that_cross_only_inside_the_window_leave_their_overlap_blank():
     hooks = from_wkt("POLYGON((1 -5,1 6,8 6,8 4,3 4,3 -2,5 -2,5 8,7 8,7 -5,1 -5))")
     result = rectclip.clip(hooks, WINDOW)
-    assert_agree_in(WINDOW, hooks)
+    assert_agree_in(WINDOW, hooks, is_odd=True)
     assert [fills(result, point) for point in [(6, 5), (4, 5), (6, 7)]] == [False, True, True]
 
 
@@ -147,7 +147,8 @@ def test_rings_keep_their_direction(shell_step, hole_step):
 
 def test_a_part_wholly_inside_is_untouched_even_on_the_border():
     inside = from_wkt("POLYGON((5 5,0 7,0 3,0 3,5 5))")
-    result = clip_by_all_methods(shapely.MultiPolygon([inside, shapely.box(8, 8, 12, 12)]), WINDOW)
+    both = shapely.MultiPolygon([inside, shapely.box(8, 8, 12, 12)])
+    result = clip_by_all_methods(both, WINDOW, is_odd=True)
     assert result.geoms[0].wkb == inside.wkb
 
 

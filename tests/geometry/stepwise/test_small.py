@@ -26,7 +26,8 @@ from reference import LINE_METHODS, POLYGON_METHODS
 EVERY = [Methods(line, ring) for line, ring in zip(LINE_METHODS * 2, POLYGON_METHODS)]
 
 
-def is_settled(geometry, window, methods):
+def is_settled(geometry, window, methods, erased):
+    """A polygon that the short way also erases is added to `erased`."""
     shape = with_measures(wkb.read(geometry.wkb).geometry)
     try:
         found = clip_small(shape, window, methods)
@@ -46,12 +47,13 @@ def is_settled(geometry, window, methods):
             rests = shapely.from_wkb([wkb.write(shape.with_parts(p)) for p in (quick, careful)])
             assert shapely.is_valid(rests).all()
             assert shapely.equals(*rests), (shapely.to_wkt(geometry, -1), window)
+            erased.append(geometry)
     return True
 
 
 @pytest.mark.parametrize("methods", EVERY, ids=lambda methods: methods.polygon)
 def test_shapes_that_touch_themselves_and_graze_corners(methods):
-    chance, settled = random.Random(1), 0
+    chance, settled, erased = random.Random(1), 0, []
     for _ in range(1200):
         places = [(chance.randint(0, 8), chance.randint(0, 8)) for _ in range(chance.randint(3, 7))]
         valid = lattice.random_valid_polygon(chance)
@@ -60,16 +62,19 @@ def test_shapes_that_touch_themselves_and_graze_corners(methods):
             (west, east), (south, north) = (sorted(chance.sample(range(-1, 9), 2)) for _ in "xy")
             sides = [side + 0.5 for side in (west, south, east, north)]
             geometry, window = lattice.scaled(geometry, sides, scale)
-            settled += is_settled(geometry, Window(*window), methods)
+            settled += is_settled(geometry, Window(*window), methods, erased)
     assert settled > 1500
+    assert len(erased) > 200
 
 
 @pytest.mark.parametrize("methods", EVERY, ids=lambda methods: methods.polygon)
 def test_ordinary_shapes_are_not_handed_over(methods):
     chance, window = np.random.default_rng(1), Window(0.0, 0.0, 10.0, 10.0)
+    erased = []
     for _ in range(300):
         centre = chance.choice([0, 5, 10], 2) + chance.uniform(-0.2, 0.2, 2)
         disc = shapely.Point(centre).buffer(1, quad_segs=int(chance.integers(1, 5)))
         disc = shapely.reverse(disc) if chance.random() < 0.5 else disc
-        assert is_settled(shapely.force_3d(disc, 7), window, methods)
-        assert is_settled(shapely.LineString(disc.exterior.coords), window, methods)
+        assert is_settled(shapely.force_3d(disc, 7), window, methods, erased)
+        assert is_settled(shapely.LineString(disc.exterior.coords), window, methods, erased)
+    assert len(erased) == 300

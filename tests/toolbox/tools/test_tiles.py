@@ -1,5 +1,7 @@
 """Split by XYZ tiles, checked against mercantile."""
 
+import math
+
 import mercantile
 import numpy as np
 import pytest
@@ -70,10 +72,75 @@ def test_an_extent_in_another_crs(window, expected):
     assert sorted(tile[:2] for tile, _ in found) == expected
 
 
-def test_the_buffer_is_in_pixels_and_stops_at_the_worlds_edge():
+def test_the_buffer_is_in_pixels_and_stops_at_the_poles():
     found = dict(tiles(layer(shapely.box(-HALF, -3e7, HALF, 3e7)), 1, BUFFER=16))
-    expected = np.array([-1, -1 / 16, 1 / 16, 1]) * HALF
-    assert found[0, 0, 1].bounds == pytest.approx(expected)
+    near, far = np.array([[-1, -1 / 16, 1 / 16, 1], [15 / 16, -1 / 16, 1, 1]]) * HALF
+    assert sorted(shapely.bounds(found[0, 0, 1].geoms).tolist()) == [
+        pytest.approx(near),
+        pytest.approx(far),
+    ]
+
+
+WRAPPING = ["EPSG:4326", "EPSG:4979", "EPSG:4269", "OGC:CRS84", "EPSG:4284", "EPSG:3857"]
+
+
+def round_the_world(crs, *shapes_in_degrees):
+    """Only x matters here, so Web Mercator's y need not be exact."""
+    scale = HALF / 180 if crs == "EPSG:3857" else 1
+    return layer(*(shapely.transform(s, lambda xy: xy * scale) for s in shapes_in_degrees), crs=crs)
+
+
+def columns_meeting(west, east, zoom, buffer):
+    first, last = ((x + 180) / 360 * 2**zoom for x in (west, east))
+    margin = buffer / 256
+    return sorted(
+        {n % 2**zoom for n in range(math.floor(first - margin), math.floor(last + margin) + 1)}
+    )
+
+
+@pytest.mark.parametrize("crs", WRAPPING)
+@pytest.mark.parametrize(("zoom", "buffer"), [(0, 0), (0, 8), (1, 200), (2, 0), (2, 8), (5, 64)])
+def test_a_feature_is_in_each_of_its_tiles_once_whatever_else_the_layer_has(crs, zoom, buffer):
+    spans = [(-179, -178.5), (178, 182), (181, 182), (179, 179.5), (-179.5, 179.5), (-200, 350)]
+    lines = [shapely.LineString([(west, 4), (east, 4)]) for west, east in spans]
+    row = mercantile.tile(0, 4, zoom).y
+    for chosen in [*([n] for n in range(len(spans))), range(len(spans))]:
+        source = round_the_world(crs, *(lines[n] for n in chosen))
+        output = run("splitbytiles", INPUT=source, ZOOM=zoom, BUFFER=buffer, MODE=len(chosen) % 2)
+        rows = zip(*(column(output["OUTPUT"], name) for name in ("tile_y", "n", "tile_x")))
+        assert sorted((n, x) for y, n, x in rows if y == row) == [
+            (number, x)
+            for number, n in enumerate(chosen, 1)
+            for x in columns_meeting(*spans[n], zoom, buffer)
+        ]
+
+
+@pytest.mark.parametrize("crs", WRAPPING)
+@pytest.mark.parametrize("zoom", [0, 1, 3])
+@pytest.mark.parametrize("window", [None, "170,-170,1,10 [EPSG:4326]"])
+def test_pieces_add_up_across_180_degrees(crs, zoom, window):
+    west = -200 if window is None else 170
+    for shape in shapely.box(west, 2, 190, 9), shapely.LineString([(190, 2), (west, 5), (185, 9)]):
+        source = round_the_world(crs, shape)
+        found, (whole,) = tiles(source, zoom, EXTENT=window), shapes(source)
+        assert len(found) == len(dict(found)) == (2**zoom if window is None else min(2, 2**zoom))
+        assert all(piece.is_valid for _, piece in found)
+        assert sum(p.area or p.length for _, p in found) == pytest.approx(
+            whole.area or whole.length
+        )
+
+
+@pytest.mark.parametrize("crs", WRAPPING)
+def test_points_more_than_a_world_apart(crs):
+    points = round_the_world(crs, *shapely.points([(-179, 10), (182, 10), (181, 10)]))
+    assert [tile.x for tile, _ in tiles(points, 3)] == [0, 0, 0]
+    assert len(tiles(points, 0, BUFFER=8)) == 3
+
+
+@pytest.mark.parametrize("x", [180, 180.00000000000003, 180.000001, 181, -180.00000000000003])
+def test_a_line_just_past_180_degrees_is_in_one_tile(x):
+    ((_, piece),) = tiles(degrees(shapely.LineString([(x, 1), (x, 2)])), 3)
+    assert piece.length == 1
 
 
 def test_what_runs_on_past_180_degrees_finds_its_tiles_once():

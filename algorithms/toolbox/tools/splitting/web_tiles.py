@@ -4,23 +4,23 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingException, QgsProcessingFeedback
 
 from ....classic.methods import Methods
 from ....classic.window import Window
-from ....geometry.tiles.grid import Grid
+from ....geometry.tiles.grid import Axis, Grid
 from ....geometry.tiles.tiling import Key, Scale, Tiling
 from ...clipping.finishing import Options
 from ...clipping.layer_clipper import LayerClipper
 from ...common.text import tr
 from ...crs.bounds import box_in
 from ...crs.placing import OutOfReachError
-from ...crs.projection import SLOPPY
 from ...reading.extent import Extent
 from ...reading.layers.sources import Source
-from ...reading.tile_plan import TilePlan
+from ...reading.tile_plan import Laps, TilePlan
 from ..bases.run import Run
 
 MOST_ZOOM = 30
@@ -31,16 +31,25 @@ _LAST_LATITUDE = math.degrees(math.atan(math.sinh(math.pi)))
 _TOUCH = 1e-6
 # In degrees. A layer's stated extent is only a hint.
 _NEAR_THE_LIMIT = 80
+# As fractions of the world's width: how far beyond its edge a layer may run, and by how little it
+# only seems to, through rounding.
+_MOST_BEYOND, _HAIR = 1.0, 1e-12
 
 
 class WebTiles(NamedTuple):
-    """Tiles from `left` and `top` up to `right` and `bottom`. Columns may run past the last."""
+    """Tiles from `left` and `top` up to `right` and `bottom`. Columns may run past the last.
+
+    The world wraps, so the same columns come again a lap to the west and to the east. The grid has
+    `before` more of them on the left, and `after` more on the right.
+    """
 
     zoom: int
     left: int
     top: int
     right: int
     bottom: int
+    before: int = 0
+    after: int = 0
 
     @classmethod
     def meeting(cls, zoom: int, degrees: Window) -> WebTiles:
@@ -57,28 +66,43 @@ class WebTiles(NamedTuple):
 
     def address(self, key: Key) -> tuple[int, int, int]:
         row, column = key
-        return self.zoom, (self.left + column) % 2**self.zoom, self.top + row
+        return self.zoom, self._column(column) % 2**self.zoom, self.top + row
 
-    def reaching(self, west: float, east: float) -> WebTiles:
-        """Add columns for a layer that runs on past the edge of the world."""
-        left, right = ((x + 180) / 360 * 2**self.zoom for x in (west, east))
-        return self._replace(
-            left=math.floor(left) if west < -180 - SLOPPY else self.left,
-            right=math.ceil(right) if east > 180 + SLOPPY else self.right,
-        )
+    def reaching(self, west: float, east: float, buffer: float) -> WebTiles:
+        """Add those of other laps that a layer meets. Its sides are in worlds from 180° west."""
+        count, width, margin = 2**self.zoom, self.right - self.left, buffer / _PIXELS
+        if self._go_all_round(margin):
+            return self
+        west, east = max(west, -_MOST_BEYOND) + _HAIR, min(east, 1 + _MOST_BEYOND) - _HAIR
+        if margin:  # A buffer's border belongs to it.
+            west, east = west - 2 * _HAIR, east + 2 * _HAIR
 
-    def plan(self, buffer: float, in_metres: bool, crosses: bool = False) -> TilePlan:
+        def columns_up_to(column: int) -> int:
+            laps, rest = divmod(column - self.left, count)
+            return laps * width + min(rest, width)
+
+        before = -columns_up_to(math.floor(west * count - margin))
+        after = columns_up_to(math.ceil(east * count + margin)) - width
+        return self._replace(before=max(before, 0), after=max(after, 0))
+
+    def plan(self, buffer: float, in_metres: bool, wraps: bool) -> TilePlan:
         """Borders are reckoned in the layer's own units, so that the tiles' formulas give them.
 
-        If the tiles cross the antimeridian, they lie on both sides of the layer's world.
+        `wraps` says that the layer's x does. In other layers each place has just one x.
         """
-        count, margin = 2**self.zoom, buffer / _PIXELS
+        count, width, margin = 2**self.zoom, self.right - self.left, buffer / _PIXELS
+        columns, half = self.before + width + self.after, _HALF_EQUATOR if in_metres else 180
 
-        def across(column: float) -> float:
-            column = (
-                column if crosses else max(min(self.left, 0), min(max(self.right, count), column))
-            )
-            return (2 * column / count - 1) * (_HALF_EQUATOR if in_metres else 180)
+        def across(index: int, side: int) -> float:
+            """The x of a column's left side, for -1, or of its right side, for 1."""
+            column = self._column(index) + (side > 0) + side * margin
+            if not wraps:
+                column = column if self.right > count else max(0, min(count, column))
+            elif self._go_all_round(margin):
+                column = (side > 0) * count + side * _MOST_BEYOND * count
+            elif index == (columns - 1) * (side > 0) and column in (0, count):
+                column += side * _HAIR * count
+            return (2 * column / count - 1) * half
 
         def up(level: float) -> float:
             height = 1 + 2 * max(-count, min(0, level)) / count
@@ -89,12 +113,25 @@ class WebTiles(NamedTuple):
         numbers = Window(self.left, -self.bottom, self.right, -self.top)
 
         def tiling(x: Scale, y: Scale) -> Tiling:
-            scales = (lambda column: x(across(column))), (lambda level: y(up(level)))
-            return Grid(numbers, (Fraction(1), Fraction(1)), margin, scales)
+            axis = Axis(columns, partial(across, side=-1), partial(across, side=1), x)
+            return Grid(numbers, (Fraction(1), Fraction(1)), margin, (x, lambda v: y(up(v))), axis)
 
-        window = Window(across(self.left), up(-self.bottom), across(self.right), up(-self.top))
+        west, east = ((2 * column / count - 1) * half for column in (self.left, self.right))
+        window = Window(west, up(-self.bottom), east, up(-self.top))
         crs = QgsCoordinateReferenceSystem("EPSG:3857" if in_metres else "EPSG:4326")
-        return TilePlan(Extent(window, crs, window.xmax - 360 if crosses else None), tiling)
+        if not wraps:
+            return TilePlan(Extent(window, crs, east - 360 if self.right > count else None), tiling)
+        gap = 2 * half * (count - 1 - 2 * margin) / count if columns > width else math.inf
+        return TilePlan(Extent(window, crs), tiling, Laps(width, gap))
+
+    def _column(self, index: int) -> int:
+        """The number of one of the grid's columns, counted on past the edges of the world."""
+        laps, rest = divmod(index - self.before, self.right - self.left)
+        return self.left + rest + laps * 2**self.zoom
+
+    def _go_all_round(self, margin: float) -> bool:
+        """Whether each tile meets its own copy, as the one at zoom 0 does."""
+        return 1 + 2 * margin >= 2**self.zoom
 
 
 def chosen_tiles(run: Run, source: Source, zoom: int, buffer: float) -> tuple[WebTiles, TilePlan]:
@@ -115,17 +152,13 @@ def chosen_tiles(run: Run, source: Source, zoom: int, buffer: float) -> tuple[We
 
     tiles = WebTiles.meeting(zoom, degrees)
     in_metres = source.crs.authid() == "EPSG:3857"
-    if tiles.right > 2**zoom:
-        return tiles, tiles.plan(buffer, in_metres=False, crosses=True)
-    if in_metres or source.crs == globe:
-        west, east = (
-            x * (180 / _HALF_EQUATOR if in_metres else 1) for x in source.stated_extent[::2]
-        )
-        if not run.inputs.extent:
-            tiles = tiles.reaching(max(west, -540), min(east, 540)) if west <= east else tiles
-        else:  # Through another CRS, longitudes from 0° to 360° find their tiles.
-            in_metres |= max(-west, east) > 180 + SLOPPY
-    return tiles, tiles.plan(buffer, in_metres)
+    wraps = in_metres or source.crs.isGeographic()
+    if wraps:
+        half = _HALF_EQUATOR if in_metres else 180
+        west, east = ((x / half + 1) / 2 for x in source.stated_extent[::2])
+        # The world itself is taken in too, in case the layer's stated extent is out of date.
+        tiles = tiles.reaching(min(0, west), max(1, east), buffer)
+    return tiles, tiles.plan(buffer, in_metres, wraps)
 
 
 def _reaches_past_the_tiles(run: Run, source: Source, degrees: Window) -> bool:

@@ -1,0 +1,32 @@
+"""Makes one piece of what a shape has in several copies of one tile, as round the world."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..shapes.flat import FlatShape
+from ..shapes.ranges import up_to
+from ..shapes.shape import Part, Shape
+from .tiling import Key, ShapeSplitter
+
+
+def gathered(shape: Shape, split_shape: ShapeSplitter) -> Iterator[tuple[Key, list[Part]]]:
+    """Join the parts that come under one key, in the order of the shape.
+
+    A column of vertex numbers rides along like an M value, to sort by afterwards.
+    """
+    numbered: list[Part] = []
+    count = 0
+    for part in shape.parts:
+        numbered.append([np.column_stack([rows, count + up_to(len(rows))]) for rows in part])
+        count += max(map(len, part))
+    originals = {id(copy): part for copy, part in zip(numbered, shape.parts)}
+
+    found: dict[Key, list[Part]] = {}
+    for key, parts in split_shape(FlatShape(shape.with_parts(numbered))):
+        found.setdefault(key, []).extend(parts)
+    for key, parts in found.items():
+        parts.sort(key=lambda part: np.nan_to_num(part[0][0, -1]))
+        yield key, [originals.get(id(part)) or [rows[:, :-1] for rows in part] for part in parts]
