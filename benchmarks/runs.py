@@ -28,8 +28,8 @@ from qgis.PyQt import sip
 
 import data
 import rectclip
-from rectclip.algorithms.geometry.batch.settle import HandOver
-from rectclip.algorithms.toolbox.clipping.layer_clipper import LayerClipper
+from rectclip.algorithms.geometry import engine
+from rectclip.algorithms.geometry.operations import Clip
 
 _scratch = TemporaryDirectory()
 atexit.register(_scratch.cleanup)
@@ -108,18 +108,20 @@ def ready_floor(
 
 def counting_hand_overs(run: Callable[[], Any]) -> tuple[Any, float]:
     """Return a run's result, and the share of the features read that took the stepwise path."""
-    read, handed, routed = [], set(), LayerClipper._routed
+    read, handed, clipped, splitter = [], set(), engine.clipped, Clip.shape_splitter
 
-    def spy(clipper: LayerClipper, chunk: Any) -> Any:
-        verdict, routes = routed(clipper, chunk)
-        routes = list(routes)
-        handed.update(
-            (len(read), n) for n, _, content, _ in routes if isinstance(content, HandOver)
-        )
-        read.append(len(chunk.features))
-        return verdict, iter(routes)
+    def count(lot: Any, *rest: Any) -> Any:
+        read.append(lot.size)
+        return clipped(lot, *rest)
 
-    with mock.patch.object(LayerClipper, "_routed", spy):
+    def note(operation: Clip, placement: Any, wanted: Any, changes: Any) -> Any:
+        handed.add((len(read), wanted.source))
+        return splitter(operation, placement, wanted, changes)
+
+    with (
+        mock.patch.object(engine, "clipped", count),
+        mock.patch.object(Clip, "shape_splitter", note),
+    ):
         return run(), len(handed) / sum(read)
 
 

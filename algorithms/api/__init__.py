@@ -1,1 +1,1 @@
-"""The public Python functions. May import formats and below."""
+"""The public Python functions. May import adapters and below."""

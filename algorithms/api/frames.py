@@ -8,9 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ..geometry.shapes.shape import Indices
-from .formats.base import Objects
-from .formats.recognition import is_a
+from ..geometry.shapes.shape import Indices, Objects
+from .adapters.recognition import is_a
 
 
 def is_frame(value: object) -> bool:

@@ -6,9 +6,11 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, overload
 
 from ..classic.window import Window
-from .formats.base import Objects
+from ..geometry.operations import Clip, Erase
+from ..geometry.shapes.shape import Objects
+from .lots import warn_of
 from .signatures import ArrayLike, Frame, QgisGeometry, ShapelyGeometry, Wkb
-from .window_jobs import Clip, Erase
+from .window_call import WindowCall
 
 if TYPE_CHECKING:
     from shapely.geometry.base import BaseGeometry
@@ -61,9 +63,9 @@ def clip(geometry: Any, window: _Bounds, method: str | None = None) -> Any:
     >>> print(clip(LineString([(-2, 1), (6, 3)]), (0, 0, 4, 3)))
     LINESTRING (0 1.5, 4 2.5)
     """
-    job = Clip(Window.checked(window), method)
-    result = job.apply(geometry)
-    job.warn_of_changes()
+    call = WindowCall(Window.checked(window), Clip, method)
+    result = call.apply(geometry)
+    warn_of(call.changes)
     return result
 
 
@@ -91,7 +93,7 @@ def erase(geometry: Any, window: _Bounds) -> Any:
     >>> print(erase(LineString([(-2, 1), (6, 3)]), (0, 0, 4, 3)))
     MULTILINESTRING ((-2 1, 0 1.5), (4 2.5, 6 3))
     """
-    job = Erase(Window.checked(window))
-    result = job.apply(geometry)
-    job.warn_of_changes()
+    call = WindowCall(Window.checked(window), Erase)
+    result = call.apply(geometry)
+    warn_of(call.changes)
     return result

@@ -9,16 +9,20 @@ from typing import Any, NamedTuple, Union, overload
 
 import numpy as np
 
+from ..classic.methods import Methods
 from ..classic.window import Window, X
+from ..geometry.batch.arrays.clipped import objects
+from ..geometry.operations import Clip
+from ..geometry.placements.straight import Placement
 from ..geometry.shapes.boxes import Boxes
 from ..geometry.shapes.flat import finite_boxes
-from ..geometry.shapes.shape import Indices, Mask
+from ..geometry.shapes.shape import Change, Indices, Objects
 from ..geometry.tiles.grid import MAX_CELLS, Grid, with_room_for_a_cell
 from ..geometry.tiles.tiling import spanned
 from . import frames
-from .formats.base import Format, Objects, objects
-from .formats.recognition import as_array, by_format, format_of
-from .job import Job, boxes_of, joined
+from .adapters.base import unknown_boxes
+from .adapters.recognition import adapter_of, as_array, by_adapter
+from .lots import EVERYWHERE, CallersLot, Found, warn_of
 from .signatures import ArrayLike, Frame
 
 _Extent = Union[Iterable[float], None]
@@ -33,22 +37,6 @@ class Pieces(NamedTuple):
     row: Indices
     column: Indices
     geometry: Objects
-
-
-class _Group(NamedTuple):
-    """The geometries of one format."""
-
-    numbers: Indices
-    items: Objects
-    form: Format
-    boxes: tuple[Boxes, Mask]
-
-    def measured(self) -> Iterator[Boxes]:
-        """Yield boxes round all their finite vertices."""
-        is_unknown = np.isnan(self.boxes[0].lows[X])
-        yield self.boxes[0].take((~is_unknown).nonzero()[0])
-        opened = (self.form.read(item).geometry for item in self.items[is_unknown])
-        yield Boxes.of_windows(list(chain.from_iterable(map(finite_boxes, opened))))
 
 
 @overload
@@ -85,22 +73,21 @@ def split(geometries: Any, extent: _Extent, spacing: _Spacing, *, overlap: float
     steps, margin = _spacing(spacing), _overlap(overlap)
     window = None if extent is None else Window.checked(extent)
     is_frame = frames.is_frame(geometries)
-    groups = list(_groups(frames.geometries_in(geometries) if is_frame else _items(geometries)))
-    grid = Grid(window or with_room_for_a_cell(_bounds(groups), steps), steps, margin)
-    _check_count(groups, grid)
+    lots = list(_lots(frames.geometries_in(geometries) if is_frame else _items(geometries)))
+    grid = Grid(window or with_room_for_a_cell(_bounds(lots), steps), steps, margin)
+    _check_count(lots, grid)
 
-    job, parts = Job(grid), []
-    for numbers, items, form, boxes in groups:
-        found = job.pieces(items, form, boxes)
-        parts.append(found._replace(source=numbers[found.source]))
-    job.warn_of_changes()
-    source, cells, pieces = joined(parts)
-    row, column = cells.T
-    order = np.lexsort((column, row, source))
-    source, row, column, pieces = source[order], row[order], column[order], pieces[order]
+    changes: set[Change] = set()
+    placement, operation = Placement([grid]), Clip(Methods())
+    found = Found.in_order(
+        part for lot in lots for part in lot.pieces(placement, operation, changes)
+    )
+    warn_of(changes)
+    row, column = found.tile.T.copy()
     if is_frame:
-        return frames.with_pieces(geometries, source, pieces, row_index=row, col_index=column)
-    return Pieces(source, row, column, pieces)
+        added = {"row_index": row, "col_index": column}
+        return frames.with_pieces(geometries, found.source, found.geometry, **added)
+    return Pieces(found.source, row, column, found.geometry)
 
 
 def _spacing(spacing: Any) -> tuple[float, float]:
@@ -128,14 +115,14 @@ def _overlap(overlap: Any) -> float:
 
 def _items(geometries: Any) -> Objects:
     """A lone geometry is a sequence of one, and an array's positions are those of `ravel`."""
-    items = None if format_of(geometries) else as_array(geometries)
+    items = None if adapter_of(geometries) else as_array(geometries)
     return objects([geometries]) if items is None else items.ravel()
 
 
-def _groups(items: Objects) -> Iterator[_Group]:
-    for form, numbers in by_format(items):
-        if form is not None:
-            yield _Group(numbers, items[numbers], form, boxes_of(items[numbers], form))
+def _lots(items: Objects) -> Iterator[CallersLot]:
+    for adapter, numbers in by_adapter(items):
+        if adapter is not None:
+            yield CallersLot(adapter, items[numbers], numbers)
             continue
         for number in numbers.tolist():
             if items[number] is not None:
@@ -145,14 +132,23 @@ def _groups(items: Objects) -> Iterator[_Group]:
                 )
 
 
-def _bounds(groups: list[_Group]) -> Window:
-    each = [boxes.around() for group in groups for boxes in group.measured() if boxes.size]
+def _measured(lots: list[CallersLot]) -> Iterator[Boxes]:
+    """Yield boxes round all their finite vertices."""
+    for lot in lots:
+        boxes = (lot.boxes(EVERYWHERE) or unknown_boxes(lot.size)).boxes
+        is_unknown = np.isnan(boxes.lows[X])
+        yield boxes.take((~is_unknown).nonzero()[0])
+        opened = (lot.parsed(number).geometry for number in is_unknown.nonzero()[0])
+        yield Boxes.of_windows(list(chain.from_iterable(map(finite_boxes, opened))))
+
+
+def _bounds(lots: list[CallersLot]) -> Window:
+    each = [boxes.around() for boxes in _measured(lots) if boxes.size]
     return Window.around(each) if each else Window(0.0, 0.0, 0.0, 0.0)
 
 
-def _check_count(groups: list[_Group], grid: Grid) -> None:
-    lots = (boxes for group in groups for boxes in group.measured())
-    if grid.size > MAX_CELLS and sum(spanned(grid, boxes) for boxes in lots) > MAX_CELLS:
+def _check_count(lots: list[CallersLot], grid: Grid) -> None:
+    if grid.size > MAX_CELLS and sum(spanned(grid, boxes) for boxes in _measured(lots)) > MAX_CELLS:
         raise ValueError(
             f"The geometries span more than the limit of {MAX_CELLS:,} cells. "
             "Is the spacing in the units of their coordinates?"

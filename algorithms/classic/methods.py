@@ -30,16 +30,18 @@ class Methods(NamedTuple):
     line: str = AUTOMATIC
     polygon: str = AUTOMATIC
 
+    def by_name(self) -> Methods:
+        """With the fastest algorithms in place of Automatic."""
+        return Methods(*(fast if own == AUTOMATIC else own for own, fast in zip(self, FASTEST)))
+
     @property
     def clip_segment(self) -> SegmentClipper:
-        name = FASTEST.line if self.line == AUTOMATIC else self.line
-        clipper: SegmentClipper = LINE_METHODS[name].clip_segment
+        clipper: SegmentClipper = LINE_METHODS[self.by_name().line].clip_segment
         return clipper
 
     @property
     def clip_ring(self) -> RingClipper:
-        name = FASTEST.polygon if self.polygon == AUTOMATIC else self.polygon
-        clipper: RingClipper = POLYGON_METHODS[name].clip_ring
+        clipper: RingClipper = POLYGON_METHODS[self.by_name().polygon].clip_ring
         return clipper
 
 

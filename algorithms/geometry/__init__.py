@@ -1,1 +1,1 @@
-"""The way in to clipping whole geometries, without QGIS. May import curved, erasing and below."""
+"""The engine, which needs no QGIS. May import placements, erasing and below."""

@@ -1,11 +1,10 @@
-"""The way in to this layer: clip a geometry to a window, or split it among many."""
+"""Takes one geometry, with its collections and non-finite vertices, to a splitter of shapes."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from operator import is_
 
-from .batch.settle import HandOver
 from .shapes.flat import FlatShape
 from .shapes.shape import Change, Collection, Geometry, without_non_finite
 from .tiles.tiling import Key, ShapeSplitter
@@ -37,18 +36,6 @@ def split(
         else:
             changes.add(Change.NON_FINITE)
             yield from split(without_non_finite(geometry), split_shape, changes)
-
-
-def handed_over(
-    geometry: Geometry, hand_over: HandOver, split_shape: ShapeSplitter, changes: set[Change]
-) -> Iterator[tuple[Key, Geometry]]:
-    """Like `split`, for only the tiles that the batch path left undone."""
-    keys = hand_over.keys
-    return (
-        (key, piece)
-        for key, piece in split(geometry, split_shape, changes)
-        if keys is None or key in keys
-    )
 
 
 def are_same(these: Sequence[object], those: Sequence[object]) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import compress
 from math import inf, isfinite
 from typing import Any
 
@@ -10,42 +11,45 @@ import numpy as np
 from qgis.core import QgsGeometry, QgsWkbTypes
 from qgis.PyQt.QtGui import QPolygonF
 
-from ..classic.window import Box
+from ..classic.window import Box, Window
+from ..geometry.placements.triage import FeatureBoxes
 from ..geometry.shapes.boxes import Boxes
-from ..geometry.shapes.shape import Array, Kind, Mask
+from ..geometry.shapes.shape import Array, Kind
 from . import convert
 
 _GeometryType = QgsWkbTypes.GeometryType
 
 
-def sound_boxes(geometries: Sequence[QgsGeometry], layer_type: Any = None) -> tuple[Boxes, Mask]:
-    """Return the boxes, and which are polygons'. Knowing the layer's type saves time.
+def sound_boxes(geometries: list[QgsGeometry], layer_type: Any, reach: Window) -> FeatureBoxes:
+    """Knowing the layer's type saves time.
 
-    A box is NaN unless its geometry surely has vertices, all finite. QGIS's box would hide a NaN,
-    but a length does not.
+    QGIS's box would hide a vertex that is NaN. A length does not, so those that
+    meet `reach` are measured.
     """
     flat = layer_type and QgsWkbTypes.flatType(layer_type)
-    kind, count = convert.FLAT_KINDS.get(flat), len(geometries)
-    is_polygon = np.full(count, kind == Kind.POLYGON)
+    kind = convert.FLAT_KINDS.get(flat)
+    is_polygon = np.full(len(geometries), kind == Kind.POLYGON)
     if flat == QgsWkbTypes.Type.Point:
         places = _places(geometries)
-        return Boxes(places, places), is_polygon
-    if kind == Kind.LINE:
-        sizes = np.fromiter(map(QgsGeometry.length, geometries), float, count)
-    elif kind == Kind.POLYGON:  # QgsGeometry.length would take a polygon through GEOS.
-        bodies = map(QgsGeometry.constGet, geometries)
-        sizes = np.array([0 if body is None else body.perimeter() for body in bodies], float)
-    else:
-        sizes = np.array(list(map(_size, geometries)), float)
-        is_polygon[:] = [g.type() == _GeometryType.PolygonGeometry for g in geometries]
-
-    for number in (sizes == 0).nonzero()[0].tolist():  # It may yet be a single vertex.
-        sizes[number] = _size(geometries[number])
+        return FeatureBoxes(Boxes(places, places), is_polygon)
 
     boxes = plain_boxes(geometries)
-    for bounds in boxes:
-        bounds[:, ~((sizes > 0) & (sizes < inf))] = np.nan
-    return boxes, is_polygon
+    is_near = Boxes.of_windows([reach]).meet(boxes)
+    near = geometries if is_near.all() else list(compress(geometries, is_near.tolist()))
+    if kind == Kind.LINE:
+        sizes = np.fromiter(map(QgsGeometry.length, near), float, len(near))
+    elif kind == Kind.POLYGON:  # QgsGeometry.length would take a polygon through GEOS.
+        bodies = map(QgsGeometry.constGet, near)
+        sizes = np.array([0 if body is None else body.perimeter() for body in bodies], float)
+    else:
+        sizes = np.array(list(map(_size, near)), float)
+        is_polygon[is_near] = [g.type() == _GeometryType.PolygonGeometry for g in near]
+    for number in (sizes == 0).nonzero()[0].tolist():  # It may yet be a single vertex.
+        sizes[number] = _size(near[number])
+
+    unsound = is_near.nonzero()[0][~((sizes > 0) & (sizes < inf))]
+    boxes.lows[:, unsound] = boxes.highs[:, unsound] = np.nan
+    return FeatureBoxes(boxes, is_polygon)
 
 
 def plain_boxes(geometries: Sequence[QgsGeometry]) -> Boxes:

@@ -11,7 +11,7 @@ from qgis.PyQt.QtGui import QPolygonF
 from ..classic.pacing import paced
 from ..classic.window import Box
 from ..geometry.shapes import wkb
-from ..geometry.shapes.shape import Array, Geometry, Kind, Shape, closed
+from ..geometry.shapes.shape import Array, Collection, Geometry, Kind, Shape, closed
 
 _Type = QgsWkbTypes.Type
 FLAT_KINDS = {
@@ -35,20 +35,27 @@ def bounds(rectangle: QgsRectangle) -> Box:
     return rectangle.xMinimum(), rectangle.yMinimum(), rectangle.xMaximum(), rectangle.yMaximum()
 
 
-def from_qgis(geometry: QgsGeometry) -> tuple[Geometry, bool]:
-    """Return a geometry that is not null as arrays, and whether arcs had to be segmented."""
+def from_qgis(geometry: QgsGeometry) -> wkb.Parsed:
+    """Return a geometry as arrays. One that is null is an empty collection."""
+    if geometry.isNull():
+        return wkb.Parsed(Collection([]), wkb.ISO, had_arcs=False)
     kind = FLAT_KINDS.get(geometry.wkbType())
     if kind is not None:
-        return from_members(members_of(geometry), kind, geometry.isMultipart()), False
+        shape = from_members(members_of(geometry), kind, geometry.isMultipart())
+        return wkb.Parsed(shape, wkb.ISO, had_arcs=False)
     had_arcs = geometry.constGet().hasCurvedSegments()
     if had_arcs:
         geometry = QgsGeometry(geometry.constGet().segmentize())
-    return wkb.read(geometry.asWkb().data()).geometry, had_arcs
+    return wkb.Parsed(wkb.read(geometry.asWkb().data()).geometry, wkb.ISO, had_arcs)
 
 
 def to_qgis(geometry: Geometry) -> QgsGeometry:
+    return from_wkb(wkb.write(geometry))
+
+
+def from_wkb(blob: bytes) -> QgsGeometry:
     result = QgsGeometry()
-    result.fromWkb(wkb.write(geometry))
+    result.fromWkb(blob)
     return result
 
 
@@ -56,7 +63,7 @@ def plain_wkb(geometry: QgsGeometry) -> bytes:
     """For the batch path."""
     wkb_type, size = geometry.wkbType(), geometry.wkbSize()
     if size > _LONG and wkb_type in FLAT_KINDS and size > _LONG * _paths_in(geometry):
-        return wkb.write(from_qgis(geometry)[0])  # For these, `asWkb` is the slower.
+        return wkb.write(from_qgis(geometry).geometry)  # For these, `asWkb` is the slower.
     # Many layers of a curved type hold few arcs or none.
     if QgsWkbTypes.isCurvedType(wkb_type) and not geometry.constGet().hasCurvedSegments():
         return geometry.constGet().segmentize().asWkb().data()

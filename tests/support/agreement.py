@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 import shapely
 
-from rectclip.algorithms.classic.methods import FASTEST
+from rectclip.algorithms.classic.methods import FASTEST, Methods
 from rectclip.algorithms.classic.window import Window
-from rectclip.algorithms.geometry.automatic import batch_splitter, split_many
-from rectclip.algorithms.geometry.batch.settle import HandOver
+from rectclip.algorithms.geometry import engine
+from rectclip.algorithms.geometry.operations import Clip
+from rectclip.algorithms.geometry.placements.straight import Placement
 from rectclip.algorithms.geometry.shapes import wkb
 from rectclip.algorithms.geometry.shapes.shape import Kind
 from rectclip.algorithms.geometry.split import split
@@ -54,6 +55,24 @@ def with_measures(shape):
     return shape._replace(has_m=True, parts=[list(map(measured, part)) for part in shape.parts])
 
 
+class _Unboxed:
+    """A lot of shapes of which the triage passes none."""
+
+    kind, as_multi = None, False
+
+    def __init__(self, shapes):
+        self._shapes, self.size = shapes, len(shapes)
+
+    def boxes(self, reach):
+        return None
+
+    def wkb(self, numbers):
+        return [wkb.write(self._shapes[number]) for number in numbers]
+
+    def parsed(self, number):
+        return wkb.Parsed(self._shapes[number], wkb.ISO, had_arcs=False)
+
+
 def assert_agree(shapes, tiling, methods, batch_size=10**9, with_m=False, is_odd=False):
     """Return how many pieces there are, and how many of them were handed over.
 
@@ -62,23 +81,25 @@ def assert_agree(shapes, tiling, methods, batch_size=10**9, with_m=False, is_odd
     sources = [wkb.read(shapely.to_wkb(shape, flavor="iso")).geometry for shape in shapes]
     sources = list(map(with_measures, sources)) if with_m else sources
     found, handed = defaultdict(dict), defaultdict(list)
+
+    class Noting(Clip):
+        """Leaves undone what is handed over."""
+
+        def shape_splitter(self, placement, wanted, changes):
+            handed[first + wanted.source].append(wanted.keys)
+            return lambda flat: ()
+
     for first in range(0, len(sources), batch_size):
-        some = sources[first : first + batch_size]
-        results = list(
-            split_many(
-                list(map(wkb.write, some)),
-                np.arange(len(some), dtype=np.int64),
-                np.array([s.multi for s in some]),
-                batch_splitter([tiling]),
-            )
-        )
-        assert [number for number, *_ in results] == sorted(number for number, *_ in results)
-        for number, key, piece, is_whole in results:
-            if isinstance(piece, HandOver):
-                handed[first + number].append(piece.keys)
-            else:
-                assert key not in found[first + number]
-                found[first + number][key] = fingerprint(wkb.read(piece).geometry), is_whole
+        lot, numbers = _Unboxed(sources[first : first + batch_size]), []
+        for part in engine.clipped(lot, Placement([tiling]), Noting(Methods()), defaultdict(set)):
+            numbers += part.source.tolist()
+            for number, key, blob in zip(
+                first + part.source, map(tuple, part.tile.tolist()), part.wkb
+            ):
+                assert key not in found[number]
+                piece = wkb.read(blob).geometry if blob else sources[number]
+                found[number][key] = fingerprint(piece), not blob
+        assert numbers == sorted(numbers)
 
     total = settled = 0
     for number, source in enumerate(sources):

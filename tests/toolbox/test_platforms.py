@@ -81,7 +81,7 @@ def test_no_points_make_an_empty_array():
     point = layer("POINT(1 1)").wkbType()
     arrays = convert.view(QPolygonF()), convert.rows_of(QgsLineString())
     assert list(map(np.shape, arrays)) == [(0, 2), (0, 2)]
-    assert sound_boxes([], point)[0].size == 0
+    assert sound_boxes([], point, (0, 0, 1, 1)).boxes.size == 0
 
 
 class CountingLog(Log):

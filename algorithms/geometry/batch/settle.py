@@ -1,20 +1,19 @@
-"""What the batch path makes of each feature: pieces, and word of what is left undone."""
+"""The batch path's way in: it settles what it is sure of, and hands over the rest."""
 
 from __future__ import annotations
 
-import heapq
 from collections.abc import Iterable, Iterator, Sequence
-from functools import partial
-from itertools import chain, compress
-from operator import itemgetter
-from typing import Callable, NamedTuple, Union
+from contextlib import suppress
+from itertools import chain
+from typing import Callable, NamedTuple
 
 import numpy as np
 
 from ..shapes.boxes import Boxes
-from ..shapes.shape import Indices
-from ..tiles.table import TileTable
+from ..shapes.shape import Indices, Mask
+from ..tiles.table import TooManyError
 from ..tiles.tiling import Key, Tiling
+from .arrays.clipped import AS_IT_IS, Clipped, in_order, objects
 from .arrays.features import Batch
 from .splitter import Outcome, split_batch
 
@@ -23,74 +22,74 @@ _MOST_TILES = 500_000
 
 
 class HandOver(NamedTuple):
-    """Tiles for the stepwise path to do: their keys and rectangles, or with neither all."""
+    """A feature for the stepwise path, and the tiles to do: their keys and rectangles, or all."""
 
+    source: int
     keys: frozenset[Key] | None = None
     windows: Boxes | None = None
     # For curved tiles: whether clipping on the chart has already gone wrong.
     distrusts_chart: bool = False
 
-    @classmethod
-    def of(cls, table: TileTable, tiles: Indices) -> HandOver:
-        return cls(frozenset(table.keys(tiles)), table.windows(tiles))
+
+class Written(NamedTuple):
+    """For each piece of an outcome."""
+
+    # It is empty if nothing is left of the piece.
+    wkb: list[bytes]
+    is_whole: Mask
+    # Whether the stepwise path must do it after all.
+    is_lost: Mask
 
 
-# A feature's number; a tile's key; its piece as WKB, or None for the feature as it is; and whether
-# the piece is all of the feature.
-Settled = tuple[int, Key, Union[bytes, HandOver, None], bool]
-
-# Gives each piece of an outcome as WKB, as a hand-over, or as None if nothing is left of it.
-Writer = Callable[[Outcome], Sequence[Union[bytes, HandOver, None]]]
+# Takes hand-overs in the order of their sources.
+Stepwise = Callable[[Iterable[HandOver]], Iterator[Clipped]]
 
 
-def in_order(*streams: Iterable[Settled]) -> Iterator[Settled]:
-    """Merge streams by the features' numbers."""
-    needed = [stream for stream in streams if stream]
-    return iter(needed[0]) if len(needed) == 1 else heapq.merge(*needed, key=itemgetter(0))
+def for_every_tile(sources: Indices) -> Iterator[HandOver]:
+    return map(HandOver, sources.tolist())
 
 
-def handing_over(numbers: Indices) -> list[Settled]:
-    return [(number, None, HandOver(), False) for number in numbers.tolist()]
-
-
-def settle(batch: Batch, tilings: Sequence[Tiling], write: Writer) -> Iterator[Settled]:
+def settle(
+    batch: Batch, tilings: Sequence[Tiling], write: Callable[[Outcome], Written], stepwise: Stepwise
+) -> Iterator[Clipped]:
     """The features must be ordinary. One that meets two copies of a tiling is handed over."""
+
+    def finished(outcome: Outcome) -> Iterator[Clipped]:
+        pieces, doubts = outcome.pieces, outcome.doubts
+        if not len(pieces.tile):
+            return stepwise(_hand_overs(outcome, doubts.feature, doubts.tile))
+        written = write(outcome)
+        wkb, lost = objects(written.wkb), written.is_lost.nonzero()[0]
+        is_there = wkb.astype(bool)
+        wkb[written.is_whole] = AS_IT_IS
+        source, tile = outcome.batch.numbers[pieces.feature], outcome.table.keys(pieces.tile)
+        features = np.concatenate([doubts.feature, pieces.feature[lost]])
+        left = _hand_overs(outcome, features, np.concatenate([doubts.tile, pieces.tile[lost]]))
+        return in_order(
+            [Clipped(source, tile, wkb, written.is_whole).take(is_there)], stepwise(left)
+        )
+
     near = [batch.boxes.meet(Boxes.of_windows([tiling.window])) for tiling in tilings]
     copies = np.sum(near, axis=0, dtype=np.int64)
-    is_left = copies > 0
-    streams: list[Iterable[Settled]] = []
+    is_left, streams = copies > 0, []
     for tiling, is_near in zip(tilings, near):
         chosen = is_near & (copies == 1)
         boxes = batch.boxes.take(chosen.nonzero()[0])
-        table = tiling.table(boxes.around()) if boxes.size else None
-        if table is None:
-            continue
-        if table.size > _MOST_TILES:
-            chosen[chosen] = table.counts(boxes) <= _MOST_TILES
-        if chosen.any():
+        with suppress(TooManyError):
+            table = tiling.table(boxes.around()) if boxes.size else None
+            if table and table.size > _MOST_TILES:
+                chosen[chosen] = table.counts(boxes) <= _MOST_TILES
             is_left &= ~chosen
-            outcomes = split_batch(batch.only(chosen), table, tiling.size > 1)
-            settled = chain.from_iterable(map(partial(_written, write=write), outcomes))
-            # One tile has one outcome. Taking it now frees the arrays before QGIS needs the room.
-            streams.append(list(settled) if table.size == 1 else settled)
-    return in_order(*streams, handing_over(batch.numbers[is_left]))
+            if table and chosen.any():
+                outcomes = split_batch(batch.only(chosen), table, tiling.size > 1)
+                streams.append(chain.from_iterable(map(finished, outcomes)))
+    return in_order(*streams, stepwise(for_every_tile(batch.numbers[is_left])))
 
 
-def _written(outcome: Outcome, write: Writer) -> Iterator[Settled]:
-    batch, table, pieces, _ = outcome
-    blobs = write(outcome) if len(pieces.tile) else []
-    numbers, keys = batch.numbers[pieces.feature].tolist(), table.keys(pieces.tile)
-    settled = compress(zip(numbers, keys, blobs, pieces.is_whole.tolist()), blobs)
-    return in_order(settled, list(_hand_overs(outcome)))
-
-
-def _hand_overs(outcome: Outcome) -> Iterator[Settled]:
-    batch, table, _, (features, tiles) = outcome
+def _hand_overs(outcome: Outcome, features: Indices, tiles: Indices) -> list[HandOver]:
+    table, found = outcome.table, []
     for feature in np.unique(features).tolist():
         own = np.unique(tiles[features == feature])
-        yield (
-            int(batch.numbers[feature]),
-            None,
-            HandOver.of(table, own),
-            False,
-        )
+        keys = frozenset((row, column) for row, column in table.keys(own).tolist())
+        found.append(HandOver(int(outcome.batch.numbers[feature]), keys, table.windows(own)))
+    return found

@@ -11,7 +11,7 @@ from ..shapes.ranges import up_to
 from ..shapes.shape import Kind
 from ..tiles.table import TileTable, TooManyError
 from .arrays.features import Batch
-from .arrays.pieces import Doubts, Draft, Pieces, gathered
+from .arrays.pieces import Doubts, Draft, PiecePaths, gathered
 from .drafting.lines import LineDrafter, PointDrafter
 from .drafting.polygons import PolygonDrafter
 
@@ -24,7 +24,7 @@ class Outcome(NamedTuple):
 
     batch: Batch
     table: TileTable
-    pieces: Pieces
+    pieces: PiecePaths
     doubts: Doubts
 
 

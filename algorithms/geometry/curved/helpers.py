@@ -17,6 +17,7 @@ from ..shapes.boxes import Boxes
 from ..shapes.paths import Paths, meet_a_line
 from ..shapes.ranges import up_to
 from ..shapes.shape import Array, Indices, Mask
+from ..tiles.table import TooManyError
 from ..tiles.tiling import Tiling
 
 # Transforms an array of points, giving NaN where it cannot.
@@ -105,8 +106,11 @@ class Follower:
 
     def snap(self, rows: Array) -> None:
         """Put on a border, on the chart alone, the points that only the blur may keep off it."""
-        table = self.tiling.table(self._around(rows).widened(self._blur))
-        for places, lines in zip(rows.T, table.lines() if table else ()):
+        for places, lines in zip(
+            rows.T, self._borders(self._around(rows).widened(self._blur)) or ()
+        ):
+            if not len(lines):
+                return
             nearest = lines.take(lines.searchsorted(places - self._blur), mode="clip")
             np.copyto(places, nearest, where=abs(nearest - places) <= self._blur)
 
@@ -156,12 +160,15 @@ class Follower:
 
     def _lines(self, rows: Array) -> _Lines:
         box = self._around(rows)
-        box = box.widened(box.size)
-        table = self.tiling.table(box)
-        if table is None and self.tiling.block(box):
+        borders = self._borders(box.widened(box.size))
+        return borders and [np.union1d(own, [at]) for own, at in zip(borders, self._landmark)]
+
+    def _borders(self, box: Window) -> _Lines:
+        try:
+            table = self.tiling.table(box)
+        except TooManyError:
             return None
-        borders = table.lines() if table else (np.empty(0), np.empty(0))
-        return [np.union1d(own, [at]) for own, at in zip(borders, self._landmark)]
+        return table.lines() if table else (np.empty(0), np.empty(0))
 
 
 def _lengths(starts: Array, ends: Array) -> tuple[Array, Array]:

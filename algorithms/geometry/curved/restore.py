@@ -30,7 +30,7 @@ class Restorer:
 
     def pieces(self, outcome: Outcome) -> Iterator[list[Part] | None]:
         """Yield the parts of each piece of a charted batch."""
-        batch, table, pieces, _ = outcome
+        batch, table, pieces = outcome.batch, outcome.table, outcome.pieces
         for first in range(0, len(pieces.tile), _AT_ONCE):
             checkpoint()
             bounds = pieces.bounds[first : first + _AT_ONCE + 1]

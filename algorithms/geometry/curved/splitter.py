@@ -4,29 +4,28 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import Callable
+from functools import partial
 
 import numpy as np
 
 from ...classic.methods import Methods
 from ...classic.window import Window
+from ..batch.arrays.clipped import Clipped, in_order
 from ..batch.arrays.features import Batch
-from ..batch.settle import HandOver, Settled, handing_over, in_order, settle
+from ..batch.settle import HandOver, Stepwise, Written, for_every_tile, settle
 from ..batch.splitter import Outcome, split_batch
 from ..shapes import wkb
 from ..shapes.flat import FlatShape
 from ..shapes.measure import sizes
-from ..shapes.shape import Array, Kind, Mask, Part, Shape
+from ..shapes.shape import Change, Kind, Mask, Part, Shape
 from ..stepwise.splitter import StepwiseSplitter
 from ..tiles.sheets import Sheets
 from ..tiles.tiling import Key, Tiling
 from .chart import Chart, UntrustedError
+from .geos import Geos
 from .regions import Regions
 from .restore import Restorer
 from .turning import turned_like
-
-# Gives the parts of a polygon that lie in each tile's region, which is rings filled even-odd.
-Overlay = Callable[[Shape, Iterator[tuple[Key, list[Array]]]], Iterator[tuple[Key, list[Part]]]]
 
 
 class CurvedSplitter:
@@ -42,45 +41,47 @@ class CurvedSplitter:
         chart: Chart,
         restorer: Restorer,
         regions: Regions,
-        methods: Methods,
+        geos: Geos,
     ) -> None:
         self._tiling = tiling
-        self._clip_to_covers = StepwiseSplitter([Sheets([cover]) for cover in covers], methods)
         self._covers = covers
         self._chart = chart
         self._restorer = restorer
         self._regions = regions
-        self._methods = methods
+        self._geos = geos
 
     def split(
-        self, flat: FlatShape, wanted: HandOver, overlay: Overlay
+        self, flat: FlatShape, wanted: HandOver, methods: Methods, changes: set[Change]
     ) -> Iterator[tuple[Key, list[Part]]]:
-        """Clip on the chart, and leave to `overlay` the tiles for which that cannot be trusted."""
+        """Clip on the chart, and leave to GEOS the tiles for which that cannot be trusted."""
+        overlay = partial(self._geos.overlaid, flat.shape, changes=changes)
         lost: set[Key] = set()
         try:
             if wanted.distrusts_chart and flat.shape.kind == Kind.POLYGON:
                 raise UntrustedError
-            for key, parts in self._on_chart(flat, wanted):
+            for key, parts in self._on_chart(flat, wanted, methods):
                 if parts is None:
                     lost.add(key)
                 elif parts:
                     yield key, parts
         except UntrustedError:
-            yield from overlay(flat.shape, self._regions.within(flat.box, wanted.keys))
+            yield from overlay(self._regions.within(flat.box, wanted.keys))
         if keys := frozenset(lost) & (wanted.keys or lost):
-            yield from overlay(flat.shape, self._regions.within(flat.box, keys))
+            yield from overlay(self._regions.within(flat.box, keys))
 
     def _on_chart(
-        self, flat: FlatShape, wanted: HandOver
+        self, flat: FlatShape, wanted: HandOver, methods: Methods
     ) -> Iterator[tuple[Key, list[Part] | None]]:
-        for _, covered in self._clip_to_covers(flat):
+        """A piece is None where its tile's border cannot be followed."""
+        clip_to_covers = StepwiseSplitter([Sheets([cover]) for cover in self._covers], methods)
+        for _, covered in clip_to_covers(flat):
             shape = flat.shape.with_parts(covered)
             drawn, has_seam = self._chart.draw(shape)
             originals = {id(parts[0]): own for parts, own in zip(drawn, covered) if len(parts) == 1}
             charted = [part for parts in drawn for part in parts]
             if not charted:
                 return
-            split_charted = StepwiseSplitter([self._tiling], self._methods, wanted.windows)
+            split_charted = StepwiseSplitter([self._tiling], methods, wanted.windows)
             for key, parts in split_charted(FlatShape(shape.with_parts(charted))):
                 if has_seam and shape.kind == Kind.LINE:
                     parts = self._chart.rejoined(parts)
@@ -94,49 +95,40 @@ class CurvedSplitter:
                         restored = turned_like(restored, flat.shape.parts)
                 yield key, restored
 
-    def split_batch(self, batch: Batch, is_multi: Mask) -> Iterator[Settled]:
+    def split_batch(self, batch: Batch, is_multi: Mask, stepwise: Stepwise) -> Iterator[Clipped]:
         """The same three steps for many features. Any that meet a seam are handed over."""
-        cover = Sheets(self._covers).table(batch.boxes.around())
+        cover, form = Sheets(self._covers).table(batch.boxes.around()), batch.form
         if cover is None:
             return iter(())
         if len(self._covers) > 1:
-            return iter(handing_over(batch.numbers))
-        ((_, _, covered, doubts),) = split_batch(batch, cover, has_neighbours=False)
+            return stepwise(for_every_tile(batch.numbers))
+        (in_cover,) = split_batch(batch, cover, has_neighbours=False)
+        covered, left = in_cover.pieces, batch.numbers[np.unique(in_cover.doubts.feature)]
         numbers, is_cut = batch.numbers[covered.feature], np.zeros(len(is_multi), bool)
         is_cut[numbers[~covered.is_whole]] = True
-        left = handing_over(batch.numbers[np.unique(doubts.feature)])
         if not len(numbers):
-            return iter(left)
+            return stepwise(for_every_tile(left))
 
-        paths, at_seam = self._chart.draw_paths(covered.paths, batch.form.kind)
-        charted = Batch(
-            batch.form, paths, numbers.repeat(np.diff(covered.bounds)), covered.begins_part
-        )
+        paths, at_seam = self._chart.draw_paths(covered.paths, form.kind)
+        charted = Batch(form, paths, numbers.repeat(np.diff(covered.bounds)), covered.begins_part)
         is_left = np.bincount(charted.feature_of_path[at_seam], minlength=charted.size) > 0
-        if batch.form.kind == Kind.POLYGON and (batch.form.has_z or batch.form.has_m):
+        if form.kind == Kind.POLYGON and (form.has_z or form.has_m):
             is_left |= is_cut[numbers]  # A corner's plane would depend on where its ring starts.
 
-        def write(outcome: Outcome) -> list[bytes | HandOver | None]:
-            kind, has_z, has_m = batch.form
-            feature, tile = outcome.pieces.feature, outcome.pieces.tile
-            multis = is_multi[outcome.batch.numbers[feature]].tolist()
-            contents: list[bytes | HandOver | None] = []
-            is_lost = np.zeros(len(multis), bool)
-            for piece, parts in enumerate(self._restorer.pieces(outcome)):
+        def write(outcome: Outcome) -> Written:
+            source = outcome.batch.numbers[outcome.pieces.feature]
+            blobs, is_lost = [], np.zeros(len(source), bool)
+            restored = zip(self._restorer.pieces(outcome), is_multi[source].tolist())
+            for piece, (parts, multi) in enumerate(restored):
                 is_lost[piece] = parts is None
-                multi = multis[piece] or len(parts or ()) > 1
-                contents.append(
-                    wkb.write(Shape(kind, parts, has_z, has_m, multi)) if parts else None
-                )
-            for own in (is_lost & (feature == one) for one in np.unique(feature[is_lost])):
-                contents[own.argmax()] = HandOver.of(outcome.table, tile[own])
-            return contents
+                shape = Shape(form.kind, [], form.has_z, form.has_m, multi)
+                blobs.append(wkb.write(shape.with_parts(parts)) if parts else b"")
+            return Written(blobs, outcome.pieces.is_whole & ~is_cut[source], is_lost)
 
-        settled = settle(charted.only(~is_left), [self._tiling], write) if not is_left.all() else ()
-        exact = (
-            (n, key, content, is_whole and not is_cut[n]) for n, key, content, is_whole in settled
-        )
-        return in_order(exact, left, handing_over(numbers[is_left]))
+        rest = stepwise(for_every_tile(np.union1d(left, numbers[is_left])))
+        if is_left.all():
+            return rest
+        return in_order(settle(charted.only(~is_left), [self._tiling], write, stepwise), rest)
 
 
 def _is_all(piece: Shape, source: Shape) -> bool:

@@ -1,1 +1,1 @@
-"""What lies outside a window, with the cut points of the clip. May import stepwise and below."""
+"""What lies outside a window, with the cut points of the clip. May import curved and below."""

@@ -3,21 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
-from functools import partial
 from typing import Callable
 
 from ...classic.methods import Methods
 from ...classic.window import Window
+from ..curved.geos import Geos
 from ..shapes.flat import FlatShape
-from ..shapes.shape import Kind, Part
-from ..stepwise.passage import UnsureError
-from ..stepwise.small import clip_small
-from ..stepwise.splitter import StepwiseSplitter
-from ..tiles.tiling import Key, ShapeSplitter, Tiling
+from ..shapes.shape import Change, Kind, Part, Shape
+from ..tiles.tiling import ONLY_TILE, Key, ShapeSplitter
 from .lines import rest_of
 from .polygons import outside
-from .small import erase_small
 
 
 class Eraser:
@@ -32,27 +27,31 @@ class Eraser:
     def __call__(self, flat: FlatShape) -> Iterator[tuple[Key, list[Part]]]:
         is_polygon = flat.shape.kind == Kind.POLYGON
         if parts := self._erase_polygons(flat) if is_polygon else rest_of(flat, self._clip):
-            yield 0, parts
+            yield ONLY_TILE, parts
 
 
-def straight_eraser(tilings: Sequence[Tiling], methods: Methods) -> Eraser:
-    """For a window, or its copies on either side of the antimeridian."""
-    windows, stepwise = [tiling.window for tiling in tilings], StepwiseSplitter(tilings, methods)
-
-    def clip(flat: FlatShape) -> Iterator[tuple[Key, list[Part]]]:
-        if len(windows) == 1:
-            with suppress(UnsureError):
-                return iter([(0, clip_small(flat.shape, windows[0], methods).parts)])
-        return stepwise(flat)
-
-    return Eraser(clip, partial(_outside_all, windows=windows, methods=methods))
-
-
-def _outside_all(flat: FlatShape, windows: Sequence[Window], methods: Methods) -> list[Part]:
-    try:
-        parts = erase_small(flat.shape, windows[0], methods.clip_ring)
-    except UnsureError:
-        parts = outside(flat, windows[0], methods.clip_ring)
+def outside_all(flat: FlatShape, windows: Sequence[Window], methods: Methods) -> list[Part]:
+    """Polygons outside a window, or outside its copies on either side of the antimeridian."""
+    parts = outside(flat, windows[0], methods.clip_ring)
     if not (parts and windows[1:]):
         return parts
-    return _outside_all(FlatShape(flat.shape.with_parts(parts)), windows[1:], methods)
+    return outside_all(FlatShape(flat.shape.with_parts(parts)), windows[1:], methods)
+
+
+def outside_curves(
+    flat: FlatShape, clip: ShapeSplitter, geos: Geos, changes: set[Change]
+) -> list[Part]:
+    """Polygons outside a window whose border is a curve: GEOS takes the clip's piece away."""
+    shape = flat.shape
+    for _, piece in clip(flat):
+        valid = geos.repaired(shape)
+        if valid is shape:
+            return geos.without(shape, shape.with_parts(piece))
+        # Rebuilt apart, an invalid polygon and its piece would not cross at quite the same points.
+        changes.add(Change.REPAIRED)
+        return (
+            outside_curves(FlatShape(valid), clip, geos, changes)
+            if isinstance(valid, Shape)
+            else []
+        )
+    return shape.parts

@@ -22,9 +22,9 @@ def sizes(geometry: Geometry) -> list[float]:
     return totals
 
 
-def share(piece: list[float], whole: list[float]) -> float | None:
+def share(piece: list[float], whole: list[float]) -> float:
     """Compare two results of `sizes` in the highest dimension that the whole has."""
-    return next((piece[kind] / whole[kind] for kind in reversed(Kind) if whole[kind] > 0), None)
+    return next((piece[kind] / whole[kind] for kind in reversed(Kind) if whole[kind] > 0), np.nan)
 
 
 def signed_area(ring: Array) -> float:

@@ -14,8 +14,9 @@ if TYPE_CHECKING:
     Array = NDArray[np.float64]
     Indices = NDArray[np.int64]
     Mask = NDArray[np.bool_]
+    Objects = NDArray[np.object_]
 else:  # NumPy 1.20 has no NDArray.
-    Array = Indices = Mask = np.ndarray
+    Array = Indices = Mask = Objects = np.ndarray
 
 # A polygon's closed rings, shell first; or a line; or a point, as one row. None is empty.
 Part = list[Array]

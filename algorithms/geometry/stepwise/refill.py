@@ -51,9 +51,6 @@ class Refill:
             return False
         return len(set(map(tuple, self(chain)[:, :2].tolist()))) <= 2
 
-    def rows(self, vertices: list[Vertex], part: int) -> list[list[float]]:
-        return [self.row(vertex, part) for vertex in vertices]
-
     def row(self, vertex: Vertex, part: int = 0) -> list[float]:
         source = self._rows
         if source.shape[1] == 2:

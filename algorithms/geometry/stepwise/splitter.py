@@ -13,7 +13,7 @@ from ...classic.pacing import checkpoint
 from ..shapes.boxes import Boxes
 from ..shapes.flat import FlatShape
 from ..shapes.shape import Kind, Part
-from ..tiles.gather import gathered
+from ..tiles.gather import joined_by_key
 from ..tiles.tiling import Key, TileBlock, Tiling
 from .lines import LineClipper
 from .points import PointClipper
@@ -44,7 +44,7 @@ class StepwiseSplitter:
     def __call__(self, flat: FlatShape) -> Iterator[tuple[Key, list[Part]]]:
         blocks = [block for tiling in self._tilings if (block := tiling.block(flat.box))]
         if len(blocks) > 1:
-            return gathered(
+            return joined_by_key(
                 flat.shape, lambda numbered: chain(*(self._split(numbered, b) for b in blocks))
             )
         return self._split(flat, blocks[0]) if blocks else iter(())

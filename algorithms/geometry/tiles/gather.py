@@ -12,7 +12,7 @@ from ..shapes.shape import Part, Shape
 from .tiling import Key, ShapeSplitter
 
 
-def gathered(shape: Shape, split_shape: ShapeSplitter) -> Iterator[tuple[Key, list[Part]]]:
+def joined_by_key(shape: Shape, split_shape: ShapeSplitter) -> Iterator[tuple[Key, list[Part]]]:
     """Join the parts that come under one key, in the order of the shape.
 
     A column of vertex numbers rides along like an M value, to sort by afterwards.

@@ -14,7 +14,7 @@ import numpy as np
 from ...classic.window import Box, Window
 from .decimals import as_typed, decimal_sum
 from .grid_table import Bands, GridTable
-from .table import TileTable
+from .table import TileTable, TooManyError
 from .tiling import Key, Scale, TileBlock
 
 # A cell's width and height.
@@ -70,7 +70,7 @@ class Grid:
         self.overlap = overlap
         self.x = columns or _even_axis(extent.xmin, extent.xmax, spacing[0], overlap, scales[0])
         self.y = _even_axis(extent.ymax, extent.ymin, spacing[1], overlap, scales[1])
-        self.size, self.first_key = self.x.count * self.y.count, (0, 0)
+        self.size = self.x.count * self.y.count
         self.window = _Cells(self, 0, self.x.count, 0, self.y.count).window
 
     @property
@@ -89,8 +89,10 @@ class Grid:
 
     def table(self, box: Box) -> TileTable | None:
         left, right, bottom, top = self._range(box)
-        if not (0 < right - left <= self.x.listed and 0 < top - bottom <= self.y.listed):
+        if left >= right or bottom >= top:
             return None
+        if right - left > self.x.listed or top - bottom > self.y.listed:
+            raise TooManyError
         x, y = self.x.bands(left, right), self.y.bands(bottom, top)
         return GridTable(x, y, self.y.count - top, left, shares_borders=self.overlap > 0)
 

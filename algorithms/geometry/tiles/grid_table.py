@@ -61,9 +61,9 @@ class GridTable:
         levels = self._height - 1 - rows
         return Boxes(*(np.array([x[columns], y[levels]]) for x, y in zip(self._x, self._y)))
 
-    def keys(self, tiles: Indices) -> list[tuple[int, int]]:
+    def keys(self, tiles: Indices) -> Indices:
         rows, columns = np.divmod(tiles, self._width)
-        return list(zip((rows + self._row).tolist(), (columns + self._column).tolist()))
+        return np.column_stack([rows + self._row, columns + self._column])
 
     def halves(self) -> tuple[GridTable, GridTable]:
         x, y, row, column, shares = self._x, self._y, self._row, self._column, self.shares_borders

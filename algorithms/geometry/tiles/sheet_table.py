@@ -53,8 +53,8 @@ class SheetTable:
     def windows(self, tiles: Indices) -> Boxes:
         return self._sheets.take(tiles)
 
-    def keys(self, tiles: Indices) -> list[int]:
-        return self._numbers[tiles].tolist()
+    def keys(self, tiles: Indices) -> Indices:
+        return np.column_stack([self._numbers[tiles], np.zeros_like(tiles)])
 
     def halves(self) -> tuple[SheetTable, SheetTable]:
         first, second = (

@@ -16,6 +16,11 @@ from .table import TileTable
 from .tiling import Key, TileBlock
 
 
+def sheet_number(key: Key) -> int:
+    row, _ = key
+    return row
+
+
 class Sheets:
     """Rectangles in any arrangement, keyed by their place in the list.
 
@@ -25,7 +30,7 @@ class Sheets:
     def __init__(self, windows: Sequence[Window], share_borders: bool = False) -> None:
         self.windows = windows
         self.window = Window.around(windows)
-        self.size, self.first_key = len(windows), 0
+        self.size = len(windows)
         self.share_borders = share_borders
 
     @property
@@ -33,7 +38,7 @@ class Sheets:
         return min(window.size for window in self.windows)
 
     def tile(self, key: Key) -> Window:
-        return self.windows[key]
+        return self.windows[sheet_number(key)]
 
     def meeting(self, box: Box) -> Indices:
         """Look only at the sheets in the box's own strip of the map."""
@@ -83,7 +88,7 @@ class _SheetBlock:
         return _SheetBlock(tiling, ordered[:middle]), _SheetBlock(tiling, ordered[middle:])
 
     def key(self) -> Key:
-        return self._sheets[0]
+        return self._sheets[0], 0
 
     def rivals(self) -> list[Window]:
         if self._tiling.share_borders:

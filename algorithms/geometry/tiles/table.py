@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import Any, Protocol
+from typing import Protocol
 
 import numpy as np
 
@@ -41,8 +41,8 @@ class TileTable(Protocol):
     def windows(self, tiles: Indices) -> Boxes:
         """The tiles' rectangles."""
 
-    def keys(self, tiles: Indices) -> list[Any]:
-        """The tiles' keys in their tiling."""
+    def keys(self, tiles: Indices) -> Indices:
+        """The tiles' keys in their tiling, one to a row."""
 
     def halves(self) -> tuple[TileTable, TileTable]:
         """Divide a table of several tiles."""

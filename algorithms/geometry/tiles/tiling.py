@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import Any, Callable, Protocol
+from contextlib import suppress
+from typing import Callable, Protocol
 
 import numpy as np
 
@@ -12,10 +13,12 @@ from ...classic.window import Box, Window
 from ..shapes.boxes import Boxes
 from ..shapes.flat import FlatShape
 from ..shapes.shape import Part
-from .table import TileTable
+from .table import TileTable, TooManyError
 
-# Names a tile: a sheet's number, or a cell's row and column.
-Key = Any
+# Names a tile by its row and column. Sheets count as one column, in the order of their list.
+Key = tuple[int, int]
+# The key of a single window, and of what an erase leaves.
+ONLY_TILE = (0, 0)
 
 # An increasing function that takes a border's x or y to the geometries' coordinates.
 Scale = Callable[[float], float]
@@ -46,7 +49,6 @@ class TileBlock(Protocol):
 class Tiling(Protocol):
     window: Window
     size: int
-    first_key: Key
 
     @property
     def tile_size(self) -> float:
@@ -59,7 +61,7 @@ class Tiling(Protocol):
         """The tiles that a box meets."""
 
     def table(self, box: Box) -> TileTable | None:
-        """The same as arrays. None also if they are too many for that."""
+        """The same as arrays. If they are too many for that, it raises TooManyError."""
 
 
 def owns(block: TileBlock, x: float, y: float) -> bool:
@@ -75,7 +77,8 @@ def spanned(tiling: Tiling, boxes: Boxes) -> float:
     """The sum of the numbers of tiles that the boxes meet."""
     if not boxes.size:
         return 0
-    if table := tiling.table(boxes.around()):
-        return float(table.counts(boxes).sum(dtype=float))
+    with suppress(TooManyError):
+        table = tiling.table(boxes.around())
+        return float(table.counts(boxes).sum(dtype=float)) if table else 0
     each = map(tiling.block, paced(np.concatenate(boxes).T.tolist()))
     return sum(block.size for block in each if block)

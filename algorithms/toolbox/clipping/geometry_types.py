@@ -47,7 +47,7 @@ def _conformed(geometry: QgsGeometry, layer_type: Any) -> QgsGeometry:
     if wkb_type == layer_type or geometry.isNull() or not _is_multi(layer_type):
         return geometry
     if _is_faceted(wkb_type):
-        geometry = convert.to_qgis(convert.from_qgis(geometry)[0])
+        geometry = convert.to_qgis(convert.from_qgis(geometry).geometry)
     if not holds_any(layer_type):
         geometry.convertToMultiType()
         return geometry

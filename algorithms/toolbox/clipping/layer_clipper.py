@@ -1,13 +1,13 @@
-"""Takes the features of one layer through triage, clipping and repair."""
+"""Takes the features of one layer through the engine, and through the steps that follow it."""
 
 from __future__ import annotations
 
+import math
+from collections import defaultdict
 from collections.abc import Iterator
 from copy import copy
-from itertools import chain, compress, groupby
-from typing import Any, Callable, Optional
+from typing import Any, NamedTuple
 
-import numpy as np
 from qgis.core import (
     QgsFeature,
     QgsGeometry,
@@ -17,25 +17,39 @@ from qgis.core import (
 )
 
 from ...classic.pacing import checkpoint
-from ...classic.window import Window
-from ...geometry.batch.settle import HandOver, Settled
+from ...geometry import engine
+from ...geometry.batch.arrays.clipped import Clipped
+from ...geometry.operations import Operation
 from ...geometry.tiles.tiling import Key
-from ...geometry.triage import Verdict
-from ...qgis_geometry.routing import routed, with_whole
+from ...qgis_geometry.convert import from_wkb
+from ...qgis_geometry.lot import QgisLot
 from ..crs.placing import placed
 from ..reading.layers.bad_rows import bad_rows
 from ..reading.layers.chunks import Chunk
 from ..reading.layers.sources import Source
 from ..reading.tile_plan import TilePlan
-from .erasing import Erasing
-from .finishing import Finisher, Options
+from .finishing import with_repairs, with_shares
 from .geometry_types import conformer, holds_any, output_type
-from .modes import Mode, largest
+from .modes import Mode, kept_whole, only_largest
 from .notices import all_or_nothing, announce, warn_of_unread_geometries
-from .tally import CUT, WHOLE, Tally
+from .tally import Tally
 
-# A feature; a tile; what that gets of it; and the share of the feature that this is, if asked for.
-Piece = tuple[QgsFeature, Key, QgsGeometry, Optional[float]]
+
+class Options(NamedTuple):
+    operation: Operation
+    repair: bool = False
+    with_share: bool = False
+    mode: Mode = Mode.PIECES
+
+
+class Rows(NamedTuple):
+    """Pieces as QGIS takes them. Each list has an item for each, and a feature may come again."""
+
+    features: list[QgsFeature]
+    tiles: list[Key]
+    geometries: list[QgsGeometry]
+    # NaN where there is none.
+    shares: list[float]
 
 
 class LayerClipper:
@@ -48,38 +62,20 @@ class LayerClipper:
         feedback: QgsProcessingFeedback,
     ) -> None:
         self.source = source
-        self.placement = placed(plan, source, options.methods, context.transformContext())
-        if options.erases:
-            self.placement = Erasing(self.placement, options.methods)
+        self.placement = placed(plan, source, context.transformContext(), feedback)
+        # The box that has to be read, or None for all.
+        self.reach = None if options.operation.keeps_outside else self.placement.reach
         self.output_type = output_type(source.layer_type.wkb_type)
         self.tally = Tally()
         self._extent = plan.extent
         self._options = options
         self._feedback = feedback
-        announce(plan.extent, source, self.placement.doubts, feedback)
-
-    def clipped_features(self) -> Iterator[list[QgsFeature]]:
-        """For a single window: yield the features that show in it, clipped, a lot at a time."""
-        for chunk in self.chunks():
-            (features, geometries), fates = chunk, bytearray(len(chunk.features))
-            verdict, routes = self._routed(chunk)
-            if self._options.repair:
-                routes = with_whole(verdict, routes)
-            else:  # Most lie inside. They pass with as few calls into QGIS as can be.
-                np.frombuffer(fates, np.uint8)[verdict.whole] = WHOLE
-                if QgsWkbTypes.isMultiType(self.output_type):
-                    conformed = self._conformer()
-                    for feature, geometry in compress(zip(features, geometries), fates):
-                        feature.setGeometry(conformed(geometry))
-            for feature, _, geometry, _ in self._pieces(chunk, routes, fates, self.tally):
-                feature.setGeometry(geometry)
-            geometries.clear()  # The sources make room for the writer's copies.
-            yield list(compress(features, fates))
+        announce(plan.extent, source, feedback)
 
     def chunks(self) -> Iterator[Chunk]:
         """Yield the features near the tiles, with progress. Afterwards, complete the tally."""
         feedback, source, seen = self._feedback, self.source, 0
-        for chunk in source.chunks(self.placement.reach):
+        for chunk in source.chunks(self.reach):
             yield chunk
             seen += len(chunk.features)
             feedback.setProgress(100 * seen / max(source.stated_count, seen))
@@ -91,85 +87,65 @@ class LayerClipper:
         self.tally.add_unread(source, seen, feedback)
         self.warn_if_empty()
 
-    def pieces(self, chunk: Chunk, mode: Mode = Mode.CUT) -> Iterator[Piece]:
-        """Yield what each tile gets of each feature, in the features' order, and count them."""
-        routes, fates = with_whole(*self._routed(chunk)), bytearray(len(chunk.features))
-        if mode == Mode.CUT:
-            return self._pieces(chunk, routes, fates, self.tally)
-        return self._uncut(self._pieces(chunk, routes, fates, Tally()), len(fates), mode)
+    def rows(self, chunk: Chunk) -> Iterator[Rows]:
+        """Yield what each tile gets of each feature, in the features' order."""
+        for pieces in self._clipped(chunk):
+            features = list(map(chunk.features.__getitem__, pieces.source.tolist()))
+            shares = [math.nan] * pieces.size if pieces.share is None else pieces.share.tolist()
+            tiles = list(zip(*pieces.tile.T.tolist()))
+            yield Rows(features, tiles, self._geometries(pieces, chunk), shares)
+
+    def clipped_features(self) -> Iterator[list[QgsFeature]]:
+        """For a single window: yield the features that show in it, clipped, a lot at a time."""
+        return map(self.in_window, self.chunks())
+
+    def in_window(self, chunk: Chunk) -> list[QgsFeature]:
+        """Give a chunk's features their pieces in the one window, and return those with one."""
+        features, kept = chunk.features, []
+        for pieces in self._clipped(chunk):
+            kept += pieces.source.tolist()
+            if not QgsWkbTypes.isMultiType(self.output_type):  # What is whole needs nothing done.
+                pieces = pieces.take(pieces.is_new)
+            for number, geometry in zip(pieces.source.tolist(), self._geometries(pieces, chunk)):
+                features[number].setGeometry(geometry)
+        chunk.geometries.clear()  # The sources make room for the writer's copies.
+        return list(map(features.__getitem__, kept))
 
     def types_of_pieces(self) -> set[Any]:
         """Found by a trial run, which counts and logs nothing."""
         trial = copy(self)
         trial.tally, trial._feedback = Tally(), QgsProcessingFeedback()
-        pieces = (piece for chunk in trial.chunks() for _, _, piece, _ in trial.pieces(chunk))
-        return {piece.wkbType() for piece in pieces if not piece.isNull()}
-
-    def pieces_of(self, feature: QgsFeature) -> list[QgsGeometry]:
-        """For one feature at a time, setting up a batch would take longer than the clip."""
-        chunk = Chunk([feature], [feature.geometry()])
-        routes = with_whole(*self._routed(chunk, is_batched=False))
-        return [piece for _, _, piece, _ in self._pieces(chunk, routes, bytearray(1), self.tally)]
-
-    def _routed(self, chunk: Chunk, is_batched: bool = True) -> tuple[Verdict, Iterator[Settled]]:
-        placement, geometries = self.placement, chunk.geometries
-        verdict = placement.verdict(geometries, self.source.layer_type.wkb_type)
-        as_multi = QgsWkbTypes.isMultiType(self.output_type)
-        methods = self._options.methods if is_batched and not self._options.erases else None
-        return verdict, routed(geometries, verdict, placement.split_batch, methods, as_multi)
-
-    def _conformer(self) -> Callable[[QgsGeometry], QgsGeometry]:
-        return conformer(self.source.layer_type.wkb_type, self.output_type)
-
-    def _finisher(self, tally: Tally) -> Finisher:
-        as_multi = QgsWkbTypes.isMultiType(self.output_type)
-        return Finisher(self.placement, self._options, as_multi, tally)
-
-    def _uncut(self, pieces: Iterator[Piece], count: int, mode: Mode) -> Iterator[Piece]:
-        """Put each feature itself in place of its pieces, or of the largest."""
-        finisher, conformed, kept = self._finisher(self.tally), self._conformer(), 0
-        for _, own in groupby(pieces, lambda piece: id(piece[0])):
-            first = next(own)
-            feature, claims = first[0], (piece[1:] for piece in chain([first], own))
-            source = feature.geometry()
-            if (whole := finisher.uncut(feature, source)) is None:
-                continue
-            kept, whole = kept + 1, conformed(whole)
-            if mode == Mode.WHOLE_IN_LARGEST:
-                key, _, share = largest(source, claims, self._tile)
-                yield feature, key, whole, share
-            else:
-                yield from ((feature, key, whole, share) for key, _, share in claims)
-        self.tally.count(bytearray([WHOLE] * kept + [0] * (count - kept)))
-
-    def _tile(self, key: Key) -> Window:
-        return self.placement.tilings[0].tile(key)
-
-    def _pieces(
-        self, chunk: Chunk, routes: Iterator[Settled], fates: bytearray, tally: Tally
-    ) -> Iterator[Piece]:
-        (features, geometries), options, conformed = chunk, self._options, self._conformer()
-        finisher = self._finisher(tally)
-        is_plain = not (options.repair or options.with_share or self.placement.is_curved)
-        is_as_written = not holds_any(self.output_type)  # The batch path writes multi types.
-        for number, key, content, is_whole in routes:
-            feature, geometry = features[number], geometries[number]
-            if isinstance(content, HandOver) or not is_plain:
-                for tile, piece, share, fate in finisher.pieces(
-                    feature, geometry, key, content, is_whole
-                ):
-                    fates[number] |= fate
-                    yield feature, tile, conformed(piece), share
-            elif is_whole:
-                fates[number] |= WHOLE
-                yield feature, key, conformed(geometry), None
-            else:
-                fates[number] |= CUT
-                piece = QgsGeometry()
-                piece.fromWkb(content)
-                yield feature, key, piece if is_as_written else conformed(piece), None
-        tally.count(fates)
+        every = (rows.geometries for chunk in trial.chunks() for rows in trial.rows(chunk))
+        return {piece.wkbType() for some in every for piece in some if not piece.isNull()}
 
     def warn_if_empty(self) -> None:
-        if warning := all_or_nothing(self._extent, self.source, self.tally, self._options.erases):
+        operation = self._options.operation
+        if warning := all_or_nothing(self._extent, self.source, self.tally, operation):
             self._feedback.pushWarning(warning)
+
+    def _clipped(self, chunk: Chunk) -> Iterator[Clipped]:
+        options, as_multi = self._options, QgsWkbTypes.isMultiType(self.output_type)
+        lot = QgisLot(chunk.geometries, self.source.layer_type.wkb_type, as_multi, options.repair)
+        changes: engine.Changes = defaultdict(set)
+        parts = engine.clipped(lot, self.placement, options.operation, changes)
+        if options.repair:
+            parts = with_repairs(parts, lot, changes)
+        if options.with_share:
+            parts = with_shares(parts, lot)
+        if options.mode == Mode.WHOLE_IN_LARGEST:
+            parts = only_largest(parts, lot, self.placement.tilings[0])
+        if options.mode != Mode.PIECES:
+            parts, changes = kept_whole(parts), defaultdict(set)  # The pieces' own do not show.
+            parts = with_repairs(parts, lot, changes) if options.repair else parts
+        return self.tally.counting(parts, chunk.features, changes)
+
+    def _geometries(self, pieces: Clipped, chunk: Chunk) -> list[QgsGeometry]:
+        """The pieces in the output's type. Those that were cut are multi types already."""
+        sources, conformed = (
+            chunk.geometries,
+            conformer(self.source.layer_type.wkb_type, self.output_type),
+        )
+        rows = zip(pieces.source.tolist(), pieces.wkb.tolist())
+        if holds_any(self.output_type) or self._options.repair:
+            return [conformed(from_wkb(blob) if blob else sources[number]) for number, blob in rows]
+        return [from_wkb(blob) if blob else conformed(sources[number]) for number, blob in rows]

@@ -1,16 +1,19 @@
-"""Chooses the rectangles that get a feature whole, from the pieces that they would get of it."""
+"""Steps over the engine's pieces that give rectangles a feature whole."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from enum import IntEnum
-from typing import Callable, Optional
 
+import numpy as np
 from qgis.core import QgsGeometry, QgsWkbTypes
 
-from ...classic.window import Window
-from ...geometry.tiles.tiling import Key
+from ...classic.pacing import paced
+from ...geometry.batch.arrays.clipped import Clipped
+from ...geometry.shapes.ranges import changes
+from ...geometry.tiles.tiling import Tiling
 from ...qgis_geometry import convert
+from ...qgis_geometry.lot import QgisLot
 from .finishing import filled_sizes
 
 _GeometryType = QgsWkbTypes.GeometryType
@@ -18,31 +21,57 @@ _GeometryType = QgsWkbTypes.GeometryType
 # Sizes this close, relatively, are a tie.
 _TIE = 1e-9
 
-# A tile; what it would get; and the share of the feature that this is, if asked for.
-Claim = tuple[Key, QgsGeometry, Optional[float]]
-
 
 class Mode(IntEnum):
     """Models store these numbers."""
 
-    CUT = 0
+    PIECES = 0
     WHOLE_IN_EVERY = 1
     WHOLE_IN_LARGEST = 2
 
 
-def largest(source: QgsGeometry, claims: Iterable[Claim], tile: Callable[[Key], Window]) -> Claim:
-    """A tie goes to the rectangle below, and then to the one on the right."""
-    first, *others = claims
-    if not others:
-        return first
+def kept_whole(parts: Iterable[Clipped]) -> Iterator[Clipped]:
+    """Put each feature itself in place of its pieces."""
+    for pieces in parts:
+        yield Clipped.whole(pieces.source, pieces.tile)._replace(share=pieces.share)
+
+
+def only_largest(parts: Iterable[Clipped], lot: QgisLot, tiling: Tiling) -> Iterator[Clipped]:
+    """Keep one piece of each feature. A tie goes to the tile below, and then to the right."""
+    for pieces in _by_whole_features(parts):
+        chosen = changes(pieces.source).nonzero()[0]
+        counts = np.diff(chosen, append=pieces.size)
+        for number in paced((counts > 1).nonzero()[0].tolist()):
+            own = pieces.take(slice(chosen[number], chosen[number] + counts[number]))
+            chosen[number] += _largest(own, lot.geometries[own.source[0]], tiling)
+        yield pieces.take(chosen)
+
+
+def _by_whole_features(parts: Iterable[Clipped]) -> Iterator[Clipped]:
+    """Hold back the last feature's pieces, of which the next part may have more."""
+    held: list[Clipped] = []
+    for pieces in (part for part in parts if part.size):
+        last = int(pieces.source.searchsorted(pieces.source[-1]))
+        if last or (held and held[0].source[0] != pieces.source[0]):
+            yield Clipped.joined([*held, pieces.take(slice(last))])
+            held = []
+        held.append(pieces.take(slice(last, None)))
+    if held:
+        yield Clipped.joined(held)
+
+
+def _largest(pieces: Clipped, source: QgsGeometry, tiling: Tiling) -> int:
     kind = source.type()
     is_plain = kind == _GeometryType.LineGeometry or (
         kind == _GeometryType.PolygonGeometry and source.isGeosValid()
     )
-    sizes = [(_size if is_plain else _odd_size)(piece) for _, piece, _ in (first, *others)]
+    geometries = (convert.from_wkb(blob) if blob else source for blob in paced(pieces.wkb))
+    sizes = list(map(_size if is_plain else _odd_size, geometries))
     dimension, most = max(sizes)
-    tied = [c for c, size in zip((first, *others), sizes) if size >= (dimension, most * (1 - _TIE))]
-    return tied[0] if len(tied) == 1 else max(tied, key=lambda claim: _rank(tile(claim[0])))
+    tied = [number for number, size in enumerate(sizes) if size >= (dimension, most * (1 - _TIE))]
+    keys = [(row, column) for row, column in pieces.tile[tied].tolist()]
+    ranks = [(-tile.ymax, tile.xmin) for tile in map(tiling.tile, keys)]
+    return tied[ranks.index(max(ranks))]
 
 
 def _size(piece: QgsGeometry) -> tuple[int, float]:
@@ -54,9 +83,5 @@ def _size(piece: QgsGeometry) -> tuple[int, float]:
 
 def _odd_size(piece: QgsGeometry) -> tuple[int, float]:
     """The highest dimension that it has, and its size in that."""
-    sizes = enumerate(filled_sizes(convert.from_qgis(piece)[0]))
+    sizes = enumerate(filled_sizes(convert.from_qgis(piece).geometry))
     return max(((kind, size) for kind, size in sizes if size > 0), default=(0, 0.0))
-
-
-def _rank(tile: Window) -> tuple[float, float]:
-    return -tile.ymax, tile.xmin

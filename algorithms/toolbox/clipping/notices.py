@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from qgis.core import QgsProcessingFeedback
 
+from ...geometry.operations import Operation
 from ..common.text import describe, tr
 from ..crs.longitudes import crossing_notice
 from ..reading.extent import Extent
@@ -12,14 +13,10 @@ from ..reading.layers.sources import Source
 from .tally import Tally
 
 
-def announce(
-    extent: Extent, source: Source, doubts: list[str], feedback: QgsProcessingFeedback
-) -> None:
+def announce(extent: Extent, source: Source, feedback: QgsProcessingFeedback) -> None:
     if extent.east is not None:
-        notice, is_doubtful = crossing_notice(extent)
-        (feedback.pushWarning if is_doubtful else feedback.pushInfo)(notice)
-    for doubt in doubts:
-        feedback.pushWarning(doubt)
+        notice, is_suspect = crossing_notice(extent)
+        (feedback.pushWarning if is_suspect else feedback.pushInfo)(notice)
     if extent.crs.isValid() and not source.crs.isValid():
         message = tr("“{}” has no CRS, so the extent's numbers are used as they are.")
         feedback.pushWarning(message.format(source.name))
@@ -42,10 +39,13 @@ def warn_of_unread_geometries(
         feedback.pushWarning(message.format(source.name, source.flaw))
 
 
-def all_or_nothing(extent: Extent, source: Source, tally: Tally, erases: bool) -> str | None:
+def all_or_nothing(
+    extent: Extent, source: Source, tally: Tally, operation: Operation
+) -> str | None:
     """A warning if the result is empty, or if an erase took nothing away."""
-    within, beyond = (tally.dropped, tally.whole) if erases else (tally.whole, tally.dropped)
-    if tally.cut or (within and (beyond or not erases)):
+    keeps_outside = operation.keeps_outside
+    within, beyond = (tally.dropped, tally.whole) if keeps_outside else (tally.whole, tally.dropped)
+    if tally.cut or (within and (beyond or not keeps_outside)):
         return None
     if not (within or beyond) and source.count() == 0:
         return tr("“{}” has no features, so the result is empty.").format(source.name)

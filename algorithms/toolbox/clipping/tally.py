@@ -3,9 +3,13 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 
-from qgis.core import QgsProcessingFeedback
+import numpy as np
+from qgis.core import QgsFeature, QgsProcessingFeedback
 
+from ...geometry.batch.arrays.clipped import Clipped
+from ...geometry.engine import Changes
 from ...geometry.shapes.shape import Change
 from ..common.text import tr
 from ..reading.layers.sources import Source
@@ -15,8 +19,6 @@ COUNT_OUTPUTS = {
     "CUT_COUNT": tr("Features cut"),
     "DROPPED_COUNT": tr("Features dropped"),
 }
-
-WHOLE, CUT = 1, 2
 
 _CHANGES = {
     Change.NON_FINITE: tr("Vertices with a non-finite X or Y were left out of {} feature(s)"),
@@ -35,17 +37,23 @@ class Tally:
         self._changed: Counter[Change] = Counter()
         self._first_ids: dict[Change, list[str]] = {}
 
-    def count(self, fates: bytearray) -> None:
-        """A feature's fate has the bits of all its pieces. With none it was dropped."""
-        dropped, whole = fates.count(0), fates.count(WHOLE)
-        self.whole += whole
-        self.cut += len(fates) - dropped - whole
-        self.dropped += dropped
-
-    def note(self, change: Change, feature_id: object) -> None:
-        self._changed[change] += 1
-        if self._changed[change] <= _IDS_NAMED:
-            self._first_ids.setdefault(change, []).append(str(feature_id))
+    def counting(
+        self, parts: Iterable[Clipped], features: Sequence[QgsFeature], changes: Changes
+    ) -> Iterator[Clipped]:
+        """Pass on the pieces of some features, and count those once the last has passed."""
+        has_piece, is_cut = np.zeros((2, len(features)), bool)
+        for pieces in parts:
+            has_piece[pieces.source] = is_cut[pieces.source[~pieces.is_whole]] = True
+            yield pieces
+        kept, cut = int(np.count_nonzero(has_piece)), int(np.count_nonzero(is_cut))
+        self.whole += kept - cut
+        self.cut += cut
+        self.dropped += len(features) - kept
+        for number, own in sorted(changes.items()):
+            for change in own:
+                self._changed[change] += 1
+                if self._changed[change] <= _IDS_NAMED:
+                    self._first_ids.setdefault(change, []).append(str(features[number].id()))
 
     def add_unread(self, source: Source, read: int, feedback: QgsProcessingFeedback) -> None:
         """Count as dropped the features that the spatial filter left out."""

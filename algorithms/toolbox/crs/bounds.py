@@ -15,6 +15,7 @@ from qgis.core import (
 from ...classic.pacing import paced
 from ...classic.window import Window
 from ...geometry.curved.helpers import NOISE
+from ...geometry.placements.curved import lattice
 from ...geometry.shapes.ranges import changes, expanded, owners
 from ...geometry.shapes.shape import Array, shapes_in, without_non_finite
 from ...qgis_geometry import convert
@@ -23,7 +24,6 @@ from ..common.text import crs_name, tr
 from ..reading.extent import Extent
 from ..reading.layers.layer_bounds import measured_bounds
 from ..reading.layers.sources import Source
-from .footprint import lattice
 from .projection import Projection
 
 _ALONG_A_SIDE = 1025
@@ -88,7 +88,7 @@ def _outlines(geometries: list[QgsGeometry], layer_size: float) -> Array:
     is_small = np.maximum(east - west, north - south) <= layer_size / _STEPS
     points = [np.column_stack([x, y])[is_small] for x in (west, east) for y in (south, north)]
     for geometry in compress(geometries, ~is_small):
-        for shape in shapes_in(convert.from_qgis(geometry)[0]):
+        for shape in shapes_in(convert.from_qgis(geometry).geometry):
             for rows in chain.from_iterable(paced(without_non_finite(shape).parts)):
                 steps = np.diff(rows[:, :2], axis=0, append=rows[-1:, :2])
                 counts = (np.hypot(*steps.T) * _STEPS / layer_size).astype(np.int64) + 1

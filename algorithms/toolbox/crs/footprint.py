@@ -4,16 +4,13 @@ from __future__ import annotations
 
 import math
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
 from ...classic.window import Window
-from ...geometry.curved.helpers import Transform
+from ...geometry.placements.curved import SAMPLES, Footprint, lattice
 from ...geometry.shapes.shape import Array
 from .projection import SLOPPY, Projection
-
-_SAMPLES = 17
 
 _FAR = 1e30
 
@@ -21,20 +18,6 @@ _FAR = 1e30
 _CONTINENT = 8e6
 # Covers can be far larger, as where a polar projection takes in the other pole.
 _EQUATOR = 4e7
-
-
-class Footprint(NamedTuple):
-    # One box round the window, or two where it lies across the edge of the layer's world.
-    covers: list[Window]
-    # A point of the window, in the layer's CRS and in its own.
-    landmark: tuple[Array, Array]
-    # A box in the layer's CRS that is all within the window, if the window is all on the map.
-    core: Window | None
-    # If the covers reach to where the projection gives nonsense, a transform that catches it.
-    careful_forward: Transform | None
-    is_on_map: bool
-    # The larger cover's size, or the world's if that is less.
-    size: float
 
 
 def footprint(projection: Projection, window: Window, layer_extent: Window) -> Footprint | None:
@@ -46,7 +29,7 @@ def footprint(projection: Projection, window: Window, layer_extent: Window) -> F
     if not (is_on_map and projection.world) and has_extent:
         # The window may be larger than the layer's CRS can hold, so look from the layer as well.
         own = lattice(layer_extent)
-        charted = projection.forward_if_true(own, layer_extent.size / _SAMPLES + SLOPPY)
+        charted = projection.forward_if_true(own, layer_extent.size / SAMPLES + SLOPPY)
         within = ((charted >= window[:2]) & (charted <= window[2:])).all(axis=1)
         if within.any() and not is_on_map:
             gaps = np.concatenate([gaps, _gaps(own)])
@@ -63,10 +46,10 @@ def footprint(projection: Projection, window: Window, layer_extent: Window) -> F
         nearest = np.where(known, np.hypot(*(samples - centre).T), np.inf).argmin()
         landmark = all_places[nearest], samples[nearest]
 
-    has_pole = any(projection.poles_in(window.widened(window.size / _SAMPLES)))
+    has_pole = any(projection.poles_in(window.widened(window.size / SAMPLES)))
     covers = _covers(all_places[known], gaps, has_pole)
     if not is_on_map and has_extent:  # The part that is on the map may slip between samples.
-        covers = [Window.around([*covers, layer_extent.widened(layer_extent.size / _SAMPLES)])]
+        covers = [Window.around([*covers, layer_extent.widened(layer_extent.size / SAMPLES)])]
     if world := projection.world:
         overhangs = not world.widened(SLOPPY).contains(layer_extent)
         covers = [cover.within(world.widened(0 if overhangs else 1)) for cover in covers]
@@ -76,17 +59,14 @@ def footprint(projection: Projection, window: Window, layer_extent: Window) -> F
     careful = partial(projection.forward_if_true, tolerance=size / 100)
     probes = np.concatenate([lattice(cover.within(world or cover)) for cover in covers])
     is_safe = window.size < _CONTINENT and not np.isnan(careful(probes)).any()
-    return Footprint(covers, landmark, core, None if is_safe else careful, is_on_map, size)
-
-
-def lattice(window: Window) -> Array:
-    xs, ys = (np.linspace(window[axis], window[axis + 2], _SAMPLES) for axis in (0, 1))
-    return np.column_stack([np.tile(xs, _SAMPLES), ys.repeat(_SAMPLES)])
+    forward = projection.forward if is_safe else careful
+    back = projection.back if is_on_map else projection.back_if_on_map
+    return Footprint(covers, landmark, core, forward, back, not is_safe, size)
 
 
 def _gaps(points: Array) -> Array:
     """The distances in x and y between neighbours in a lattice."""
-    grid = points.reshape(_SAMPLES, _SAMPLES, 2)
+    grid = points.reshape(SAMPLES, SAMPLES, 2)
     gaps = abs(np.concatenate([np.diff(grid, axis=axis).reshape(-1, 2) for axis in (0, 1)]))
     return gaps[~np.isnan(gaps[:, 0])]
 
@@ -114,7 +94,7 @@ def _covers(places: Array, gaps: Array, has_pole: bool) -> list[Window]:
 
 def _core(places: Array, centre: Array) -> Window | None:
     """Grow a box from the centre until each of its four sides meets one of the window's."""
-    grid = places.reshape(_SAMPLES, _SAMPLES, 2) - centre
+    grid = places.reshape(SAMPLES, SAMPLES, 2) - centre
     room = np.full(4, np.inf)
     for side in grid[0], grid[-1], grid[:, 0], grid[:, -1]:
         bulge = abs(np.diff(side, 2, axis=0)).max(axis=0)

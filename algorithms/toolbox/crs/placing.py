@@ -7,21 +7,22 @@ import math
 from qgis.core import (
     QgsCoordinateTransformContext,
     QgsProcessingException,
+    QgsProcessingFeedback,
 )
 
-from ...classic.methods import Methods
 from ...classic.window import Window
+from ...geometry.placements.curved import CurvedPlacement
+from ...geometry.placements.lapped import LappedPlacement
+from ...geometry.placements.straight import Placement
 from ...geometry.tiles.sheets import Sheets
 from ...geometry.tiles.tiling import Tiling
+from ...qgis_geometry.overlay import QgisGeos
 from ..common.text import crs_name, tr
 from ..reading.layers.sources import Source
 from ..reading.tile_plan import TilePlan
 from .alignment import aligned_scales
-from .curved_placement import CurvedPlacement
 from .footprint import footprint
-from .lapped_placement import LappedPlacement
 from .longitudes import a_turn_away, longitude_scales
-from .placement import Placement
 from .projection import SLOPPY, LappedProjection, Projection
 
 
@@ -30,22 +31,29 @@ class OutOfReachError(QgsProcessingException):
 
 
 def placed(
-    plan: TilePlan, source: Source, methods: Methods, context: QgsCoordinateTransformContext
+    plan: TilePlan,
+    source: Source,
+    context: QgsCoordinateTransformContext,
+    feedback: QgsProcessingFeedback,
 ) -> Placement:
-    placement = _placed(plan, source, methods, context)
+    placement = _placed(plan, source, context, feedback)
     if plan.laps and plan.laps.gap < math.inf:
         return LappedPlacement(placement, plan.laps)
     return placement
 
 
 def _placed(
-    plan: TilePlan, source: Source, methods: Methods, context: QgsCoordinateTransformContext
+    plan: TilePlan,
+    source: Source,
+    context: QgsCoordinateTransformContext,
+    feedback: QgsProcessingFeedback,
 ) -> Placement:
     extent = plan.extent
     if not (extent.crs.isValid() and source.crs.isValid()) or extent.crs == source.crs:
-        plain = Placement([plan.tiling(x, float) for x in longitude_scales(extent)], methods)
+        plain = Placement([plan.tiling(x, float) for x in longitude_scales(extent)])
         if extent.crs.isGeographic() and not plan.laps:
-            plain.doubts += a_turn_away(extent, Window.around(plain.covers), source)
+            for warning in a_turn_away(extent, plain.reach, source):
+                feedback.pushWarning(warning)
         return plain
 
     tiling, layer_extent = plan.tiling(float, float), source.stated_extent
@@ -56,9 +64,9 @@ def _placed(
         overshoots = extent.crs.isGeographic() and max(-window.ymin, window.ymax) > 90
         on_globe = plan.tiling(float, lambda y: max(-90.0, min(90.0, y))) if overshoots else tiling
         if scales := aligned_scales(projection, window):
-            placement = Placement(_without_repeats([plan.tiling(x, y) for x, y in scales]), methods)
+            placement = Placement(_without_repeats([plan.tiling(x, y) for x, y in scales]))
         elif found := footprint(projection, on_globe.window, layer_extent):
-            placement = CurvedPlacement(on_globe, methods, projection, found)
+            placement = CurvedPlacement(on_globe, found, QgisGeos())
     if placement is None:
         message = tr("The extent {} cannot be transformed to {}, the CRS of “{}”")
         raise OutOfReachError(message.format(extent, crs_name(source.crs), source.name))
@@ -67,7 +75,7 @@ def _placed(
             "The longitudes of “{}” span more than 360°. With an extent in another CRS, what lies "
             "beyond ±180° may be left out."
         )
-        placement.doubts.append(message.format(source.name))
+        feedback.pushWarning(message.format(source.name))
     return placement
 
 

@@ -32,11 +32,13 @@ class Arguments:
     def is_given(self, name: str) -> bool:
         return is_given(self.values.get(name), self.context)
 
+    def has(self, name: str) -> bool:
+        """Whether the tool has such a parameter at all."""
+        return self.tool.parameterDefinition(name) is not None
+
     def flag(self, name: str) -> bool:
         """A flag that the tool does not have is off."""
-        tool = self.tool
-        has_flag = tool.parameterDefinition(name) is not None
-        return has_flag and tool.parameterAsBoolean(self.values, name, self.context)
+        return self.has(name) and self.tool.parameterAsBoolean(self.values, name, self.context)
 
     def distance(self, name: str, may_be_zero: bool = False) -> float:
         value: float = self.tool.parameterAsDouble(self.values, name, self.context)

@@ -93,4 +93,6 @@ def _as_text(value: Any) -> str:
 
 def _fills(geometry: QgsGeometry, box_area: float) -> bool:
     """Only a rectangle, however many vertices it has, is as large as its box."""
-    return math.isclose(sizes(convert.from_qgis(geometry)[0])[Kind.POLYGON], box_area, rel_tol=1e-9)
+    return math.isclose(
+        sizes(convert.from_qgis(geometry).geometry)[Kind.POLYGON], box_area, rel_tol=1e-9
+    )

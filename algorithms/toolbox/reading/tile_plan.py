@@ -5,17 +5,10 @@ from __future__ import annotations
 from typing import Callable, NamedTuple
 
 from ...classic.window import Window
+from ...geometry.placements.lapped import Laps
 from ...geometry.tiles.sheets import Sheets
 from ...geometry.tiles.tiling import Scale, Tiling
 from .extent import Extent
-
-
-class Laps(NamedTuple):
-    """For a grid that goes on round the world, so that its columns come again."""
-
-    # After how many columns, and how far it is from a tile to its copy, or infinity with no copies.
-    columns: int
-    gap: float
 
 
 class TilePlan(NamedTuple):

@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+from ...geometry.operations import Erase
 from ..common.text import tr
 from .bases import parameters
 from .bases.extent_tool import ExtentTool
@@ -7,7 +8,7 @@ from .bases.extent_tool import ExtentTool
 
 class EraseExtent(ExtentTool):
     tool_id = "eraseextent"
-    erases = True
+    operation = Erase
     done = tr("outside")
     title = tr("Erase extent")
     keywords = tr("erase,difference,remove,outside,inverse,invert,mask,hole")

@@ -80,7 +80,9 @@ class SplitByGrid(split_tool.SplitTool):
             return key
 
         columns = Columns(cells.fields(), indices)
-        results = PieceWriter(run, clipper, lambda _: columns, "{0[0]}_{0[1]}".format).write()
+        results = PieceWriter(
+            run, clipper, lambda _: columns, lambda key: "{}_{}".format(*key)
+        ).write()
         if wants_cells:
             results["GRID"] = cells.write(run, plan, used)
         return {**results, **clipper.tally.report(run.feedback)}

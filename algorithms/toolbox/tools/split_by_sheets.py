@@ -7,6 +7,7 @@ from qgis.core import (
     QgsProcessingParameterField,
 )
 
+from ...geometry.tiles.sheets import sheet_number
 from ..common import compat
 from ..common.text import tr
 from ..reading.sheet_index import SheetIndex
@@ -63,9 +64,9 @@ class SplitBySheets(split_tool.SplitTool):
             rows = list(map(list, index.attributes))
             for row, column in product(rows, as_text):
                 row[column] = as_json(row[column])
-            return Columns(fields, rows.__getitem__)
+            return Columns(fields, lambda key: rows[sheet_number(key)])
 
-        writer = PieceWriter(run, clipper, columns, names.__getitem__)
+        writer = PieceWriter(run, clipper, columns, lambda key: names[sheet_number(key)])
         results = writer.write()
         renamed = [(t, n) for t, n in zip(titles, names) if t != n and n in writer.file_names]
         list_renamed(renamed, run.feedback)

@@ -70,7 +70,7 @@ class Outputs:
     ) -> tuple[Sink, CopySchema]:
         """Open OUTPUT for a clipper's features."""
         source, destination = clipper.source, self.destination("OUTPUT")
-        reach = clipper.placement.reach
+        reach = clipper.reach
         if self._appends("OUTPUT"):
             # The table is there already. QGIS maps plain fields, as a memory layer has, to its own.
             destination = Destination(destination.text, "memory")

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+import math
 import sqlite3
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from itertools import groupby
 from typing import Any, Callable
 
 from qgis.core import QgsFeature, QgsGeometry, QgsProcessingException
@@ -13,11 +13,14 @@ from qgis.PyQt.QtCore import QByteArray, QDataStream, QDate, QDateTime, QIODevic
 
 from ...classic.pacing import checkpoint
 from ...geometry.tiles.tiling import Key
-from ..clipping.layer_clipper import Piece
+from ...qgis_geometry.convert import from_wkb
+from ..clipping.layer_clipper import Rows
 from ..common.text import tr
 
 # Qt would end the process on a value that it cannot write.
 _WRITABLE = (type(None), int, float, str, list, dict, QVariant, QByteArray, QDate, QDateTime, QTime)
+
+_MOST_BYTES = 200_000
 
 
 class Spool:
@@ -26,51 +29,55 @@ class Spool:
     def __init__(self, name_of: Callable[[Key], str]) -> None:
         # With no name, SQLite keeps a few pages in memory and the rest in a file that it deletes.
         self._database = sqlite3.connect("")
-        self._database.execute("CREATE TABLE pieces (tile, file, share, attributes, wkb)")
-        self._numbers: dict[Key, int] = {}
+        self._database.execute("CREATE TABLE pieces (file, row, col, share, attributes, wkb)")
         self._name_of = name_of
         # The types of geometry that each file gets.
         self.wkb_types: dict[str, set[Any]] = defaultdict(set)
 
-    def add(self, pieces: Iterable[Piece]) -> None:
+    def add(self, every: Iterable[Rows]) -> None:
         try:
-            self._database.executemany(
-                "INSERT INTO pieces VALUES (?, ?, ?, ?, ?)", map(self._row, pieces)
-            )
+            for rows in every:
+                records = map(self._record, rows.features, rows.tiles, rows.geometries, rows.shares)
+                self._database.executemany("INSERT INTO pieces VALUES (?, ?, ?, ?, ?, ?)", records)
         except sqlite3.Error as error:
             message = tr("Could not keep the pieces in a temporary file: {}")
             raise QgsProcessingException(message.format(error)) from None
 
-    def in_order(self) -> Iterator[Piece]:
-        return self._pieces(self._database.execute("SELECT * FROM pieces ORDER BY rowid"))
+    def in_order(self) -> Iterator[Rows]:
+        return _rows(self._database.execute("SELECT * FROM pieces ORDER BY rowid"))
 
-    def by_name(self) -> Iterator[tuple[str, Iterator[Piece]]]:
+    def by_name(self) -> Iterator[tuple[str, Iterator[Rows]]]:
         self._database.execute("CREATE INDEX by_file ON pieces (file)")
-        rows = self._database.execute("SELECT * FROM pieces ORDER BY file, rowid")
-        return groupby(self._pieces(rows), lambda piece: self._name_of(piece[1]))
+        query = "SELECT * FROM pieces WHERE file = ? ORDER BY rowid"
+        return ((n, _rows(self._database.execute(query, [n]))) for n in sorted(self.wkb_types))
 
     def close(self) -> None:
         self._database.close()
 
-    def _row(self, piece: Piece) -> tuple[int, str, float | None, bytes, bytes]:
+    def _record(
+        self, feature: QgsFeature, key: Key, geometry: QgsGeometry, share: float
+    ) -> tuple[object, ...]:
         checkpoint()
-        feature, key, geometry, share = piece
-        values = QByteArray()
+        values, name = QByteArray(), self._name_of(key)
         QDataStream(values, QIODevice.OpenModeFlag.WriteOnly).writeQVariantList(
             [v if isinstance(v, _WRITABLE) else _as_text(v) for v in feature.attributes()]
         )
-        number = self._numbers.setdefault(key, len(self._numbers))
-        name = self._name_of(key)
         self.wkb_types[name].add(geometry.wkbType())
-        return number, name, share, values.data(), geometry.asWkb().data()
+        return name, *key, share, values.data(), geometry.asWkb().data()
 
-    def _pieces(self, rows: Iterable[Any]) -> Iterator[Piece]:
-        keys = list(self._numbers)
-        for number, _, share, values, wkb in rows:
-            feature, geometry = QgsFeature(), QgsGeometry()
-            feature.setAttributes(QDataStream(QByteArray(values)).readQVariantList())
-            geometry.fromWkb(wkb)
-            yield feature, keys[number], geometry, share
+
+def _rows(records: sqlite3.Cursor) -> Iterator[Rows]:
+    rows, size = Rows([], [], [], []), 0
+    for _, row, column, share, values, wkb in records:
+        rows.features.append(QgsFeature())
+        rows.features[-1].setAttributes(QDataStream(QByteArray(values)).readQVariantList())
+        rows.tiles.append((row, column))
+        rows.geometries.append(from_wkb(wkb))
+        rows.shares.append(math.nan if share is None else share)
+        if (size := size + len(wkb) + len(values)) > _MOST_BYTES:
+            yield rows
+            rows, size = Rows([], [], [], []), 0
+    yield rows
 
 
 def _as_text(value: Any) -> str:

@@ -170,13 +170,13 @@ def test_the_log_ends_with_the_counts():
 def test_features_outside_are_never_read(monkeypatch):
     from rectclip.algorithms.toolbox.clipping.layer_clipper import LayerClipper
 
-    seen, routed = [], LayerClipper._routed
+    seen, routed = [], LayerClipper._clipped
 
     def spy(self, chunk):
         seen.extend(feature["n"] for feature in chunk.features)
         return routed(self, chunk)
 
-    monkeypatch.setattr(LayerClipper, "_routed", spy)
+    monkeypatch.setattr(LayerClipper, "_clipped", spy)
     clip(layer("LINESTRING(20 0,30 0)", LINE), WINDOW)
     assert seen == [2]
 

@@ -36,7 +36,7 @@ class Doubts(NamedTuple):
     tile: Indices
 
 
-class Pieces(NamedTuple):
+class PiecePaths(NamedTuple):
     """Each has the paths from one of `bounds` to the next. They are sorted by feature and tile."""
 
     paths: Paths
@@ -49,7 +49,7 @@ class Pieces(NamedTuple):
     is_whole_path: Mask
 
 
-def gathered(batch: Batch, table: TileTable, draft: Draft, doubts: Doubts) -> Pieces:
+def gathered(batch: Batch, table: TileTable, draft: Draft, doubts: Doubts) -> PiecePaths:
     keys = batch.feature_of_part[draft.part] * table.size + draft.tile
     order = keys.argsort(kind="stable")
     if len(doubts.feature):
@@ -61,7 +61,7 @@ def gathered(batch: Batch, table: TileTable, draft: Draft, doubts: Doubts) -> Pi
     feature, tile = np.divmod(keys[bounds[:-1]], table.size)
     whole_parts = np.diff(offsets(draft.is_whole[order] & begins_part)[bounds])
     is_whole = whole_parts == np.bincount(batch.feature_of_part)[feature]
-    return Pieces(
+    return PiecePaths(
         Paths(rows, offsets(counts)),
         begins_part,
         bounds,

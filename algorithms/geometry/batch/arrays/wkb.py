@@ -13,7 +13,7 @@ from ...shapes.paths import Paths
 from ...shapes.ranges import expanded, offsets
 from ...shapes.shape import Indices, Kind, Mask
 from .features import Batch, Form
-from .pieces import Pieces
+from .pieces import PiecePaths
 
 _LITTLE_ENDIAN, _MULTI, _Z_FLAG, _M_FLAG = 1, 3, 0x80000000, 0x40000000
 _HEADER, _COUNT = 5, 4
@@ -56,7 +56,7 @@ def is_multi_type(blob: bytes) -> bool:
     return int.from_bytes(blob[1:3], "little") % 1000 > _MULTI
 
 
-def write(pieces: Pieces, form: Form, is_multi: Mask) -> list[bytes]:
+def write(pieces: PiecePaths, form: Form, is_multi: Mask) -> list[bytes]:
     """A piece is a multi type if it has several parts, or where `is_multi` says so."""
     paths, begins_part, kind = pieces.paths, pieces.begins_part, form.kind
     counts, row_size = np.diff(paths.bounds), _row_size(form)

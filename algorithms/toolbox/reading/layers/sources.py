@@ -158,7 +158,7 @@ class Source:
             if all(map(math.isfinite, box)):
                 yield box
             else:
-                yield from finite_boxes(convert.from_qgis(geometry)[0])
+                yield from finite_boxes(convert.from_qgis(geometry).geometry)
 
     def without_geometry(self) -> Iterator[QgsFeature]:
         """QGIS finds them faster than a loop here would, unless the user has a filter too."""

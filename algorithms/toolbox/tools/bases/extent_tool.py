@@ -16,10 +16,12 @@ from qgis.core import (
 )
 
 from ....classic.methods import Methods
+from ....geometry.operations import Clip, Erase
 from ...clipping.geometry_types import output_type
 from ...clipping.layer_clipper import LayerClipper
 from ...common import compat
 from ...common.text import tr
+from ...reading.layers.chunks import Chunk
 from ...reading.layers.layer_types import is_mixed
 from ...reading.tile_plan import TilePlan
 from .run import Run
@@ -37,7 +39,7 @@ class ExtentTool(Tool, QgsProcessingFeatureBasedAlgorithm):
     source_type: ClassVar[Any] = compat.ANY_GEOMETRY
     # The one type of geometry that the tool takes, if it does not take all.
     geometry_type: ClassVar[Any] = None
-    erases: ClassVar[bool] = False
+    operation: ClassVar[type[Clip] | type[Erase]] = Clip
 
     def methods(self, run: Run) -> Methods:
         return run.arguments.chosen_methods()
@@ -94,13 +96,11 @@ class ExtentTool(Tool, QgsProcessingFeatureBasedAlgorithm):
         if clipper is None:
             raise QgsProcessingException(tr("The tool was not prepared for editing in place"))
         tally = clipper.tally
-        pieces = clipper.pieces_of(feature)
+        kept = clipper.in_window(Chunk([feature], [feature.geometry()]))
         if tally.whole + tally.cut + tally.dropped == clipper.source.stated_count:
             clipper.warn_if_empty()
             tally.report(feedback)
-        for piece in pieces:
-            feature.setGeometry(piece)
-        return [feature] if pieces else []
+        return kept
 
     def _clipper(self, run: Run) -> LayerClipper:
         source = run.inputs.source("INPUT")
@@ -113,4 +113,6 @@ class ExtentTool(Tool, QgsProcessingFeatureBasedAlgorithm):
             kind = QgsWkbTypes.geometryDisplayString(found).lower()
             raise QgsProcessingException(message.format(source.name, kind))
         plan = TilePlan.single(run.extent(source))
-        return run.clipper(source, plan, self.methods(run), self.erases)
+        # For one feature at a time, setting up a batch would take longer than the clip.
+        methods = self.methods(run).by_name() if self._is_in_place else self.methods(run)
+        return run.clipper(source, plan, self.operation(methods))

@@ -53,9 +53,7 @@ def clip_to_geopackage(run: Run) -> dict[str, Any]:
             steps.setCurrentStep(step)
             style = run.inputs.styles.get(source) if run.arguments.flag("SAVE_STYLES") else None
             if clipper := clippers.get(source):
-                uri = package.add(
-                    source, clipper.placement.reach, clipper.clipped_features(), style
-                )
+                uri = package.add(source, clipper.reach, clipper.clipped_features(), style)
                 tally.add(clipper.tally, source.name)
             elif source.has_geometry:
                 uri = package.add(source, None, (), style)
@@ -91,6 +89,6 @@ def _clippers(run: Run, sources: list[Source]) -> dict[Source, LayerClipper]:
 
 
 def _every_row(table: Source, tally: Tally) -> Iterator[list[QgsFeature]]:
-    for rows, _ in table.chunks():
-        tally.whole += len(rows)
-        yield rows
+    for chunk in table.chunks():
+        tally.whole += len(chunk.features)
+        yield chunk.features

@@ -9,9 +9,9 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ....classic.methods import Methods
-from ...clipping.finishing import Options
-from ...clipping.layer_clipper import LayerClipper
+from ....geometry.operations import Clip, Operation
+from ...clipping.layer_clipper import LayerClipper, Options
+from ...clipping.modes import Mode
 from ...common.text import tr
 from ...reading.arguments import Arguments
 from ...reading.extent import Extent
@@ -45,11 +45,16 @@ class Run:
         return self._extents[source]
 
     def clipper(
-        self, source: Source, plan: TilePlan, methods: Methods | None = None, erases: bool = False
+        self, source: Source, plan: TilePlan, operation: Operation | None = None
     ) -> LayerClipper:
+        """With no operation, it clips by the methods that the user chose."""
         arguments = self.arguments
-        methods = methods or arguments.chosen_methods()
-        options = Options(methods, arguments.flag("REPAIR"), arguments.flag("ADD_SHARE"), erases)
+        options = Options(
+            operation or Clip(arguments.chosen_methods()),
+            arguments.flag("REPAIR"),
+            arguments.flag("ADD_SHARE"),
+            Mode(arguments.choice("MODE")) if arguments.has("MODE") else Mode.PIECES,
+        )
         return LayerClipper(source, plan, options, arguments.context, self.feedback)
 
     def note_result(self, uri: str, source: Source, fields: list[str]) -> None:

@@ -44,14 +44,14 @@ def write(run: Run, clipper: LayerClipper, extent: Extent, methods: Methods, kin
         text_field("role"),
         *map(integer_field, ("start_code", "end_code")),
     ]
-    crs = extent.crs if placement.is_curved else source.crs
+    crs = extent.crs if placement.geos else source.crs
     schema = Schema(
         run.outputs.destination("STEPS"), fields, LayerType.holding({QgsWkbTypes.Type.Point}), crs
     )
 
     def points(feature: QgsFeature) -> Iterator[QgsFeature]:
         first_part, point = 0, QgsFeature(schema.fields)
-        for shape in shapes_in(convert.from_qgis(feature.geometry())[0]):
+        for shape in shapes_in(convert.from_qgis(feature.geometry()).geometry):
             parts = [[placement.in_tile_crs(rows[:, :2]) for rows in part] for part in shape.parts]
             finite = without_non_finite(shape.with_parts(parts))
             for tiling in placement.tilings if shape.kind == kind else ():

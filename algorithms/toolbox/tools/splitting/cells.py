@@ -36,7 +36,7 @@ def check_count(clipper: LayerClipper, hint: str) -> None:
     placement = clipper.placement
     if placement.tilings[0].size <= MAX_CELLS:
         return
-    spanned, boxes = 0.0, clipper.source.boxes(placement.reach)
+    spanned, boxes = 0.0, clipper.source.boxes(clipper.reach)
     while some := list(islice(boxes, MOST_FEATURES)):
         spanned += placement.tiles_met(Boxes.of_windows(some))
         if spanned > MAX_CELLS:

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
+from itertools import chain
 from pathlib import Path
 from typing import Any, Callable, NamedTuple
 
 from qgis.core import QgsFeature, QgsField, QgsProcessingException
 
 from ....geometry.tiles.tiling import Key
-from ...clipping.layer_clipper import LayerClipper, Piece
-from ...clipping.modes import Mode
+from ...clipping.layer_clipper import LayerClipper, Rows
 from ...common.compat import real_field
 from ...reading.layers.chunks import Chunk
 from ...reading.layers.layer_types import LayerType
@@ -46,7 +47,6 @@ class PieceWriter:
     ) -> None:
         self._run, self._clipper = run, clipper
         self._columns, self._file_name = columns, file_name
-        self._mode = Mode(run.arguments.choice("MODE"))
         self._shares = [real_field("share")] if run.arguments.flag("ADD_SHARE") else []
         # Those that were written in the folder.
         self.file_names: set[str] = set()
@@ -60,7 +60,7 @@ class PieceWriter:
         )
         with closing(Spool(self._file_name)) as spool:
             for chunk in clipper.chunks():
-                spool.add(clipper.pieces(chunk, self._mode))
+                spool.add(clipper.rows(chunk))
             folder = Folder(path, FORMATS[arguments.choice("FORMAT")], spool.wkb_types)
             outputs.protect_from(list(folder.files.values()))
             types = {
@@ -83,40 +83,41 @@ class PieceWriter:
         columns = self._columns(run.outputs.destination("OUTPUT"))
         sink, schema = run.outputs.open_for(clipper, [*columns.fields, *self._shares], split=True)
 
-        def of_chunk(chunk: Chunk) -> Iterator[QgsFeature]:
+        def of_chunk(chunk: Chunk) -> Iterator[Rows]:
             _adapt(chunk.features, schema)
-            return self._features(clipper.pieces(chunk, self._mode), schema, columns)
+            return clipper.rows(chunk)
 
         if spool:
-            sink.write_all([self._features(_adapted(spool.in_order(), schema), schema, columns)])
+            every = _adapted(spool.in_order(), schema)
         else:
-            sink.write_all(map(of_chunk, clipper.chunks()))
+            every = chain.from_iterable(map(of_chunk, clipper.chunks()))
+        sink.write_all(self._features(rows, schema, columns) for rows in every)
         run.note_result(sink.uri, clipper.source, schema.fields.names())
         return sink.uri
 
     def _to_files(self, spool: Spool, folder: Folder, types: dict[str, LayerType]) -> None:
         """`types` has those of the files that cannot have the source's."""
         run, source, columns = self._run, self._clipper.source, self._columns(folder.destination)
-        added, reach = [*columns.fields, *self._shares], self._clipper.placement.reach
+        added, reach = [*columns.fields, *self._shares], self._clipper.reach
         schema = CopySchema(folder.destination, source, reach, added, split=True)
-        for name, pieces in spool.by_name():
+        for name, every in spool.by_name():
             with folder.writing(name) as file:
                 schema.destination, schema.layer_type = file, types.get(name, schema.layer_type)
-                features = self._features(_adapted(pieces, schema), schema, columns)
-                run.outputs.open(schema).write_all([features])
+                lots = (self._features(rows, schema, columns) for rows in _adapted(every, schema))
+                run.outputs.open(schema).write_all(lots)
             run.feedback.setProgress(100 * folder.written / len(folder.files))
 
-    def _features(
-        self, pieces: Iterable[Piece], schema: CopySchema, columns: Columns
-    ) -> Iterator[QgsFeature]:
+    def _features(self, rows: Rows, schema: CopySchema, columns: Columns) -> Iterator[QgsFeature]:
         first, last = schema.first_added, schema.first_added + len(columns.fields)
         values, with_share = columns.values, bool(self._shares)
-        for feature, key, geometry, share in pieces:
+        for feature, key, geometry, share in zip(
+            rows.features, rows.tiles, rows.geometries, rows.shares
+        ):
             feature.setGeometry(geometry)
             for index, value in enumerate(values(key), first):
                 feature.setAttribute(index, value)
             if with_share:
-                feature.setAttribute(last, share)
+                feature.setAttribute(last, None if math.isnan(share) else share)
             yield feature
 
 
@@ -125,7 +126,8 @@ def _adapt(features: list[QgsFeature], schema: CopySchema) -> None:
         feature.setFields(schema.fields, False)
 
 
-def _adapted(pieces: Iterable[Piece], schema: CopySchema) -> Iterator[Piece]:
-    for piece in pieces:
-        _adapt([piece[0]], schema)
-        yield piece
+def _adapted(every: Iterable[Rows], schema: CopySchema) -> Iterator[Rows]:
+    """For rows that each have a feature of their own."""
+    for rows in every:
+        _adapt(rows.features, schema)
+        yield rows

@@ -11,16 +11,17 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingException, QgsP
 
 from ....classic.methods import Methods
 from ....classic.window import Window
+from ....geometry.operations import Clip
+from ....geometry.placements.lapped import Laps
 from ....geometry.tiles.grid import Axis, Grid
 from ....geometry.tiles.tiling import Key, Scale, Tiling
-from ...clipping.finishing import Options
-from ...clipping.layer_clipper import LayerClipper
+from ...clipping.layer_clipper import LayerClipper, Options
 from ...common.text import tr
 from ...crs.bounds import box_in
 from ...crs.placing import OutOfReachError
 from ...reading.extent import Extent
 from ...reading.layers.sources import Source
-from ...reading.tile_plan import Laps, TilePlan
+from ...reading.tile_plan import TilePlan
 from ..bases.run import Run
 
 MOST_ZOOM = 30
@@ -178,7 +179,7 @@ def _reaches_past_the_tiles(run: Run, source: Source, degrees: Window) -> bool:
         plan = TilePlan.single(Extent(cap, globe, cap.xmax - 360 if cap.xmax > 180 else None))
         try:
             clipper = LayerClipper(
-                source, plan, Options(Methods()), context, QgsProcessingFeedback()
+                source, plan, Options(Clip(Methods())), context, QgsProcessingFeedback()
             )
         except OutOfReachError:
             continue

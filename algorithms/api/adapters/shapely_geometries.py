@@ -8,27 +8,26 @@ import numpy as np
 import shapely
 from shapely.wkb import loads
 
-from ...classic.window import Box
+from ...classic.window import Window
+from ...geometry.batch.arrays.clipped import objects
+from ...geometry.placements.triage import FeatureBoxes
 from ...geometry.shapes import wkb
 from ...geometry.shapes.boxes import Boxes
 from ...geometry.shapes.ranges import offsets, up_to
-from ...geometry.shapes.shape import Array, Collection, Geometry, Indices, Mask
-from .base import Format, Objects, objects, unknown_boxes
+from ...geometry.shapes.shape import Array, Collection, Indices, Objects
+from .base import Adapter, unknown_boxes
 
 _POLYGON, _MULTI_LINE, _MULTI_POLYGON = 3, 5, 6
 
 
-class Shapely1Format(Format):
+class Shapely1Adapter(Adapter):
     """Version 1.8 has no functions for arrays."""
 
     def read(self, item: Any) -> wkb.Parsed:
         # An empty point has no WKB there.
         return wkb.Parsed(Collection([]), wkb.ISO, False) if item.is_empty else wkb.read(item.wkb)
 
-    def write(self, geometry: Geometry, dialect: wkb.Dialect) -> Any:
-        return loads(wkb.write(geometry, dialect))
-
-    def boxes(self, items: Objects, reach: Box) -> tuple[Boxes, Mask]:
+    def boxes(self, items: Objects, reach: Window) -> FeatureBoxes:
         return unknown_boxes(len(items))
 
     def to_wkb(self, items: Objects) -> list[bytes]:
@@ -40,15 +39,12 @@ class Shapely1Format(Format):
     def types(self, items: Objects) -> Indices:
         return up_to(len(items))
 
-    def empty_like(self, item: Any, parsed: wkb.Parsed | None = None) -> Any:
-        return item if item.is_empty else super().empty_like(item, parsed)
+    def empty_like(self, item: Any) -> Any:
+        return item if item.is_empty else super().empty_like(item)
 
 
-class Shapely2Format(Shapely1Format):
-    def write(self, geometry: Geometry, dialect: wkb.Dialect) -> Any:
-        return shapely.from_wkb(wkb.write(geometry, dialect))
-
-    def boxes(self, items: Objects, reach: Box) -> tuple[Boxes, Mask]:
+class Shapely2Adapter(Shapely1Adapter):
+    def boxes(self, items: Objects, reach: Window) -> FeatureBoxes:
         """`bounds` hides a NaN, which a length does not, and a hole that is outside its shell."""
         sides, is_polygon = shapely.bounds(items).T.copy(), np.zeros(len(items), bool)
         west, south, east, north = reach
@@ -64,7 +60,7 @@ class Shapely2Format(Shapely1Format):
                 is_plain &= shapely.get_num_interior_rings(items) == 0
             sides[:, near[~is_plain]] = _round_every_vertex(items[~is_plain])
         sides[:, ~np.isfinite(sides).all(axis=0)] = np.nan
-        return Boxes(sides[:2], sides[2:]), is_polygon
+        return FeatureBoxes(Boxes(sides[:2], sides[2:]), is_polygon)
 
     def to_wkb(self, items: Objects) -> list[bytes]:
         blobs, has_vertices = np.full(len(items), b"", object), ~shapely.is_empty(items)
@@ -91,4 +87,4 @@ def _round_every_vertex(items: Objects) -> Array:
     return sides
 
 
-FORMAT = Shapely2Format() if hasattr(shapely, "get_type_id") else Shapely1Format()
+ADAPTER = Shapely2Adapter() if hasattr(shapely, "get_type_id") else Shapely1Adapter()

@@ -4,27 +4,25 @@ from __future__ import annotations
 
 from typing import Any
 
-from ...classic.window import Box
+from ...classic.window import Window
 from ...geometry.batch.arrays import wkb as many
+from ...geometry.batch.arrays.clipped import objects
+from ...geometry.placements.triage import FeatureBoxes
 from ...geometry.shapes import wkb
-from ...geometry.shapes.boxes import Boxes
 from ...geometry.shapes.ranges import up_to
-from ...geometry.shapes.shape import Geometry, Indices, Kind, Mask
-from .base import Format, Objects, numbered_alike, objects, unknown_boxes
+from ...geometry.shapes.shape import Indices, Kind, Objects
+from .base import Adapter, numbered_alike, unknown_boxes
 
 _PLAIN_HEADER, _HEADER_WITH_SRID = 5, 9
 # For larger ones, being read twice costs more than being opened in vain.
 _WORTH_A_BOX = 20_000
 
 
-class WkbFormat(Format):
+class WkbAdapter(Adapter):
     def read(self, item: Any) -> wkb.Parsed:
         return wkb.read(bytes(item))
 
-    def write(self, geometry: Geometry, dialect: wkb.Dialect) -> bytes:
-        return wkb.write(geometry, dialect)
-
-    def boxes(self, items: Objects, reach: Box) -> tuple[Boxes, Mask]:
+    def boxes(self, items: Objects, reach: Window) -> FeatureBoxes:
         boxes, is_polygon = unknown_boxes(len(items))
         blobs = [blob if len(blob) < _WORTH_A_BOX else b"" for blob in map(bytes, items)]
         for batch in many.read(blobs, up_to(len(blobs))):
@@ -34,7 +32,7 @@ class WkbFormat(Format):
                 is_sound.nonzero()[0]
             )
             is_polygon[numbers] = batch.form.kind == Kind.POLYGON
-        return boxes, is_polygon
+        return FeatureBoxes(boxes, is_polygon)
 
     def to_wkb(self, items: Objects) -> list[bytes]:
         """The batch path would not give extended flags back."""
@@ -51,9 +49,6 @@ class WkbFormat(Format):
             for blob in map(bytes, items)
         )
         return numbered_alike(headers)
-
-    def copy(self, item: Any) -> bytes:
-        return bytes(item)
 
     def copies(self, items: Objects) -> Objects:
         return objects(list(map(bytes, items)))

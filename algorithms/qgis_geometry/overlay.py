@@ -6,15 +6,15 @@ from collections.abc import Iterator
 
 import numpy as np
 from qgis.core import QgsGeometry, QgsProcessingException
+from qgis.PyQt.QtCore import QCoreApplication
 
-from ...geometry.curved.turning import turned_like
-from ...geometry.erasing.noding import with_vertices_on_edges
-from ...geometry.shapes.shape import Array, Change, Kind, Part, Shape
-from ...geometry.split import are_same
-from ...geometry.tiles.tiling import Key
-from ...qgis_geometry import convert
-from ..common.text import tr
-from .repair import Values, polygons_in, repaired
+from ..geometry.curved.turning import turned_like
+from ..geometry.erasing.noding import with_vertices_on_edges
+from ..geometry.shapes.shape import Array, Change, Kind, Part, Shape
+from ..geometry.split import are_same
+from ..geometry.tiles.tiling import Key
+from . import convert
+from .repair import Values, is_valid, polygons_in, repaired
 
 
 def overlaid(
@@ -56,7 +56,8 @@ def without(source: Shape, piece: Shape) -> list[Part]:
 
 def _checked(result: QgsGeometry) -> QgsGeometry:
     if result.isNull() and result.lastError():
-        raise QgsProcessingException(tr("GEOS could not cut: {}").format(result.lastError()))
+        message = QCoreApplication.translate("@default", "GEOS could not cut: {}")
+        raise QgsProcessingException(message.format(result.lastError()))
     return result
 
 
@@ -64,3 +65,10 @@ def _valid(parts: list[Part]) -> QgsGeometry | None:
     flat = Shape(Kind.POLYGON, [[ring[:, :2] for ring in part] for part in parts], multi=True)
     valid = repaired(flat)
     return None if valid is None else convert.to_qgis(valid)
+
+
+class QgisGeos:
+    is_valid = staticmethod(is_valid)
+    repaired = staticmethod(repaired)
+    overlaid = staticmethod(overlaid)
+    without = staticmethod(without)

@@ -6,12 +6,12 @@ QGIS's `makeValid` would drop M, and departs from the even-odd rule where rings 
 from __future__ import annotations
 
 import numpy as np
-from qgis.core import QgsGeometry
+from qgis.core import QgsGeometry, QgsWkbTypes
 
-from ...classic.pacing import checkpoint, paced
-from ...geometry.curved.turning import turned_like
-from ...geometry.shapes.rings import enclosing
-from ...geometry.shapes.shape import (
+from ..classic.pacing import checkpoint, paced
+from ..geometry.curved.turning import turned_like
+from ..geometry.shapes.rings import enclosing
+from ..geometry.shapes.shape import (
     Array,
     Collection,
     Geometry,
@@ -21,7 +21,23 @@ from ...geometry.shapes.shape import (
     shapes_in,
     without_non_finite,
 )
-from ...qgis_geometry import convert
+from . import convert
+
+_GeometryType = QgsWkbTypes.GeometryType
+
+
+def is_valid(wkb: bytes) -> bool:
+    """Whether `repaired` would leave it as it is."""
+    return not needs_repair(convert.from_wkb(wkb))
+
+
+def needs_repair(geometry: QgsGeometry) -> bool:
+    kind = geometry.type()
+    if kind == _GeometryType.UnknownGeometry:
+        return not geometry.isEmpty() and any(map(needs_repair, geometry.asGeometryCollection()))
+    return kind == _GeometryType.PolygonGeometry and not (
+        geometry.isEmpty() or geometry.isGeosValid()
+    )
 
 
 def repaired(geometry: Geometry) -> Geometry | None:
@@ -62,7 +78,7 @@ def _filled_faces(rings: Part) -> list[QgsGeometry]:
 def polygons_in(geometry: QgsGeometry) -> list[Part]:
     if geometry.isEmpty():
         return []
-    members = shapes_in(convert.from_qgis(geometry)[0])
+    members = shapes_in(convert.from_qgis(geometry).geometry)
     return [part for shape in members if shape.kind == Kind.POLYGON for part in shape.parts]
 
 

@@ -9,20 +9,21 @@ from typing import Any
 
 import numpy as np
 
-from ...geometry.shapes.shape import Indices
-from .base import Format, Objects, objects
-from .well_known_binary import WkbFormat
+from ...geometry.batch.arrays.clipped import objects
+from ...geometry.shapes.shape import Indices, Objects
+from .base import Adapter
+from .well_known_binary import WkbAdapter
 
-_WKB = WkbFormat()
+_WKB = WkbAdapter()
 
 
-def format_of(value: object) -> Format | None:
+def adapter_of(value: object) -> Adapter | None:
     kind: type = type(value)
-    return _format_for(kind)
+    return _adapter_for(kind)
 
 
 @lru_cache
-def _format_for(kind: type) -> Format | None:
+def _adapter_for(kind: type) -> Adapter | None:
     if issubclass(kind, (bytes, bytearray, memoryview)):
         return _WKB
     if is_a(kind, "qgis.PyQt.QtCore", "QByteArray"):
@@ -30,11 +31,11 @@ def _format_for(kind: type) -> Format | None:
     if is_a(kind, "qgis.core", "QgsGeometry"):
         from . import qgis_geometries
 
-        return qgis_geometries.FORMAT
+        return qgis_geometries.ADAPTER
     if is_a(kind, "shapely.geometry.base", "BaseGeometry"):
         from . import shapely_geometries
 
-        return shapely_geometries.FORMAT
+        return shapely_geometries.ADAPTER
     return None
 
 
@@ -52,12 +53,12 @@ def as_array(value: Any) -> Objects | None:
     return None
 
 
-def by_format(items: Objects) -> Iterator[tuple[Format | None, Indices]]:
-    """Yield the positions of each format's geometries, and under None those of anything else."""
+def by_adapter(items: Objects) -> Iterator[tuple[Adapter | None, Indices]]:
+    """Yield the positions of each adapter's geometries, and under None those of anything else."""
     kinds = list(map(type, items))
-    formats = {kind: _format_for(kind) for kind in set(kinds)}
-    distinct = list(dict.fromkeys(formats.values()))
-    numbers = {kind: distinct.index(found) for kind, found in formats.items()}
+    adapters = {kind: _adapter_for(kind) for kind in set(kinds)}
+    distinct = list(dict.fromkeys(adapters.values()))
+    numbers = {kind: distinct.index(found) for kind, found in adapters.items()}
     which = np.zeros(len(kinds), np.int64)
     if len(distinct) > 1:
         which[:] = list(map(numbers.__getitem__, kinds))

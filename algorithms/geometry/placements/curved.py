@@ -2,27 +2,33 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from ...classic.methods import Methods
 from ...classic.pacing import paced
 from ...classic.window import Box, Window, X
-from ...geometry.batch.settle import HandOver
-from ...geometry.curved.chart import Chart
-from ...geometry.curved.helpers import NOISE, Follower, Transform
-from ...geometry.curved.regions import Regions
-from ...geometry.curved.restore import Restorer
-from ...geometry.curved.splitter import CurvedSplitter, Overlay
-from ...geometry.curved.stations import Surveyor
-from ...geometry.shapes.boxes import Boxes
-from ...geometry.shapes.shape import Array, Mask
-from ...geometry.tiles.tiling import ShapeSplitter, Tiling
-from ...geometry.triage import Verdict, triage
-from .footprint import Footprint, lattice
-from .placement import Placement
-from .projection import Projection
+from ..batch.arrays.clipped import Clipped
+from ..batch.arrays.features import Batch
+from ..batch.settle import HandOver, Stepwise
+from ..curved.chart import Chart
+from ..curved.geos import Geos
+from ..curved.helpers import NOISE, Follower, Transform
+from ..curved.regions import Regions
+from ..curved.restore import Restorer
+from ..curved.splitter import CurvedSplitter
+from ..curved.stations import Surveyor
+from ..shapes.boxes import Boxes
+from ..shapes.shape import Array, Change, Mask
+from ..tiles.tiling import ShapeSplitter, Tiling
+from .straight import Placement
+from .triage import FeatureBoxes, Verdict, triage
+
+# Along each side of a lattice.
+SAMPLES = 17
 
 _STEPS_ACROSS_COVER = 32
 # Near the edge of a map, how much shorter an edge must be for its chord to be trusted.
@@ -40,21 +46,39 @@ _RIM = np.array(
 )
 
 
+class Footprint(NamedTuple):
+    """Where a window in another CRS lies in the layer's."""
+
+    # One box round the window, or two where it lies across the edge of the layer's world.
+    covers: list[Window]
+    # A point of the window, in the layer's CRS and in its own.
+    landmark: tuple[Array, Array]
+    # A box in the layer's CRS that is all within the window, if the window is all on the map.
+    core: Window | None
+    # From the layer's CRS to the window's, and the other way round.
+    forward: Transform
+    back: Transform
+    # Whether the covers reach to where the projection gives nonsense.
+    is_risky: bool
+    # The larger cover's size, or the world's if that is less.
+    size: float
+
+
+def lattice(window: Window) -> Array:
+    xs, ys = (np.linspace(window[axis], window[axis + 2], SAMPLES) for axis in (0, 1))
+    return np.column_stack([np.tile(xs, SAMPLES), ys.repeat(SAMPLES)])
+
+
 class CurvedPlacement(Placement):
     """Tiles that are rectangles only in their own CRS, where the clipping is therefore done."""
 
-    is_curved = True
-
-    def __init__(
-        self, tiling: Tiling, methods: Methods, projection: Projection, found: Footprint
-    ) -> None:
-        super().__init__([tiling], methods)
-        self.covers, self._core = found.covers, found.core
-        self._forward = found.careful_forward or projection.forward
+    def __init__(self, tiling: Tiling, found: Footprint, geos: Geos) -> None:
+        super().__init__([tiling])
+        self.geos, self.covers, self._core = geos, found.covers, found.core
+        self._forward, back = found.forward, found.back
         self._own_step = found.size / _STEPS_ACROSS_COVER
         tolerance = _TOLERANCE * tiling.tile_size + NOISE * max(map(abs, tiling.window))
-        tame_length = self._own_step / (_WARY if found.careful_forward else 1)
-        back = projection.back if found.is_on_map else projection.back_if_on_map
+        tame_length = self._own_step / (_WARY if found.is_risky else 1)
         blur = min(tolerance, _blur(self._forward, back, tiling.window))
         follower = Follower(
             self._forward, tiling, found.landmark[1], self._own_step, tame_length, tolerance, blur
@@ -64,15 +88,23 @@ class CurvedPlacement(Placement):
         surveyor = Surveyor(back, sag, least_leap=self._own_step / 32)
         regions = Regions(self._forward, surveyor, tiling)
         self._splitter = CurvedSplitter(
-            tiling, found.covers, chart, Restorer(surveyor), regions, methods
+            tiling, found.covers, chart, Restorer(surveyor), regions, geos
         )
-        self.split_batch = self._splitter.split_batch
 
-    def triage(self, boxes: Boxes, is_polygon: Mask) -> Verdict:
-        return triage(self._charted(boxes), is_polygon, self.tilings)
+    def triage(self, features: FeatureBoxes) -> Verdict:
+        boxes = features.boxes
+        is_far = ~Boxes.of_windows([self.reach]).meet(boxes) & ~np.isnan(boxes.lows[X])
+        near = Boxes(*np.where(is_far, np.nan, boxes))
+        verdict = triage(features._replace(boxes=self._charted(near)), self.tilings)
+        return verdict._replace(is_outside=verdict.is_outside | is_far)
 
-    def shape_splitter(self, hand_over: HandOver, overlay: Overlay) -> ShapeSplitter:
-        return partial(self._splitter.split, wanted=hand_over, overlay=overlay)
+    def split_batch(self, batch: Batch, is_multi: Mask, stepwise: Stepwise) -> Iterator[Clipped]:
+        return self._splitter.split_batch(batch, is_multi, stepwise)
+
+    def shape_splitter(
+        self, wanted: HandOver, methods: Methods, changes: set[Change]
+    ) -> ShapeSplitter:
+        return partial(self._splitter.split, wanted=wanted, methods=methods, changes=changes)
 
     def in_tile_crs(self, xy: Array) -> Array:
         return self._forward(xy)

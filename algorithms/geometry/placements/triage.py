@@ -3,23 +3,31 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
-from ..classic.window import X, Y
-from .shapes.boxes import Boxes
-from .shapes.shape import Indices, Mask
-from .tiles.table import NO_TILE
-from .tiles.tiling import Key, Tiling
+from ...classic.window import X, Y
+from ..shapes.boxes import Boxes
+from ..shapes.shape import Indices, Mask
+from ..tiles.table import NO_TILE, TooManyError
+from ..tiles.tiling import Tiling
+
+
+class FeatureBoxes(NamedTuple):
+    """A box is NaN unless its feature surely has vertices, all finite and all within it."""
+
+    boxes: Boxes
+    is_polygon: Mask
 
 
 class Verdict(NamedTuple):
     """Features that are neither whole nor outside have to be opened."""
 
     whole: Indices
-    # The tile of each that is whole.
-    homes: list[Key]
+    # The row and column of each one's tile.
+    homes: Indices
     is_outside: Mask
 
     @property
@@ -29,30 +37,30 @@ class Verdict(NamedTuple):
         return is_open.nonzero()[0]
 
 
-def triage(boxes: Boxes, is_polygon: Mask, tilings: Sequence[Tiling]) -> Verdict:
-    """A box must be NaN unless its feature surely has vertices, all finite."""
+def triage(features: FeatureBoxes, tilings: Sequence[Tiling]) -> Verdict:
+    boxes = features.boxes
     is_sound = ~np.isnan(boxes.lows[X])
     if len(tilings) == 1 == tilings[0].size:  # No other tile can have a claim.
         window = Boxes.of_windows([tilings[0].window])
-        inside = window.contain(boxes).nonzero()[0]
-        return Verdict(inside, [tilings[0].first_key] * len(inside), is_sound & ~window.meet(boxes))
+        return in_only_tile(window.contain(boxes), is_sound & ~window.meet(boxes))
 
     near = [boxes.meet(Boxes.of_windows([tiling.window])) for tiling in tilings]
     copies = np.sum(near, axis=0, dtype=np.int64)
-    whole, homes = [np.zeros(0, np.int64)], []
+    is_whole, homes = np.zeros(boxes.size, bool), np.zeros((boxes.size, 2), np.int64)
     for tiling, is_near in zip(tilings, near):
         chosen = (is_near & (copies == 1)).nonzero()[0]
         own = boxes.take(chosen)
-        table = tiling.table(own.around()) if len(chosen) else None
-        if table is not None:
-            tile = table.sole(_claims(own, is_polygon[chosen]))
-            is_whole = (tile != NO_TILE) & table.windows(np.maximum(tile, 0)).contain(own)
-            whole.append(chosen[is_whole])
-            homes += table.keys(tile[is_whole])
-    numbers = np.concatenate(whole)
-    if len(tilings) > 1:
-        homes = [homes[place] for place in numbers.argsort().tolist()]
-    return Verdict(np.sort(numbers), homes, (copies == 0) & is_sound)
+        with suppress(TooManyError):
+            if len(chosen) and (table := tiling.table(own.around())):
+                tile = table.sole(_claims(own, features.is_polygon[chosen]))
+                fits = (tile != NO_TILE) & table.windows(np.maximum(tile, 0)).contain(own)
+                is_whole[chosen[fits]], homes[chosen[fits]] = True, table.keys(tile[fits])
+    return Verdict(is_whole.nonzero()[0], homes[is_whole], (copies == 0) & is_sound)
+
+
+def in_only_tile(is_whole: Mask, is_outside: Mask) -> Verdict:
+    whole = is_whole.nonzero()[0]
+    return Verdict(whole, np.zeros((len(whole), 2), np.int64), is_outside)
 
 
 def _claims(boxes: Boxes, is_polygon: Mask) -> Boxes:
@@ -65,10 +73,3 @@ def _claims(boxes: Boxes, is_polygon: Mask) -> Boxes:
     lows, highs = np.nextafter(boxes.lows, np.inf), np.nextafter(boxes.highs, -np.inf)
     highs[X], lows[Y] = np.maximum(lows[X], highs[X]), np.minimum(lows[Y], highs[Y])
     return Boxes(np.where(is_polygon, lows, boxes.lows), np.where(is_polygon, highs, boxes.highs))
-
-
-def inverted(verdict: Verdict) -> Verdict:
-    """For erasing: what is outside the window is whole, and what is within it is gone."""
-    is_gone, whole = np.zeros_like(verdict.is_outside), verdict.is_outside.nonzero()[0]
-    is_gone[verdict.whole] = True
-    return Verdict(whole, [0] * len(whole), is_gone)

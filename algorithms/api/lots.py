@@ -1,0 +1,88 @@
+"""Takes a caller's geometries through the engine, and gives the pieces back as the same kind."""
+
+from __future__ import annotations
+
+import warnings
+from collections import defaultdict
+from collections.abc import Iterable
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from ..classic.window import Window
+from ..geometry import engine
+from ..geometry.batch.arrays.clipped import Clipped
+from ..geometry.operations import Operation
+from ..geometry.placements.straight import Placement
+from ..geometry.placements.triage import FeatureBoxes
+from ..geometry.shapes.boxes import Boxes
+from ..geometry.shapes.shape import Change, Indices, Kind, Objects
+from ..geometry.shapes.wkb import Parsed
+from .adapters.base import Adapter
+
+EVERYWHERE = Window(-inf, -inf, inf, inf)
+# Finding boxes may take a copy of the vertices.
+_BOXED_AT_ONCE = 8192
+
+
+class Found(NamedTuple):
+    """Each array has an item for each piece."""
+
+    # Its geometry's position among all that the caller gave, and its tile's row and column.
+    source: Indices
+    tile: Indices
+    geometry: Objects
+
+    @classmethod
+    def in_order(cls, several: Iterable[Found]) -> Found:
+        nothing = cls(np.zeros(0, np.int64), np.zeros((0, 2), np.int64), np.zeros(0, object))
+        source, tile, geometry = map(np.concatenate, zip(nothing, *several))
+        order = np.lexsort((*tile.T[::-1], source)) if tile.any() else source.argsort(kind="stable")
+        return cls(source[order], tile[order], geometry[order])
+
+
+class CallersLot:
+    """Geometries of one kind of object, with their positions among all that the caller gave."""
+
+    kind: Kind | None = None
+    as_multi = False
+
+    def __init__(self, adapter: Adapter, items: Objects, positions: Indices) -> None:
+        self.adapter, self.items, self.size = adapter, items, len(items)
+        self._positions = positions
+        self._boxes: FeatureBoxes | None = None
+
+    def boxes(self, reach: Window) -> FeatureBoxes | None:
+        """They are kept, so no later `reach` may be wider. One geometry is quicker to open."""
+        if self._boxes is None and self.size > 1:
+            firsts = range(0, self.size, _BOXED_AT_ONCE)
+            some = [self.adapter.boxes(self.items[n : n + _BOXED_AT_ONCE], reach) for n in firsts]
+            boxes = Boxes(*np.concatenate([each.boxes for each in some], axis=2))
+            self._boxes = FeatureBoxes(boxes, np.concatenate([each.is_polygon for each in some]))
+        return self._boxes
+
+    def wkb(self, numbers: Indices) -> list[bytes]:
+        return self.adapter.to_wkb(self.items[numbers])
+
+    def parsed(self, number: int) -> Parsed:
+        return self.adapter.read(self.items[number])
+
+    def pieces(self, placement: Placement, operation: Operation, noted: set[Change]) -> list[Found]:
+        """What had to be done to any geometry besides clipping is added to `noted`."""
+        changes: engine.Changes = defaultdict(set)
+        found = list(map(self._as_objects, engine.clipped(self, placement, operation, changes)))
+        noted.update(*changes.values())
+        return found
+
+    def _as_objects(self, pieces: Clipped) -> Found:
+        geometries, is_whole = pieces.wkb, pieces.is_whole
+        geometries[~is_whole] = self.adapter.from_wkb(geometries[~is_whole])
+        geometries[is_whole] = self.adapter.copies(self.items[pieces.source[is_whole]])
+        return Found(self._positions[pieces.source], pieces.tile, geometries)
+
+
+def warn_of(changes: set[Change]) -> None:
+    if changes:
+        text = "; ".join(sorted(change.value for change in changes))
+        warnings.warn(f"While clipping, {text}", RuntimeWarning, stacklevel=3)

@@ -1,0 +1,86 @@
+"""The engine's result: pieces as arrays, in the order of their sources."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...shapes.shape import Array, Indices, Mask, Objects
+
+# In place of a piece's WKB: the piece is its source as it stands, which nobody need open or copy.
+AS_IT_IS = b""
+
+
+class Clipped(NamedTuple):
+    """Each array has an item for each piece."""
+
+    # The number of its feature in the lot, and its tile's row and column.
+    source: Indices
+    tile: Indices
+    wkb: Objects
+    # Whether it is all of its feature.
+    is_whole: Mask
+    # The fraction of its feature that it is, once a later step has measured that.
+    share: Array | None = None
+
+    @classmethod
+    def whole(cls, source: Indices, tile: Indices) -> Clipped:
+        return cls(source, tile, np.full(len(source), AS_IT_IS, object), np.ones(len(source), bool))
+
+    @classmethod
+    def of(cls, source: Sequence[int], tile: Sequence[Any], wkb: Sequence[bytes]) -> Clipped:
+        """Pieces that are whole if they are as their sources are."""
+        keys, is_whole = np.array(tile, np.int64).reshape(-1, 2), [not blob for blob in wkb]
+        return cls(np.array(source, np.int64), keys, objects(wkb), np.array(is_whole, bool))
+
+    @classmethod
+    def joined(cls, several: Sequence[Clipped]) -> Clipped:
+        """They must all have shares, or none."""
+        columns = zip(*several)
+        return cls(*(np.concatenate(column) for column in columns if column[0] is not None))
+
+    @property
+    def size(self) -> int:
+        return len(self.source)
+
+    @property
+    def is_new(self) -> Mask:
+        """Whether each piece has WKB of its own."""
+        return self.wkb.astype(bool)
+
+    def take(self, chosen: Indices | Mask | slice) -> Clipped:
+        source, tile, wkb, is_whole, share = self
+        share = None if share is None else share[chosen]
+        return Clipped(source[chosen], tile[chosen], wkb[chosen], is_whole[chosen], share)
+
+
+def objects(items: Collection[Any]) -> Objects:
+    """NumPy's own conversion would look inside those that seem to be sequences."""
+    array = np.empty(len(items), object)
+    for number, item in enumerate(items):
+        array[number] = item
+    return array
+
+
+def in_order(*streams: Iterable[Clipped]) -> Iterator[Clipped]:
+    """Merge streams that are each in the order of their sources. No part is empty."""
+    rests = [(part for part in stream if part.size) for stream in streams]
+    heads = {rest: head for rest in rests if (head := next(rest, None))}
+    while len(heads) > 1:
+        # No stream can still bring a piece of a source before this one.
+        upto, due = min(head.source[-1] for head in heads.values()), []
+        for rest, head in list(heads.items()):
+            count = int(head.source.searchsorted(upto, "right"))
+            due.append(head.take(slice(count)))
+            following = head.take(slice(count, None)) if count < head.size else next(rest, None)
+            if following is not None:
+                heads[rest] = following
+            else:
+                del heads[rest]
+        merged = Clipped.joined(due)
+        yield merged.take(merged.source.argsort(kind="stable"))
+    for rest in list(heads):
+        yield heads.pop(rest)
+        yield from rest

@@ -1,0 +1,146 @@
+"""The one way through which every tool and every Python function cuts geometries.
+
+a lot ─► triage ─► whole ──────────────────────────────┐
+           └─────► batch path ─► settled ──────────────┼─► pieces, in order
+                       └───────► stepwise path ────────┘
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from itertools import chain
+
+import numpy as np
+
+from ..classic.pacing import checkpoint
+from .batch.arrays import wkb as many
+from .batch.arrays.clipped import AS_IT_IS, Clipped, in_order
+from .batch.settle import HandOver, for_every_tile
+from .curved.geos import Geos
+from .lot import Lot
+from .operations import Operation
+from .placements.straight import Placement
+from .shapes import wkb
+from .shapes.measure import sizes
+from .shapes.ranges import up_to
+from .shapes.shape import Change, Geometry, Indices, Kind, Shape, shapes_in
+from .split import split
+from .tiles.tiling import ONLY_TILE, Key
+
+# By the number of a feature, what had to be done to it besides clipping. It is a defaultdict.
+Changes = dict[int, set[Change]]
+
+_OPENED_AT_ONCE = 2048
+# The stepwise path passes its pieces on once their WKB has this many bytes.
+_MOST_BYTES = 1_000_000
+# As a fraction of a feature's area.
+_SLIVER = 1e-7
+
+
+def clipped(
+    lot: Lot, placement: Placement, operation: Operation, changes: Changes
+) -> Iterator[Clipped]:
+    """Yield what each tile gets of each geometry, in their order, a bounded number at a time."""
+    return _Run(lot, placement, operation, changes).clipped()
+
+
+class _Run:
+    def __init__(
+        self, lot: Lot, placement: Placement, operation: Operation, changes: Changes
+    ) -> None:
+        self._lot, self._placement, self._operation = lot, placement, operation
+        self._changes = changes
+        self._last: tuple[int, wkb.Parsed] | None = None
+
+    def clipped(self) -> Iterator[Clipped]:
+        placement = self._placement
+        if features := self._lot.boxes(placement.reach):
+            verdict = self._operation.triage(features, placement)
+            whole = Clipped.whole(verdict.whole, verdict.homes)
+            parts = in_order([whole], self._opened(verdict.opened))
+        else:
+            parts = self._opened(up_to(self._lot.size))
+        if geos := placement.geos:
+            return (self._made_valid(part, geos) for part in parts)
+        return parts
+
+    def _opened(self, numbers: Indices) -> Iterator[Clipped]:
+        batched = self._operation.batched
+        if not batched or self._lot.kind not in (None, *batched):
+            return self._stepwise(for_every_tile(numbers))
+        firsts = range(0, len(numbers), _OPENED_AT_ONCE)
+        return chain.from_iterable(self._batched(numbers[n : n + _OPENED_AT_ONCE]) for n in firsts)
+
+    def _batched(self, numbers: Indices) -> Iterator[Clipped]:
+        lot, blobs, streams = self._lot, self._lot.wkb(numbers), []
+        is_left, is_multi = np.zeros(lot.size, bool), np.full(lot.size, lot.as_multi)
+        is_left[numbers] = True
+        if not lot.as_multi:
+            is_multi[numbers] = list(map(many.is_multi_type, blobs))
+        for batch in many.read(blobs, numbers):
+            is_taken = batch.are_ordinary() & (batch.form.kind in self._operation.batched)
+            if is_taken.any():
+                is_left[batch.numbers[is_taken]] = False
+                taken = batch.only(is_taken)
+                streams.append(self._placement.split_batch(taken, is_multi, self._stepwise))
+        return in_order(*streams, self._stepwise(for_every_tile(is_left.nonzero()[0])))
+
+    def _stepwise(self, hand_overs: Iterable[HandOver]) -> Iterator[Clipped]:
+        sources, tiles, blobs, size = [], [], [], 0
+        for wanted in hand_overs:
+            checkpoint()
+            for tile, blob in self._pieces_of(wanted):
+                sources.append(wanted.source)
+                tiles.append(tile)
+                blobs.append(blob)
+                size += len(blob) + 1
+                if size > _MOST_BYTES:
+                    yield Clipped.of(sources, tiles, blobs)
+                    sources, tiles, blobs, size = [], [], [], 0
+        if sources:
+            yield Clipped.of(sources, tiles, blobs)
+
+    def _pieces_of(self, wanted: HandOver) -> Iterator[tuple[Key, bytes]]:
+        parsed, changes = self._parsed(wanted.source), self._changes[wanted.source]
+        source, operation = parsed.geometry, self._operation
+        if operation.keeps_outside and not any(shape.parts for shape in shapes_in(source)):
+            yield ONLY_TILE, AS_IT_IS
+            return
+        split_shape = operation.shape_splitter(self._placement, wanted, changes)
+        for key, piece in split(source, split_shape, changes):
+            if wanted.keys is None or key in wanted.keys:
+                if parsed.had_arcs and piece is not source:
+                    changes.add(Change.SEGMENTED)
+                yield key, AS_IT_IS if piece is source else wkb.write(piece, parsed.dialect)
+
+    def _parsed(self, number: int) -> wkb.Parsed:
+        """A large feature may be handed over again and again, for some tiles at a time."""
+        if self._last is None or self._last[0] != number:
+            parsed = self._lot.parsed(number)
+            if self._lot.as_multi and isinstance(parsed.geometry, Shape):
+                parsed = parsed._replace(geometry=parsed.geometry._replace(multi=True))
+            self._last = number, parsed
+        return self._last[1]
+
+    def _made_valid(self, pieces: Clipped, geos: Geos) -> Clipped:
+        """Chords that stand for a curved border can leave a valid polygon's piece invalid."""
+        is_kept = np.ones(pieces.size, bool)
+        for index in pieces.is_new.nonzero()[0].tolist():
+            checkpoint()
+            if not geos.is_valid(pieces.wkb[index]):
+                row, column = pieces.tile[index].tolist()
+                again = HandOver(int(pieces.source[index]), frozenset([(row, column)]), None, True)
+                blob = self._mended(wkb.read(pieces.wkb[index]).geometry, again, geos)
+                is_kept[index], pieces.is_whole[index] = blob is not None, blob == AS_IT_IS
+                pieces.wkb[index] = blob
+        return pieces.take(is_kept)
+
+    def _mended(self, piece: Geometry, again: HandOver, geos: Geos) -> bytes | None:
+        """Rebuild a piece, or cut it `again` if it was more than a sliver off. None is nothing."""
+        mended, source = geos.repaired(piece), self._parsed(again.source).geometry
+        before, after = (sizes(shape)[Kind.POLYGON] if shape else 0 for shape in (piece, mended))
+        is_off = abs(after - before) > _SLIVER * sizes(source)[Kind.POLYGON]
+        if is_off and geos.repaired(source) is source:
+            return next((blob for _, blob in self._pieces_of(again)), None)
+        self._changes[again.source].add(Change.REPAIRED)
+        return mended and wkb.write(mended)

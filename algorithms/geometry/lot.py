@@ -1,0 +1,29 @@
+"""Geometries as the engine takes them, whatever holds them."""
+
+from __future__ import annotations
+
+from typing import Protocol
+
+from ..classic.window import Window
+from .placements.triage import FeatureBoxes
+from .shapes.shape import Indices, Kind
+from .shapes.wkb import Parsed
+
+
+class Lot(Protocol):
+    """Geometries numbered from 0. The engine opens only those that their boxes do not decide."""
+
+    size: int
+    # The dimension that they all have, if that is known.
+    kind: Kind | None
+    # Whether even a piece of one part is to be a multi type.
+    as_multi: bool
+
+    def boxes(self, reach: Window) -> FeatureBoxes | None:
+        """None has all of them opened. A box that misses `reach` may hide a stray vertex."""
+
+    def wkb(self, numbers: Indices) -> list[bytes]:
+        """For the batch path. An empty string leaves one to the stepwise path."""
+
+    def parsed(self, number: int) -> Parsed:
+        """One geometry as arrays, for the stepwise path."""

@@ -1,0 +1,1 @@
+"""Where the tiles lie in the features' plane. May import curved and below."""

@@ -1,0 +1,64 @@
+"""Tiles as they lie in one layer's plane."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ...classic.methods import Methods
+from ...classic.window import Window
+from ..batch.arrays import wkb
+from ..batch.arrays.clipped import Clipped
+from ..batch.arrays.features import Batch
+from ..batch.settle import HandOver, Stepwise, Written, settle
+from ..batch.splitter import Outcome
+from ..curved.geos import Geos
+from ..shapes.boxes import Boxes
+from ..shapes.shape import Array, Change, Mask
+from ..stepwise.splitter import StepwiseSplitter
+from ..tiles.tiling import ShapeSplitter, Tiling, spanned
+from .triage import FeatureBoxes, Verdict, triage
+
+
+class Placement:
+    """Tiles that are rectangles there. Several tilings are copies on either side of 180°."""
+
+    # Only tiles whose borders are curves have it, since those can leave a piece invalid.
+    geos: Geos | None = None
+
+    def __init__(self, tilings: Sequence[Tiling]) -> None:
+        self.tilings = tilings
+        # Nothing of a feature outside these boxes reaches a tile.
+        self.covers = [tiling.window for tiling in tilings]
+
+    @property
+    def reach(self) -> Window:
+        return Window.around(self.covers)
+
+    def triage(self, features: FeatureBoxes) -> Verdict:
+        return triage(features, self.tilings)
+
+    def split_batch(self, batch: Batch, is_multi: Mask, stepwise: Stepwise) -> Iterator[Clipped]:
+        """`is_multi` says, by the features' numbers, whether their pieces must be multi types."""
+
+        def write(outcome: Outcome) -> Written:
+            pieces = outcome.pieces
+            blobs = wkb.write(pieces, batch.form, is_multi[outcome.batch.numbers[pieces.feature]])
+            return Written(blobs, pieces.is_whole, is_lost=np.zeros(len(blobs), bool))
+
+        return settle(batch, self.tilings, write, stepwise)
+
+    def shape_splitter(
+        self, wanted: HandOver, methods: Methods, changes: set[Change]
+    ) -> ShapeSplitter:
+        """It may also give tiles that are not wanted."""
+        return StepwiseSplitter(self.tilings, methods, wanted.windows)
+
+    def in_tile_crs(self, xy: Array) -> Array:
+        """Where the layer's points are in the plane of `tilings`."""
+        return xy
+
+    def tiles_met(self, boxes: Boxes) -> float:
+        """How many tiles some boxes in the layer's plane span, in all."""
+        return sum(spanned(tiling, boxes) for tiling in self.tilings)
