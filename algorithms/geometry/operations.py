@@ -32,6 +32,8 @@ class Operation(Protocol):
 
 
 class Clip:
+    """Keeps what lies in each tile."""
+
     keeps_outside = False
 
     def __init__(self, methods: Methods) -> None:
@@ -51,7 +53,7 @@ class Clip:
 
 
 class Erase:
-    """The placement must be of a single window."""
+    """Keeps what lies outside. The placement must be of a single window."""
 
     keeps_outside = True
 

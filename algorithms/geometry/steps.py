@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from enum import Enum
 from typing import NamedTuple
 
 from ..classic.methods import Methods
@@ -12,7 +13,11 @@ from ..classic.window import Window
 from .shapes.rings import CLOCKWISE, direction
 from .shapes.shape import Array, Kind, Shape
 
-VERTEX, CUT, CORNER = "vertex", "cut", "corner"
+
+class Role(Enum):
+    VERTEX = "vertex"
+    CUT = "cut"
+    CORNER = "corner"
 
 
 class Step(NamedTuple):
@@ -34,9 +39,9 @@ def steps(shape: Shape, window: Window, methods: Methods) -> Iterator[Step]:
     for part, paths in enumerate(shape.parts):
         for ring, rows in enumerate(paths):
             for order, (vertex, edge) in enumerate(returned(rows, window, methods), 1):
-                role = VERTEX if vertex.is_input else CORNER if edge is None else CUT
+                role = Role.VERTEX if vertex.is_input else Role.CUT if edge else Role.CORNER
                 start, end = (window.region(*v.place) for v in edge) if edge else (None, None)
-                yield Step(vertex.x, vertex.y, part, ring, order, role, start, end)
+                yield Step(vertex.x, vertex.y, part, ring, order, role.value, start, end)
 
 
 def _vertices(rows: Array) -> list[Vertex]:

@@ -63,7 +63,7 @@ def plain_boxes(geometries: Sequence[QgsGeometry]) -> Boxes:
 
 
 def sound_box(geometry: QgsGeometry) -> Box | None:
-    """The same for one, with None for NaN."""
+    """A geometry's box, or None if it is empty or has a coordinate that is not finite."""
     if 0 < _size(geometry) < inf:
         box = convert.box(geometry)
         return box if isfinite(sum(box)) else None

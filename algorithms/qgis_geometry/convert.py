@@ -60,7 +60,7 @@ def from_wkb(blob: bytes) -> QgsGeometry:
 
 
 def plain_wkb(geometry: QgsGeometry) -> bytes:
-    """For the batch path."""
+    """A geometry's WKB as the batch path reads it."""
     wkb_type, size = geometry.wkbType(), geometry.wkbSize()
     if size > _LONG and wkb_type in FLAT_KINDS and size > _LONG * _paths_in(geometry):
         return wkb.write(from_qgis(geometry).geometry)  # For these, `asWkb` is the slower.

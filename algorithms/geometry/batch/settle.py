@@ -32,7 +32,7 @@ class HandOver(NamedTuple):
 
 
 class Written(NamedTuple):
-    """For each piece of an outcome."""
+    """The pieces of an outcome as WKB. Each field has an item for each piece."""
 
     # It is empty if nothing is left of the piece.
     wkb: list[bytes]

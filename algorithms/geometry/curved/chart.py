@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..shapes.flat import FlatShape
@@ -15,17 +17,36 @@ class UntrustedError(Exception):
     """The chart cannot show what a polygon fills."""
 
 
+class Landmark(NamedTuple):
+    """A point of the tiles, in the layer's CRS and in their own."""
+
+    own: Array
+    charted: Array
+
+
+class DrawnShape(NamedTuple):
+    # For each part of the shape, its parts on the chart.
+    parts: list[list[Part]]
+    has_seam: bool
+
+
+class DrawnPaths(NamedTuple):
+    paths: Paths
+    # Whether each meets a seam, leaves the chart or turns inside out.
+    at_seam: Mask
+
+
 class Chart:
     """`landmark` is a point in the tiles' window, first in the shapes' plane, then on the chart."""
 
-    def __init__(self, follower: Follower, landmark: tuple[Array, Array]) -> None:
+    def __init__(self, follower: Follower, landmark: Landmark) -> None:
         self._follower = follower
         self._landmark = landmark
         self._low, self._high = np.reshape(follower.tiling.window, (2, 2))
         self._size = follower.tiling.window.size
 
-    def draw(self, shape: Shape) -> tuple[list[list[Part]], bool]:
-        """Return the charted parts for each part, and whether any meets a seam.
+    def draw(self, shape: Shape) -> DrawnShape:
+        """Draw a shape in the tiles' CRS.
 
         A seam breaks a line into several. A polygon may raise UntrustedError.
         """
@@ -33,19 +54,23 @@ class Chart:
         charted, at_seam = self.draw_paths(flat, shape.kind)
         arrays, has_seam = np.split(charted.rows, charted.firsts[1:]), bool(at_seam.any())
         if shape.kind == Kind.POINT:
-            return [[] if is_off else [[row]] for row, is_off in zip(arrays, at_seam)], False
+            return DrawnShape(
+                [[] if is_off else [[row]] for row, is_off in zip(arrays, at_seam)], False
+            )
 
         with np.errstate(all="ignore"):
             if shape.kind == Kind.LINE:
                 lines = (self._between_seams(line) if has_seam else [line] for line in arrays)
-                return [[[run] for run in runs if len(run) > 1] for runs in lines], has_seam
+                return DrawnShape(
+                    [[[run] for run in runs if len(run) > 1] for runs in lines], has_seam
+                )
             for ring in at_seam.nonzero()[0].tolist():
                 arrays[ring] = self._round_seams(arrays[ring])
         parts = (filter(len, arrays[a:b]) for a, b in zip(flat.first_path, flat.first_path[1:]))
-        return [[rings] if rings else [] for rings in map(list, parts)], has_seam
+        return DrawnShape([[rings] if rings else [] for rings in map(list, parts)], has_seam)
 
-    def draw_paths(self, paths: Paths, kind: Kind) -> tuple[Paths, Mask]:
-        """Return the charted paths, and which meet a seam, leave the chart or turn inside out."""
+    def draw_paths(self, paths: Paths, kind: Kind) -> DrawnPaths:
+        """Draw many paths in the tiles' CRS, without mending those that meet a seam."""
         xy = paths.rows[:, :2]
         uv = self._follower.forward(xy)
         rows = np.column_stack([uv, paths.rows[:, 2:], xy, np.zeros(len(xy))])
@@ -53,15 +78,16 @@ class Chart:
         at_seam[paths.path_of(np.isnan(rows[:, 0]).nonzero()[0])] = True
         if kind == Kind.POINT:
             self._follower.snap(rows)
-            return Paths(rows, paths.bounds), at_seam
+            return DrawnPaths(Paths(rows, paths.bounds), at_seam)
         with np.errstate(all="ignore"):
-            charted, broken = self._follower.with_helpers(Paths(rows, paths.bounds))
+            followed = self._follower.with_helpers(Paths(rows, paths.bounds))
+            charted, broken = followed.paths, followed.broken
         at_seam[paths.path_of(broken)] = True
         if kind == Kind.POLYGON:  # As a ring does that goes round the far side of the globe.
             own, on_chart = self._landmark
             at_seam |= _hold(paths, own) != _hold(charted, on_chart)
         self._follower.snap(charted.rows)
-        return charted, at_seam
+        return DrawnPaths(charted, at_seam)
 
     def rejoined(self, lines: list[Part]) -> list[Part]:
         """Mend the charted lines that only a seam has broken: one place, far apart on the chart."""
@@ -117,7 +143,7 @@ class Chart:
     def _detour(self, start: Array, end: Array, laps: int) -> Array:
         if not laps and (start[:2] == end[:2]).all():
             return start[None][:0]
-        centre = complex(*self._landmark[1])
+        centre = complex(*self._landmark.charted)
         first, last = (np.angle(complex(*row[:2]) - centre) for row in (start, end))
         sweep = (last - first + np.pi) % (2 * np.pi) - np.pi
         sweep -= laps * np.copysign(2 * np.pi, sweep)

@@ -11,7 +11,7 @@ from ..tiles.tiling import Key
 
 class Geos(Protocol):
     def is_valid(self, wkb: bytes) -> bool:
-        """Points and lines always are."""
+        """Whether GEOS finds a geometry valid. Points and lines always count as valid."""
 
     def repaired(self, geometry: Geometry) -> Geometry | None:
         """A valid geometry, the same object if it was valid, or None if it fills nothing."""

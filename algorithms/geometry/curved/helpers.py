@@ -7,7 +7,7 @@ x and y ride along like Z and M, so nothing is ever transformed back but the til
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Callable, Optional
+from typing import Callable, NamedTuple, Optional
 
 import numpy as np
 
@@ -41,6 +41,12 @@ _COARSE_STEPS = 32
 _SPECK = 1e-6
 
 
+class Followed(NamedTuple):
+    paths: Paths
+    # The edges that could not be followed.
+    broken: Indices
+
+
 class Follower:
     """Divides edges until they are shorter than `own_step` in their own plane.
 
@@ -68,8 +74,8 @@ class Follower:
         self._low, self._high = np.reshape(tiling.window, (2, 2))
         self._coarse_step = tiling.window.size / _COARSE_STEPS
 
-    def with_helpers(self, paths: Paths) -> tuple[Paths, Indices]:
-        """Return the charted paths with helpers, and the edges that could not be followed."""
+    def with_helpers(self, paths: Paths) -> Followed:
+        """Add helpers to charted paths, until their edges follow the curves that they become."""
         rows, lines = paths.rows, self._lines(paths.rows)
         edges = np.setdiff1d(self._doubtful(rows[:-1], rows[1:], lines), paths.lasts, True)
         starts, ends, offsets = rows[edges], rows[edges + 1], np.zeros(len(edges))
@@ -102,7 +108,7 @@ class Follower:
             order = np.lexsort((offsets, edges))
             rows = np.insert(rows, edges[order] + 1, helpers[order], axis=0)
             paths = Paths(rows, paths.bounds + edges[order].searchsorted(paths.bounds))
-        return paths, np.concatenate(broken)
+        return Followed(paths, np.concatenate(broken))
 
     def snap(self, rows: Array) -> None:
         """Put on a border, on the chart alone, the points that only the blur may keep off it."""

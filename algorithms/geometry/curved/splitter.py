@@ -76,7 +76,8 @@ class CurvedSplitter:
         clip_to_covers = StepwiseSplitter([Sheets([cover]) for cover in self._covers], methods)
         for _, covered in clip_to_covers(flat):
             shape = flat.shape.with_parts(covered)
-            drawn, has_seam = self._chart.draw(shape)
+            drawing = self._chart.draw(shape)
+            drawn, has_seam = drawing.parts, drawing.has_seam
             originals = {id(parts[0]): own for parts, own in zip(drawn, covered) if len(parts) == 1}
             charted = [part for parts in drawn for part in parts]
             if not charted:
@@ -96,7 +97,7 @@ class CurvedSplitter:
                 yield key, restored
 
     def split_batch(self, batch: Batch, is_multi: Mask, stepwise: Stepwise) -> Iterator[Clipped]:
-        """The same three steps for many features. Any that meet a seam are handed over."""
+        """Chart, clip and restore many features at once. Any that meet a seam are handed over."""
         cover, form = Sheets(self._covers).table(batch.boxes.around()), batch.form
         if cover is None:
             return iter(())
@@ -109,7 +110,8 @@ class CurvedSplitter:
         if not len(numbers):
             return stepwise(for_every_tile(left))
 
-        paths, at_seam = self._chart.draw_paths(covered.paths, form.kind)
+        drawn = self._chart.draw_paths(covered.paths, form.kind)
+        paths, at_seam = drawn.paths, drawn.at_seam
         charted = Batch(form, paths, numbers.repeat(np.diff(covered.bounds)), covered.begins_part)
         is_left = np.bincount(charted.feature_of_path[at_seam], minlength=charted.size) > 0
         if form.kind == Kind.POLYGON and (form.has_z or form.has_m):

@@ -76,9 +76,9 @@ class Surround(Outline):
     def loops_with(self, chains: list[Chain]) -> list[Loop]:
         """Join chains and the border into loops, or raise TangledError."""
         self.chains = [chain[::-1] for chain in chains]
-        stretches, is_reversed = self.covered_border()
-        backwards = [stretch[::-1] for stretch in stretches]
-        return traced(backwards, self.chains if is_reversed else chains)
+        covered = self.covered_border()
+        backwards = [stretch[::-1] for stretch in covered.stretches]
+        return traced(backwards, self.chains if covered.is_reversed else chains)
 
 
 def bridged(chains: list[Chain], window: Window) -> list[Vertex]:

@@ -69,7 +69,8 @@ class _PolygonEraser:
         self._flat, self._window, self._clip_ring = flat, window, clip_ring
         crossing = _crossing(flat, window)
         self._touches = Touches(flat, crossing)
-        self._thinned, runs = thin(flat, crossing, self._touches.needed())
+        thinning = thin(flat, crossing, self._touches.needed())
+        self._thinned, runs = thinning.kept, thinning.runs
         self._refill = Refill(flat.rows, flat.shape, runs)
         self._part_of: list[int] = flat.part_of.tolist()
         self._shells = set(flat.first_path)

@@ -14,7 +14,7 @@ from ...classic.window import Box, Window, X
 from ..batch.arrays.clipped import Clipped
 from ..batch.arrays.features import Batch
 from ..batch.settle import HandOver, Stepwise
-from ..curved.chart import Chart
+from ..curved.chart import Chart, Landmark
 from ..curved.geos import Geos
 from ..curved.helpers import NOISE, Follower, Transform
 from ..curved.regions import Regions
@@ -51,8 +51,7 @@ class Footprint(NamedTuple):
 
     # One box round the window, or two where it lies across the edge of the layer's world.
     covers: list[Window]
-    # A point of the window, in the layer's CRS and in its own.
-    landmark: tuple[Array, Array]
+    landmark: Landmark
     # A box in the layer's CRS that is all within the window, if the window is all on the map.
     core: Window | None
     # From the layer's CRS to the window's, and the other way round.
@@ -81,7 +80,13 @@ class CurvedPlacement(Placement):
         tame_length = self._own_step / (_WARY if found.is_risky else 1)
         blur = min(tolerance, _blur(self._forward, back, tiling.window))
         follower = Follower(
-            self._forward, tiling, found.landmark[1], self._own_step, tame_length, tolerance, blur
+            self._forward,
+            tiling,
+            found.landmark.charted,
+            self._own_step,
+            tame_length,
+            tolerance,
+            blur,
         )
         chart = Chart(follower, found.landmark)
         sag = tolerance * (_LOOSER_IF_MANY if tiling.size > 1 else 1)

@@ -16,7 +16,7 @@ from .shape import Geometry, Shape, shapes_in, without_non_finite
 
 
 class FlatShape(Paths):
-    """The shape must not be empty."""
+    """All the paths of one shape in one array. The shape must not be empty."""
 
     def __init__(self, shape: Shape) -> None:
         self.shape = shape

@@ -38,8 +38,16 @@ def direction(ring: Array) -> int:
     return turn(_neighbour(ring, first, -1), here, _neighbour(ring, first, 1))
 
 
-def directions(rings: Paths) -> tuple[Indices, Mask]:
-    """Return each ring's `direction`, and whether it has its first place once, with a bend."""
+class Directions(NamedTuple):
+    """Which way each ring runs, and whether that is sure."""
+
+    turning: Indices
+    # Whether it has its first place just once, and bends there.
+    is_plain: Mask
+
+
+def directions(rings: Paths) -> Directions:
+    """Find which way each of many rings runs, as `direction` does for one."""
     spans, (lefts, _) = rings.spans, rings.boxes.lows
     vertex = spans.edges((spans.boxes.lows[0] == lefts[spans.path]).nonzero()[0])
     ring = rings.path_of(vertex)
@@ -53,7 +61,7 @@ def directions(rings: Paths) -> tuple[Indices, Mask]:
     is_plain = (np.bincount(ring) == 1) & (turning != 0)
     for odd in paced((~is_plain).nonzero()[0]):
         turning[odd] = direction(rings[odd])
-    return turning, is_plain
+    return Directions(turning, is_plain)
 
 
 def bends(rings: Paths, vertex: Indices, ring: Indices) -> Indices:
@@ -123,7 +131,7 @@ def meetings(rings: Paths, labels: Indices, upto: Indices) -> Iterator[Meetings]
 
 
 def turns(a: Array, b: Array, c: Array) -> Indices:
-    """`turn` for arrays of points."""
+    """For arrays of points, which way the path through each three of them turns."""
     with np.errstate(all="ignore"):
         (run, rise), (across, up) = (b - a).T, (c - a).T
         plus, minus = run * up, rise * across

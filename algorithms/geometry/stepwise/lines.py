@@ -18,7 +18,8 @@ class LineClipper:
     def __init__(self, flat: FlatShape, crossing: Indices, clip_segment: SegmentClipper) -> None:
         self._flat = flat
         self._clip_segment = clip_segment
-        self.thinned, runs = thin(flat, crossing)
+        thinning = thin(flat, crossing)
+        self.thinned, runs = thinning.kept, thinning.runs
         self._refill = Refill(flat.rows, flat.shape, runs)
 
     def clip(self, thinned: Thinned, block: TileBlock) -> list[Part]:

@@ -43,7 +43,8 @@ class PolygonClipper:
         self._part_of: list[int] = flat.part_of.tolist()
         self._clip_ring = clip_ring
         self._touches = Touches(flat, crossing)
-        self.thinned, runs = thin(flat, crossing, self._touches.needed())
+        thinning = thin(flat, crossing, self._touches.needed())
+        self.thinned, runs = thinning.kept, thinning.runs
         self._refill = Refill(flat.rows, flat.shape, runs)
 
     def clip(self, thinned: Thinned, block: TileBlock) -> list[Part]:

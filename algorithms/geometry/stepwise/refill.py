@@ -60,7 +60,7 @@ class Refill:
         if vertex.cut is None:
             corner = np.array([vertex.place])
             return corner_rows(self._planes_of(part), corner, source.shape[1])[0].tolist()
-        start, end, axis = vertex.cut
+        start, end, axis = vertex.cut.start, vertex.cut.end, vertex.cut.axis
         at, begins, ends = vertex.place[axis], start.place[axis], end.place[axis]
         row = [vertex.x, vertex.y]
         for first, last in zip(source[start.number, 2:].tolist(), source[end.number, 2:].tolist()):

@@ -31,7 +31,12 @@ Thinned = list[ThinPath]
 Runs = dict[int, int]
 
 
-def thin(paths: Paths, edges: Indices, also: Collection[int] = ()) -> tuple[Thinned, Runs]:
+class Thinning(NamedTuple):
+    kept: Thinned
+    runs: Runs
+
+
+def thin(paths: Paths, edges: Indices, also: Collection[int] = ()) -> Thinning:
     """Keep the ends of each path and of the given edges, and `also` these vertices."""
     kept = np.unique(
         np.concatenate([edges, edges + 1, paths.firsts, paths.lasts, np.fromiter(also, np.int64)])
@@ -39,7 +44,8 @@ def thin(paths: Paths, edges: Indices, also: Collection[int] = ()) -> tuple[Thin
     numbers, bounds = kept.tolist(), kept.searchsorted(paths.bounds).tolist()
     vertices = list(map(Vertex, *paths.xy(kept).T.tolist(), paced(numbers)))
     thinned = [ThinPath(path, vertices[bounds[path] : end]) for path, end in enumerate(bounds[1:])]
-    return thinned, {start: end for start, end in zip(numbers, numbers[1:]) if end - start > 1}
+    runs = {start: end for start, end in zip(numbers, numbers[1:]) if end - start > 1}
+    return Thinning(thinned, runs)
 
 
 def narrowed(thinned: Thinned, wide: Window, narrow: Window) -> Thinned:

@@ -29,6 +29,12 @@ class Loop(NamedTuple):
     along_border: bool
 
 
+class CoveredBorder(NamedTuple):
+    stretches: list[Chain]
+    # Whether the chains run against them.
+    is_reversed: bool
+
+
 class Outline:
     """Clipped rings, taken apart at the border."""
 
@@ -78,8 +84,8 @@ class Outline:
         chains = [chain[::-1] for chain in self.chains] if is_reversed else self.chains
         return traced(stretches, chains)
 
-    def covered_border(self) -> tuple[list[Chain], bool]:
-        """Return the stretches of border that are left, and whether the chains run against them."""
+    def covered_border(self) -> CoveredBorder:
+        """Return the stretches of border that are left when opposite edges have cancelled."""
         xmin, ymin, xmax, ymax = self.window
         stops, winding = self.stops, self.winding
         arrivals: dict[Place, int] = {}
@@ -111,7 +117,7 @@ class Outline:
             stretches.append(stretch)
         if highest - lowest > 1:
             raise TangledError
-        return stretches, highest > lowest and lowest % 2 == 1
+        return CoveredBorder(stretches, highest > lowest and lowest % 2 == 1)
 
 
 def traced(stretches: list[Chain], chains: list[Chain]) -> list[Loop]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -48,11 +48,14 @@ class TileTable(Protocol):
         """Divide a table of several tiles."""
 
 
-def claimed_by_rivals(table: TileTable, own: Boxes, stretches: Boxes) -> tuple[Mask, Mask]:
-    """Whether points, or stretches of border, belong to a tile below or right of their own.
+class Claims(NamedTuple):
+    # Whether one rival has all of each, and whether any has more than its end.
+    wholly: Mask
+    partly: Mask
 
-    Return whether one rival has all of each, and whether any has more than its end.
-    """
+
+def claimed_by_rivals(table: TileTable, own: Boxes, stretches: Boxes) -> Claims:
+    """Whether points, or stretches of border, belong to a tile below or right of their own."""
     wholly, partly = np.zeros((2, own.size), bool)
     if own.size and not table.shares_borders:
         stretch, tile = table.meeting(stretches)
@@ -62,13 +65,13 @@ def claimed_by_rivals(table: TileTable, own: Boxes, stretches: Boxes) -> tuple[M
         shared = np.minimum(claim.highs, other.highs) > np.maximum(claim.lows, other.lows)
         wholly[stretch[is_rival & other.contain(claim)]] = True
         partly[stretch[is_rival & shared.any(axis=0)]] = True
-    return wholly, partly
+    return Claims(wholly, partly)
 
 
 def along_edges(
     table: TileTable, paths: Paths, edges: Indices, most: float
 ) -> tuple[Indices, Indices]:
-    """Like `meeting` for edges' boxes, without most of the tiles that a slanting edge misses."""
+    """Pair edges with the tiles that their boxes meet, less most that a slanting edge misses."""
     starts, ends = paths.xy(edges).T, paths.xy(edges + 1).T
     boxes = Boxes(np.minimum(starts, ends, order="C"), np.maximum(starts, ends, order="C"))
     with np.errstate(all="ignore"):

@@ -61,7 +61,7 @@ class Tiling(Protocol):
         """The tiles that a box meets."""
 
     def table(self, box: Box) -> TileTable | None:
-        """The same as arrays. If they are too many for that, it raises TooManyError."""
+        """The tiles that a box meets, as arrays. For too many, it raises TooManyError."""
 
 
 def owns(block: TileBlock, x: float, y: float) -> bool:

@@ -18,7 +18,7 @@ from ...qgis_geometry.repair import is_valid, needs_repair, repaired
 
 
 def with_repairs(parts: Iterable[Clipped], lot: QgisLot, changes: Changes) -> Iterator[Clipped]:
-    """A piece that fills nothing is left out."""
+    """Make invalid polygons valid. A piece that fills nothing is left out."""
 
     def mended(source: int, geometry: Geometry) -> bytes | None:
         changes[source].add(Change.REPAIRED)
@@ -44,7 +44,7 @@ def with_repairs(parts: Iterable[Clipped], lot: QgisLot, changes: Changes) -> It
 
 
 def with_shares(parts: Iterable[Clipped], lot: QgisLot) -> Iterator[Clipped]:
-    """A feature that has no size gives NaN."""
+    """Measure the fraction of its feature that each piece is: NaN if that has no size."""
     of_whole = lru_cache(maxsize=1)(lambda source: filled_sizes(lot.parsed(source).geometry))
     for pieces in parts:
         shares = np.ones(pieces.size)

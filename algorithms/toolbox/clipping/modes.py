@@ -23,7 +23,7 @@ _TIE = 1e-9
 
 
 class Mode(IntEnum):
-    """Models store these numbers."""
+    """What a split does with a feature that crosses a border. Models store these numbers."""
 
     PIECES = 0
     WHOLE_IN_EVERY = 1

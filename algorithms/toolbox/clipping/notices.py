@@ -15,8 +15,8 @@ from .tally import Tally
 
 def announce(extent: Extent, source: Source, feedback: QgsProcessingFeedback) -> None:
     if extent.east is not None:
-        notice, is_suspect = crossing_notice(extent)
-        (feedback.pushWarning if is_suspect else feedback.pushInfo)(notice)
+        crossing = crossing_notice(extent)
+        (feedback.pushWarning if crossing.is_warning else feedback.pushInfo)(crossing.text)
     if extent.crs.isValid() and not source.crs.isValid():
         message = tr("“{}” has no CRS, so the extent's numbers are used as they are.")
         feedback.pushWarning(message.format(source.name))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from itertools import chain, compress
+from typing import NamedTuple
 
 import numpy as np
 from qgis.core import (
@@ -54,13 +55,20 @@ def box_in(
     return _around(places, crs, poles, widest_crossing=360)
 
 
+class FeaturesBox(NamedTuple):
+    # It is None if no feature has a place in the CRS.
+    extent: Extent | None
+    # Whether some features have none.
+    has_lost: bool
+
+
 def features_box_in(
     crs: QgsCoordinateReferenceSystem, source: Source, context: QgsCoordinateTransformContext
-) -> tuple[Extent | None, bool]:
-    """Return the box round a layer's features, and whether some have no place in the CRS."""
+) -> FeaturesBox:
+    """Return the box round a layer's features, as they lie in a CRS."""
     bounds = measured_bounds(source)
     if bounds is None:
-        return None, False
+        return FeaturesBox(None, False)
     projection = Projection(source.crs, bounds, crs, _WORLD, context)
     tolerance = bounds.size / 100 + (1e-4 if source.crs.isGeographic() else 10)
     kept, has_lost = [np.empty((0, 2))], False
@@ -77,8 +85,10 @@ def features_box_in(
     window = extent.window
     window = window.widened(_BULGE * window.size + NOISE * max(map(abs, window)))
     if extent.east is not None:
-        return Extent(window, crs, window.xmax - 360), has_lost
-    return Extent(window.within(_WORLD) if crs.isGeographic() else window, crs), has_lost
+        return FeaturesBox(Extent(window, crs, window.xmax - 360), has_lost)
+    return FeaturesBox(
+        Extent(window.within(_WORLD) if crs.isGeographic() else window, crs), has_lost
+    )
 
 
 def _outlines(geometries: list[QgsGeometry], layer_size: float) -> Array:

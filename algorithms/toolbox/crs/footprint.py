@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 
 from ...classic.window import Window
+from ...geometry.curved.chart import Landmark
 from ...geometry.placements.curved import SAMPLES, Footprint, lattice
 from ...geometry.shapes.shape import Array
 from .projection import SLOPPY, Projection
@@ -41,10 +42,10 @@ def footprint(projection: Projection, window: Window, layer_extent: Window) -> F
 
     # Off the lattice, so that it is on no border of round numbers, no pole and no seam.
     centre = np.reshape(window, (2, 2)).T @ (1 / math.sqrt(3.9), 1 - 1 / math.sqrt(3.9))
-    landmark = projection.back_if_on_map(centre[None])[0], centre
-    if np.isnan(landmark[0][0]):
+    landmark = Landmark(projection.back_if_on_map(centre[None])[0], centre)
+    if np.isnan(landmark.own[0]):
         nearest = np.where(known, np.hypot(*(samples - centre).T), np.inf).argmin()
-        landmark = all_places[nearest], samples[nearest]
+        landmark = Landmark(all_places[nearest], samples[nearest])
 
     has_pole = any(projection.poles_in(window.widened(window.size / SAMPLES)))
     covers = _covers(all_places[known], gaps, has_pole)
@@ -53,7 +54,7 @@ def footprint(projection: Projection, window: Window, layer_extent: Window) -> F
     if world := projection.world:
         overhangs = not world.widened(SLOPPY).contains(layer_extent)
         covers = [cover.within(world.widened(0 if overhangs else 1)) for cover in covers]
-    core = _core(places, landmark[0]) if is_on_map and len(covers) == 1 else None
+    core = _core(places, landmark.own) if is_on_map and len(covers) == 1 else None
 
     size = min(max(cover.size for cover in covers), _EQUATOR)
     careful = partial(projection.forward_if_true, tolerance=size / 100)

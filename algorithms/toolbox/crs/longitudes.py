@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import closing
+from typing import NamedTuple
 
 from ...classic.window import Window
 from ...geometry.tiles.decimals import decimal_sum
@@ -14,6 +15,11 @@ from ..reading.layers.sources import Source
 from .projection import SLOPPY
 
 
+class Notice(NamedTuple):
+    text: str
+    is_warning: bool
+
+
 def longitude_scales(extent: Extent) -> list[Scale]:
     """Across the antimeridian, tiles have a copy on either side."""
     east = extent.east
@@ -22,15 +28,15 @@ def longitude_scales(extent: Extent) -> list[Scale]:
     return [float, lambda x: east if x == extent.window.xmax else decimal_sum(x, -360)]
 
 
-def crossing_notice(extent: Extent) -> tuple[str, bool]:
-    """Return what to log of an extent across the antimeridian, and whether as a warning."""
+def crossing_notice(extent: Extent) -> Notice:
+    """Return what to log of an extent across the antimeridian."""
     notice = tr("West is greater than east, so the extent {} crosses the antimeridian.")
     width = extent.window.xmax - extent.window.xmin
     if width > 180:
         notice += " " + tr(
             "That makes it {:g}° wide. If this is not meant, mind the order: xmin,xmax,ymin,ymax."
         )
-    return notice.format(extent, width), width > 180
+    return Notice(notice.format(extent, width), width > 180)
 
 
 def a_turn_away(extent: Extent, reach: Window, source: Source) -> Iterator[str]:

@@ -60,11 +60,11 @@ class SplitBySheets(split_tool.SplitTool):
         clipper = run.clipper(source, index.plan(source.crs))
 
         def columns(destination: Destination) -> Columns:
-            fields, as_text = fitted_fields(sheets, destination)
+            fitted = fitted_fields(sheets, destination)
             rows = list(map(list, index.attributes))
-            for row, column in product(rows, as_text):
+            for row, column in product(rows, fitted.as_text):
                 row[column] = as_json(row[column])
-            return Columns(fields, lambda key: rows[sheet_number(key)])
+            return Columns(fitted.fields, lambda key: rows[sheet_number(key)])
 
         writer = PieceWriter(run, clipper, columns, lambda key: names[sheet_number(key)])
         results = writer.write()

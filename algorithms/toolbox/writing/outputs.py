@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import combinations, product
-from typing import Any
+from typing import Any, NamedTuple
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
@@ -28,6 +28,11 @@ from .layout.one_type import must_choose, one_type
 from .layout.schema import CopySchema, Schema
 from .sinks import Sink
 from .writers import Writer, file_writer
+
+
+class OpenOutput(NamedTuple):
+    sink: Sink
+    schema: CopySchema
 
 
 class Outputs:
@@ -61,13 +66,13 @@ class Outputs:
             guard.check_inputs([destination], self._inputs, self._crs if name == "OUTPUT" else None)
 
     def protect_from(self, files: Sequence[Destination]) -> None:
-        """The same for files that the run is about to write in a folder."""
+        """Refuse to let the files of a folder replace an input or another output."""
         guard.check_apart(product(files, self.layers().values()))
         guard.check_inputs(files, self._inputs, self._crs)
 
     def open_for(
         self, clipper: LayerClipper, added: Sequence[QgsField] = (), split: bool = False
-    ) -> tuple[Sink, CopySchema]:
+    ) -> OpenOutput:
         """Open OUTPUT for a clipper's features."""
         source, destination = clipper.source, self.destination("OUTPUT")
         reach = clipper.reach
@@ -83,7 +88,7 @@ class Outputs:
             self._feedback.pushInfo(message)
         elif must_choose(destination, source):
             schema.layer_type = one_type(destination, source, clipper.types_of_pieces())
-        return self.open(schema, "OUTPUT"), schema
+        return OpenOutput(self.open(schema, "OUTPUT"), schema)
 
     def open(self, schema: Schema, name: str | None = None) -> Sink:
         """Open the tool's output of that name. With none, open a file that is part of an output."""

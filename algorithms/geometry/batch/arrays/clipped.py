@@ -37,7 +37,7 @@ class Clipped(NamedTuple):
 
     @classmethod
     def joined(cls, several: Sequence[Clipped]) -> Clipped:
-        """They must all have shares, or none."""
+        """Lay several results end to end. They must all have shares, or none."""
         columns = zip(*several)
         return cls(*(np.concatenate(column) for column in columns if column[0] is not None))
 

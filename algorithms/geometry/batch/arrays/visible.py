@@ -14,14 +14,15 @@ from ...shapes.paths import Paths
 from ...shapes.rings import turns
 from ...shapes.shape import Array, Indices, Mask
 
-CUT = -1
+# In place of a vertex number, for a point where an edge was cut.
+NO_VERTEX = -1
 
 # So many pairs at a time keep the working arrays small.
 _AT_ONCE = 1 << 14
 
 
 class Points(NamedTuple):
-    """Rows, each with the number of the source's vertex that it is, or CUT."""
+    """Rows, each with the number of the source's vertex that it is, or NO_VERTEX."""
 
     rows: Array
     vertex: Indices
@@ -51,7 +52,7 @@ class Visible(NamedTuple):
 
 
 def visible(paths: Paths, edges: Indices, windows: Boxes) -> Visible:
-    """Each edge's box must meet its window."""
+    """Clip each edge to its own window, which its box must meet."""
     first, last = (Points(paths.rows.take(at, axis=0), at.copy()) for at in (edges, edges + 1))
     is_seen, is_doubtful = np.ones(len(edges), bool), np.zeros(len(edges), bool)
     for begin in range(0, len(edges), _AT_ONCE):
@@ -110,6 +111,6 @@ def _move_inside(ends: Points, paths: Paths, towards: Indices, windows: Boxes) -
             )
         hit = ((low <= across) & (across <= high)).nonzero()[0]
         ends.rows[i[hit]] = cut[hit]
-        ends.vertex[i[hit]] = np.where(is_end, towards[i], CUT)[hit]
+        ends.vertex[i[hit]] = np.where(is_end, towards[i], NO_VERTEX)[hit]
         is_inside[i[hit]] = True
     return is_inside, is_doubtful

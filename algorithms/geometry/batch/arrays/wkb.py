@@ -52,7 +52,7 @@ def read(blobs: Sequence[Any], numbers: Indices) -> Iterator[Batch]:
 
 
 def is_multi_type(blob: bytes) -> bool:
-    """For WKB that `read` takes."""
+    """Whether WKB, of a form that `read` takes, is of a multi type."""
     return int.from_bytes(blob[1:3], "little") % 1000 > _MULTI
 
 

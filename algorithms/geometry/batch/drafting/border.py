@@ -7,34 +7,51 @@ from typing import NamedTuple
 import numpy as np
 
 from ...shapes.paths import Paths
-from ...shapes.ranges import changes, group_of, signs
+from ...shapes.ranges import changes, group_of, signs, up_to
 from ...shapes.rings import bends
 from ...shapes.shape import Array, Indices, Mask
-from ..arrays.visible import CUT, Points
+from ..arrays.visible import NO_VERTEX, Points
 from .chains import Chains, Stops
 from .junctions import Junctions
 from .visits import Visits
 
-# What a mark adds to the cover of the border after it, going clockwise.
-EXIT, ENTRY = 1, -1
-CORNER = -1
+# The roles of marks. A chain leaves the tile at an exit, and comes in at an entry. A hole touches
+# the border at a tip, and any other point that a ring has on the border is a stop.
+EXIT, ENTRY, STOP, TIP, CORNER = range(5)
+_NO_CHAIN = -1
 _LEFT, _TOP, _RIGHT, _BOTTOM = range(4)
 
 
 class Marks(NamedTuple):
-    """Chains' ends, stops and corners, by visit and clockwise from above its lower left corner."""
+    """Points of the border, by visit and clockwise from above its lower left corner."""
 
     visit: Indices
     rows: Array
-    step: Indices
-    # Its place among the exits, the entries and the stops laid end to end, or CORNER.
-    event: Indices
+    role: Indices
+    # Only exits and entries have one.
+    chain: Indices
+
+    def cover(self, is_covered: Mask) -> Indices:
+        """How often the polygon covers the border after each mark: 0 or 1, unless it is tangled.
+
+        `is_covered` says for each visit whether its border starts inside the polygon.
+        """
+        gains = (self.role == EXIT).astype(np.int64) - (self.role == ENTRY)
+        return is_covered[self.visit] + gains.cumsum(dtype=np.int64)
+
+
+class Notches(NamedTuple):
+    """Pairs of chains that meet on the border, with the polygon on both sides of that place."""
+
+    arriving: Indices
+    leaving: Indices
 
 
 class Border(NamedTuple):
     marks: Marks
-    # Pairs of chains, arriving and leaving, with the polygon on both sides of where they meet.
-    notches: tuple[Indices, Indices]
+    notches: Notches
+    # The visits whose marks have no sure order.
+    doubts: Indices
 
 
 def border(
@@ -44,38 +61,41 @@ def border(
     chains: Chains,
     is_forward: Mask,
     stops: Stops,
+    tips: Chains,
     junctions: Junctions,
 ) -> Border:
     """Mark the visits that are open. A chain is forward if it has the polygon on its right."""
-    count = len(chains.visit)
-    visit = np.concatenate([chains.visit, chains.visit, stops.visit])
-    points = Points.joined(*_exits_and_entries(chains, is_forward), stops.points)
-    step = np.array([EXIT, ENTRY, 0], np.int64).repeat([count, count, len(stops.visit)])
+    by_role = chains.visit, chains.visit, stops.visit, tips.visit
+    visit = np.concatenate(by_role)
+    role = np.array([EXIT, ENTRY, STOP, TIP], np.int64).repeat(list(map(len, by_role)))
+    points = Points.joined(*_exits_and_entries(chains, is_forward), stops.points, tips.opening)
+    is_end, chain = role <= ENTRY, np.full_like(role, _NO_CHAIN)
+    chain[is_end] = np.tile(up_to(len(chains.visit)), 2)
     side, along = _positions(points.rows, visit, visits)
-    event = np.lexsort((along, visit * 4 + side))
-    event = event[is_open[visit[event]]]
+    order = np.lexsort((along, visit * 4 + side))  # It is stable, so ties go by role.
+    order = order[is_open[visit[order]]]
 
     # Only a vertex may be in one place twice, for its two edges, or with its twin as a stop.
-    again = (~changes(visit[event], side[event], along[event])).nonzero()[0]
-    one, other = event[again - 1], event[again]
-    is_one_vertex = (points.vertex[one] == points.vertex[other]) & (points.vertex[one] != CUT)
-    is_twin = (step[other] == 0) & junctions.are_twins(points.vertex[one], points.vertex[other])
-    visits.is_doubtful[visit[one[~is_one_vertex & ~is_twin]]] = True
+    again = (~changes(visit[order], side[order], along[order])).nonzero()[0]
+    one, other = order[again - 1], order[again]
+    is_one_vertex = (points.vertex[one] == points.vertex[other]) & (points.vertex[one] != NO_VERTEX)
+    is_twin = ~is_end[other] & junctions.are_twins(points.vertex[one], points.vertex[other])
+    clashing = one[~is_one_vertex & ~is_twin]
 
     # Where a ring touches the border and turns back, its bend tells which comes first.
-    tips = (is_one_vertex & (step[other] == ENTRY)).nonzero()[0]
-    arriving, leaving = one[tips], other[tips] - count
-    bend = bends(rings, points.vertex[arriving], chains.ring[arriving]) * signs(
-        is_forward[arriving]
-    )
-    visits.is_doubtful[visit[arriving[bend == 0]]] = True
-    notches = again[tips[bend > 0]]
-    event[notches - 1], event[notches] = event[notches], event[notches - 1]
-    event = np.delete(event, again[step[other] == 0])
+    touches = (is_one_vertex & (role[other] == ENTRY)).nonzero()[0]
+    arriving, leaving = chain[one[touches]], chain[other[touches]]
+    bend = bends(rings, points.vertex[one[touches]], chains.ring[arriving])
+    is_notch = bend * signs(is_forward[arriving]) > 0
+    swapped = again[touches[is_notch]]
+    order[swapped - 1], order[swapped] = order[swapped], order[swapped - 1]
+    order = np.delete(order, again[~is_end[other]])
 
-    marks = Marks(visit[event], points.rows.take(event, axis=0), step[event], event)
+    marks = Marks(visit[order], points.rows.take(order, axis=0), role[order], chain[order])
     return Border(
-        _with_corners(marks, side[event], visits, is_open), (arriving[bend > 0], leaving[bend > 0])
+        _with_corners(marks, side[order], visits, is_open),
+        Notches(arriving[is_notch], leaving[is_notch]),
+        np.concatenate([visit[clashing], chains.visit[arriving[bend == 0]]]),
     )
 
 
@@ -111,13 +131,6 @@ def _with_corners(marks: Marks, side: Indices, visits: Visits, is_open: Mask) ->
 
     added = is_wanted.nonzero()[0]
     order = np.concatenate([own, added]).argsort(kind="stable")
-    columns = zip(
-        marks,
-        (
-            visit[added // 4],
-            corners.take(added, axis=0),
-            np.zeros_like(added),
-            np.full_like(added, CORNER),
-        ),
-    )
-    return Marks(*(np.concatenate(pair).take(order, axis=0) for pair in columns))
+    role, chain = np.full_like(added, CORNER), np.full_like(added, _NO_CHAIN)
+    new = Marks(visit[added // 4], corners.take(added, axis=0), role, chain)
+    return Marks(*(np.concatenate(pair).take(order, axis=0) for pair in zip(marks, new)))

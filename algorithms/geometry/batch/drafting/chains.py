@@ -9,7 +9,7 @@ import numpy as np
 from ...shapes.paths import Paths
 from ...shapes.ranges import changes, following
 from ...shapes.shape import Indices, Mask
-from ..arrays.visible import CUT, Points, visible
+from ..arrays.visible import NO_VERTEX, Points, visible
 from .visits import Visits
 
 
@@ -45,21 +45,28 @@ class Stops(NamedTuple):
     points: Points
 
 
+class TakenApart(NamedTuple):
+    chains: Chains
+    stops: Stops
+    # The visits in which rounding has put a cut on a corner.
+    doubts: Indices
+
+
 def taken_apart(
-    rings: Paths, edges: Indices, part: Indices, visits: Visits
-) -> tuple[Chains, Stops]:
+    rings: Paths, edges: Indices, part: Indices, visits: Visits, is_doubtful: Mask
+) -> TakenApart:
     """`edges` are those that meet a border line, and `part` has each one's part."""
     which, visit = visits.along(edges, part)
     edge = edges[which]
     seen = visible(rings, edge, visits.windows.take(visit))
-    visits.is_doubtful[visit[seen.is_doubtful]] = True
-    is_sure = seen.is_seen & ~visits.is_doubtful[visit]
+    doubts = visit[seen.is_doubtful]
+    is_sure = seen.is_seen & ~(is_doubtful | visits.among(doubts))[visit]
     is_inward = is_sure & ~seen.is_along & ~seen.is_point
     is_outward = is_sure & ~is_inward & seen.first_on_border
 
     # An edge's last vertex is the next one's first, and is noted there.
     firsts = (is_outward & (seen.first.vertex != edge + 1)).nonzero()[0]
-    lasts = (is_outward & (seen.last.vertex == CUT) & ~seen.is_point).nonzero()[0]
+    lasts = (is_outward & (seen.last.vertex == NO_VERTEX) & ~seen.is_point).nonzero()[0]
     points = Points.joined(seen.first.take(firsts), seen.last.take(lasts))
     stops = Stops(visit[np.concatenate([firsts, lasts])], points)
 
@@ -82,4 +89,4 @@ def taken_apart(
         np.column_stack([after, begin]),
         lengths,
     )
-    return chains, stops
+    return TakenApart(chains, stops, doubts)

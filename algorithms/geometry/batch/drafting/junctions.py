@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ...shapes.ranges import changes, expanded, following, offsets, owners, signs, up_to
@@ -11,6 +13,13 @@ from ...shapes.touching import touching
 from ..arrays.features import Batch
 from .loops import Loops, cycles
 from .visits import Visits
+
+
+class Parted(NamedTuple):
+    shells: Loops
+    holes: Loops
+    # The visits whose junctions do not part them into plain shells.
+    doubts: Indices
 
 
 class Junctions:
@@ -55,24 +64,32 @@ class Junctions:
         )
 
     def parted(
-        self, shells: Loops, holes: Loops, is_reversed: Mask, pool: Array, visits: Visits
-    ) -> tuple[Loops, Loops]:
+        self,
+        shells: Loops,
+        holes: Loops,
+        is_reversed: Mask,
+        pool: Array,
+        visits: Visits,
+        is_doubtful: Mask,
+    ) -> Parted:
         """Where junctions are all that join two sides of a shell, make those shells of their own.
 
         A hole `is_reversed` if it runs the way its shell does.
         """
         if not len(self.vertices):
-            return shells, holes
+            return Parted(shells, holes, shells.visit[:0])
         loops, is_junction = Loops.joined(shells, holes), np.zeros(len(pool), bool)
         is_junction[self.vertices] = True
         at = is_junction[loops.vertices].nonzero()[0]
         loop = loops.bounds.searchsorted(at, "right") - 1
-        is_kept = (at + 1 < loops.bounds[loop + 1]) & ~visits.is_doubtful[loops.visit[loop]]
+        is_kept = (at + 1 < loops.bounds[loop + 1]) & ~is_doubtful[loops.visit[loop]]
         at, loop = at[is_kept], loop[is_kept]
         vertex, visit = loops.vertices[at], loops.visit[loop]
 
-        # A pass is a loop's way through a junction. Its mate is the other one there.
-        order = np.lexsort((np.minimum(vertex, self._twin(vertex)), visit))
+        # A pass is a loop's way through a junction, and its mate is the other pass there. Naming
+        # a junction by the lesser of its two vertices sorts each pass next to its mate.
+        junction = np.minimum(vertex, self._twin(vertex))
+        order = np.lexsort((junction, visit))
         mate = np.empty_like(order)
         mate[order] = order.reshape(-1, 2)[:, ::-1].ravel()
         steps = signs(np.concatenate([np.ones(len(shells.visit), bool), ~is_reversed])[loop])
@@ -81,25 +98,29 @@ class Junctions:
 
         # Changing rings at every junction goes round each piece. A junction that a piece has on
         # both sides only holds a hole, and keeping to the ring there splits that off again.
-        piece, _ = cycles(mate[onward])
+        piece = cycles(mate[onward]).name
         is_change = piece != piece[mate]
-        cycle, rank = cycles(np.where(is_change[onward], mate[onward], onward))
+        cycle = cycles(np.where(is_change[onward], mate[onward], onward))
         passes = up_to(len(at))
-        split_off = (cycle == passes) * 1.0 - (piece == passes) - ~is_change / 2
-        visits.is_doubtful[np.bincount(visit, split_off, visits.size) != 0] = True
+        # So a visit must have a cycle for each piece, and one more for each two passes that keep
+        # to their rings. Cycles and pieces are counted at the pass that names them.
+        surplus = (cycle.name == passes) * 1.0 - (piece == passes) - ~is_change / 2
+        doubts = np.bincount(visit, surplus, visits.size).nonzero()[0]
 
         is_changed = np.bincount(loop[is_change], minlength=len(loops.visit)) > 0
         way = is_changed[loop].nonzero()[0]
         if not len(way):
-            return shells, holes
-        way = way[np.lexsort((-rank[way], cycle[way]))]
-        new = _along(loops, loop[way], at[way], at[onward[way]], steps[way], changes(cycle[way]))
-        visits.is_doubtful[new.visit[~_run_along_border(new, pool, visits)]] = True
+            return Parted(shells, holes, doubts)
+        # A rank counts the steps to a cycle's end, so this is each cycle from start to end.
+        way = way[np.lexsort((-cycle.rank[way], cycle.name[way]))]
+        new = _along(
+            loops, loop[way], at[way], at[onward[way]], steps[way], changes(cycle.name[way])
+        )
+        doubts = np.concatenate([doubts, new.visit[~_run_along_border(new, pool, visits)]])
         count = len(shells.visit)
         shells = Loops.joined(shells.take((~is_changed[:count]).nonzero()[0]), new)
-        return shells.take(shells.visit.argsort(kind="stable")), holes.take(
-            (~is_changed[count:]).nonzero()[0]
-        )
+        holes = holes.take((~is_changed[count:]).nonzero()[0])
+        return Parted(shells.take(shells.visit.argsort(kind="stable")), holes, doubts)
 
     def _twin(self, vertices: Indices) -> Indices:
         return self._twins.take(self.vertices.searchsorted(vertices), mode="clip")

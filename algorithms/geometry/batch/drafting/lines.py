@@ -11,7 +11,7 @@ from ...shapes.shape import Indices, Mask
 from ...tiles.table import TileTable, along_edges, claimed_by_rivals
 from ..arrays.features import Batch
 from ..arrays.pieces import Doubts, Draft
-from ..arrays.visible import CUT, Visible, visible
+from ..arrays.visible import NO_VERTEX, Visible, visible
 
 
 class PointDrafter:
@@ -23,8 +23,8 @@ class PointDrafter:
         rows = self._batch.paths.rows
         places = Boxes.of_points(rows)
         point, tile = table.meeting(places, most)
-        is_claimed, _ = claimed_by_rivals(self._every_tile, table.windows(tile), places.take(point))
-        point, tile = point[~is_claimed], tile[~is_claimed]
+        claims = claimed_by_rivals(self._every_tile, table.windows(tile), places.take(point))
+        point, tile = point[~claims.wholly], tile[~claims.wholly]
         each, yes = up_to(len(point)), np.ones(len(point), bool)
         return Draft(rows, point, each, np.ones_like(each), point, tile, yes, yes), Doubts(
             each[:0], each[:0]
@@ -74,9 +74,8 @@ class LineDrafter:
             (stretches.lows[X] == own.highs[X]) | (stretches.highs[Y] == own.lows[Y])
         ).nonzero()[0]
         wholly, partly = np.zeros((2, windows.size), bool)
-        wholly[i[at_risk]], partly[i[at_risk]] = claimed_by_rivals(
-            self._every_tile, own.take(at_risk), stretches.take(at_risk)
-        )
+        claims = claimed_by_rivals(self._every_tile, own.take(at_risk), stretches.take(at_risk))
+        wholly[i[at_risk]], partly[i[at_risk]] = claims.wholly, claims.partly
         return wholly, partly & ~wholly
 
     def _draft(
@@ -90,7 +89,7 @@ class LineDrafter:
     ) -> Draft:
         """Each piece is some of the source's vertices, perhaps with a cut before and after."""
         paths, first, last = self._batch.paths, seen.first.take(opening), seen.last.take(closing)
-        is_cut_before, is_cut_after = first.vertex == CUT, last.vertex == CUT
+        is_cut_before, is_cut_after = first.vertex == NO_VERTEX, last.vertex == NO_VERTEX
         lowest = np.where(is_cut_before, edge[opening] + 1, first.vertex)
         highest = np.where(is_cut_after, edge[closing], last.vertex)
         before = len(paths.rows) + up_to(len(line))

@@ -33,11 +33,15 @@ class Loops(NamedTuple):
         return Paths(pool.take(self.vertices, axis=0)[:, :2], self.bounds)
 
 
-def cycles(onward: Indices) -> tuple[Indices, Indices]:
-    """Name each item's cycle by its least member, and count the steps to the one before that.
+class Cycles(NamedTuple):
+    """For each item: its cycle, named by its least member, and the steps to the one before that."""
 
-    Each round doubles the length of a jump.
-    """
+    name: Indices
+    rank: Indices
+
+
+def cycles(onward: Indices) -> Cycles:
+    """Find the cycles of links from each item to the next. Each round doubles a jump's length."""
     least, jump = up_to(len(onward)), onward
     while (least != least[onward]).any():
         least, jump = np.minimum(least, least[jump]), jump[jump]
@@ -45,4 +49,4 @@ def cycles(onward: Indices) -> tuple[Indices, Indices]:
     steps, jump = (~is_last).astype(np.int64), np.where(is_last, up_to(len(onward)), onward)
     while not is_last[jump].all():
         steps, jump = steps + steps[jump], jump[jump]
-    return least, steps
+    return Cycles(least, steps)

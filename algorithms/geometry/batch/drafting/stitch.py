@@ -1,7 +1,21 @@
 """Joins chains and the covered stretches of border into shells.
 
-A way runs along the border to an entry, and then along that entry's chain. A tile that is covered
-all round has one way, with no chain.
+Take an arch that hangs into a tile from above, and whose ring runs clockwise:
+
+            ┌───────────┐
+            │   ┌───┐   │
+        B───a───b───c───d───C      marks, clockwise:  B  a     b      c     d      C  D  A
+        │   │###│   │###│   │      their roles:          exit  entry  exit  entry
+        │   └───┘   └───┘   │      cover after each:  0  1     0      1     0      0  0  0
+        A───────────────────D
+
+Inside the tile the ring has two chains, from d to c and from b to a. The polygon covers the border
+from each exit to the next entry, so the corners are not used here.
+
+A way runs along covered border to an entry, and then along that entry's chain. Here one way goes
+from a to b and by the chain back to a, and the other from c to d and back to c. After each way
+comes the one that begins where it ends, and each cycle of ways is a shell: here, the two legs. A
+tile that is covered all round has one way, with no chain.
 """
 
 from __future__ import annotations
@@ -12,10 +26,9 @@ import numpy as np
 
 from ...shapes.ranges import changes, expanded, following, offsets, up_to
 from ...shapes.shape import Indices, Mask
-from .border import ENTRY, EXIT, Border, Marks
+from .border import ENTRY, EXIT, Border, Marks, Notches
 from .chains import Chains
 from .loops import Loops, cycles
-from .visits import Visits
 
 
 class _Ranges(NamedTuple):
@@ -32,50 +45,64 @@ class _Ranges(NamedTuple):
         self.counts[ways, columns], self.steps[ways, columns] = counts, -steps
 
 
+class Stitched(NamedTuple):
+    # They are sorted by visit.
+    shells: Loops
+    # The visits with a loop that is no plain shell.
+    doubts: Indices
+
+
 class Stitcher:
-    """`is_covered` says if a visit's border starts inside its polygon."""
+    """For each visit, `is_covered` says if its border starts inside its polygon.
+
+    Visits that are doubtful are left out, and so are marks that are hidden.
+    """
 
     def __init__(
-        self, visits: Visits, border: Border, is_covered: Mask, chains: Chains, is_hidden: Mask
+        self, border: Border, chains: Chains, is_covered: Mask, is_doubtful: Mask, is_hidden: Mask
     ) -> None:
-        self._visits, self._chains = visits, chains
-        marks = border.marks
-        is_sure = ~visits.is_doubtful[marks.visit]
-        is_used = is_sure & ~is_hidden & ((cover(marks, is_covered) == 1) | (marks.step == ENTRY))
+        self._chains, marks, visit_count = chains, border.marks, len(is_covered)
+        is_sure = ~is_doubtful[marks.visit]
+        is_used = is_sure & ~is_hidden & ((marks.cover(is_covered) == 1) | (marks.role == ENTRY))
         # A ring that only touches the border leaves and enters at one place.
-        is_used[:-1] &= changes(marks.visit, *marks.rows.T[:2])[1:] | (marks.step[:-1] != EXIT)
+        is_used[:-1] &= changes(marks.visit, *marks.rows.T[:2])[1:] | (marks.role[:-1] != EXIT)
         # The marks that the shells pass through, and where each visit's begin.
         self.marks = marks if is_used.all() else Marks(*(column[is_used] for column in marks))
-        self._bounds = self.marks.visit.searchsorted(up_to(visits.size + 1))
+        self._bounds = self.marks.visit.searchsorted(up_to(visit_count + 1))
 
-        is_last, is_chainless = (
-            self.marks.step == ENTRY,
-            np.bincount(chains.visit, minlength=visits.size) == 0,
-        )
+        is_last = self.marks.role == ENTRY
+        is_chainless = np.bincount(chains.visit, minlength=visit_count) == 0
         is_last[self._bounds[1:][(np.diff(self._bounds) > 0) & is_chainless] - 1] = True
         # For each way: its last mark and its visit. For those with a chain: that chain.
         self._last = is_last.nonzero()[0]
         self._visit = self.marks.visit[self._last]
-        self._entering = (self.marks.step[self._last] == ENTRY).nonzero()[0]
-        self._chain = self.marks.event[self._last[self._entering]] - len(chains.visit)
-        arriving = marks.event[is_sure & (marks.step == EXIT)]
-        self._loop, self._rank = self._linked(arriving, border.notches, is_covered)
+        self._entering = (self.marks.role[self._last] == ENTRY).nonzero()[0]
+        self._chain = self.marks.chain[self._last[self._entering]]
+        self._way_of_chain = np.zeros(len(chains.visit), np.int64)
+        self._way_of_chain[self._chain] = self._entering
+        self._onward = self._linked(marks.chain[is_sure & (marks.role == EXIT)], is_covered)
+        is_sure_notch = ~is_doubtful[chains.visit[border.notches.arriving]]
+        self._notches = Notches(*(chain[is_sure_notch] for chain in border.notches))
 
-    def shells(self, is_forward: Mask, is_clockwise: Mask, base: int) -> Loops:
-        """Return them sorted by visit, with the marks' rows counted from `base`.
+    def stitched(self, is_forward: Mask, is_clockwise: Mask, base: int) -> Stitched:
+        """Make the shells, with the marks' rows counted from `base`.
 
         `is_forward` is given for each chain, and `is_clockwise` for each visit's shells.
         """
-        visit, loop, ranges = self._visit, self._loop, self._ranges(base)
-        # A loop that never runs along the border is no plain shell.
-        has_border = (
-            np.bincount(loop[ranges.counts[:, :2].sum(axis=1) > 1], minlength=len(loop)) > 0
-        )
-        self._visits.is_doubtful[visit[~has_border[loop]]] = True
+        visit, ranges = self._visit, self._ranges(base)
+        found = cycles(self._onward)
+        loop, rank = found.name, found.rank
+        # A plain shell runs along the border somewhere, and is not pinched at a notch.
+        on_border = loop[ranges.counts[:, :2].sum(axis=1) > 1]
+        has_border = np.bincount(on_border, minlength=len(loop)) > 0
+        arrives = self._way_of_chain[self._notches.arriving]
+        leaves = self._way_of_chain[self._notches.leaving]
+        pinched = arrives[loop[arrives] == loop[leaves]]
+        doubts = np.concatenate([visit[~has_border[loop]], visit[pinched]])
 
         ranges.reverse(self._entering[~is_forward[self._chain]], np.s_[2:])
         ranges.reverse((~is_clockwise[visit]).nonzero()[0], np.s_[:])
-        order = np.lexsort((np.where(is_clockwise[visit], -self._rank, self._rank), loop))
+        order = np.lexsort((np.where(is_clockwise[visit], -rank, rank), loop))
         begins = changes(loop[order]).nonzero()[0]
         ranges.counts[order[begins - 1], -1] += 1  # This makes room for the closing vertex.
         bounds = offsets(ranges.counts.sum(axis=1)[order])[np.append(begins, len(order))]
@@ -83,25 +110,20 @@ class Stitcher:
         ranges = _Ranges(*(columns.take(used) for columns in ranges))
         vertices = expanded(*ranges)
         vertices[bounds[1:] - 1] = vertices[bounds[:-1]]
-        return Loops(visit[order[begins]], vertices, bounds)
+        return Stitched(Loops(visit[order[begins]], vertices, bounds), doubts)
 
-    def _linked(
-        self, arriving: Indices, notches: tuple[Indices, Indices], is_covered: Mask
-    ) -> tuple[Indices, Indices]:
-        """Round a border, exits and entries alternate. `arriving` has the exits' chains."""
-        visits, visit, entering = self._visits, self._visit, self._entering
-        way_of_chain, onward = np.zeros(len(self._chains.visit), np.int64), up_to(len(visit))
-        way_of_chain[self._chain] = entering
-        later = following(changes(visit))[entering]
-        onward[way_of_chain[arriving]] = np.where(is_covered[visit[entering]], later, entering)
-        loop, rank = cycles(onward)
+    def _linked(self, arriving: Indices, is_covered: Mask) -> Indices:
+        """Return the way that follows each. `arriving` has the exits' chains, in their order.
 
-        # A loop that is pinched at a notch is no plain shell.
-        arrives, leaves = (
-            way_of_chain[i[~visits.is_doubtful[self._chains.visit[i]]]] for i in notches
+        Round a border exits and entries alternate, so the nth exit begins the way to the nth
+        entry, or to the one after that if the border starts covered.
+        """
+        visit, entering = self._visit, self._entering
+        onward, later = up_to(len(visit)), following(changes(visit))[entering]
+        onward[self._way_of_chain[arriving]] = np.where(
+            is_covered[visit[entering]], later, entering
         )
-        visits.is_doubtful[visit[arrives[loop[arrives] == loop[leaves]]]] = True
-        return loop, rank
+        return onward
 
     def _ranges(self, base: int) -> _Ranges:
         """A visit's first way begins with the marks that follow its last way's."""
@@ -115,8 +137,3 @@ class Stitcher:
         firsts[self._entering, 2:] = self._chains.firsts[self._chain]
         counts[self._entering, 2:] = self._chains.counts[self._chain]
         return _Ranges(firsts, counts, np.ones(firsts.shape, np.int8))
-
-
-def cover(marks: Marks, is_covered: Mask) -> Indices:
-    """How often the border after each mark is covered: 0 or 1, unless the rings are tangled."""
-    return is_covered[marks.visit] + marks.step.cumsum(dtype=np.int64)

@@ -22,17 +22,21 @@ class Visits:
         self.size = len(self.part)
         self.windows = table.windows(self.tile)
         self.is_whole = self.windows.contain(batch.part_boxes.take(self.part))
-        # Each step sets this where it is not sure, and leaves those visits out.
-        self.is_doubtful: Mask = np.logical_or(*(self.windows.lows >= self.windows.highs))
+        # Whether the tile has no area, so that its border has no order.
+        self.is_flat: Mask = np.logical_or(*(self.windows.lows >= self.windows.highs))
         # The same for all visits of one feature to one tile.
         self.piece = batch.feature_of_part[self.part] * table.size + self.tile
+
+    def among(self, chosen: Indices) -> Mask:
+        """For each visit, whether it is one of those chosen."""
+        return np.bincount(chosen, minlength=self.size) > 0
 
     def along(self, edges: Indices, part: Indices) -> tuple[Indices, Indices]:
         """Pair edges with the visits of their part that they may meet, but for whole ones."""
         return self._paired(*along_edges(self._table, self._batch.paths, edges, self._most), part)
 
     def at(self, vertices: Indices, part: Indices) -> tuple[Indices, Indices]:
-        """The same for vertices."""
+        """Pair vertices with the visits of their part that hold them, but for whole ones."""
         places = Boxes.of_points(self._batch.paths.xy(vertices))
         return self._paired(*self._table.meeting(places, self._most), part)
 
@@ -43,16 +47,16 @@ class Visits:
         kept = kept[visit[kept].argsort(kind="stable")]
         return box[kept], visit[kept]
 
-    def doubt_near(self, vertices: Indices) -> None:
-        """Doubt what the tiles that hold these vertices get of their features."""
-        if len(vertices):
-            paths = self._batch.paths
-            which, tile = self._table.meeting(Boxes.of_points(paths.xy(vertices)), self._most)
-            pieces = (
-                self._batch.feature_of_path[paths.path_of(vertices[which])] * self._table.size
-                + tile
-            )
-            self.is_doubtful |= np.isin(self.piece, pieces) & ~self.is_whole
+    def near(self, vertices: Indices) -> Indices:
+        """The visits, but for whole ones, of these vertices' features to the tiles they are in."""
+        if not len(vertices):
+            return vertices
+        paths = self._batch.paths
+        which, tile = self._table.meeting(Boxes.of_points(paths.xy(vertices)), self._most)
+        feature = self._batch.feature_of_path[paths.path_of(vertices[which])]
+        return (np.isin(self.piece, feature * self._table.size + tile) & ~self.is_whole).nonzero()[
+            0
+        ]
 
     def covered_at_start(self, edges: Indices, part: Indices) -> Mask:
         """Whether each part covers its tile's left border just above the corner.

@@ -34,6 +34,13 @@ _FILELESS = ("memory", "virtual", "wfs", "oapif", "wms", "wcs", "sensorthings", 
 _JOINED = re.compile(r"""\bJOIN\s+(['"])(.+?)\1\s*\.""", re.IGNORECASE)
 
 
+class OgrTable(NamedTuple):
+    """The layer can only be used for as long as its dataset is kept."""
+
+    dataset: gdal.Dataset
+    layer: ogr.Layer
+
+
 class Table(NamedTuple):
     """What GDAL knows of a table in a file, and QGIS does not tell."""
 
@@ -102,8 +109,8 @@ class Origin:
         found = self.opened()
         return found and _described(*found)
 
-    def opened(self) -> tuple[Any, Any] | None:
-        """GDAL's dataset and layer, if it is a local table. The layer needs the dataset kept."""
+    def opened(self) -> OgrTable | None:
+        """Open it with GDAL, if it is a local table."""
         if self.path is not None and self.provider in ("ogr", "spatialite"):
             parts = self._parts
             drivers = [self.driver] if gdal.GetDriverByName(self.driver) else []
@@ -111,7 +118,7 @@ class Origin:
             with suppress(RuntimeError), gdal_errors.raising():
                 if dataset := gdal.OpenEx(self.dataset_name, gdal.OF_VECTOR, drivers, options):
                     layer = dataset.GetLayer(parts.get("layerName") or parts.get("layerId") or 0)
-                    return None if layer is None else (dataset, layer)
+                    return None if layer is None else OgrTable(dataset, layer)
         return None
 
     def stores(self, depth: int = 0) -> list[Store]:

@@ -135,13 +135,13 @@ class Source:
     def features(
         self, near: Window | None = None, attributes: list[int] | None = None
     ) -> Iterator[QgsFeature]:
-        """The same one by one, with at least the given attributes."""
+        """Yield at least the features that meet a box, with at least the given attributes."""
         request = QgsFeatureRequest()
         self._ask_for(attributes, request)
         return _one_by_one(self._chosen(request, near))
 
     def values(self, attributes: list[int], near: Window | None = None) -> Iterator[QgsFeature]:
-        """Like `features`, and quicker, for when geometries do not matter."""
+        """Yield features for their attributes alone, which is quicker than with geometries."""
         request = QgsFeatureRequest()
         if near is None:
             request.setFlags(NO_GEOMETRY)

@@ -46,11 +46,11 @@ class ExtentTool(Tool, QgsProcessingFeatureBasedAlgorithm):
 
     def execute(self, run: Run) -> Values:
         clipper = self._clipper(run)
-        sink, schema = run.outputs.open_for(clipper)
-        sink.write_all(map(schema.adapted, clipper.clipped_features()))
-        run.note_result(sink.uri, clipper.source, schema.fields.names())
+        output = run.outputs.open_for(clipper)
+        output.sink.write_all(map(output.schema.adapted, clipper.clipped_features()))
+        run.note_result(output.sink.uri, clipper.source, output.schema.fields.names())
         more = self.more_outputs(run, clipper)
-        return {"OUTPUT": sink.uri, **more, **clipper.tally.report(run.feedback)}
+        return {"OUTPUT": output.sink.uri, **more, **clipper.tally.report(run.feedback)}
 
     def more_outputs(self, run: Run, clipper: LayerClipper) -> Values:
         return {}

@@ -44,7 +44,7 @@ def distance(name: str, title: str, default: float, units_of: str) -> Parameter:
 
 
 def count(name: str, title: str, default: int | None, least: int, most: int) -> Parameter:
-    """With no default, it is optional."""
+    """A parameter for a whole number. With no default, it is optional."""
     whole = QgsProcessingParameterNumber.Type.Integer
     return QgsProcessingParameterNumber(name, title, whole, default, default is None, least, most)
 

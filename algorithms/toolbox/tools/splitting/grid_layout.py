@@ -75,11 +75,11 @@ def _extent(run: Run, source: Source, warnings: list[str]) -> Extent:
     nowhere = Window(0, 0, 0, 0)
     if not (crs and source.crs.isValid()) or crs == source.crs:
         return Extent(measured_bounds(source) or nowhere, crs or source.crs)
-    found, has_lost = features_box_in(crs, source, context)
-    if has_lost:
+    box = features_box_in(crs, source, context)
+    if box.has_lost:
         message = tr("Part of “{}” has no place in {}, and is in no cell.")
         warnings.append(message.format(source.name, crs_name(crs)))
-    return found or Extent(nowhere, crs)
+    return box.extent or Extent(nowhere, crs)
 
 
 def _step(run: Run, window: Window, axis: int) -> float | Fraction:

@@ -81,7 +81,8 @@ class PieceWriter:
     def _to_layer(self, spool: Spool | None) -> str:
         run, clipper = self._run, self._clipper
         columns = self._columns(run.outputs.destination("OUTPUT"))
-        sink, schema = run.outputs.open_for(clipper, [*columns.fields, *self._shares], split=True)
+        output = run.outputs.open_for(clipper, [*columns.fields, *self._shares], split=True)
+        sink, schema = output.sink, output.schema
 
         def of_chunk(chunk: Chunk) -> Iterator[Rows]:
             _adapt(chunk.features, schema)

@@ -14,14 +14,14 @@ from qgis.core import (
     QgsVectorLayerSimpleLabeling,
 )
 
-from ....geometry.steps import CORNER, CUT, VERTEX
+from ....geometry.steps import Role
 from ...common.text import tr
 
 # Shapes as well as colours, and sizes in mm such that points in one place show each other.
 _MARKERS = {
-    CORNER: (tr("Corner of the extent"), "square", "#7b4fa3", "3.2"),
-    CUT: (tr("Cut on the border"), "diamond", "#f08a24", "3.6"),
-    VERTEX: (tr("Vertex of the input"), "circle", "#2f7fc4", "2.4"),
+    Role.CORNER: (tr("Corner of the extent"), "square", "#7b4fa3", "3.2"),
+    Role.CUT: (tr("Cut on the border"), "diamond", "#f08a24", "3.6"),
+    Role.VERTEX: (tr("Vertex of the input"), "circle", "#2f7fc4", "2.4"),
 }
 
 
@@ -29,7 +29,7 @@ def step_style() -> QgsMapLayerStyle:
     layer = QgsVectorLayer("Point?field=order:integer&field=role:string", "", "memory")
     categories = [
         QgsRendererCategory(
-            role,
+            role.value,
             QgsMarkerSymbol.createSimple(
                 {"name": shape, "color": colour, "size": size, "outline_color": "white"}
             ),

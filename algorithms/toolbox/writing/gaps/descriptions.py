@@ -68,7 +68,7 @@ class Domains(Patch):
         if original is None:
             return
         for name, domain_name in self._source.domains.items():
-            index, domain = fields.GetFieldIndex(name), original[0].GetFieldDomain(domain_name)
+            index, domain = fields.GetFieldIndex(name), original.dataset.GetFieldDomain(domain_name)
             if index < 0 or domain is None:
                 continue
             old = fields.GetFieldDefn(index)

@@ -92,7 +92,7 @@ def _read_without_zone(source: Source) -> list[str]:
     found = source.origin.opened() if names else None
     if found is None:
         return []
-    _, table = found
+    table = found.layer
     rows = list(islice(table, _ROWS_TRIED))
     return [
         name

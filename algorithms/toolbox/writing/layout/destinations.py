@@ -15,6 +15,13 @@ from ...reading.layers.stores import FileStore, ServerStore, Store
 _WITH_PROVIDER = re.compile(r"(\w+)://(.+)|(.{3,}?):(.*)", re.DOTALL)
 
 
+class OwnColumns(NamedTuple):
+    """The names of a table's key and geometry column, where it has such and they are known."""
+
+    key: str | None
+    geometry: str | None
+
+
 class Destination(NamedTuple):
     text: str
     provider: str
@@ -61,11 +68,11 @@ class Destination(NamedTuple):
         return self.text.partition(":")[2] if self.text.startswith("memory:") else ""
 
     @property
-    def own_columns(self) -> tuple[str | None, str | None]:
-        """The names of the key and the geometry column, where there are such and they are known."""
+    def own_columns(self) -> OwnColumns:
         if self.uri is not None:
-            return self.uri.keyColumn().strip('"') or None, self.uri.geometryColumn() or "geom"
-        return self.format.key, self.format.geometry_column
+            key = self.uri.keyColumn().strip('"') or None
+            return OwnColumns(key, self.uri.geometryColumn() or "geom")
+        return OwnColumns(self.format.key, self.format.geometry_column)
 
     def stores(self) -> list[Store]:
         """All that writing here may replace."""

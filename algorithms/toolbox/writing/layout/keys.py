@@ -28,7 +28,7 @@ def plan_key(
 ) -> KeyPlan:
     """With `repeats`, a feature may be written more than once."""
     names = source.fields.names()
-    key = wanted or destination.own_columns[0] or _natural_key(source, destination)
+    key = wanted or destination.own_columns.key or _natural_key(source, destination)
     if key is None:
         return KeyPlan(None)
     if '","' in key or ("," in key and key not in names):  # Several columns.

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from typing import Any
+from typing import Any, NamedTuple
 
 from qgis.core import QgsField
 from qgis.PyQt.QtCore import Qt
@@ -13,13 +13,18 @@ from ...reading.layers.sources import Source
 from .destinations import Destination
 
 
-def fitted_fields(source: Source, destination: Destination) -> tuple[list[QgsField], list[int]]:
-    """Return a source's fields as the destination can take them, and which of them became text."""
+class Fitted(NamedTuple):
+    fields: list[QgsField]
+    # The numbers of those that became text.
+    as_text: list[int]
+
+
+def fitted_fields(source: Source, destination: Destination) -> Fitted:
+    """Return a source's fields as the destination can take them."""
     nested = [_fitted(source, index, destination) for index in range(source.fields.count())]
     as_text = [i for i, field in enumerate(nested) if field is not None and field.type() == TEXT]
-    return [
-        old if new is None else new for old, new in zip(source.fields.toList(), nested)
-    ], as_text
+    fields = [old if new is None else new for old, new in zip(source.fields.toList(), nested)]
+    return Fitted(fields, as_text)
 
 
 def _fitted(source: Source, index: int, destination: Destination) -> QgsField | None:

@@ -59,8 +59,7 @@ class Schema:
             if digits and field.type() == INTEGER and not 0 < field.length() <= digits:
                 field.setLength(digits)
             self.fields.append(field)
-        own_key, geometry = destination.own_columns
-        self.key = key or own_key
+        self.key, geometry = key or destination.own_columns.key, destination.own_columns.geometry
         self.geometry_column = geometry and unused(geometry, self.fields.names())
 
     def layer_options(self, callers: Iterable[str] = ()) -> list[str]:
@@ -93,10 +92,11 @@ class CopySchema(Schema):
     ) -> None:
         repeats = split or source.repeats_keys
         key, self._renumbered = plan_key(source, destination, repeats, near, wanted_key)
-        fields, self._as_text = fitted_fields(source, destination)
+        fitted = fitted_fields(source, destination)
+        fields, self._as_text = fitted.fields, fitted.as_text
 
         # Only where the output has columns of its own must names differ in more than their case.
-        is_strict, taken = destination.own_columns[1] is not None, source.fields.names()
+        is_strict, taken = destination.own_columns.geometry is not None, source.fields.names()
         seen: set[str] = set()
         for field in fields:
             if is_strict and destination.provider != "postgres" and field.name().casefold() in seen:
