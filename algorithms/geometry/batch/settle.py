@@ -22,11 +22,12 @@ _MOST_TILES = 500_000
 
 
 class HandOver(NamedTuple):
-    """A feature for the stepwise path, and the tiles to do: their keys and rectangles, or all."""
+    """A feature for the stepwise path, and the tiles to do. None sets no limit to those."""
 
     source: int
     keys: frozenset[Key] | None = None
-    windows: Boxes | None = None
+    # Each of the tiles meets one of these boxes, so others need not be looked at.
+    near: Boxes | None = None
     # For curved tiles: whether clipping on the chart has already gone wrong.
     distrusts_chart: bool = False
 
@@ -91,5 +92,7 @@ def _hand_overs(outcome: Outcome, features: Indices, tiles: Indices) -> list[Han
     for feature in np.unique(features).tolist():
         own = np.unique(tiles[features == feature])
         keys = frozenset((row, column) for row, column in table.keys(own).tolist())
-        found.append(HandOver(int(outcome.batch.numbers[feature]), keys, table.windows(own)))
+        found.append(
+            HandOver(int(outcome.batch.numbers[feature]), keys, table.windows(own).centres())
+        )
     return found

@@ -82,7 +82,7 @@ class CurvedSplitter:
             charted = [part for parts in drawn for part in parts]
             if not charted:
                 return
-            split_charted = StepwiseSplitter([self._tiling], methods, wanted.windows)
+            split_charted = StepwiseSplitter([self._tiling], methods, wanted.near)
             for key, parts in split_charted(FlatShape(shape.with_parts(charted))):
                 if has_seam and shape.kind == Kind.LINE:
                     parts = self._chart.rejoined(parts)

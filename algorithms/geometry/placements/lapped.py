@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from math import inf
 from typing import NamedTuple
 
+import numpy as np
+
 from ...classic.methods import Methods
-from ...classic.window import X
+from ...classic.window import Window, X
 from ..batch.arrays.clipped import Clipped, in_order
 from ..batch.arrays.features import Batch
-from ..batch.settle import HandOver, Stepwise, for_every_tile
+from ..batch.settle import HandOver, Stepwise
 from ..shapes.boxes import Boxes
 from ..shapes.flat import FlatShape
 from ..shapes.shape import Change, Mask, Part
 from ..tiles.gather import joined_by_key
-from ..tiles.tiling import Key, ShapeSplitter
+from ..tiles.tiling import Key, ShapeSplitter, Tiling
 from .straight import Placement
 from .triage import FeatureBoxes, Verdict
 
@@ -22,8 +25,10 @@ from .triage import FeatureBoxes, Verdict
 class Laps(NamedTuple):
     """For a grid that goes on round the world, so that its columns come again."""
 
-    # After how many columns, and how far it is from a tile to its copy, or infinity with no copies.
+    # After how many columns they come again, and how many of the grid's are such copies.
     columns: int
+    copies: int
+    # How far it is from a tile to its copy.
     gap: float
 
 
@@ -32,30 +37,41 @@ class LappedPlacement(Placement):
 
     def __init__(self, plain: Placement, laps: Laps) -> None:
         super().__init__(plain.tilings)
-        self._plain, self._columns = plain, laps.columns
+        self._plain, self._laps = plain, laps
         self.geos, self.covers = plain.geos, plain.covers
         # With room for a change of datum. What is narrower cannot reach from a tile to its copy.
         self._wide = 0.99 * laps.gap
+        ends = (0, laps.copies - 1), (laps.columns, laps.columns + laps.copies - 1)
+        self._strips = Boxes.of_windows(
+            [_strip(tiling, first, last) for tiling in self.tilings for first, last in ends]
+        )
 
     def triage(self, features: FeatureBoxes) -> Verdict:
         return self._plain.triage(features)
 
     def split_batch(self, batch: Batch, is_multi: Mask, stepwise: Stepwise) -> Iterator[Clipped]:
-        is_wide = batch.boxes.highs[X] - batch.boxes.lows[X] >= self._wide
-        wide = stepwise(for_every_tile(batch.numbers[is_wide]))
-        if is_wide.all():
-            return wide
-        return in_order(self._plain.split_batch(batch.only(~is_wide), is_multi, stepwise), wide)
+        """Of a wide feature, only the columns that come twice are left to the stepwise path."""
+        wide = batch.numbers[batch.boxes.highs[X] - batch.boxes.lows[X] >= self._wide]
+        pieces = self._plain.split_batch(batch, is_multi, stepwise)
+        if not len(wide):
+            return pieces
+        again = stepwise(HandOver(source, near=self._strips) for source in wide.tolist())
+        return in_order(
+            (part.take(~(np.isin(part.source, wide) & self._has_copy(part))) for part in pieces),
+            (part.take(self._has_copy(part)) for part in again),
+        )
+
+    def _has_copy(self, pieces: Clipped) -> Mask:
+        _, column = pieces.tile.T
+        return column % self._laps.columns < self._laps.copies
 
     def shape_splitter(
         self, wanted: HandOver, methods: Methods, changes: set[Change]
     ) -> ShapeSplitter:
         def in_first_lap(flat: FlatShape) -> Iterator[tuple[Key, list[Part]]]:
-            every_tile = wanted._replace(keys=None, windows=None)
-            for (row, column), parts in self._plain.shape_splitter(every_tile, methods, changes)(
-                flat
-            ):
-                yield (row, column % self._columns), parts
+            in_every_lap = self._plain.shape_splitter(wanted._replace(keys=None), methods, changes)
+            for (row, column), parts in in_every_lap(flat):
+                yield (row, column % self._laps.columns), parts
 
         def split_shape(flat: FlatShape) -> Iterator[tuple[Key, list[Part]]]:
             if flat.box.xmax - flat.box.xmin >= self._wide:
@@ -66,3 +82,9 @@ class LappedPlacement(Placement):
 
     def tiles_met(self, boxes: Boxes) -> float:
         return self._plain.tiles_met(boxes)
+
+
+def _strip(tiling: Tiling, first: int, last: int) -> Window:
+    """A box from the middle of one column to the middle of another, through every row."""
+    left, right = tiling.tile((0, first)), tiling.tile((0, last))
+    return Window((left.xmin + left.xmax) / 2, -inf, (right.xmin + right.xmax) / 2, inf)

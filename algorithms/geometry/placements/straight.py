@@ -53,7 +53,7 @@ class Placement:
         self, wanted: HandOver, methods: Methods, changes: set[Change]
     ) -> ShapeSplitter:
         """It may also give tiles that are not wanted."""
-        return StepwiseSplitter(self.tilings, methods, wanted.windows)
+        return StepwiseSplitter(self.tilings, methods, wanted.near)
 
     def in_tile_crs(self, xy: Array) -> Array:
         """Where the layer's points are in the plane of `tilings`."""

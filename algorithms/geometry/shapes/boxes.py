@@ -57,6 +57,10 @@ class Boxes(NamedTuple):
     def around(self) -> Window:
         return Window(*self.lows.min(axis=1).tolist(), *self.highs.max(axis=1).tolist())
 
+    def centres(self) -> Boxes:
+        middles = (self.lows / 2 + self.highs / 2).clip(self.lows, self.highs)
+        return Boxes(middles, middles)
+
     def merged(self, firsts: Indices) -> Boxes:
         """Box runs of boxes, each of which reaches to the next."""
         if len(firsts) == self.size:

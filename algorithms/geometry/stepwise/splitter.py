@@ -34,12 +34,12 @@ class StepwiseSplitter:
     """A shape splitter. Several tilings are copies of one, on either side of the antimeridian."""
 
     def __init__(
-        self, tilings: Sequence[Tiling], methods: Methods, only: Boxes | None = None
+        self, tilings: Sequence[Tiling], methods: Methods, near: Boxes | None = None
     ) -> None:
-        """With `only`, blocks that hold none of these rectangles are passed over."""
+        """With `near`, blocks that meet none of those boxes are passed over."""
         self._tilings = tilings
         self._methods = methods
-        self._only = only
+        self._near = near
 
     def __call__(self, flat: FlatShape) -> Iterator[tuple[Key, list[Part]]]:
         blocks = [block for tiling in self._tilings if (block := tiling.block(flat.box))]
@@ -78,9 +78,7 @@ class StepwiseSplitter:
         return PolygonClipper(flat, crossing, self._methods.clip_ring, self._tilings[0].size > 1)
 
     def _is_wanted(self, block: TileBlock) -> bool:
-        return self._only is None or bool(
-            Boxes.of_windows([block.window]).contain(self._only).any()
-        )
+        return self._near is None or bool(Boxes.of_windows([block.window]).meet(self._near).any())
 
 
 def _is_blank(clipper: _ShapeClipper, thinned: Thinned, block: TileBlock) -> bool:

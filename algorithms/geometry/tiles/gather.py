@@ -8,19 +8,20 @@ import numpy as np
 
 from ..shapes.flat import FlatShape
 from ..shapes.ranges import up_to
-from ..shapes.shape import Part, Shape
+from ..shapes.shape import Kind, Part, Shape
 from .tiling import Key, ShapeSplitter
 
 
 def joined_by_key(shape: Shape, split_shape: ShapeSplitter) -> Iterator[tuple[Key, list[Part]]]:
     """Join the parts that come under one key, in the order of the shape.
 
-    A column of vertex numbers rides along like an M value, to sort by afterwards.
+    A column of numbers rides along like an M value, to sort by afterwards. They grow along a line,
+    but not round a ring, whose last vertex must equal its first.
     """
     numbered: list[Part] = []
-    count = 0
+    count, step = 0, int(shape.kind != Kind.POLYGON)
     for part in shape.parts:
-        numbered.append([np.column_stack([rows, count + up_to(len(rows))]) for rows in part])
+        numbered.append([np.column_stack([rows, count + step * up_to(len(rows))]) for rows in part])
         count += max(map(len, part))
     originals = {id(copy): part for copy, part in zip(numbered, shape.parts)}
 

@@ -2,22 +2,48 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from contextlib import closing
 from typing import NamedTuple
 
+import numpy as np
+from osgeo import osr
+from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransformContext
+
 from ...classic.window import Window
+from ...geometry.placements.curved import lattice
 from ...geometry.tiles.decimals import decimal_sum
 from ...geometry.tiles.tiling import Scale
 from ..common.text import describe, tr
 from ..reading.extent import Extent
 from ..reading.layers.sources import Source
-from .projection import SLOPPY
+from .projection import SLOPPY, LappedProjection
 
 
 class Notice(NamedTuple):
     text: str
     is_warning: bool
+
+
+def is_in_degrees(crs: QgsCoordinateReferenceSystem) -> bool:
+    """QGIS takes grads for degrees, so GDAL is asked."""
+    return bool(crs.isGeographic()) and math.isclose(
+        osr.SpatialReference(crs.toWkt()).GetAngularUnits(), math.radians(1)
+    )
+
+
+def longitude_shift(
+    crs: QgsCoordinateReferenceSystem, layer_extent: Window, context: QgsCoordinateTransformContext
+) -> float:
+    """At most how far a change of datum or of prime meridian moves a layer's longitudes."""
+    world, globe = Window(-180, -86, 180, 86), QgsCoordinateReferenceSystem("EPSG:4326")
+    # A datum may have a shift for just one region, which the world's lattice would miss.
+    boxes = [world, layer_extent] if 0 <= layer_extent.size < 1e4 else [world]
+    points = np.concatenate(list(map(lattice, boxes)))
+    moved = LappedProjection(crs, layer_extent, globe, world, context).forward(points)
+    most = float(np.nan_to_num(abs(moved - points)[:, 0]).max())
+    return most + 0.1 if most > 1e-10 else 0  # With room for what lies between the samples.
 
 
 def longitude_scales(extent: Extent) -> list[Scale]:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import math
-
 from qgis.core import (
     QgsCoordinateTransformContext,
     QgsProcessingException,
@@ -37,7 +35,7 @@ def placed(
     feedback: QgsProcessingFeedback,
 ) -> Placement:
     placement = _placed(plan, source, context, feedback)
-    if plan.laps and plan.laps.gap < math.inf:
+    if plan.laps and plan.laps.copies:
         return LappedPlacement(placement, plan.laps)
     return placement
 
@@ -70,7 +68,8 @@ def _placed(
     if placement is None:
         message = tr("The extent {} cannot be transformed to {}, the CRS of “{}”")
         raise OutOfReachError(message.format(extent, crs_name(source.crs), source.name))
-    if projection.world and _overlooks(placement.covers, projection.world, layer_extent):
+    world = None if plan.laps else projection.world
+    if world and _overlooks(placement.covers, world, layer_extent):
         message = tr(
             "The longitudes of “{}” span more than 360°. With an extent in another CRS, what lies "
             "beyond ±180° may be left out."

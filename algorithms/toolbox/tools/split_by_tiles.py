@@ -42,8 +42,8 @@ class SplitByTiles(split_tool.SplitTool):
     def split(self, run: Run) -> Values:
         source, zoom = run.inputs.source("INPUT"), run.arguments.count("ZOOM")
         buffer = split_tool.margin(run, "BUFFER")
-        tiles, plan = chosen_tiles(run, source, _DEFAULT_ZOOM if zoom is None else zoom, buffer)
-        clipper = run.clipper(source, plan)
+        chosen = chosen_tiles(run, source, _DEFAULT_ZOOM if zoom is None else zoom, buffer)
+        tiles, clipper = chosen.tiles, run.clipper(source, chosen.plan)
         cells.check_count(clipper, tr("Choose a lower zoom level, or a smaller extent."))
         columns = Columns(list(map(integer_field, ("zoom", "tile_x", "tile_y"))), tiles.address)
         writer = PieceWriter(

@@ -6,7 +6,12 @@ import mercantile
 import numpy as np
 import pytest
 import shapely
-from qgis.core import QgsProcessingException
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsProcessingException,
+    QgsProject,
+)
 
 from globe import moved
 from layers import Log, column, counts, extent, layer, opened, run, shapes, world
@@ -146,6 +151,67 @@ def test_a_line_just_past_180_degrees_is_in_one_tile(x):
 def test_what_runs_on_past_180_degrees_finds_its_tiles_once():
     assert [t.x for t, _ in tiles(layer("LINESTRING(19e6 1e5,21e6 1e5)"), 3)] == [7, 0]
     assert [t.x for t, _ in tiles(degrees("POINT(180 10)", "POINT(190 10)"), 2)] == [0, 0]
+
+
+@pytest.mark.parametrize(
+    ("crs", "x", "y"),
+    [
+        ("EPSG:4322", 179.9999, -17),
+        ("EPSG:4284", 179.999, 67),
+        ("EPSG:4267", -179.999, 52),
+        ("EPSG:4720", 179.99999, -17),
+        ("EPSG:4813", 80, -5),
+        ("EPSG:4805", -170, 5),
+        ("EPSG:4807", 190, 5),
+        ("EPSG:4807", -190, 5),
+    ],
+)
+def test_other_datums_prime_meridians_and_angles(crs, x, y):
+    source, log = layer(shapely.Point(x, y), crs=crs), Log()
+    globe = QgsCoordinateReferenceSystem("EPSG:4326")
+    place = QgsCoordinateTransform(source.crs(), globe, QgsProject.instance()).transform(x, y)
+    assert [t for t, _ in tiles(source, 8, log=log)] == [mercantile.tile(place.x(), place.y(), 8)]
+    assert log.warnings == []
+
+
+def test_a_shift_of_datum_past_180_degrees_loses_no_area():
+    found = tiles(layer(shapely.box(179.9, 67, 180, 67.1), crs="EPSG:4284"), 8)
+    assert sum(piece.area for _, piece in found) == pytest.approx(0.01)
+
+
+@pytest.mark.parametrize(("zoom", "buffer"), [(0, 0), (2, 8)])
+@pytest.mark.parametrize("wkts", [["POINT(-100 40)"], []])
+@pytest.mark.filterwarnings("error")
+def test_another_datum_gives_no_warning_of_longitudes(zoom, buffer, wkts):
+    source, log = layer("POINT(-100 40)", crs="EPSG:4269"), Log()
+    if not wkts:
+        source.dataProvider().truncate()
+        source.updateExtents()
+    assert len(tiles(source, zoom, BUFFER=buffer, log=log)) == len(wkts)
+    assert not any("360°" in warning for warning in log.warnings)
+
+
+@pytest.mark.parametrize("window", [None, "-90,-80,1,20"])
+def test_a_border_beyond_180_degrees_belongs_to_the_column_on_its_right(window):
+    assert [tile.x for tile, _ in tiles(degrees("POINT(270 10)"), 2, EXTENT=window)] == [1]
+
+
+def test_longitudes_beyond_540_degrees_are_warned_of():
+    log = Log()
+    assert len(tiles(degrees("POINT(10 1)", "POINT(730 1)"), 2, log=log)) == 1
+    assert "540°" in log.warnings[0]
+
+
+@pytest.mark.parametrize("crs", [*WRAPPING, "EPSG:4284"])
+@pytest.mark.parametrize(("zoom", "buffer"), [(1, 8), (2, 200), (4, 8), (3, 0)])
+def test_a_band_round_the_world_has_the_same_pieces_by_either_path(crs, zoom, buffer):
+    band = shapely.box(-180, 5, 180 if buffer else 200, 9)
+    source = round_the_world(crs, band) if crs in WRAPPING else layer(band, crs=crs)
+    batched, stepwise = (tiles(source, zoom, BUFFER=buffer, POLYGON_METHOD=n) for n in (3, 0))
+    assert {t: p.normalize() for t, p in batched} == {t: p.normalize() for t, p in stepwise}
+    assert len(batched) == len(stepwise) == len(dict(batched))
+    assert {tile.x for tile, _ in batched} == set(range(2**zoom))
+    assert all(shapely.remove_repeated_points(piece) == piece for _, piece in batched)
 
 
 def test_two_laps_share_a_tiles_file(tmp_path):

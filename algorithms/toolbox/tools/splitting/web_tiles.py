@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
@@ -18,6 +19,7 @@ from ....geometry.tiles.tiling import Key, Scale, Tiling
 from ...clipping.layer_clipper import LayerClipper, Options
 from ...common.text import tr
 from ...crs.bounds import box_in
+from ...crs.longitudes import is_in_degrees, longitude_shift
 from ...crs.placing import OutOfReachError
 from ...reading.extent import Extent
 from ...reading.layers.sources import Source
@@ -74,9 +76,9 @@ class WebTiles(NamedTuple):
         count, width, margin = 2**self.zoom, self.right - self.left, buffer / _PIXELS
         if self._go_all_round(margin):
             return self
-        west, east = max(west, -_MOST_BEYOND) + _HAIR, min(east, 1 + _MOST_BEYOND) - _HAIR
-        if margin:  # A buffer's border belongs to it.
-            west, east = west - 2 * _HAIR, east + 2 * _HAIR
+        # A border belongs to the column on its right, but for the world's edge with no buffer.
+        west = max(west, -_MOST_BEYOND) - _HAIR if margin or west < -_HAIR else 0
+        east = min(east, 1 + _MOST_BEYOND) + _HAIR if margin or east > 1 + _HAIR else 1
 
         def columns_up_to(column: int) -> int:
             laps, rest = divmod(column - self.left, count)
@@ -122,8 +124,8 @@ class WebTiles(NamedTuple):
         crs = QgsCoordinateReferenceSystem("EPSG:3857" if in_metres else "EPSG:4326")
         if not wraps:
             return TilePlan(Extent(window, crs, east - 360 if self.right > count else None), tiling)
-        gap = 2 * half * (count - 1 - 2 * margin) / count if columns > width else math.inf
-        return TilePlan(Extent(window, crs), tiling, Laps(width, gap))
+        gap = 2 * half * (count - 1 - 2 * margin) / count
+        return TilePlan(Extent(window, crs), tiling, Laps(width, columns - width, gap))
 
     def _column(self, index: int) -> int:
         """The number of one of the grid's columns, counted on past the edges of the world."""
@@ -135,7 +137,12 @@ class WebTiles(NamedTuple):
         return 1 + 2 * margin >= 2**self.zoom
 
 
-def chosen_tiles(run: Run, source: Source, zoom: int, buffer: float) -> tuple[WebTiles, TilePlan]:
+class ChosenTiles(NamedTuple):
+    tiles: WebTiles
+    plan: TilePlan
+
+
+def chosen_tiles(run: Run, source: Source, zoom: int, buffer: float) -> ChosenTiles:
     if not source.crs.isValid():
         message = tr("“{}” has no CRS, so its place among the tiles is not known")
         raise QgsProcessingException(message.format(source.name))
@@ -153,22 +160,32 @@ def chosen_tiles(run: Run, source: Source, zoom: int, buffer: float) -> tuple[We
 
     tiles = WebTiles.meeting(zoom, degrees)
     in_metres = source.crs.authid() == "EPSG:3857"
-    wraps = in_metres or source.crs.isGeographic()
+    wraps = in_metres or is_in_degrees(source.crs)
     if wraps:
-        half = _HALF_EQUATOR if in_metres else 180
-        west, east = ((x / half + 1) / 2 for x in source.stated_extent[::2])
-        # The world itself is taken in too, in case the layer's stated extent is out of date.
-        tiles = tiles.reaching(min(0, west), max(1, east), buffer)
-    return tiles, tiles.plan(buffer, in_metres, wraps)
+        tiles = tiles.reaching(*_sides(run, source, in_metres), buffer)
+    return ChosenTiles(tiles, tiles.plan(buffer, in_metres, wraps))
+
+
+def _sides(run: Run, source: Source, in_metres: bool) -> tuple[float, float]:
+    """A layer's west and east, in worlds from 180° west."""
+    half = _HALF_EQUATOR if in_metres else 180
+    # The world itself is taken in too, in case the layer's stated extent is out of date.
+    west, east = min(-half, source.stated_extent.xmin), max(half, source.stated_extent.xmax)
+    if max(-west, east) > (1 + 2 * _MOST_BEYOND) * half:
+        message = tr("What “{}” has more than 540° east or west is in no tile.")
+        run.feedback.pushWarning(message.format(source.name))
+    context = run.arguments.context.transformContext()
+    shift = 0 if in_metres else longitude_shift(source.crs, source.stated_extent, context)
+    return ((west - shift) / half + 1) / 2, ((east + shift) / half + 1) / 2
 
 
 def _reaches_past_the_tiles(run: Run, source: Source, degrees: Window) -> bool:
     globe, context = QgsCoordinateReferenceSystem("EPSG:4326"), run.arguments.context
-    try:
-        stated = box_in(globe, Extent(source.stated_extent, source.crs), context.transformContext())
-        south, north = stated.window[1::2]
-    except QgsProcessingException:
-        south, north = -90, 90
+    south, north = -90.0, 90.0
+    if source.stated_extent.size >= 0:  # That of an empty layer is inside out.
+        with suppress(QgsProcessingException):
+            stated = Extent(source.stated_extent, source.crs)
+            south, north = box_in(globe, stated, context.transformContext()).window[1::2]
     last = _LAST_LATITUDE + 1e-9
     caps = []
     if south < -_NEAR_THE_LIMIT and degrees.ymin < -last:
