@@ -45,6 +45,8 @@ class Paths:
         self.bounds = bounds
         self.firsts, self.lasts = bounds[:-1], bounds[1:] - 1
         self.count = len(bounds) - 1
+        # Whether it is quicker to look at every edge than to search by spans.
+        self.are_short = len(rows) <= 2 * _SPAN
 
     @staticmethod
     def of(arrays: Sequence[Array]) -> Paths:
@@ -65,6 +67,12 @@ class Paths:
         return self.rows.take(vertices, axis=0)[..., :2]
 
     @cached_property
+    def edges(self) -> Indices:
+        is_first = np.ones(len(self.rows), bool)
+        is_first[self.lasts] = False
+        return is_first.nonzero()[0]
+
+    @cached_property
     def spans(self) -> Spans:
         counts = np.maximum(self.lasts - self.firsts - 1, 0) // _SPAN + 1
         firsts, path = expanded(self.firsts, counts, _SPAN), owners(counts)
@@ -78,7 +86,10 @@ class Paths:
 
     def edges_meeting(self, xs: Array, ys: Array) -> Indices:
         """Return the edges that cross, touch or run along one of these sorted lines."""
-        edges = self.spans.edges(meet_a_line(self.spans.boxes, xs, ys).nonzero()[0])
+        if self.are_short:
+            edges = self.edges
+        else:
+            edges = self.spans.edges(meet_a_line(self.spans.boxes, xs, ys).nonzero()[0])
         return edges[meet_a_line(Boxes.of_edges(self.rows, edges), xs, ys)]
 
 

@@ -32,12 +32,10 @@ def touching(
 
     `crossing` are the edges that meet a border. The other two give each ring's part and shape.
     """
-    spans, cut = (
-        rings.spans,
-        Spans(
-            crossing, crossing + 1, rings.path_of(crossing), Boxes.of_edges(rings.rows, crossing)
-        ),
-    )
+    if rings.are_short and not _touch_anywhere(rings):
+        return crossing[:0], crossing[:0]
+    spans, boxes = rings.spans, Boxes.of_edges(rings.rows, crossing)
+    cut = Spans(crossing, crossing + 1, rings.path_of(crossing), boxes)
     own, theirs = shape_of[cut.path], shape_of[spans.path]
     nearby = overlaps(cut.boxes.labelled(own, own), spans.boxes.labelled(theirs, theirs))
     edges, vertices = joined(
@@ -64,6 +62,15 @@ def touching(
     return joined(found)
 
 
+def _touch_anywhere(rings: Paths) -> bool:
+    """Try every vertex with every edge."""
+    places, (lows, highs) = rings.rows[:, :2, None], Boxes.of_edges(rings.rows, rings.edges)
+    vertices, which = np.nonzero(((lows <= places) & (places <= highs)).all(axis=1))
+    edges = rings.edges[which]
+    touched, _ = _touches(rings, edges, rings.path_of(edges), vertices, rings.path_of(vertices))
+    return len(touched) > 0
+
+
 def _sliced(batches: Iterator[tuple[Indices, Indices]]) -> Iterator[tuple[Indices, Indices]]:
     for i, j in batches:
         for first in range(0, len(i), _AT_ONCE):
@@ -88,11 +95,16 @@ def _beside(rings: Paths, own: Spans, others: Spans) -> tuple[Indices, Indices]:
         edges, pair = edges[which], pair[which]
     else:
         edges = own.firsts[pair]
+    return _touches(rings, edges, own.path[pair], vertices, others.path[pair])
 
+
+def _touches(
+    rings: Paths, edges: Indices, ring: Indices, vertices: Indices, vertex_ring: Indices
+) -> tuple[Indices, Indices]:
+    """Keep the pairs of an edge and a vertex that touches it, but is not one of its own ends."""
     # A ring's first and last vertices are one point.
-    ring = own.path[pair]
     laps = np.maximum(rings.lasts[ring] - rings.firsts[ring], 1)
-    is_other = (others.path[pair] != ring) | ((vertices - edges) % laps > 1)
+    is_other = (vertex_ring != ring) | ((vertices - edges) % laps > 1)
     return _near(rings, edges[is_other], vertices[is_other])
 
 

@@ -40,7 +40,7 @@ class Refill:
                 elif runs.get(this) == last:
                     chunks += rows, source[last - 1 : this : -1]
                     rows = []
-                elif abs(this - last) > 1 and np.array_equal(rows[-1], row, equal_nan=True):
+                elif abs(this - last) > 1 and _are_equal(rows[-1], row):
                     rows.pop()  # The source ring's closing vertex, met next to its first.
             rows.append(row)
         return np.concatenate([*chunks, rows]) if chunks else np.array(rows)
@@ -73,3 +73,7 @@ class Refill:
             shape = self._shape
             self._planes[part] = corner_planes(shape.parts[part][0], shape.has_z + shape.has_m)
         return self._planes[part]
+
+
+def _are_equal(row: Sequence[float], other: Sequence[float]) -> bool:
+    return all(a == b or (math.isnan(a) and math.isnan(b)) for a, b in zip(row, other))
