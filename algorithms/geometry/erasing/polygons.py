@@ -29,15 +29,20 @@ from .outline import Surround, bridged, corners_of, noded
 
 def outside(flat: FlatShape, window: Window, clip_ring: RingClipper) -> list[Part]:
     """Parts that at most touch the window come back as the same objects."""
-    parts, frame = flat.shape.parts, Boxes.of_windows([window])
+    parts = flat.shape.parts
+    if window.misses(flat.box):
+        return parts
+    if len(parts) == 1 and not window.contains(flat.box):
+        return _PolygonEraser(flat, window, clip_ring).rests()[0]
     boxes = flat.boxes.merged(np.array(flat.first_path[:-1], np.int64))
+    frame = Boxes.of_windows([window])
     is_within = frame.contain(boxes)
     rests = [[] if within else [part] for part, within in zip(parts, is_within.tolist())]
     is_near = frame.meet(boxes)
-    if len(parts) > 1:  # A part that lies beside a cut edge may have to bend it.
-        edges = Boxes.of_edges(flat.rows, _crossing(flat, window))
-        for part, _ in overlaps(boxes, edges.take(frame.meet(edges).nonzero()[0])):
-            is_near[part] = True
+    # A part that lies beside a cut edge may have to bend it.
+    edges = Boxes.of_edges(flat.rows, _crossing(flat, window))
+    for part, _ in overlaps(boxes, edges.take(frame.meet(edges).nonzero()[0])):
+        is_near[part] = True
     if near := (is_near & ~is_within).nonzero()[0].tolist():
         if len(near) < len(parts):
             flat = FlatShape(flat.shape.with_parts([parts[number] for number in near]))

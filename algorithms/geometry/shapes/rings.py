@@ -11,7 +11,7 @@ from ...classic.exact import RELATIVE_ERROR, UNDERFLOW, turn
 from ...classic.pacing import paced
 from .boxes import Boxes, overlaps, overlaps_across
 from .paths import Paths
-from .ranges import changes, joined, owners, signs, up_to
+from .ranges import changes, joined, signs, up_to
 from .shape import Array, Indices, Mask
 
 CLOCKWISE, ANTICLOCKWISE = -1, 1
@@ -32,7 +32,8 @@ def direction(ring: Array) -> int:
 
     That is the lowest of its leftmost places, where a simple ring must turn its own way.
     """
-    leftmost = (ring[:, 0] == ring[:, 0].min()).nonzero()[0]
+    xs = ring[:, 0]
+    leftmost = (xs == xs[xs.argmin()]).nonzero()[0]
     first = int(leftmost[ring[leftmost, 1].argmin()])
     here = ring[first, :2].tolist()
     return turn(_neighbour(ring, first, -1), here, _neighbour(ring, first, 1))
@@ -90,8 +91,10 @@ def encloses(rings: Paths, ring: Indices, points: Array, towards: Array) -> Mask
 
     A point is nudged `towards` another, so that lying on the ring does no harm.
     """
-    xy, counts = rings.rows[:, :2], rings.lasts - rings.firsts
-    edges, owner = np.delete(up_to(len(xy)), rings.lasts), owners(counts)
+    if not len(ring):
+        return np.zeros(0, bool)
+    xy, edges = rings.rows[:, :2], rings.edges_meeting(*np.sort(points.T))
+    owner = rings.path_of(edges)
     lows, highs = Boxes.of_edges(xy, edges)
 
     # Cast rays along the axis on which they will cross fewer edges: along a comb's teeth.
