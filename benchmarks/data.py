@@ -10,6 +10,7 @@ import subprocess
 import sys
 import zipfile
 from collections.abc import Iterable, Iterator
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -53,9 +54,12 @@ def _geometries(name: str) -> Iterable[shapely.Geometry]:
         land = (shapely.Polygon(xy) for level, xy in _gshhg("gshhs") if level == _LAND_LEVEL)
         return land if name == "coast" else [next(land)]
 
-    # Each made-up layer lies across the bottom of the window 0 0 10 10.
     kind, size = name.split("-")
     count = int(size)
+    if kind == "towns":  # The buildings, so many times from west to east.
+        one, steps = list(_geometries("buildings")), town.SIDE * np.arange(count)
+        return (shape for x in steps for shape in shapely.transform(one, partial(np.add, (x, 0))))
+    # Each of the other made-up layers lies across the bottom of the window 0 0 10 10.
     if kind == "vertices":
         angles = np.linspace(0, 2 * np.pi, count, endpoint=False)
         return [shapely.Polygon(np.c_[5 + 4 * np.cos(angles), 2 + 4 * np.sin(angles)])]
@@ -91,7 +95,7 @@ def _wheel() -> Path:
 
 
 def _write(target: Path, name: str, geometries: Iterable[shapely.Geometry]) -> None:
-    is_town, crs = name in town.LAYERS, osr.SpatialReference()
+    is_town, crs = name in town.LAYERS or name.startswith("towns"), osr.SpatialReference()
     crs.ImportFromEPSG(town.CRS if is_town else 4326)
     package = ogr.GetDriverByName("GPKG").CreateDataSource(str(target))
     table = package.CreateLayer(name, crs, _TYPES.get(name, ogr.wkbPolygon))

@@ -1,18 +1,14 @@
-"""The Python functions beside QGIS's and Shapely's, and beside their own first release."""
+"""The Python functions beside QGIS's and Shapely's."""
 
 from __future__ import annotations
 
-import importlib
-import io
 import json
 import os
 import subprocess
 import sys
-import tarfile
 from collections.abc import Iterator, Sequence
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
-from types import ModuleType
 
 import shapely
 from qgis.core import QgsGeometry, QgsRectangle
@@ -23,7 +19,6 @@ import runs
 from contest import race, ratio, table
 from tools import HALF_THE_TOWN, TOWN, WINDOWS
 
-_FIRST_RELEASE = "1725628"
 _JOBS = {**dict.fromkeys(("buildings", "roads", "parcels"), HALF_THE_TOWN), **WINDOWS}
 _SMALL = {
     "polygon inside": "POLYGON((1 1,2 1,2 2,1 2,1 1))",
@@ -35,7 +30,7 @@ _CALLS = 200
 
 
 def api() -> None:
-    heads = [h for form in ("QgsGeometry", "WKB", "Shapely") for h in (form, "Lead", "Over 1.0.0")]
+    heads = [h for form in ("QgsGeometry", "WKB", "Shapely") for h in (form, "Lead")]
     table("rectclip.clip on lists, in s", ("Layer", *heads), map(_list_row, _JOBS.items()))
     heads = [head for head in heads if head != "Lead"]
     table("One small geometry, in µs", ("Input", *heads), map(_small_row, _SMALL.items()))
@@ -55,17 +50,6 @@ def _without_qgis(script: str, *arguments: object) -> None:
     command = os.environ["RECTCLIP_PLAIN_PYTHON"], Path(__file__).with_name(script)
     environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
     subprocess.run([*command, json.dumps(arguments)], env=environment, check=True)
-
-
-@cache
-def _first_release() -> ModuleType:
-    folder = data.FOLDER / "first_release"
-    if not folder.exists():
-        archive = subprocess.check_output(["git", "archive", _FIRST_RELEASE])
-        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-            files.extractall(folder)
-    sys.path.append(str(data.FOLDER))
-    return importlib.import_module(folder.name)
 
 
 def _list_row(job: tuple[str, Sequence[float]]) -> Iterator[object]:
@@ -94,18 +78,16 @@ def _list_row(job: tuple[str, Sequence[float]]) -> Iterator[object]:
     ]
     yield name
     for inputs, peer, measure in contests:
-        ours, first = (partial(own.clip, inputs, window) for own in (rectclip, _first_release()))
-        t = race({"ours": ours, "peer": peer, "first": first}, measure, 1e-3, seconds=1.5)
-        yield from (t["ours"], ratio(t["peer"], t["ours"]), ratio(t["first"], t["ours"]))
+        ours = partial(rectclip.clip, inputs, window)
+        t = race({"ours": ours, "peer": peer}, measure, 1e-3, seconds=1.5)
+        yield from (t["ours"], ratio(t["peer"], t["ours"]))
 
 
 def _small_row(case: tuple[str, str]) -> Iterator[object]:
-    def calls(own: ModuleType, geometry: object) -> list:
-        return [own.clip(geometry, (0, 0, 10, 10)) for _ in range(_CALLS)]
+    def calls(geometry: object) -> list:
+        return [rectclip.clip(geometry, (0, 0, 10, 10)) for _ in range(_CALLS)]
 
     title, text = case
     yield title
     for geometry in QgsGeometry.fromWkt(text), shapely.from_wkt(text).wkb, shapely.from_wkt(text):
-        t = race({own: partial(calls, own, geometry) for own in (rectclip, _first_release())})
-        ours, first = t.values()
-        yield from (1e6 * ours / _CALLS, ratio(first, ours))
+        yield 1e6 * race({"ours": partial(calls, geometry)})["ours"] / _CALLS

@@ -46,7 +46,7 @@ def growth() -> None:
         for title, cases in _PAIRS.items():
             jobs = {case: _job(case)[0] for case in cases}
             small, large = race(jobs).values()
-            waits = [_wait_after_cancel(jobs[cases[1]], large * k / 10) for k in range(9)]
+            waits = [wait_after_cancel(jobs[cases[1]], large * k / 10) for k in range(9)]
             yield (
                 title,
                 " to ".join(c.split("-")[-1] for c in cases),
@@ -67,7 +67,7 @@ def growth() -> None:
     table("Growth", heads, rows())
 
 
-def _wait_after_cancel(run: Callable, delay: float) -> float:
+def wait_after_cancel(run: Callable, delay: float) -> float:
     feedback = QgsProcessingFeedback()
     timer = threading.Timer(delay, feedback.cancel)
     start = time.perf_counter()
@@ -100,7 +100,7 @@ def peak_memory() -> None:
     table("Rise in peak memory, writing a GeoPackage", heads, rows())
 
 
-def _megabytes(field: str) -> float:
+def megabytes(field: str) -> float:
     lines = Path("/proc/self/status").read_text().splitlines()
     return next(int(line.split()[1]) for line in lines if line.startswith(field)) * 1024 / 1e6
 
@@ -108,9 +108,9 @@ def _megabytes(field: str) -> float:
 def _print_peak(case: str, which: str) -> None:
     """A process's peak only rises, so each measurement has a process of its own."""
     run = _job(case)[which == "floor"]
-    before = _megabytes("VmRSS")
+    before = megabytes("VmRSS")
     run(to_file=True)
-    print(_megabytes("VmHWM") - before)
+    print(megabytes("VmHWM") - before)
 
 
 if __name__ == "__main__":

@@ -18,7 +18,7 @@ from qgis.core import (
 import runs
 from contest import race, ratio
 
-HEADS = ("RectClip, s", "Floor, s", "Lead", "Shifted", "To GeoPackage", "Handed over")
+HEADS = ("RectClip, s", "Floor, s", "Lead", "Shifted", "Handed over")
 
 # Borders are moved by this fraction of a cell, or of a hundredth of a window.
 _SHIFT = 0.373
@@ -67,33 +67,31 @@ class Times(NamedTuple):
 
     as_given: dict[str, float]
     shifted: dict[str, float]
-    to_file: dict[str, float]
     handed_over: float
 
     def cells(self) -> list[object]:
         """The values under HEADS."""
-        leads = [lead(times) for times in self[:3]]
+        leads = lead(self.as_given), lead(self.shifted)
         return [self.as_given["ours"], self.as_given["floor"], *leads, f"{self.handed_over:.1%}"]
 
 
 def measured(job: Job, sheets: bool = False) -> Times:
     contenders, source = job.contenders(sheets=sheets), runs.layer(job.layer)
     result, handed_over = runs.counting_hand_overs(contenders["ours"])
-    as_given = _race(contenders) | race(
+    as_given = raced(contenders) | race(
         {"floor": runs.ready_floor(source, job.reach(source), result)}
     )
     del result
-    shifted = _race(job.shifted().contenders(sheets=sheets))
-    to_file = _race((job if "built-in" in as_given else job.shifted()).contenders(to_file=True))
-    return Times(as_given, shifted, to_file, handed_over)
+    shifted = raced(job.shifted().contenders(sheets=sheets))
+    return Times(as_given, shifted, handed_over)
 
 
 def lead(times: dict[str, float], contender: str = "ours") -> str:
     return ratio(times["built-in"], times[contender]) if "built-in" in times else "aborts"
 
 
-def _race(contenders: dict[str, Callable]) -> dict[str, float]:
+def raced(contenders: dict[str, Callable], seconds: float = 4) -> dict[str, float]:
     try:
-        return race(contenders, runs.size, _AGREEMENT)
+        return race(contenders, runs.size, _AGREEMENT, seconds)
     except QgsProcessingException:  # If it was ours, this raises again.
         return race({name: run for name, run in contenders.items() if name != "built-in"})

@@ -14,6 +14,7 @@ from qgis.core import Qgis
 
 import classic
 import differences
+import files
 import functions
 import growth
 import runs
@@ -23,7 +24,7 @@ from contest import ratio
 _SECTIONS = {
     "differences": differences.differences,
     "memory": tools.memory,
-    "geopackage": tools.geopackage,
+    "files": files.files,
     "named": tools.named,
     "crs": tools.other_crs,
     "grid": tools.grid,

@@ -29,7 +29,7 @@ _OTHER_WINDOWS = {
 }
 TOWN = (town.WEST, town.SOUTH, town.WEST + town.SIDE, town.SOUTH + town.SIDE)
 HALF_THE_TOWN = (town.WEST + 3000, town.SOUTH + 3000, town.WEST + 17_000, town.SOUTH + 17_000)
-_TOWN_GRIDS = [Job(name, TOWN, cell) for name in list(town.LAYERS)[1:] for cell in (1000, 100)]
+TOWN_GRIDS = [Job(name, TOWN, cell) for name in list(town.LAYERS)[1:] for cell in (1000, 100)]
 _WORLD_GRIDS = [
     Job("states", (-10, 35, 30, 65), 1),
     Job("countries", (-180, -90, 180, 90), 5),
@@ -68,14 +68,14 @@ def memory() -> None:
 def grid() -> None:
     def town_rows() -> Rows:
         leads = []
-        for job in _TOWN_GRIDS:
+        for job in TOWN_GRIDS:
             times = measured(job, sheets=True)
             both = times.as_given, times.shifted
             leads.append([t["built-in"] / t["ours"] for t in both if "built-in" in t])
             cells = _noted(f"Split {job.layer}, {job.cell} m", times)
             yield job.layer, f"{job.cell} m", *cells, *(lead(t, "sheets") for t in both)
         means = [ratio(geometric_mean(column), 1) for column in zip(*leads)]
-        yield "geometric mean", "", "", "", *means, "", "", "", ""
+        yield "geometric mean", "", "", "", *means, "", "", ""
 
     heads = "Layer", "Cell", *HEADS
     table("Split by grid: the town", (*heads, "As sheets", "Sheets, shifted"), town_rows())
@@ -111,19 +111,6 @@ def other_crs() -> None:
         (name, *measured(Job(name, _EUROPE_IN_3035, crs="EPSG:3035")).cells()) for name in WINDOWS
     )
     table("An extent in EPSG:3035", ("Layer", *HEADS), rows)
-
-
-def geopackage() -> None:
-    def rows() -> Rows:
-        for name, window in WINDOWS.items():
-            ours = Job(name, window).contenders(to_file=True)["ours"]
-            # Whether GDAL's tool cuts features, or only selects them, depends on the QGIS version.
-            options = "-clipsrc spat_extent -nlt PROMOTE_TO_MULTI"
-            gdal = partial(runs.tool, "gdal:clipvectorbyextent", OPTIONS=options, **ours.keywords)
-            t = race({"ours": ours, "gdal": gdal}, runs.size, _AGREEMENT)
-            yield name, *t.values(), ratio(t["gdal"], t["ours"])
-
-    table("To a GeoPackage, beside GDAL", ("Layer", "RectClip, s", "GDAL, s", "Lead"), rows())
 
 
 def named() -> None:

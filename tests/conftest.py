@@ -1,6 +1,7 @@
 import os
 from importlib.util import find_spec
 
+import pytest
 from hypothesis import HealthCheck, settings
 
 from agreement import enough_are_compared  # noqa: F401
@@ -17,4 +18,5 @@ settings.load_profile("seeded")
 
 # Without QGIS, only the tests in classic, geometry and api can run.
 if find_spec("qgis"):
+    pytest.register_assert_rewrite("both_ways")
     from qgis_fixtures import empty_project, provider  # noqa: F401

@@ -18,6 +18,8 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
+import both_ways
+
 LINE_TOOLS = ["cohensutherland", "nichollleenicholl"]
 WRITERS = ["cliptoextent", "splitbygrid", "cliplayers"]
 POLYGON_TOOLS = ["sutherlandhodgman", "liangbarsky", "maillot"]
@@ -148,10 +150,18 @@ def extent(window, crs=None):
 
 
 def run(tool, log=None, context=None, **values):
+    """A run that takes the direct way is done again by features, and the two must agree."""
     import processing
 
-    tool = tool if ":" in tool else f"rectclip:{tool}"
-    return processing.run(tool, {"OUTPUT": "memory:", **values}, feedback=log, context=context)
+    def once(values, log=None):
+        log = log or Log()
+        return processing.run(tool, values, feedback=log, context=context), log
+
+    tool, values = tool if ":" in tool else f"rectclip:{tool}", {"OUTPUT": "memory:", **values}
+    results, log = once(values, log)
+    if any(both_ways.DIRECT in line for line in getattr(log, "lines", ())):
+        both_ways.assert_features_give_the_same(once, values, results, log)
+    return results
 
 
 def clip(source, window, tool="cliptoextent", **values):

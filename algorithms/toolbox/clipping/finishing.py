@@ -27,7 +27,7 @@ def with_repairs(parts: Iterable[Clipped], lot: QgisLot, changes: Changes) -> It
 
     @lru_cache(maxsize=1)  # A feature may be whole in many tiles.
     def of_whole(source: int) -> bytes | None:
-        if not needs_repair(lot.geometries[source]):
+        if not needs_repair(lot.geometry(source)):
             return AS_IT_IS
         parsed = lot.parsed(source)
         changes[source] |= {Change.SEGMENTED} if parsed.had_arcs else set()

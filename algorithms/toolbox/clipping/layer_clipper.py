@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from copy import copy
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 from qgis.core import (
     QgsFeature,
@@ -33,6 +33,14 @@ from .geometry_types import conformer, holds_any, output_type
 from .modes import Mode, kept_whole, only_largest
 from .notices import all_or_nothing, announce, warn_of_unread_geometries
 from .tally import Tally
+
+
+class _Sized(Protocol):
+    @property
+    def size(self) -> int: ...
+
+
+_Chunk = TypeVar("_Chunk", bound=_Sized)
 
 
 class Options(NamedTuple):
@@ -74,13 +82,24 @@ class LayerClipper:
 
     def chunks(self) -> Iterator[Chunk]:
         """Yield the features near the tiles, with progress. Afterwards, complete the tally."""
-        feedback, source, seen = self._feedback, self.source, 0
-        for chunk in source.chunks(self.reach):
+        yield from self.with_progress(self.source.chunks(self.reach))
+        self.complete_tally()
+
+    def with_progress(self, chunks: Iterable[_Chunk]) -> Iterator[_Chunk]:
+        seen = 0
+        for chunk in chunks:
             yield chunk
-            seen += len(chunk.features)
-            feedback.setProgress(100 * seen / max(source.stated_count, seen))
+            seen += chunk.size
+            self._feedback.setProgress(100 * seen / max(self.source.stated_count, seen))
         checkpoint()
-        feedback.setProgress(100)
+        self._feedback.setProgress(100)
+
+    def start_again(self) -> None:
+        self.tally = Tally()
+
+    def complete_tally(self) -> None:
+        """Count the features that were not read, and warn of what needs it."""
+        feedback, source, seen = self._feedback, self.source, self.tally.total
         bad = bad_rows(source)
         warn_of_unread_geometries(source, bad, feedback)
         self.tally.dropped += bad.number if bad.are_hidden else 0
@@ -123,9 +142,9 @@ class LayerClipper:
         if warning := all_or_nothing(self._extent, self.source, self.tally, operation):
             self._feedback.pushWarning(warning)
 
-    def _clipped(self, chunk: Chunk) -> Iterator[Clipped]:
-        options, as_multi = self._options, QgsWkbTypes.isMultiType(self.output_type)
-        lot = QgisLot(chunk.geometries, self.source.layer_type.wkb_type, as_multi, options.repair)
+    def pieces(self, lot: QgisLot, id_of: Callable[[int], int]) -> Iterator[Clipped]:
+        """Take a lot through the engine and the later steps. `id_of` names features in the log."""
+        options = self._options
         changes: engine.Changes = defaultdict(set)
         parts = engine.clipped(lot, self.placement, options.operation, changes)
         if options.repair:
@@ -137,7 +156,12 @@ class LayerClipper:
         if options.mode != Mode.PIECES:
             parts, changes = kept_whole(parts), defaultdict(set)  # The pieces' own do not show.
             parts = with_repairs(parts, lot, changes) if options.repair else parts
-        return self.tally.counting(parts, chunk.features, changes)
+        return self.tally.counting(parts, lot.size, id_of, changes)
+
+    def _clipped(self, chunk: Chunk) -> Iterator[Clipped]:
+        as_multi, repair = QgsWkbTypes.isMultiType(self.output_type), self._options.repair
+        lot = QgisLot(chunk.geometries, self.source.layer_type.wkb_type, as_multi, repair)
+        return self.pieces(lot, lambda number: chunk.features[number].id())
 
     def _geometries(self, pieces: Clipped, chunk: Chunk) -> list[QgsGeometry]:
         """The pieces in the output's type. Those that were cut are multi types already."""

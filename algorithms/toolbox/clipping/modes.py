@@ -43,7 +43,7 @@ def only_largest(parts: Iterable[Clipped], lot: QgisLot, tiling: Tiling) -> Iter
         counts = np.diff(chosen, append=pieces.size)
         for number in paced((counts > 1).nonzero()[0].tolist()):
             own = pieces.take(slice(chosen[number], chosen[number] + counts[number]))
-            chosen[number] += _largest(own, lot.geometries[own.source[0]], tiling)
+            chosen[number] += _largest(own, lot.geometry(own.source[0]), tiling)
         yield pieces.take(chosen)
 
 

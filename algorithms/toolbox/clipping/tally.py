@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
-from qgis.core import QgsFeature, QgsProcessingFeedback
+from qgis.core import QgsProcessingFeedback
 
 from ...geometry.batch.arrays.clipped import Clipped
 from ...geometry.engine import Changes
@@ -37,23 +37,27 @@ class Tally:
         self._changed: Counter[Change] = Counter()
         self._first_ids: dict[Change, list[str]] = {}
 
+    @property
+    def total(self) -> int:
+        return self.whole + self.cut + self.dropped
+
     def counting(
-        self, parts: Iterable[Clipped], features: Sequence[QgsFeature], changes: Changes
+        self, parts: Iterable[Clipped], size: int, id_of: Callable[[int], int], changes: Changes
     ) -> Iterator[Clipped]:
-        """Pass on the pieces of some features, and count those once the last has passed."""
-        has_piece, is_cut = np.zeros((2, len(features)), bool)
+        """Pass on the pieces of `size` features, and count those once the last has passed."""
+        has_piece, is_cut = np.zeros((2, size), bool)
         for pieces in parts:
             has_piece[pieces.source] = is_cut[pieces.source[~pieces.is_whole]] = True
             yield pieces
         kept, cut = int(np.count_nonzero(has_piece)), int(np.count_nonzero(is_cut))
         self.whole += kept - cut
         self.cut += cut
-        self.dropped += len(features) - kept
+        self.dropped += size - kept
         for number, own in sorted(changes.items()):
             for change in own:
                 self._changed[change] += 1
                 if self._changed[change] <= _IDS_NAMED:
-                    self._first_ids.setdefault(change, []).append(str(features[number].id()))
+                    self._first_ids.setdefault(change, []).append(str(id_of(number)))
 
     def add_unread(self, source: Source, read: int, feedback: QgsProcessingFeedback) -> None:
         """Count as dropped the features that the spatial filter left out."""

@@ -24,6 +24,7 @@ from qgis.core import (
     QgsProcessingParameterDefinition,
     QgsProxyFeatureSink,
     QgsVectorLayer,
+    QgsWkbTypes,
 )
 from qgis.PyQt import QtCore, sip
 
@@ -32,13 +33,15 @@ from .text import tr
 if Qgis.QGIS_VERSION_INT >= 33800:
     _Type = QtCore.QMetaType.Type
     TEXT, MAP, LISTS = _Type.QString, _Type.QVariantMap, (_Type.QVariantList, _Type.QStringList)
-    DATE_TIME, TIME = _Type.QDateTime, _Type.QTime
+    DATE, DATE_TIME, TIME = _Type.QDate, _Type.QDateTime, _Type.QTime
 else:
     _Type = QtCore.QVariant.Type
     TEXT, MAP, LISTS = _Type.String, _Type.Map, (_Type.List, _Type.StringList)
-    DATE_TIME, TIME = _Type.DateTime, _Type.Time
+    DATE, DATE_TIME, TIME = _Type.Date, _Type.DateTime, _Type.Time
 INTEGER, REAL = _Type.LongLong, _Type.Double
 INTEGERS = (_Type.Int, _Type.UInt, INTEGER, _Type.ULongLong)
+# The types whose values a GeoPackage stores as Python has them, or as ISO text for a date.
+PLAIN_VALUES = (_Type.Int, INTEGER, REAL, TEXT, _Type.Bool, DATE)
 
 # Whether memory layers and new GeoPackages can have JSON fields.
 WRITES_JSON = Qgis.QGIS_VERSION_INT >= 34000
@@ -156,3 +159,10 @@ def save_as_default_style(layer: QgsVectorLayer) -> str:
     results, error = layer.saveStyleToDatabaseV2(*arguments)
     failures = layer.SaveStyleResult.QmlGenerationFailed, layer.SaveStyleResult.DatabaseWriteFailed
     return error if any(has_flag(results, failure) for failure in failures) else ""
+
+
+def wkb_code(wkb_type: Any) -> int:
+    """The ISO number of a type of geometry. QGIS has other numbers too, for its 2.5D types."""
+    has_z, has_m = QgsWkbTypes.hasZ(wkb_type), QgsWkbTypes.hasM(wkb_type)
+    iso = QgsWkbTypes.zmType(QgsWkbTypes.flatType(wkb_type), has_z, has_m)
+    return int(getattr(iso, "value", iso))

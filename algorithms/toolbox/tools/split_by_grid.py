@@ -16,7 +16,8 @@ from .bases.run import Run
 from .bases.tool import Values
 from .splitting import cells, split_tool
 from .splitting.grid_layout import DEFAULT_SPACING, grid_plan, units_hint
-from .splitting.piece_writer import Columns, PieceWriter
+from .splitting.piece_writer import PieceWriter
+from .splitting.ways import Columns
 
 
 class SplitByGrid(split_tool.SplitTool):

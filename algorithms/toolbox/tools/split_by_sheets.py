@@ -18,7 +18,8 @@ from .bases import parameters
 from .bases.run import Run
 from .bases.tool import Values
 from .splitting import split_tool
-from .splitting.piece_writer import Columns, PieceWriter
+from .splitting.piece_writer import PieceWriter
+from .splitting.ways import Columns
 
 
 class SplitBySheets(split_tool.SplitTool):

@@ -8,7 +8,8 @@ from .bases import parameters
 from .bases.run import Run
 from .bases.tool import Values
 from .splitting import cells, split_tool
-from .splitting.piece_writer import Columns, PieceWriter
+from .splitting.piece_writer import PieceWriter
+from .splitting.ways import Columns
 from .splitting.web_tiles import MOST_ZOOM, chosen_tiles
 
 _DEFAULT_ZOOM = 10

@@ -1,1 +1,1 @@
-"""Opens, fills and closes outputs, and guards the inputs. May import display, gaps and below."""
+"""Opens, fills, closes and guards outputs. May import direct, display, gaps and below."""

@@ -15,16 +15,19 @@ from .layout.destinations import Destination
 
 
 class Folder:
-    """`names` are the files' paths within it, without their suffix."""
-
-    def __init__(self, path: Path, driver: str, names: Iterable[str]) -> None:
+    def __init__(self, path: Path, driver: str) -> None:
         self.path = path
         self._suffix = file_format(driver).suffixes[0]
         # Stands for any of its files.
         self.destination = Destination(str(path), "ogr", driver)
-        paths = {name: path / f"{name}{self._suffix}" for name in names}
-        self.files = {name: Destination(str(p), "ogr", driver, p) for name, p in paths.items()}
+        self.files: dict[str, Destination] = {}
         self.written = self._replaced = 0
+
+    def expect(self, names: Iterable[str]) -> None:
+        """`names` are the files' paths within it, without their suffix."""
+        for name in names:
+            path = self.path / f"{name}{self._suffix}"
+            self.files[name] = self.destination._replace(text=str(path), path=path)
 
     def make(self) -> None:
         _make(self.path)

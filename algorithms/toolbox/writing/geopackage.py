@@ -11,17 +11,20 @@ from pathlib import Path
 from qgis.core import (
     QgsFeature,
     QgsMapLayerStyle,
+    QgsProcessingFeedback,
     QgsVectorLayer,
 )
 
 from ...classic.window import Window
+from ..clipping.layer_clipper import LayerClipper
 from ..common.compat import save_as_default_style
 from ..common.formats import JOURNALS
 from ..common.text import tr, unused, write_error
+from ..direct.route import direct_pieces
 from ..reading.layers.sources import Source
 from .layout.destinations import Destination
 from .layout.schema import CopySchema
-from .outputs import Outputs
+from .outputs import OpenOutput, Outputs
 from .writers import table_name
 
 
@@ -32,26 +35,40 @@ class GeoPackage:
         self._outputs = outputs
         self._tables = ["layer_styles", "ogr_empty_table"]
 
-    def add(
-        self,
-        source: Source,
-        near: Window | None,
-        lots: Iterable[list[QgsFeature]],
-        style: QgsMapLayerStyle | None,
+    def add_clipped(
+        self, clipper: LayerClipper, style: QgsMapLayerStyle | None, feedback: QgsProcessingFeedback
     ) -> str:
-        """Write a table named after the source. Return the URI that it will have."""
+        """Write a table named after the clipper's source. Return the URI that it will have."""
+        schema = self._schema(clipper.source, clipper.reach)
+        with direct_pieces(clipper, [schema.destination], feedback) as pieces:
+            schema.is_direct = bool(pieces)
+            OpenOutput(self._outputs.open(schema), schema).write_window(clipper, pieces)
+        return _styled(schema.destination, style)
+
+    def add(
+        self, source: Source, lots: Iterable[list[QgsFeature]], style: QgsMapLayerStyle | None
+    ) -> str:
+        """Write features as they are, to a table named after their source. Return its URI."""
+        schema = self._schema(source, None)
+        self._outputs.open(schema).write_all(map(schema.adapted, lots))
+        return _styled(schema.destination, style)
+
+    def _schema(self, source: Source, near: Window | None) -> CopySchema:
         table = unused(table_name(source.name), self._tables)
         self._tables.append(table)
-        draft_uri, uri = (f"{path}|layername={table}" for path in (self._draft, self._target))
+        uri = f"{self._target}|layername={table}"
         destination = Destination(uri, "ogr", "GPKG", self._draft, table)
-        schema = CopySchema(destination, source, near, wanted_key=source.geopackage_key)
-        self._outputs.open(schema).write_all(map(schema.adapted, lots))
-        if style is not None:
-            written = QgsVectorLayer(draft_uri, table, "ogr")
-            style.writeToLayer(written)
-            if error := save_as_default_style(written):
-                raise write_error(uri, error)
-        return uri
+        return CopySchema(destination, source, near, wanted_key=source.geopackage_key)
+
+
+def _styled(draft: Destination, style: QgsMapLayerStyle | None) -> str:
+    """Save a table's style with it, and return the URI that it will have."""
+    if style is not None:
+        written = QgsVectorLayer(f"{draft.path}|layername={draft.table}", draft.table, "ogr")
+        style.writeToLayer(written)
+        if error := save_as_default_style(written):
+            raise write_error(draft.text, error)
+    return draft.text
 
 
 @contextmanager

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from itertools import combinations, product
 from typing import Any, NamedTuple
 
@@ -18,6 +19,8 @@ from qgis.core import (
 from ..clipping.layer_clipper import LayerClipper
 from ..common import compat
 from ..common.text import tr, write_error
+from ..direct import output_table
+from ..direct.piece_table import PieceTable
 from ..reading.arguments import Arguments
 from ..reading.inputs import Inputs
 from . import guard
@@ -33,6 +36,13 @@ from .writers import Writer, file_writer
 class OpenOutput(NamedTuple):
     sink: Sink
     schema: CopySchema
+
+    def write_window(self, clipper: LayerClipper, pieces: PieceTable | None) -> None:
+        """Write what a single window gets: the direct way's pieces, or else the features."""
+        if pieces:
+            self.sink.fill(partial(output_table.fill, pieces, self.schema))
+        else:
+            self.sink.write_all(map(self.schema.adapted, clipper.clipped_features()))
 
 
 class Outputs:
@@ -70,16 +80,24 @@ class Outputs:
         guard.check_apart(product(files, self.layers().values()))
         guard.check_inputs(files, self._inputs, self._crs)
 
+    def for_features(self) -> Destination:
+        """OUTPUT, as far as the fields and the way of writing go."""
+        destination = self.destination("OUTPUT")
+        # A table that is appended to is there already. QGIS maps plain fields, as a memory layer
+        # has, to its own.
+        return Destination(destination.text, "memory") if self._appends("OUTPUT") else destination
+
     def open_for(
-        self, clipper: LayerClipper, added: Sequence[QgsField] = (), split: bool = False
+        self,
+        clipper: LayerClipper,
+        added: Sequence[QgsField] = (),
+        split: bool = False,
+        is_direct: bool = False,
     ) -> OpenOutput:
         """Open OUTPUT for a clipper's features."""
-        source, destination = clipper.source, self.destination("OUTPUT")
-        reach = clipper.reach
-        if self._appends("OUTPUT"):
-            # The table is there already. QGIS maps plain fields, as a memory layer has, to its own.
-            destination = Destination(destination.text, "memory")
-        schema = CopySchema(destination, source, reach, added, split)
+        source, destination = clipper.source, self.for_features()
+        schema = CopySchema(destination, source, clipper.reach, added, split)
+        schema.is_direct = is_direct
         if self._appends("OUTPUT"):
             schema.layer_type = schema.layer_type._replace(wkb_type=clipper.output_type)
         elif source.layer_type.is_mixed and not schema.layer_type.is_mixed:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 
 from osgeo import gdal
 from qgis.core import QgsFeature, QgsProcessingFeedback
@@ -43,13 +44,28 @@ class Sink:
     def write_all(self, lots: Iterable[Iterable[QgsFeature]]) -> None:
         """Write some features at a time, and close the output."""
         count, preparing = 0, [patch for patch in self._patches if patch.sees_features]
-        try:
+        with self._finishing():
             for features in lots:
                 checkpoint()
                 added = self._writer.add(_prepared(features, preparing) if preparing else features)
                 compat.report_added(self._feedback, self._output, added)
                 count += added
             self._writer.close()
+        if count and self._destination.format.needs_reading_back:
+            _check_count(self._destination, self.uri, count)
+        compat.report_finished(self._feedback, self._output)
+
+    def fill(self, insert: Callable[[], int]) -> None:
+        """Close the output while it is empty, for `insert` to add its rows and say how many."""
+        with self._finishing():
+            self._writer.close()
+            compat.report_added(self._feedback, self._output, insert())
+        compat.report_finished(self._feedback, self._output)
+
+    @contextmanager
+    def _finishing(self) -> Iterator[None]:
+        try:
+            yield
             for patch in self._patches:
                 checkpoint()
                 patch.finish()
@@ -57,9 +73,6 @@ class Sink:
             self._writer.release()
             for patch in self._patches:
                 patch.clean_up()
-        if count and self._destination.format.needs_reading_back:
-            _check_count(self._destination, self.uri, count)
-        compat.report_finished(self._feedback, self._output)
 
 
 def _prepared(features: Iterable[QgsFeature], patches: list[Patch]) -> Iterator[QgsFeature]:

@@ -164,7 +164,8 @@ def test_the_log_ends_with_the_counts():
     )
     assert counts(run("cliptoextent", log, INPUT=lines, EXTENT=extent(WINDOW))) == (1, 2, 3)
     own_lines = [line for line in log.lines if not line.startswith("Results:")]
-    assert own_lines == ["Features: 1 kept whole, 2 cut, 3 dropped."]
+    assert own_lines[1:] == ["Features: 1 kept whole, 2 cut, 3 dropped."]
+    assert "goes feature by feature" in own_lines[0]
 
 
 def test_features_outside_are_never_read(monkeypatch):

@@ -16,6 +16,10 @@ class Chunk(NamedTuple):
     features: list[QgsFeature]
     geometries: list[QgsGeometry]
 
+    @property
+    def size(self) -> int:
+        return len(self.features)
+
 
 def next_chunk(features: Iterator[QgsFeature]) -> Chunk:
     """It is empty once the features are used up."""

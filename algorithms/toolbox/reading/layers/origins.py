@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Iterator
 from contextlib import suppress
@@ -86,6 +87,22 @@ class Origin:
     def path(self) -> Path | None:
         """The local file or folder, if there is one. It need not exist."""
         return None if self.provider in SERVERS else local_path(self.dataset_name)
+
+    @property
+    def file(self) -> Path:
+        """The path of one that is known to be a file."""
+        return Path(self.dataset_name)
+
+    @property
+    def is_plain_file(self) -> bool:
+        """Whether any program can open it by its name, as one in an archive or in memory cannot."""
+        return self.path == self.file and os.path.isfile(self.file)
+
+    @property
+    def is_narrowed(self) -> bool:
+        """Whether its source says more than which table of which file."""
+        plain = "path", "layerName", "layerId", "databaseName"
+        return any(value for name, value in self._parts.items() if name not in plain)
 
     @property
     def is_remote(self) -> bool:

@@ -21,6 +21,7 @@ from ...clipping.geometry_types import output_type
 from ...clipping.layer_clipper import LayerClipper
 from ...common import compat
 from ...common.text import tr
+from ...direct.route import direct_pieces
 from ...reading.layers.chunks import Chunk
 from ...reading.layers.layer_types import is_mixed
 from ...reading.tile_plan import TilePlan
@@ -46,8 +47,9 @@ class ExtentTool(Tool, QgsProcessingFeatureBasedAlgorithm):
 
     def execute(self, run: Run) -> Values:
         clipper = self._clipper(run)
-        output = run.outputs.open_for(clipper)
-        output.sink.write_all(map(output.schema.adapted, clipper.clipped_features()))
+        with direct_pieces(clipper, [run.outputs.for_features()], run.feedback) as pieces:
+            output = run.outputs.open_for(clipper, is_direct=bool(pieces))
+            output.write_window(clipper, pieces)
         run.note_result(output.sink.uri, clipper.source, output.schema.fields.names())
         more = self.more_outputs(run, clipper)
         return {"OUTPUT": output.sink.uri, **more, **clipper.tally.report(run.feedback)}
@@ -97,7 +99,7 @@ class ExtentTool(Tool, QgsProcessingFeatureBasedAlgorithm):
             raise QgsProcessingException(tr("The tool was not prepared for editing in place"))
         tally = clipper.tally
         kept = clipper.in_window(Chunk([feature], [feature.geometry()]))
-        if tally.whole + tally.cut + tally.dropped == clipper.source.stated_count:
+        if tally.total == clipper.source.stated_count:
             clipper.warn_if_empty()
             tally.report(feedback)
         return kept

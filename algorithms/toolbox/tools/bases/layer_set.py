@@ -53,13 +53,13 @@ def clip_to_geopackage(run: Run) -> dict[str, Any]:
             steps.setCurrentStep(step)
             style = run.inputs.styles.get(source) if run.arguments.flag("SAVE_STYLES") else None
             if clipper := clippers.get(source):
-                uri = package.add(source, clipper.reach, clipper.clipped_features(), style)
+                uri = package.add_clipped(clipper, style, run.feedback)
                 tally.add(clipper.tally, source.name)
             elif source.has_geometry:
-                uri = package.add(source, None, (), style)
+                uri = package.add(source, (), style)
                 tally.add_unread(source, 0, run.feedback)
             else:
-                uri = package.add(source, None, _every_row(source, tally), style)
+                uri = package.add(source, _every_row(source, tally), style)
             run.note_result(uri, source, [])
     uris = [result.uri for result in run.results]
     return {"OUTPUT": str(path), "OUTPUT_LAYERS": uris, **tally.report(run.feedback)}

@@ -2,37 +2,25 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
-from itertools import chain
 from pathlib import Path
-from typing import Any, Callable, NamedTuple
+from typing import Callable
 
-from qgis.core import QgsFeature, QgsField, QgsProcessingException
+from qgis.core import QgsProcessingException
 
 from ....geometry.tiles.tiling import Key
-from ...clipping.layer_clipper import LayerClipper, Rows
-from ...common.compat import real_field
-from ...reading.layers.chunks import Chunk
-from ...reading.layers.layer_types import LayerType
+from ...clipping.layer_clipper import LayerClipper
+from ...direct.piece_table import TileColumns
+from ...direct.route import direct_pieces
 from ...writing.folder import Folder
 from ...writing.layout.destinations import Destination
-from ...writing.layout.one_type import must_choose, one_type
-from ...writing.layout.schema import CopySchema
 from ...writing.spool import Spool
 from ..bases.run import Run
 from ..bases.tool import Values
+from .ways import Columns, DirectWay, FeatureWay, Way
 
 # GDAL's drivers for a folder's files. Models store a format's place in this list.
 FORMATS = ("GPKG", "ESRI Shapefile", "GeoJSON", "FlatGeobuf")
-
-
-class Columns(NamedTuple):
-    """The fields that tell of a piece's tile, and their values."""
-
-    fields: Sequence[QgsField]
-    values: Callable[[Key], Sequence[Any]]
 
 
 class PieceWriter:
@@ -47,88 +35,41 @@ class PieceWriter:
     ) -> None:
         self._run, self._clipper = run, clipper
         self._columns, self._file_name = columns, file_name
-        self._shares = [real_field("share")] if run.arguments.flag("ADD_SHARE") else []
         # Those that were written in the folder.
         self.file_names: set[str] = set()
 
     def write(self) -> Values:
-        arguments, outputs, clipper = self._run.arguments, self._run.outputs, self._clipper
-        if not arguments.is_given("FOLDER"):
-            return {"OUTPUT": self._to_layer(None)}
-        path = Path(
-            arguments.tool.parameterAsFileOutput(arguments.values, "FOLDER", arguments.context)
-        )
+        run, clipper, folder = self._run, self._clipper, self._folder()
+        destinations = [run.outputs.for_features()] if run.arguments.is_given("OUTPUT") else []
+        destinations += [folder.destination] if folder else []
+        columns = self._columns(destinations[0])
+        tiles = TileColumns(columns.fields, columns.values, self._file_name if folder else None)
+        with direct_pieces(clipper, destinations, run.feedback, tiles) as pieces:
+            if pieces:
+                return self._write(DirectWay(run, clipper, self._columns, pieces), folder)
         with closing(Spool(self._file_name)) as spool:
-            for chunk in clipper.chunks():
-                spool.add(clipper.rows(chunk))
-            folder = Folder(path, FORMATS[arguments.choice("FORMAT")], spool.wkb_types)
-            outputs.protect_from(list(folder.files.values()))
-            types = {
-                name: one_type(folder.files[name], clipper.source, wkb_types)
-                for name, wkb_types in spool.wkb_types.items()
-                if must_choose(folder.destination, clipper.source)
-            }
-            folder.make()
-            results = {"OUTPUT": self._to_layer(spool)} if arguments.is_given("OUTPUT") else {}
-            try:
-                self._to_files(spool, folder, types)
-            except QgsProcessingException as error:
-                raise folder.unfinished(error) from None
+            return self._write(FeatureWay(run, clipper, self._columns, spool), folder)
+
+    def _folder(self) -> Folder | None:
+        arguments = self._run.arguments
+        if not arguments.is_given("FOLDER"):
+            return None
+        path = arguments.tool.parameterAsFileOutput(arguments.values, "FOLDER", arguments.context)
+        return Folder(Path(path), FORMATS[arguments.choice("FORMAT")])
+
+    def _write(self, way: Way, folder: Folder | None) -> Values:
+        run = self._run
+        if folder is None:
+            return {"OUTPUT": way.to_layer()}
+        way.name_files(folder)
+        run.outputs.protect_from(list(folder.files.values()))
+        folder.make()
+        results = {"OUTPUT": way.to_layer()} if run.arguments.is_given("OUTPUT") else {}
+        try:
+            for _ in way.to_files(folder):
+                run.feedback.setProgress(100 * folder.written / len(folder.files))
+        except QgsProcessingException as error:
+            raise folder.unfinished(error) from None
         self.file_names = set(folder.files)
-        folder.report(outputs.layers().values(), self._run.feedback)
-        return {**results, "FOLDER": str(path)}
-
-    def _to_layer(self, spool: Spool | None) -> str:
-        run, clipper = self._run, self._clipper
-        columns = self._columns(run.outputs.destination("OUTPUT"))
-        output = run.outputs.open_for(clipper, [*columns.fields, *self._shares], split=True)
-        sink, schema = output.sink, output.schema
-
-        def of_chunk(chunk: Chunk) -> Iterator[Rows]:
-            _adapt(chunk.features, schema)
-            return clipper.rows(chunk)
-
-        if spool:
-            every = _adapted(spool.in_order(), schema)
-        else:
-            every = chain.from_iterable(map(of_chunk, clipper.chunks()))
-        sink.write_all(self._features(rows, schema, columns) for rows in every)
-        run.note_result(sink.uri, clipper.source, schema.fields.names())
-        return sink.uri
-
-    def _to_files(self, spool: Spool, folder: Folder, types: dict[str, LayerType]) -> None:
-        """`types` has those of the files that cannot have the source's."""
-        run, source, columns = self._run, self._clipper.source, self._columns(folder.destination)
-        added, reach = [*columns.fields, *self._shares], self._clipper.reach
-        schema = CopySchema(folder.destination, source, reach, added, split=True)
-        for name, every in spool.by_name():
-            with folder.writing(name) as file:
-                schema.destination, schema.layer_type = file, types.get(name, schema.layer_type)
-                lots = (self._features(rows, schema, columns) for rows in _adapted(every, schema))
-                run.outputs.open(schema).write_all(lots)
-            run.feedback.setProgress(100 * folder.written / len(folder.files))
-
-    def _features(self, rows: Rows, schema: CopySchema, columns: Columns) -> Iterator[QgsFeature]:
-        first, last = schema.first_added, schema.first_added + len(columns.fields)
-        values, with_share = columns.values, bool(self._shares)
-        for feature, key, geometry, share in zip(
-            rows.features, rows.tiles, rows.geometries, rows.shares
-        ):
-            feature.setGeometry(geometry)
-            for index, value in enumerate(values(key), first):
-                feature.setAttribute(index, value)
-            if with_share:
-                feature.setAttribute(last, None if math.isnan(share) else share)
-            yield feature
-
-
-def _adapt(features: list[QgsFeature], schema: CopySchema) -> None:
-    for feature in schema.adapted(features):
-        feature.setFields(schema.fields, False)
-
-
-def _adapted(every: Iterable[Rows], schema: CopySchema) -> Iterator[Rows]:
-    """For rows that each have a feature of their own."""
-    for rows in every:
-        _adapt(rows.features, schema)
-        yield rows
+        folder.report(run.outputs.layers().values(), run.feedback)
+        return {**results, "FOLDER": str(folder.path)}

@@ -81,7 +81,7 @@ def _certain(schema: Schema) -> Iterator[str]:
     elif crs.isValid() and is_left_out:
         message = tr("{} cannot record the CRS, {}. Set it when you open the file.")
         yield message.format(known.title, crs_name(crs))
-    if schema.source and not compat.KEEPS_TIME_ZONES:
+    if schema.source and not (schema.is_direct or compat.KEEPS_TIME_ZONES):
         message = tr("This version of QGIS drops the time zones of “{}”. QGIS 3.30 keeps them.")
         yield from map(message.format, _read_without_zone(schema.source))
 

@@ -50,6 +50,8 @@ class Schema:
         self.source = source
         # Whether one feature of the source may stand in several rows.
         self.repeats = False
+        # Whether the rows are copied in SQL, so that QGIS never sees their values.
+        self.is_direct = False
         fields = list(fields)
         # The field that holds the geometry, in a format where that is an ordinary one.
         self.wkt_column = _wkt_column(fields, source) if destination.format.has_wkt_column else None
@@ -117,7 +119,13 @@ class CopySchema(Schema):
             destination, every, _layer_type(source, destination), source.crs, key, source
         )
         self.repeats = repeats
-        self._adds_fields = bool(added)
+        self._added_count = len(added)
+
+    def arranged(self, own: list[str], added: list[str]) -> list[str]:
+        """Bring items for the source's fields and the added ones into the order of these fields."""
+        own = list(own)
+        old_key = [] if self._renumbered is None else [own.pop(self._renumbered)]
+        return [*own, *added[: self._added_count], *old_key]
 
     def adapted(self, features: list[QgsFeature]) -> list[QgsFeature]:
         """Bring features of the source to these fields, in place. The added ones are left null."""
@@ -129,7 +137,7 @@ class CopySchema(Schema):
                 feature.deleteAttribute(self._renumbered)
                 feature.resizeAttributes(self._width)
                 feature.setAttribute(self._width - 1, old_key)
-        elif self._adds_fields:
+        elif self._added_count:
             for feature in features:
                 feature.resizeAttributes(self._width)
         return features

@@ -1,0 +1,127 @@
+"""A GeoPackage's geometry blobs: a lot of them for the engine, and new ones of its pieces.
+
+A blob is a header, perhaps an envelope, and WKB:
+
+    G P version flags │ id of the CRS │ xmin xmax ymin ymax … │ WKB
+"""
+
+from __future__ import annotations
+
+import struct
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsGeometry, QgsWkbTypes
+
+from ...classic.window import Window
+from ...geometry.batch.arrays import wkb as many
+from ...geometry.batch.arrays.clipped import Clipped
+from ...geometry.placements.triage import FeatureBoxes
+from ...geometry.shapes.boxes import Boxes
+from ...geometry.shapes.ranges import up_to
+from ...geometry.shapes.shape import Indices, Kind
+from ...qgis_geometry import convert
+from ...qgis_geometry.lot import QgisLot
+from ..clipping.geometry_types import output_type
+from ..common.compat import wkb_code
+from ..common.text import tr
+from .database import Sql
+from .obstacles import NotPlainError
+
+_HEADER, _WKB_HEADER = 8, 5
+_ENVELOPE_SIZES = 0, 32, 48, 48, 64
+_IS_EMPTY = 16
+# Where the WKB starts, by a blob's first four bytes. The last bit is the header's byte order.
+_STARTS = {b"": 0} | {
+    b"GP\0" + bytes([2 * kind + order]): _HEADER + size
+    for kind, size in enumerate(_ENVELOPE_SIZES)
+    for order in (0, 1)
+}
+_EMPTIES = {start[:3] + bytes([start[3] + _IS_EMPTY]) for start in _STARTS if start}
+# Those that we write. The id of the CRS is filled in once the output has one.
+_BARE, _WITH_ENVELOPE = b"GP\0\1\0\0\0\0", b"GP\0\3\0\0\0\0"
+
+
+class Layout:
+    """How the geometries of a layer of one type are read, and how its output's are written."""
+
+    def __init__(self, layer_type: Any) -> None:
+        self.layer_type, written = layer_type, output_type(layer_type)
+        self._single = struct.pack("<BI", 1, wkb_code(QgsWkbTypes.singleType(written)))
+        self._written = struct.pack("<BI", 1, wkb_code(written))
+        # Like GDAL, we give a point no envelope.
+        self.is_point = self._single == self._written
+
+    def boxes(self, blobs: list[bytes]) -> FeatureBoxes:
+        """Raise NotPlainError unless each WKB is ordinary and of the layer's type, or is blank."""
+        boxes, is_polygon = Boxes(*np.full((2, 2, len(blobs)), np.nan)), False
+        if {blob[:_WKB_HEADER] for blob in blobs} - {b"", self._single, self._written}:
+            raise NotPlainError(tr("a geometry is not of the table's type, or is big-endian"))
+        left = len(blobs) - blobs.count(b"")
+        for batch in many.read(blobs, up_to(len(blobs))) if left else ():
+            boxes.lows[:, batch.numbers], boxes.highs[:, batch.numbers] = batch.boxes
+            left -= int(batch.are_ordinary().sum())
+            is_polygon = batch.form.kind == Kind.POLYGON
+        if left:
+            raise NotPlainError(tr("a geometry is empty, unclosed or damaged"))
+        return FeatureBoxes(boxes, np.full(len(blobs), is_polygon))
+
+    def blobs(self, geometries: list[bytes], boxes: Boxes) -> list[bytearray | None]:
+        """Put a header before each WKB, and make it a multi type where the output is.
+
+        Python's `sqlite3` takes a bytearray much faster than bytes.
+        """
+        if self.is_point:
+            bare = bytearray(_BARE)
+            return [bare + blob if blob else None for blob in geometries]
+        heads = np.empty(len(geometries), [("header", "V8"), ("envelope", "<f8", 4)])
+        heads["header"] = np.frombuffer(_WITH_ENVELOPE, "V8")
+        heads["envelope"] = np.stack(boxes, axis=1).reshape(4, -1).T
+        single, of_one = self._single, self._written + struct.pack("<I", 1)
+        return [
+            (head + of_one + blob if blob[:_WKB_HEADER] == single else head + blob)
+            if blob
+            else None
+            for head, blob in zip(map(bytearray, heads.view("V40").tolist()), geometries)
+        ]
+
+    @property
+    def box_in_sql(self) -> Sql:
+        """The bytes of a written blob that give its box: x and y, or else the envelope."""
+        start, size = (_HEADER + _WKB_HEADER, 16) if self.is_point else (_HEADER, 32)
+        return Sql(f"{start + 1}, {size}")
+
+
+class BlobLot(QgisLot):
+    """A geometry becomes a QgsGeometry only if the stepwise path or a later step asks for it.
+
+    With `keeps_empty`, an empty one would have to be written, as only QGIS knows how.
+    """
+
+    def __init__(self, blobs: list[bytes], layout: Layout, keeps_empty: bool) -> None:
+        starts = _STARTS if keeps_empty else _STARTS | dict.fromkeys(_EMPTIES, 2**62)
+        try:
+            self._wkb = [blob[starts[blob[:4]] :] for blob in blobs]
+        except KeyError:
+            raise NotPlainError(tr("a geometry is empty, or has an unusual header")) from None
+        super().__init__([], layout.layer_type, not layout.is_point, minds_holes=False)
+        self.size, self._layout, self._boxes = len(blobs), layout, layout.boxes(self._wkb)
+
+    def geometry(self, number: int) -> QgsGeometry:
+        return convert.from_wkb(self._wkb[number]) if self._wkb[number] else QgsGeometry()
+
+    def boxes(self, reach: Window) -> FeatureBoxes:
+        return self._boxes
+
+    def wkb(self, numbers: Indices) -> list[bytes]:
+        return list(map(self._wkb.__getitem__, numbers.tolist()))
+
+    def blobs_of(self, pieces: Clipped) -> list[bytearray | None]:
+        """None is for a feature that has no geometry."""
+        geometries, is_new = pieces.wkb, pieces.is_new
+        boxes = self._boxes.boxes.take(pieces.source)
+        if is_new.any():
+            new = self._layout.boxes(geometries[is_new].tolist()).boxes
+            boxes.lows[:, is_new], boxes.highs[:, is_new] = new
+        own, rows = self._wkb, zip(geometries.tolist(), pieces.source.tolist())
+        return self._layout.blobs([blob or own[source] for blob, source in rows], boxes)

@@ -1,0 +1,121 @@
+"""What the direct way needs of SQLite: quoting, attaching files, and stopping on Cancel."""
+
+from __future__ import annotations
+
+import os
+import sqlite3
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager, suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+from osgeo import gdal
+
+from ...classic.pacing import checkpoint
+
+# In seconds, for a file that another program has locked.
+_PATIENCE = 0.5
+_STEPS_BETWEEN_CHECKS = 200_000
+# In one statement. It is the limit of SQLite before 3.32.
+_MOST_VALUES = 999
+
+
+class Sql(str):
+    """Text that is SQL already, and not a name."""
+
+
+def sql(template: str, **parts: str | Sequence[str]) -> Sql:
+    """Fill in names, which are quoted, and `Sql`, which is not. Lists get commas."""
+
+    def written(part: str | Sequence[str]) -> str:
+        if not isinstance(part, str):
+            return ", ".join(map(written, part))
+        return part if isinstance(part, Sql) else '"' + part.replace('"', '""') + '"'
+
+    return Sql(template.format_map({name: written(part) for name, part in parts.items()}))
+
+
+def scratch() -> sqlite3.Connection:
+    """A database that keeps a few pages in memory, and the rest in a file that it deletes."""
+    database = sqlite3.connect("", timeout=_PATIENCE, isolation_level=None, uri=True)
+    database.executescript("PRAGMA page_size = 65536; PRAGMA journal_mode = OFF")
+    # An exception in it stops the statement, and `checkpoint` can then be asked for the reason.
+    database.set_progress_handler(checkpoint, _STEPS_BETWEEN_CHECKS)
+    return database
+
+
+@contextmanager
+def attached(
+    database: sqlite3.Connection, path: Path, name: str, may_write: bool, *pragmas: str
+) -> Iterator[None]:
+    """Have a file at hand under a name, for one transaction."""
+    place = quote(os.fsencode(path.absolute().as_posix()), "/:")
+    uri = f"file://{'' if place.startswith('/') else '/'}{place}?mode={'rw' if may_write else 'ro'}"
+    # On a read-only disk, a file in WAL mode cannot get the side files that reading it needs.
+    may_change = may_write or any(os.access(own, os.W_OK) for own in (path, path.parent))
+    is_frozen = not (may_change or Path(f"{path}-wal").exists())
+    database.execute("ATTACH ? AS ?", [uri + "&immutable=1" * is_frozen, name])
+    try:
+        for pragma in pragmas:
+            database.execute(sql("PRAGMA {name}.{pragma}", name=name, pragma=Sql(pragma)))
+        database.execute("BEGIN")
+        yield
+        database.execute("COMMIT")
+    except BaseException:
+        database.close()  # That rolls back, and lets go of the file whatever is still open on it.
+        raise
+    database.execute("DETACH ?", [name])
+
+
+def column(database: sqlite3.Connection, query: str, *values: object) -> list[Any]:
+    """The first value of each row."""
+    return [row[0] for row in database.execute(query, values)]
+
+
+def insert_rows(
+    database: sqlite3.Connection, before: str, columns: Sequence[Sequence[object]], after: str = ""
+) -> None:
+    """Run a statement round a VALUES list of some columns. That is faster than `executemany`."""
+    width = len(columns)
+    values: list[object] = [None] * (width * len(columns[0]))
+    for number, own in enumerate(columns):
+        values[number::width] = own
+    row, at_once = f"({','.join('?' * width)})", _MOST_VALUES // width * width
+    for first in range(0, len(values), at_once):
+        some = values[first : first + at_once]
+        database.execute(f"{before} VALUES {','.join([row] * (len(some) // width))} {after}", some)
+
+
+def rtree_of(database: sqlite3.Connection, file: str, table: str) -> str | None:
+    """The name of a table's spatial index, if it has one."""
+    query = """
+        SELECT name FROM {file}.gpkg_extensions, {file}.sqlite_master
+        WHERE extension_name = 'gpkg_rtree_index' AND table_name = ? COLLATE NOCASE
+            AND name = 'rtree_' || table_name || '_' || column_name COLLATE NOCASE"""
+    if not column(database, sql("PRAGMA {file}.table_info(gpkg_extensions)", file=file)):
+        return None
+    return next(iter(column(database, sql(query, file=file), table)), None)
+
+
+@cache
+def is_safe_beside_gdal() -> bool:
+    """Outside Windows, two copies of SQLite in one process undo each other's locks on a file.
+
+    They are one copy if GDAL sees a limit, global to the library, that Python has just set.
+    """
+    if os.name == "nt":
+        return True
+    mark, seen = 2**60 + os.getpid(), None
+    with closing(sqlite3.connect(":memory:")) as ours, suppress(RuntimeError, AttributeError):
+        (before,) = column(ours, "PRAGMA soft_heap_limit")
+        ours.execute(sql("PRAGMA soft_heap_limit = {limit}", limit=Sql(mark)))
+        try:
+            theirs = gdal.GetDriverByName("SQLite").Create(":memory:", 0, 0, 0, gdal.GDT_Unknown)
+            rows = theirs.ExecuteSQL("PRAGMA soft_heap_limit")
+            seen = rows.GetNextFeature().GetFieldAsInteger64(0)
+            theirs.ReleaseResultSet(rows)
+        finally:
+            ours.execute(sql("PRAGMA soft_heap_limit = {limit}", limit=Sql(before)))
+    return seen == mark

@@ -1,0 +1,144 @@
+"""Fills an empty table that GDAL has made, and keeps all that the GeoPackage says of it true."""
+
+from __future__ import annotations
+
+import sqlite3
+import struct
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from ...classic.pacing import checkpoint
+from ...classic.window import Window
+from ..common.text import tr, write_error
+from ..writing.layout.schema import CopySchema
+from .database import Sql, attached, column, rtree_of, sql
+from .piece_table import PieceTable, Selection
+from .rtree import Cells, RTree, cells_of
+
+_INDEXED_AT_ONCE = 1 << 16
+_LEAST_KEY, _GREATEST_KEY = -(2**63), 2**63 - 1
+
+
+def fill(
+    pieces: PieceTable, schema: CopySchema, file: str | None = None, rename: str | None = None
+) -> int:
+    """Write all the pieces, or those of one file, to the schema's destination. Return how many.
+
+    With `rename`, that is a fresh copy of a template, whose table gets this name.
+    """
+    database, destination = pieces.database, schema.destination
+    # A file that is removed if anything fails needs no journal.
+    pragmas = ("journal_mode = OFF", "synchronous = OFF") if rename else ()
+    try:
+        with attached(database, destination.file, "output", True, *pragmas):
+            table = _OutputTable(pieces, schema)
+            count = table.fill(pieces.selection(file))
+            if rename:
+                table.rename(rename)
+    except sqlite3.Error as error:
+        checkpoint()
+        is_locked = "locked" in str(error)
+        cause = tr("{}. Is it open in another program?").format(error) if is_locked else str(error)
+        raise write_error(destination.text, cause) from None
+    return count
+
+
+class _OutputTable:
+    def __init__(self, pieces: PieceTable, schema: CopySchema) -> None:
+        self._pieces, self._schema, self._database = pieces, schema, pieces.database
+        # If GDAL has changed its name, it is the last one.
+        query = """SELECT table_name, column_name, srs_id FROM output.gpkg_geometry_columns
+            ORDER BY table_name = ? COLLATE NOCASE DESC, rowid DESC"""
+        found = self._database.execute(query, [schema.destination.table or ""]).fetchall()
+        self._name, self._geometry, self._crs_id = found[0]
+        query = "SELECT name FROM pragma_table_info(?, 'output') WHERE pk = ? AND name != ?"
+        (self._key,) = column(self._database, query, self._name, True, self._geometry)
+        self._others = column(self._database, query, self._name, False, self._geometry)
+        self._boxes: list[Window] = []
+
+    def fill(self, selection: Selection) -> int:
+        pieces, schema, database = self._pieces, self._schema, self._database
+        values = schema.arranged(pieces.own_columns, [*pieces.tile_columns, "share"])
+        others = iter(self._others)
+        columns = [
+            self._key if name == schema.key else next(others) for name in schema.fields.names()
+        ]
+        insert = """INSERT OR ROLLBACK INTO output.{table} ({geometry}, {columns})
+            SELECT CAST(substr(blob, 1, 4) || ? || substr(blob, 9) AS BLOB), {values} {clauses}"""
+        names = {"table": self._name, "geometry": self._geometry, "clauses": selection.clauses}
+        insert = sql(insert, columns=columns, values=values, **names)
+        with self._without_triggers():
+            crs = struct.pack("<i", self._crs_id)
+            count = database.execute(insert, [crs, *selection.values]).rowcount
+        entries = self._entries()
+        if rtree := rtree_of(database, "output", self._name):
+            RTree(database, rtree).fill(entries)
+        for _ in entries:  # Reading them finds the extent, with or without an index.
+            pass
+        self._describe(count)
+        return count
+
+    def rename(self, name: str) -> None:
+        """The old name must occur nowhere else. ALTER TABLE would not reach into the triggers."""
+        database, old = self._database, self._name
+        query = """SELECT t.name, c.name
+            FROM output.sqlite_master t, pragma_table_info(t.name, 'output') c
+            WHERE t.type = 'table' AND t.name GLOB 'gpkg*'
+                AND c.name IN ('table_name', 'identifier')"""
+        for table, field in [*database.execute(query), ("sqlite_sequence", "name")]:
+            update = sql("UPDATE output.{t} SET {c} = ? WHERE {c} = ?", t=table, c=field)
+            database.execute(update, [name, old])
+        database.execute("PRAGMA writable_schema = ON")
+        database.execute(
+            """UPDATE output.sqlite_master
+            SET name = replace(name, :old, :new), tbl_name = replace(tbl_name, :old, :new),
+                sql = replace(replace(sql, quote(:old), quote(:new)), :old, :in_double_quotes)""",
+            {"old": old, "new": name, "in_double_quotes": name.replace('"', '""')},
+        )
+        database.execute("PRAGMA writable_schema = OFF")
+
+    @contextmanager
+    def _without_triggers(self) -> Iterator[None]:
+        """They index and count one row at a time, by functions that only GDAL has."""
+        query = """SELECT name, sql FROM output.sqlite_master
+            WHERE type = 'trigger' AND tbl_name = ? COLLATE NOCASE AND sql LIKE '% INSERT ON %'"""
+        triggers = self._database.execute(query, [self._name]).fetchall()
+        for name, _ in triggers:
+            self._database.execute(sql("DROP TRIGGER output.{name}", name=name))
+        yield
+        for _, statement in triggers:
+            rest = Sql(statement.removeprefix("CREATE TRIGGER "))
+            self._database.execute(sql("CREATE TRIGGER output.{rest}", rest=rest))
+
+    def _entries(self) -> Iterator[Cells]:
+        """Keys and boxes come as two long texts, which is faster than as rows."""
+        query = """SELECT group_concat(k), group_concat(hex(box), '') FROM (
+            SELECT {key} k, substr({blob}, {box}) box FROM output.{table}
+            WHERE {blob} NOTNULL AND {key} >= ? ORDER BY {key} LIMIT ?)"""
+        layout, names = self._pieces.layout, {"key": self._key, "table": self._name}
+        query, first = sql(query, blob=self._geometry, box=layout.box_in_sql, **names), _LEAST_KEY
+        while first <= _GREATEST_KEY:
+            ((keys, boxes),) = self._database.execute(query, [first, _INDEXED_AT_ONCE])
+            if keys is None:
+                return
+            ids = np.fromstring(keys, np.int64, sep=",")
+            sides = np.frombuffer(bytes.fromhex(boxes), "<f8").reshape(len(ids), -1)
+            sides = sides.repeat(2, axis=1) if layout.is_point else sides
+            xmin, xmax, ymin, ymax = sides.T
+            self._boxes.append(
+                Window(*map(float, (xmin.min(), ymin.min(), xmax.max(), ymax.max())))
+            )
+            yield cells_of(ids, sides)
+            first = int(ids.max()) + 1
+
+    def _describe(self, count: int) -> None:
+        database = self._database
+        if self._boxes:
+            update = """UPDATE output.gpkg_contents SET min_x = ?, min_y = ?, max_x = ?, max_y = ?
+                WHERE table_name = ?"""
+            database.execute(update, [*Window.around(self._boxes), self._name])
+        if column(database, "PRAGMA output.table_info(gpkg_ogr_contents)"):
+            update = "UPDATE output.gpkg_ogr_contents SET feature_count = ? WHERE table_name = ?"
+            database.execute(update, [count, self._name])

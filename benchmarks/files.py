@@ -1,0 +1,119 @@
+"""From GeoPackage to GeoPackage, with a spatial index, beside QGIS's tools and GDAL's ogr2ogr."""
+
+from __future__ import annotations
+
+import json
+import subprocess
+import sys
+import time
+from collections.abc import Iterator, Sequence
+from functools import partial
+from pathlib import Path
+
+from osgeo import gdal
+
+import data
+import runs
+import town
+from contest import geometric_mean, race, ratio, table
+from growth import megabytes, wait_after_cancel
+from jobs import Job, lead, raced
+from tools import HALF_THE_TOWN, TOWN, TOWN_GRIDS
+
+Rows = Iterator[Sequence[object]]
+
+_FOLDER_CELL = 800
+
+
+def files() -> None:
+    heads = "RectClip, s", "Lead", "Shifted"
+    over_gdal = "Lead over -clipsrc", "Lead over -spat"
+    table("File to file: a window", ("Layer", *heads, *over_gdal), map(_window_row, town.LAYERS))
+    table("File to file: a grid", ("Layer", "Cell", *heads), _grid_rows())
+    table("Roads to a folder", ("Files", *heads[:2]), [_folder_row()])
+    heads = "Buildings", "Job", "Seconds", "Rise in memory, MB", "Longest wait after Cancel, s"
+    table("One town and ten", heads, _growth_rows())
+
+
+def _times(job: Job) -> list[dict[str, float]]:
+    return [raced(each.contenders(to_file=True), seconds=2) for each in (job, job.shifted())]
+
+
+def _ogr2ogr(job: Job, *options: object) -> str:
+    path, options = runs.new_file(), ["-spat", *job.window, *options]
+    gdal.VectorTranslate(path, data.path(job.layer), options=list(map(str, options)))
+    return path
+
+
+def _window_row(name: str) -> Sequence[object]:
+    job = Job(name, HALF_THE_TOWN)
+    given, shifted = _times(job)
+    job, promote = job.shifted(), () if name == "addresses" else ("-nlt", "PROMOTE_TO_MULTI")
+    contenders = {
+        "ours": job.contenders(to_file=True)["ours"],
+        "clip": partial(_ogr2ogr, job, "-clipsrc", "spat_extent", *promote),
+        "floor": partial(_ogr2ogr, job),
+    }
+    t = race(contenders, runs.size, 1e-2, seconds=1)
+    over_gdal = (ratio(t[peer], t["ours"]) for peer in ("clip", "floor"))
+    return name, given["ours"], lead(given), lead(shifted), *over_gdal
+
+
+def _grid_rows() -> Rows:
+    leads = []
+    for job in TOWN_GRIDS:
+        both = _times(job)
+        leads.append([t["built-in"] / t["ours"] for t in both])
+        yield job.layer, f"{job.cell} m", both[0]["ours"], *map(lead, both)
+    yield "geometric mean", "", "", *(ratio(geometric_mean(column), 1) for column in zip(*leads))
+
+
+def _folder_row() -> Sequence[object]:
+    import processing
+
+    ours, intersect = Job("roads", TOWN, _FOLDER_CELL).contenders().values()
+
+    def to_folder() -> str:
+        values = {**ours.keywords, "FOLDER": runs.new_file().removesuffix(".gpkg")}
+        del values["to_file"]
+        return processing.run("rectclip:splitbygrid", values)["FOLDER"]
+
+    def built_in() -> str:
+        values = {"INPUT": intersect(), "FIELD": "id", "FILE_TYPE": 0}
+        values["OUTPUT"] = runs.new_file().removesuffix(".gpkg")
+        return processing.run("native:splitvectorlayer", values)["OUTPUT"]
+
+    def count(folder: str) -> int:
+        return len(list(Path(folder).glob("*.gpkg")))
+
+    t = race({"ours": to_folder, "built-in": built_in}, count)
+    return count(to_folder()), t["ours"], lead(t)
+
+
+def _growth_rows() -> Rows:
+    for towns, count in (1, "200,000"), (10, "2,000,000"):
+        for job in "Clip to extent", "Split by 1 km":
+            data.path(f"towns-{towns}")
+            printed = subprocess.check_output([sys.executable, __file__, str(towns), job])
+            yield count, job, *json.loads(printed.splitlines()[-1])
+
+
+def _print_growth(towns: int, job: str) -> None:
+    """A process's peak only rises, so each measurement has a process of its own."""
+    west, south, east, north = HALF_THE_TOWN if job.startswith("Clip") else TOWN
+    extent = runs.extent((west, south, east + (towns - 1) * town.SIDE, north), f"EPSG:{town.CRS}")
+    run = partial(runs.tool, to_file=True, INPUT=runs.layer(f"towns-{towns}"), EXTENT=extent)
+    if job.startswith("Clip"):
+        run = partial(run, "rectclip:cliptoextent")
+    else:
+        run = partial(run, "rectclip:splitbygrid", HSPACING=1000, VSPACING=1000)
+    before, start = megabytes("VmRSS"), time.perf_counter()
+    run()
+    seconds, rise = time.perf_counter() - start, megabytes("VmHWM") - before
+    wait = max(wait_after_cancel(run, seconds * part) for part in (0.2, 0.65, 0.85))
+    print(json.dumps([seconds, rise, wait]), flush=True)
+
+
+if __name__ == "__main__":
+    runs.start_qgis()
+    _print_growth(int(sys.argv[1]), sys.argv[2])

@@ -1,0 +1,349 @@
+"""From GeoPackage to GeoPackage. `run` holds each direct run to what QGIS's features give."""
+
+import os
+import random
+import sqlite3
+import struct
+from contextlib import closing
+
+import pytest
+import shapely
+from osgeo import gdal, ogr, osr
+from qgis.core import (
+    QgsFeature,
+    QgsField,
+    QgsGeometry,
+    QgsProcessingException,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProcessingOutputLayerDefinition,
+    QgsProject,
+    QgsRectangle,
+)
+
+import both_ways
+from layers import Log, column, counts, execute_sql, layer, opened, run, saved, shapes
+from rectclip.algorithms.toolbox.direct import database, output_table
+
+WINDOW = "0,10,0,10"
+ODD_NAMES = ["name", 'a "b"', "it's", "select", "Größe", "row", "share", "{x}", "?", "c0", "a,b"]
+VALUES = {
+    (ogr.OFTInteger, ogr.OFSTNone): [0, -7, 2**31 - 1],
+    (ogr.OFTInteger, ogr.OFSTBoolean): [0, 1],
+    (ogr.OFTInteger, ogr.OFSTInt16): [5, -300],
+    (ogr.OFTInteger64, ogr.OFSTNone): [2**62 + 1, -1],
+    (ogr.OFTReal, ogr.OFSTNone): [0.1, 3.0, 1e300, float("inf")],
+    (ogr.OFTReal, ogr.OFSTFloat32): [0.1, 2.0],
+    (ogr.OFTString, ogr.OFSTNone): ["", "Łódź", "'; DROP TABLE t; --", "12"],
+    (ogr.OFTDate, ogr.OFSTNone): ["2024-02-29", "1066-10-14"],
+    (ogr.OFTDateTime, ogr.OFSTNone): ["2024-02-29T12:30:15.250Z", "2020-01-01T00:00:00Z"],
+    (ogr.OFTBinary, ogr.OFSTNone): ["00FF00", "41"],
+}
+
+
+def table(path, wkts, kind=ogr.wkbUnknown, fields=(), chance=random, name="t", options=()):
+    """A GeoPackage that GDAL writes, with gaps in its keys and some NULLs."""
+    dataset, crs = ogr.GetDriverByName("GPKG").CreateDataSource(str(path)), osr.SpatialReference()
+    crs.ImportFromEPSG(25832)
+    made = dataset.CreateLayer(name, crs, kind, list(options))
+    for title, (field_type, subtype) in fields:
+        field = ogr.FieldDefn(title, field_type)
+        field.SetSubType(subtype)
+        made.CreateField(field)
+    made.StartTransaction()
+    for number, text in enumerate(wkts, 1):
+        row = ogr.Feature(made.GetLayerDefn())
+        row.SetFID(3 * number)
+        row.SetGeometry(text and ogr.CreateGeometryFromWkt(text))
+        for index, (_, types) in enumerate(fields):
+            if (value := chance.choice([None, *VALUES[types]])) is not None:
+                is_binary = types[0] == ogr.OFTBinary
+                (row.SetFieldBinaryFromHexString if is_binary else row.SetField)(index, value)
+        made.CreateFeature(row)
+    made.CommitTransaction()
+    return f"{path}|layername={name}"
+
+
+def some_wkt(chance, kind, axes, is_multi):
+    """Small whole numbers make touches, overlaps and invalid rings common."""
+
+    def path(count, is_ring=False):
+        x, y = chance.randint(-4, 12), chance.randint(-4, 12)
+        rows = [
+            [x + chance.randint(-3, 3), y + chance.randint(-3, 3), *(chance.random() for _ in axes)]
+            for _ in range(count)
+        ]
+        return "(" + ",".join(" ".join(map(str, row)) for row in rows + rows[:is_ring]) + ")"
+
+    def part():
+        if kind == "POLYGON":
+            return f"({path(chance.randint(3, 5), is_ring=True)})"
+        return path(1 if kind == "POINT" else chance.randint(2, 5))
+
+    if chance.random() < 0.05:
+        return None
+    if is_multi and chance.random() < 0.8:
+        return f"MULTI{kind} {axes} ({','.join(part() for _ in range(chance.randint(1, 3)))})"
+    return f"{kind} {axes} {part()}"
+
+
+def some_job(chance, source, tmp_path):
+    tool = chance.choice(["cliptoextent", "eraseextent", "cliplayers", "grid", "sheets", "tiles"])
+    values = {"REPAIR": chance.random() < 0.3, "OUTPUT": str(tmp_path / "out.gpkg")}
+    values |= {"POLYGON_METHOD": chance.choice([3, 3, 0]), "LINE_METHOD": chance.choice([2, 2, 1])}
+    if tool == "cliplayers":
+        return tool, {**values, "LAYERS": [source], "EXTENT": WINDOW}
+    if tool.endswith("extent"):
+        window = chance.choice([WINDOW, WINDOW, "4.51125,4.51133,0,0.0001 [EPSG:4326]"])
+        return tool, {**values, "INPUT": source, "EXTENT": window}
+    values |= {"INPUT": source, "MODE": chance.randrange(3), "ADD_SHARE": chance.random() < 0.5}
+    if chance.random() < 0.5:
+        values |= {"FOLDER": str(tmp_path / "files")} | chance.choice([{}, {"OUTPUT": None}])
+    if tool == "grid":
+        values |= {"EXTENT": WINDOW, "HSPACING": 5, "VSPACING": 4, "OVERLAP": chance.randrange(2)}
+    elif tool == "sheets":
+        boxes = shapely.box(0, 0, 5, 10), shapely.box(5, 0, 9, 4), shapely.box(4, 3, 12, 12)
+        values["SHEETS"] = layer(*boxes, crs="EPSG:25832", field="fid:integer&field=day:date")
+    else:
+        values["ZOOM"] = 22
+    return f"splitby{tool}", values
+
+
+def way_of(tool, **values):
+    log = Log()
+    results = run(tool, log, **values)
+    (line,) = (line for line in log.lines if "” goes " in line)
+    return line, results
+
+
+def clipped(source, tmp_path, tool="cliptoextent", **values):
+    values = {"INPUT": source, "EXTENT": WINDOW, "OUTPUT": str(tmp_path / "out.gpkg"), **values}
+    return way_of(tool, **values)
+
+
+def lines(tmp_path, count=2, **more):
+    wkts = [f"LINESTRING({n % 97 / 10} {n % 89 / 10},15 5)" for n in range(count)]
+    return table(tmp_path / "in.gpkg", wkts, ogr.wkbLineString, **more)
+
+
+@pytest.mark.parametrize("seed", range(int(os.environ.get("EXAMPLES", 300)) // 5))
+def test_any_plain_table_goes_directly_and_gives_the_same(seed, tmp_path):
+    chance = random.Random(seed)
+    kind = chance.choice(["POINT", "LINESTRING", "POLYGON", "POLYGON"])
+    axes, is_multi = chance.choice(["", "", "Z", "M", "ZM"]), chance.random() < 0.5
+    declared = ogr.CreateGeometryFromWkt(f"{'MULTI' * is_multi}{kind} {axes} EMPTY")
+    fields = list(zip(chance.sample(ODD_NAMES, 6), chance.choices(list(VALUES), k=6)))
+    options = [f"FID={chance.choice(['fid', 'OBJECTID', 'my key'])}"]
+    options += [f"GEOMETRY_NAME={chance.choice(['geom', 'Shape'])}"]
+    options += [f"SPATIAL_INDEX={chance.choice(['YES', 'YES', 'NO'])}"]
+    wkts = [some_wkt(chance, kind, axes, is_multi) for _ in range(chance.choice([5, 70]))]
+    name = chance.choice(["t", "Straßen 1", "it's"])
+    source = table(
+        tmp_path / "in.gpkg", wkts, declared.GetGeometryType(), fields, chance, name, options
+    )
+    tool, values = some_job(chance, opened(source), tmp_path)
+    assert both_ways.DIRECT in way_of(tool, **values)[0]
+
+
+def test_the_comparison_notices_a_difference(tmp_path, monkeypatch):
+    monkeypatch.setattr(output_table._OutputTable, "_describe", lambda *_: None)
+    with pytest.raises(AssertionError):
+        clipped(lines(tmp_path), tmp_path)
+
+
+@pytest.mark.parametrize("count", [51, 52, 3000])
+def test_the_index_finds_features_and_follows_later_edits(count, tmp_path, monkeypatch):
+    monkeypatch.setattr(output_table, "_INDEXED_AT_ONCE", 1000)
+    line, results = clipped(lines(tmp_path, count), tmp_path)
+    output, box = opened(results["OUTPUT"]), QgsRectangle(0, 0, 2, 2)
+    near = sum(shape.intersects(shapely.box(0, 0, 2, 2)) for shape in shapes(output))
+    assert (both_ways.DIRECT in line, len(list(output.getFeatures(box)))) == (True, near)
+    added = QgsFeature(output.fields())
+    added.setGeometry(QgsGeometry.fromWkt("MULTILINESTRING((1 1,1 2))"))
+    assert output.dataProvider().deleteFeatures([f.id() for f in output.getFeatures(box)])
+    assert output.dataProvider().addFeature(added)
+    again = opened(results["OUTPUT"])
+    assert (len(list(again.getFeatures(box))), again.featureCount()) == (1, count - near + 1)
+
+
+def test_a_folders_file_follows_later_edits(tmp_path):
+    sheets = layer(shapely.box(0, 0, 9, 9), crs="EPSG:25832", field="n:string")
+    sheets.dataProvider().changeAttributeValues({1: {0: "O'Brien {0}"}})
+    values = {"SHEETS": sheets, "NAME_FIELD": "n", "FOLDER": str(tmp_path / "f"), "OUTPUT": None}
+    assert both_ways.DIRECT in way_of("splitbysheets", INPUT=lines(tmp_path), **values)[0]
+    (path,) = (tmp_path / "f").iterdir()
+    execute_sql(path, 'DELETE FROM "O\'Brien {0}" WHERE fid = 1')
+    output = opened(str(path))
+    assert (output.featureCount(), len(list(output.getFeatures(QgsRectangle(0, 0, 9, 9))))) == (
+        1,
+        1,
+    )
+
+
+def with_blob(source, blob):
+    path = source.split("|")[0]
+    execute_sql(path, f"UPDATE t SET geom = x'{blob.hex()}' WHERE fid = 3")
+    return source
+
+
+def blob_of(text, order=ogr.wkbNDR, flags=1):
+    geometry = ogr.CreateGeometryFromWkt(text)
+    return b"GP\0" + struct.pack("<Bi", flags, 25832) + bytes(geometry.ExportToIsoWkb(order))
+
+
+def edited(source):
+    source.startEditing()
+    source.deleteFeature(3)
+    return source
+
+
+def filtered(source):
+    source.setSubsetString("fid > 3")
+    return source
+
+
+def selected(source):
+    QgsProject.instance().addMapLayer(source).selectByIds([6])
+    return QgsProcessingFeatureSourceDefinition(source.id(), True)
+
+
+def with_virtual_field(source):
+    source.addExpressionField(
+        "1", QgsField(source.fields()[0].name() + "2", source.fields()[0].type())
+    )
+    return source
+
+
+@pytest.mark.parametrize(
+    ("change", "reason", "count"),
+    [
+        (edited, "unsaved edits", 1),
+        (filtered, "a filter", 1),
+        (selected, "a selection", 1),
+        (with_virtual_field, "virtual fields", 2),
+    ],
+)
+def test_what_qgis_adds_goes_by_features(change, reason, count, tmp_path):
+    line, results = clipped(change(opened(lines(tmp_path))), tmp_path)
+    assert (reason in line, len(shapes(opened(results["OUTPUT"])))) == (True, count)
+
+
+@pytest.mark.parametrize(
+    ("blob", "reason"),
+    [
+        (blob_of("LINESTRING(5 5,15 5)", ogr.wkbXDR), "big-endian"),
+        (blob_of("LINESTRING Z(5 5 1,15 5 2)"), "not of the table's type"),
+        (blob_of("LINESTRING(5 5)"), "damaged"),
+        (blob_of("LINESTRING EMPTY", flags=17), "empty"),
+    ],
+    ids=["big-endian", "with Z", "one vertex", "empty"],
+)
+def test_an_odd_geometry_sends_the_run_by_features_and_is_counted_once(blob, reason, tmp_path):
+    line, results = clipped(with_blob(lines(tmp_path), blob), tmp_path, "eraseextent")
+    assert (reason in line, sum(counts(results))) == (True, 2)
+
+
+def test_a_late_obstacle_leaves_no_trace_of_the_first_try(tmp_path):
+    source = lines(tmp_path, 9000, fields=[("n", (ogr.OFTInteger, ogr.OFSTNone))])
+    execute_sql(tmp_path / "in.gpkg", "UPDATE t SET n = 'many' WHERE fid = 27000")
+    line, results = clipped(source, tmp_path)
+    assert ("not of its field's type" in line, counts(results)) == (True, (0, 9000, 0))
+
+
+def test_empty_geometries_and_headers_without_envelopes_are_no_obstacle_to_a_clip(tmp_path):
+    source = with_blob(
+        lines(tmp_path, 3, options=["SPATIAL_INDEX=NO"]), blob_of("LINESTRING(1 1,2 2)")
+    )
+    empty = blob_of("LINESTRING EMPTY", flags=17).hex()
+    execute_sql(tmp_path / "in.gpkg", f"UPDATE t SET geom = x'{empty}' WHERE fid = 6")
+    line, results = clipped(source, tmp_path)
+    assert (both_ways.DIRECT in line, counts(results)) == (True, (1, 1, 1))
+
+
+def test_time_zones_are_kept_on_any_version(tmp_path):
+    source, log = lines(tmp_path, fields=[("at", (ogr.OFTDateTime, ogr.OFSTNone))]), Log()
+    execute_sql(tmp_path / "in.gpkg", "UPDATE t SET at = '2024-05-01T10:00:00.000Z'")
+    run("cliptoextent", log, INPUT=source, EXTENT=WINDOW, OUTPUT=str(tmp_path / "out.gpkg"))
+    dataset = gdal.OpenEx(str(tmp_path / "out.gpkg"))
+    assert [row["at"] for row in dataset.GetLayer(0)] == ["2024/05/01 10:00:00+00"] * 2
+    assert log.warnings == []
+
+
+@pytest.mark.parametrize("journal", ["DELETE", "WAL"])
+def test_a_new_table_in_the_sources_own_file(journal, tmp_path):
+    path, uri = tmp_path / "in.gpkg", lines(tmp_path)
+    execute_sql(path, f"PRAGMA journal_mode = {journal}")
+    source = opened(uri)
+    before = shapes(source)
+    line, results = clipped(source, tmp_path, OUTPUT=f"ogr:dbname='{path}' table=\"cut\" (geom)")
+    assert (both_ways.DIRECT in line, shapes(opened(uri))) == (True, before)
+    assert column(opened(results["OUTPUT"]), "fid") == [3, 6]
+
+
+def test_what_another_program_has_only_in_its_log_is_read(tmp_path):
+    source = lines(tmp_path, options=["SPATIAL_INDEX=NO"])
+    with closing(sqlite3.connect(tmp_path / "in.gpkg", isolation_level=None)) as other:
+        other.executescript("PRAGMA journal_mode = WAL; DELETE FROM t WHERE fid = 3")
+        line, results = clipped(source, tmp_path)
+    assert (both_ways.DIRECT in line, column(opened(results["OUTPUT"]), "fid")) == (True, [6])
+
+
+def test_the_source_is_not_written_to_whatever_its_path(tmp_path):
+    (folder := tmp_path / "50% #1 & é").mkdir()
+    source = lines(folder)
+    before = (folder / "in.gpkg").read_bytes()
+    assert both_ways.DIRECT in clipped(source, folder)[0]
+    assert (folder / "in.gpkg").read_bytes() == before
+
+
+def test_a_source_in_wal_mode_on_a_read_only_disk(tmp_path, monkeypatch):
+    source = lines(tmp_path)
+    execute_sql(tmp_path / "in.gpkg", "PRAGMA journal_mode = WAL")
+    monkeypatch.setattr(database.os, "access", lambda *_: False)
+    with (
+        closing(database.scratch()) as ours,
+        database.attached(ours, tmp_path / "in.gpkg", "source", False),
+    ):
+        assert database.column(ours, "SELECT fid FROM source.t") == [3, 6]
+        assert [path.name for path in tmp_path.iterdir()] == ["in.gpkg"]
+    assert both_ways.DIRECT in clipped(source, tmp_path)[0]
+
+
+def test_an_output_that_is_to_have_no_index(tmp_path):
+    output = QgsProcessingOutputLayerDefinition(str(tmp_path / "out.gpkg"))
+    output.createOptions = {"layerOptions": ["SPATIAL_INDEX=NO"]}
+    assert both_ways.DIRECT in clipped(lines(tmp_path), tmp_path, OUTPUT=output)[0]
+
+
+def other_table(tmp_path):
+    path = tmp_path / "out.gpkg"
+    saved(layer("POINT(1 1)"), path, "other")
+    return path, f"ogr:dbname='{path}' table=\"cut\" (geom)"
+
+
+@pytest.mark.parametrize("mishap", ["locked", "Cancelled", "disk"])
+def test_a_mishap_while_filling_is_named_and_harms_no_other_table(mishap, tmp_path, monkeypatch):
+    (path, output), log, fill = other_table(tmp_path), Log(), output_table.fill
+    source = lines(tmp_path, 20_000)
+
+    def with_mishap(pieces, *rest):
+        with closing(sqlite3.connect(path, isolation_level=None)) as other:
+            if mishap == "locked":
+                other.execute("BEGIN EXCLUSIVE")
+            elif mishap == "Cancelled":
+                log.cancel()
+            else:
+                limit = "PRAGMA output.max_page_count = 100"
+                real = output_table._OutputTable.fill
+                monkeypatch.setattr(
+                    output_table._OutputTable,
+                    "fill",
+                    lambda *given: pieces.database.execute(limit).fetchall() and real(*given),
+                )
+            return fill(pieces, *rest)
+
+    monkeypatch.setattr(output_table, "fill", with_mishap)
+    with pytest.raises(QgsProcessingException, match=mishap):
+        run("cliptoextent", log, INPUT=source, EXTENT=WINDOW, OUTPUT=output)
+    assert column(opened(f"{path}|layername=other")) == [1]
+    assert shapes(opened(f"{path}|layername=cut")) == []
+    both_ways.assert_is_sound(f"{path}|layername=other")
