@@ -48,6 +48,8 @@ class PieceTable:
         self.layout = Layout(clipper.source.layer_type.wkb_type)
         self.own_columns = [f"c{n}" for n in range(clipper.source.fields.count())]
         self.tile_columns = [f"t{n}" for n in range(len(tiles.fields) if tiles else 0)]
+        # Those that get a piece, once it is filled.
+        self.file_names: list[str] = []
         self.database = scratch()
 
     def fill(self) -> None:
@@ -64,11 +66,6 @@ class PieceTable:
             checkpoint()
             raise NotPlainError(tr("SQLite says: {}").format(error)) from None
         self._clipper.complete_tally()
-
-    def file_names(self) -> list[str]:
-        self.database.execute("CREATE INDEX by_tile ON pieces (row, col)")
-        self.database.execute("CREATE INDEX by_file ON tiles (file)")
-        return column(self.database, "SELECT DISTINCT file FROM tiles ORDER BY file")
 
     def selection(self, file: str | None = None) -> Selection:
         """All the pieces in their order, or those for one file."""
@@ -118,6 +115,10 @@ class PieceTable:
 
         insert = sql("INSERT INTO main.tiles VALUES ({marks})", marks=[Sql("?")] * len(columns))
         database.executemany(insert, records())
+        if tiles.file_name:
+            database.execute("CREATE INDEX main.by_tile ON pieces (row, col)")
+            database.execute("CREATE INDEX main.by_file ON tiles (file)")
+            self.file_names = column(database, "SELECT DISTINCT file FROM main.tiles ORDER BY file")
 
 
 def _stored(value: Any) -> int | float | str | None:

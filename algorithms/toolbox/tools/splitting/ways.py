@@ -86,7 +86,7 @@ class DirectWay(Way):
         self._pieces = pieces
 
     def name_files(self, folder: Folder) -> None:
-        folder.expect(self._pieces.file_names())
+        folder.expect(self._pieces.file_names)
 
     def to_files(self, folder: Folder) -> Iterator[None]:
         schema = self._file_schema(folder, self._columns(folder.destination))
