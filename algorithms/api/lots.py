@@ -12,7 +12,9 @@ import numpy as np
 
 from ..classic.window import Window
 from ..geometry import engine
+from ..geometry.batch.arrays import wkb as many
 from ..geometry.batch.arrays.clipped import Clipped
+from ..geometry.batch.arrays.features import Batch
 from ..geometry.operations import Operation
 from ..geometry.placements.straight import Placement
 from ..geometry.placements.triage import FeatureBoxes
@@ -62,8 +64,8 @@ class CallersLot:
             self._boxes = FeatureBoxes(boxes, np.concatenate([each.is_polygon for each in some]))
         return self._boxes
 
-    def wkb(self, numbers: Indices) -> list[bytes]:
-        return self.adapter.to_wkb(self.items[numbers])
+    def batches(self, numbers: Indices) -> Iterable[Batch]:
+        return many.read(self.adapter.to_wkb(self.items[numbers]), numbers)
 
     def parsed(self, number: int) -> Parsed:
         return self.adapter.read(self.items[number])

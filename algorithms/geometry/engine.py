@@ -13,7 +13,6 @@ from itertools import chain
 import numpy as np
 
 from ..classic.pacing import checkpoint
-from .batch.arrays import wkb as many
 from .batch.arrays.clipped import AS_IT_IS, Clipped, in_order
 from .batch.settle import HandOver, for_every_tile
 from .curved.geos import Geos
@@ -72,12 +71,11 @@ class _Run:
         return chain.from_iterable(self._batched(numbers[n : n + _OPENED_AT_ONCE]) for n in firsts)
 
     def _batched(self, numbers: Indices) -> Iterator[Clipped]:
-        lot, blobs, streams = self._lot, self._lot.wkb(numbers), []
+        lot, streams = self._lot, []
         is_left, is_multi = np.zeros(lot.size, bool), np.full(lot.size, lot.as_multi)
         is_left[numbers] = True
-        if not lot.as_multi:
-            is_multi[numbers] = list(map(many.is_multi_type, blobs))
-        for batch in many.read(blobs, numbers):
+        for batch in lot.batches(numbers):
+            is_multi[batch.of_multi_type] = True
             is_taken = batch.are_ordinary() & (batch.form.kind in self._operation.batched)
             if is_taken.any():
                 is_left[batch.numbers[is_taken]] = False

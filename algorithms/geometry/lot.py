@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Protocol
 
 from ..classic.window import Window
+from .batch.arrays.features import Batch
 from .placements.triage import FeatureBoxes
 from .shapes.shape import Indices, Kind
 from .shapes.wkb import Parsed
@@ -22,8 +24,8 @@ class Lot(Protocol):
     def boxes(self, reach: Window) -> FeatureBoxes | None:
         """None has all of them opened. A box that misses `reach` may hide a stray vertex."""
 
-    def wkb(self, numbers: Indices) -> list[bytes]:
-        """For the batch path. An empty string leaves one to the stepwise path."""
+    def batches(self, numbers: Indices) -> Iterable[Batch]:
+        """For the batch path. Any that are in no batch are left to the stepwise path."""
 
     def parsed(self, number: int) -> Parsed:
         """One geometry as arrays, for the stepwise path."""

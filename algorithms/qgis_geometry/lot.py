@@ -2,18 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from qgis.core import QgsGeometry, QgsWkbTypes
 
 from ..classic.window import Window
+from ..geometry.batch.arrays import wkb as many
+from ..geometry.batch.arrays.features import Batch
 from ..geometry.placements.triage import FeatureBoxes
 from ..geometry.shapes.boxes import Boxes
-from ..geometry.shapes.shape import Indices
+from ..geometry.shapes.shape import Indices, Shape
 from ..geometry.shapes.wkb import Parsed
 from . import convert
 from .boxes import sound_boxes
+
+# In bytes. Copying so much to WKB and back takes longer than a batch of its own.
+_HUGE = 1_000_000
 
 
 class QgisLot:
@@ -39,8 +45,15 @@ class QgisLot:
             boxes.lows[:, holed] = boxes.highs[:, holed] = np.nan
         return features
 
-    def wkb(self, numbers: Indices) -> list[bytes]:
-        return [convert.plain_wkb(self._geometries[number]) for number in numbers.tolist()]
+    def batches(self, numbers: Indices) -> Iterator[Batch]:
+        blobs = []
+        for number in numbers.tolist():
+            geometry = self._geometries[number]
+            is_huge = geometry.wkbSize() > _HUGE and geometry.wkbType() in convert.FLAT_KINDS
+            blobs.append(b"" if is_huge else convert.plain_wkb(geometry))
+            if is_huge and isinstance(shape := self.parsed(number).geometry, Shape) and shape.parts:
+                yield Batch.of_shape(shape, number)
+        yield from many.read(blobs, numbers)
 
     def parsed(self, number: int) -> Parsed:
         return convert.from_qgis(self.geometry(number))

@@ -9,6 +9,7 @@ import shapely
 from rectclip.algorithms.classic.methods import FASTEST, Methods
 from rectclip.algorithms.classic.window import Window
 from rectclip.algorithms.geometry import engine
+from rectclip.algorithms.geometry.batch.arrays import wkb as many
 from rectclip.algorithms.geometry.operations import Clip
 from rectclip.algorithms.geometry.placements.straight import Placement
 from rectclip.algorithms.geometry.shapes import wkb
@@ -66,8 +67,8 @@ class _Unboxed:
     def boxes(self, reach):
         return None
 
-    def wkb(self, numbers):
-        return [wkb.write(self._shapes[number]) for number in numbers]
+    def batches(self, numbers):
+        return many.read([wkb.write(self._shapes[number]) for number in numbers], numbers)
 
     def parsed(self, number):
         return wkb.Parsed(self._shapes[number], wkb.ISO, had_arcs=False)

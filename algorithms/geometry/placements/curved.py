@@ -73,7 +73,7 @@ class CurvedPlacement(Placement):
 
     def __init__(self, tiling: Tiling, found: Footprint, geos: Geos) -> None:
         super().__init__([tiling])
-        self.geos, self.covers, self._core = geos, found.covers, found.core
+        self.geos, self.covers, self.core = geos, found.covers, found.core
         self._forward, back = found.forward, found.back
         self._own_step = found.size / _STEPS_ACROSS_COVER
         tolerance = _TOLERANCE * tiling.tile_size + NOISE * max(map(abs, tiling.window))
@@ -118,8 +118,8 @@ class CurvedPlacement(Placement):
         """Return boxes in the tiles' CRS that hold these, or NaN where that cannot be told."""
         lows, highs = charted = Boxes(*np.full((2, 2, boxes.size), np.nan))
         sizes = (boxes.highs - boxes.lows).max(axis=0)
-        if self._core and self.tilings[0].size == 1:  # Any box in the window will do for these.
-            is_in_core = Boxes.of_windows([self._core]).contain(boxes)
+        if self.core and self.tilings[0].size == 1:  # Any box in the window will do for these.
+            is_in_core = Boxes.of_windows([self.core]).contain(boxes)
             lows[:, is_in_core], highs[:, is_in_core] = Boxes.of_windows([self.tilings[0].window])
             sizes[is_in_core] = np.nan
 

@@ -38,7 +38,7 @@ class LappedPlacement(Placement):
     def __init__(self, plain: Placement, laps: Laps) -> None:
         super().__init__(plain.tilings)
         self._plain, self._laps = plain, laps
-        self.geos, self.covers = plain.geos, plain.covers
+        self.geos, self.covers, self.core = plain.geos, plain.covers, plain.core
         # With room for a change of datum. What is narrower cannot reach from a tile to its copy.
         self._wide = 0.99 * laps.gap
         ends = (0, laps.copies - 1), (laps.columns, laps.columns + laps.copies - 1)

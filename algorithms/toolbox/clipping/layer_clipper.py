@@ -6,8 +6,10 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from copy import copy
+from itertools import compress
 from typing import Any, NamedTuple, Protocol, TypeVar
 
+import numpy as np
 from qgis.core import (
     QgsFeature,
     QgsGeometry,
@@ -25,13 +27,14 @@ from ...qgis_geometry.convert import from_wkb
 from ...qgis_geometry.lot import QgisLot
 from ..crs.placing import placed
 from ..reading.layers.bad_rows import bad_rows
-from ..reading.layers.chunks import Chunk
+from ..reading.layers.chunks import Chunk, Sieve
 from ..reading.layers.sources import Source
 from ..reading.tile_plan import TilePlan
 from .finishing import with_repairs, with_shares
 from .geometry_types import conformer, holds_any, output_type
 from .modes import Mode, kept_whole, only_largest
 from .notices import all_or_nothing, announce, warn_of_unread_geometries
+from .sieve import sieve_for
 from .tally import Tally
 
 
@@ -76,13 +79,13 @@ class LayerClipper:
         self.output_type = output_type(source.layer_type.wkb_type)
         self.tally = Tally()
         self._extent = plan.extent
-        self._options = options
+        self.options = options
         self._feedback = feedback
         announce(plan.extent, source, feedback)
 
-    def chunks(self) -> Iterator[Chunk]:
+    def chunks(self, sieve: Sieve | None = None) -> Iterator[Chunk]:
         """Yield the features near the tiles, with progress. Afterwards, complete the tally."""
-        yield from self.with_progress(self.source.chunks(self.reach))
+        yield from self.with_progress(self.source.chunks(self.reach, sieve))
         self.complete_tally()
 
     def with_progress(self, chunks: Iterable[_Chunk]) -> Iterator[_Chunk]:
@@ -116,19 +119,26 @@ class LayerClipper:
 
     def clipped_features(self) -> Iterator[list[QgsFeature]]:
         """For a single window: yield the features that show in it, clipped, a lot at a time."""
-        return map(self.in_window, self.chunks())
+        core, options = self.placement.core, self.options
+        if core is None or options.repair or options.operation.keeps_outside:
+            return map(self.in_window, self.chunks())
+        return map(self.in_window, self.chunks(sieve_for(core, self.source.layer_type.wkb_type)))
 
     def in_window(self, chunk: Chunk) -> list[QgsFeature]:
         """Give a chunk's features their pieces in the one window, and return those with one."""
-        features, kept = chunk.features, []
-        for pieces in self._clipped(chunk):
-            kept += pieces.source.tolist()
+        features, places = chunk.features, np.array(chunk.places, np.int64)
+        is_kept = np.ones(chunk.size, bool)
+        is_kept[places] = False
+        self.tally.whole += chunk.size - len(places)
+        for pieces in self._clipped(chunk) if len(places) else ():
+            is_kept[places[pieces.source]] = True
             if not QgsWkbTypes.isMultiType(self.output_type):  # What is whole needs nothing done.
                 pieces = pieces.take(pieces.is_new)
-            for number, geometry in zip(pieces.source.tolist(), self._geometries(pieces, chunk)):
-                features[number].setGeometry(geometry)
+            changed = places[pieces.source].tolist()
+            for place, geometry in zip(changed, self._geometries(pieces, chunk)):
+                features[place].setGeometry(geometry)
         chunk.geometries.clear()  # The sources make room for the writer's copies.
-        return list(map(features.__getitem__, kept))
+        return list(compress(features, is_kept.tolist()))
 
     def types_of_pieces(self) -> set[Any]:
         """Found by a trial run, which counts and logs nothing."""
@@ -138,13 +148,13 @@ class LayerClipper:
         return {piece.wkbType() for some in every for piece in some if not piece.isNull()}
 
     def warn_if_empty(self) -> None:
-        operation = self._options.operation
+        operation = self.options.operation
         if warning := all_or_nothing(self._extent, self.source, self.tally, operation):
             self._feedback.pushWarning(warning)
 
     def pieces(self, lot: QgisLot, id_of: Callable[[int], int]) -> Iterator[Clipped]:
         """Take a lot through the engine and the later steps. `id_of` names features in the log."""
-        options = self._options
+        options = self.options
         changes: engine.Changes = defaultdict(set)
         parts = engine.clipped(lot, self.placement, options.operation, changes)
         if options.repair:
@@ -159,9 +169,9 @@ class LayerClipper:
         return self.tally.counting(parts, lot.size, id_of, changes)
 
     def _clipped(self, chunk: Chunk) -> Iterator[Clipped]:
-        as_multi, repair = QgsWkbTypes.isMultiType(self.output_type), self._options.repair
+        as_multi, repair = QgsWkbTypes.isMultiType(self.output_type), self.options.repair
         lot = QgisLot(chunk.geometries, self.source.layer_type.wkb_type, as_multi, repair)
-        return self.pieces(lot, lambda number: chunk.features[number].id())
+        return self.pieces(lot, lambda number: chunk.features[chunk.places[number]].id())
 
     def _geometries(self, pieces: Clipped, chunk: Chunk) -> list[QgsGeometry]:
         """The pieces in the output's type. Those that were cut are multi types already."""
@@ -170,6 +180,6 @@ class LayerClipper:
             conformer(self.source.layer_type.wkb_type, self.output_type),
         )
         rows = zip(pieces.source.tolist(), pieces.wkb.tolist())
-        if holds_any(self.output_type) or self._options.repair:
+        if holds_any(self.output_type) or self.options.repair:
             return [conformed(from_wkb(blob) if blob else sources[number]) for number, blob in rows]
         return [from_wkb(blob) if blob else conformed(sources[number]) for number, blob in rows]

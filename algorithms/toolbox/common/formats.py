@@ -12,9 +12,6 @@ from qgis.core import QgsCoordinateReferenceSystem
 
 from . import compat
 
-# What SQLite adds to a file's name for those that it keeps beside it while it writes.
-JOURNALS = ("-wal", "-shm", "-journal")
-
 
 class Loss(Enum):
     """Something that a format cannot hold."""

@@ -8,6 +8,7 @@ A blob is a header, perhaps an envelope, and WKB:
 from __future__ import annotations
 
 import struct
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from qgis.core import QgsGeometry, QgsWkbTypes
 from ...classic.window import Window
 from ...geometry.batch.arrays import wkb as many
 from ...geometry.batch.arrays.clipped import Clipped
+from ...geometry.batch.arrays.features import Batch
 from ...geometry.placements.triage import FeatureBoxes
 from ...geometry.shapes.boxes import Boxes
 from ...geometry.shapes.ranges import up_to
@@ -52,19 +54,14 @@ class Layout:
         # Like GDAL, we give a point no envelope.
         self.is_point = self._single == self._written
 
-    def boxes(self, blobs: list[bytes]) -> FeatureBoxes:
+    def read(self, blobs: list[bytes]) -> Batch | None:
         """Raise NotPlainError unless each WKB is ordinary and of the layer's type, or is blank."""
-        boxes, is_polygon = Boxes(*np.full((2, 2, len(blobs)), np.nan)), False
         if {blob[:_WKB_HEADER] for blob in blobs} - {b"", self._single, self._written}:
             raise NotPlainError(tr("a geometry is not of the table's type, or is big-endian"))
-        left = len(blobs) - blobs.count(b"")
-        for batch in many.read(blobs, up_to(len(blobs))) if left else ():
-            boxes.lows[:, batch.numbers], boxes.highs[:, batch.numbers] = batch.boxes
-            left -= int(batch.are_ordinary().sum())
-            is_polygon = batch.form.kind == Kind.POLYGON
-        if left:
+        batch = next(many.read(blobs, up_to(len(blobs))), None)
+        if (batch.are_ordinary().sum() if batch else 0) < len(blobs) - blobs.count(b""):
             raise NotPlainError(tr("a geometry is empty, unclosed or damaged"))
-        return FeatureBoxes(boxes, np.full(len(blobs), is_polygon))
+        return batch
 
     def blobs(self, geometries: list[bytes], boxes: Boxes) -> list[bytearray | None]:
         """Put a header before each WKB, and make it a multi type where the output is.
@@ -98,30 +95,46 @@ class BlobLot(QgisLot):
     With `keeps_empty`, an empty one would have to be written, as only QGIS knows how.
     """
 
-    def __init__(self, blobs: list[bytes], layout: Layout, keeps_empty: bool) -> None:
+    def __init__(
+        self, blobs: list[bytes], layout: Layout, keeps_empty: bool, minds_holes: bool
+    ) -> None:
         starts = _STARTS if keeps_empty else _STARTS | dict.fromkeys(_EMPTIES, 2**62)
         try:
             self._wkb = [blob[starts[blob[:4]] :] for blob in blobs]
         except KeyError:
             raise NotPlainError(tr("a geometry is empty, or has an unusual header")) from None
-        super().__init__([], layout.layer_type, not layout.is_point, minds_holes=False)
-        self.size, self._layout, self._boxes = len(blobs), layout, layout.boxes(self._wkb)
+        super().__init__([], layout.layer_type, not layout.is_point, minds_holes)
+        self.size, self._layout, self._batch = len(blobs), layout, layout.read(self._wkb)
+        self._boxes = self._shell_boxes = self._spread(self._batch.boxes if self._batch else None)
+        if self._batch and not self._batch.begins_part.all():
+            self._shell_boxes = self._spread(self._batch.shell_boxes)
 
     def geometry(self, number: int) -> QgsGeometry:
         return convert.from_wkb(self._wkb[number]) if self._wkb[number] else QgsGeometry()
 
     def boxes(self, reach: Window) -> FeatureBoxes:
-        return self._boxes
+        """They are QGIS's, so that a hole outside its shell fares as it does among features."""
+        boxes = self._shell_boxes
+        if self._minds_holes:
+            boxes = Boxes(*np.where(Boxes.of_windows([reach]).meet(boxes), self._boxes, boxes))
+        return FeatureBoxes(boxes, np.full(self.size, self.kind == Kind.POLYGON))
 
-    def wkb(self, numbers: Indices) -> list[bytes]:
-        return list(map(self._wkb.__getitem__, numbers.tolist()))
+    def batches(self, numbers: Indices) -> Iterator[Batch]:
+        if self._batch and (is_asked := np.isin(self._batch.numbers, numbers)).any():
+            yield self._batch.only(is_asked)
 
     def blobs_of(self, pieces: Clipped) -> list[bytearray | None]:
         """None is for a feature that has no geometry."""
         geometries, is_new = pieces.wkb, pieces.is_new
-        boxes = self._boxes.boxes.take(pieces.source)
-        if is_new.any():
-            new = self._layout.boxes(geometries[is_new].tolist()).boxes
-            boxes.lows[:, is_new], boxes.highs[:, is_new] = new
+        boxes, new = self._boxes.take(pieces.source), is_new.nonzero()[0]
+        for batch in many.read(geometries[new].tolist(), new) if len(new) else ():
+            boxes.lows[:, batch.numbers], boxes.highs[:, batch.numbers] = batch.boxes
         own, rows = self._wkb, zip(geometries.tolist(), pieces.source.tolist())
         return self._layout.blobs([blob or own[source] for blob, source in rows], boxes)
+
+    def _spread(self, of_batch: Boxes | None) -> Boxes:
+        """Give each row its box, or NaN if it has no geometry."""
+        boxes = Boxes(*np.full((2, 2, self.size), np.nan))
+        if self._batch and of_batch:
+            boxes.lows[:, self._batch.numbers], boxes.highs[:, self._batch.numbers] = of_batch
+        return boxes

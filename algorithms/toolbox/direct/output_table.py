@@ -11,11 +11,13 @@ import numpy as np
 
 from ...classic.pacing import checkpoint
 from ...classic.window import Window
+from ...geometry.shapes.boxes import Boxes
+from ...geometry.shapes.shape import Array, Indices
 from ..common.text import tr, write_error
 from ..writing.layout.schema import CopySchema
 from .database import Sql, attached, column, rtree_of, sql
 from .piece_table import PieceTable, Selection
-from .rtree import Cells, RTree, cells_of
+from .rtree import RTree
 
 _INDEXED_AT_ONCE = 1 << 16
 _LEAST_KEY, _GREATEST_KEY = -(2**63), 2**63 - 1
@@ -56,7 +58,6 @@ class _OutputTable:
         query = "SELECT name FROM pragma_table_info(?, 'output') WHERE pk = ? AND name != ?"
         (self._key,) = column(self._database, query, self._name, True, self._geometry)
         self._others = column(self._database, query, self._name, False, self._geometry)
-        self._boxes: list[Window] = []
 
     def fill(self, selection: Selection) -> int:
         pieces, schema, database = self._pieces, self._schema, self._database
@@ -72,12 +73,15 @@ class _OutputTable:
         with self._without_triggers():
             crs = struct.pack("<i", self._crs_id)
             count = database.execute(insert, [crs, *selection.values]).rowcount
-        entries = self._entries()
-        if rtree := rtree_of(database, "output", self._name):
-            RTree(database, rtree).fill(entries)
-        for _ in entries:  # Reading them finds the extent, with or without an index.
-            pass
-        self._describe(count)
+        name, extents = rtree_of(database, "output", self._name), []
+        rtree = RTree(database, name) if name else None
+        for keys, envelopes in self._entries():
+            extents.append(Boxes(envelopes.T[0::2], envelopes.T[1::2]).around())
+            if rtree:
+                rtree.add(keys, envelopes)
+        if rtree:
+            rtree.finish()
+        self._describe(count, extents)
         return count
 
     def rename(self, name: str) -> None:
@@ -112,8 +116,8 @@ class _OutputTable:
             rest = Sql(statement.removeprefix("CREATE TRIGGER "))
             self._database.execute(sql("CREATE TRIGGER output.{rest}", rest=rest))
 
-    def _entries(self) -> Iterator[Cells]:
-        """Keys and boxes come as two long texts, which is faster than as rows."""
+    def _entries(self) -> Iterator[tuple[Indices, Array]]:
+        """Keys and envelopes come as two long texts, which is faster than as rows."""
         query = """SELECT group_concat(k), group_concat(hex(box), '') FROM (
             SELECT {key} k, substr({blob}, {box}) box FROM output.{table}
             WHERE {blob} NOTNULL AND {key} >= ? ORDER BY {key} LIMIT ?)"""
@@ -125,20 +129,15 @@ class _OutputTable:
                 return
             ids = np.fromstring(keys, np.int64, sep=",")
             sides = np.frombuffer(bytes.fromhex(boxes), "<f8").reshape(len(ids), -1)
-            sides = sides.repeat(2, axis=1) if layout.is_point else sides
-            xmin, xmax, ymin, ymax = sides.T
-            self._boxes.append(
-                Window(*map(float, (xmin.min(), ymin.min(), xmax.max(), ymax.max())))
-            )
-            yield cells_of(ids, sides)
+            yield ids, sides.repeat(2, axis=1) if layout.is_point else sides
             first = int(ids.max()) + 1
 
-    def _describe(self, count: int) -> None:
+    def _describe(self, count: int, extents: list[Window]) -> None:
         database = self._database
-        if self._boxes:
+        if extents:
             update = """UPDATE output.gpkg_contents SET min_x = ?, min_y = ?, max_x = ?, max_y = ?
                 WHERE table_name = ?"""
-            database.execute(update, [*Window.around(self._boxes), self._name])
+            database.execute(update, [*Window.around(extents), self._name])
         if column(database, "PRAGMA output.table_info(gpkg_ogr_contents)"):
             update = "UPDATE output.gpkg_ogr_contents SET feature_count = ? WHERE table_name = ?"
             database.execute(update, [count, self._name])

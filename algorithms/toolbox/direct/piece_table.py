@@ -93,7 +93,7 @@ class PieceTable:
             ") p CROSS JOIN source.{t} s ON s.{key} = p.column5", t=table.name, key=table.key
         )
         for rows in clipper.with_progress(table.rows(clipper.reach)):
-            lot = BlobLot(rows.blobs, self.layout, keeps_empty=clipper.reach is None)
+            lot = BlobLot(rows.blobs, self.layout, clipper.reach is None, clipper.options.repair)
             for pieces in clipper.pieces(lot, rows.keys.__getitem__):
                 keys = list(map(rows.keys.__getitem__, pieces.source.tolist()))
                 shares = [0] * pieces.size if pieces.share is None else pieces.share.tolist()

@@ -11,8 +11,6 @@ from __future__ import annotations
 import math
 import sqlite3
 import struct
-from collections.abc import Iterator
-from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -29,7 +27,7 @@ _ROOT, _NODE_HEADER = 1, 4
 Cells = np.ndarray
 
 
-def cells_of(ids: Indices, envelopes: Array) -> Cells:
+def _cells(ids: Indices, envelopes: Array) -> Cells:
     """An R-tree has only single precision, so boxes are rounded outwards."""
     cells, outwards = np.empty(len(ids), _CELL), np.array([-1, 1, -1, 1], np.float32)
     with np.errstate(over="ignore"):
@@ -48,13 +46,20 @@ class RTree:
         query = sql("SELECT length(data) FROM output.{nodes}", nodes=f"{name}_node")
         (self._node_size,) = column(database, query)
         self._room = (self._node_size - _NODE_HEADER) // _CELL.itemsize
+        # The cells that are in no node yet, and the depth of the nodes that they need.
+        self._top, self._depth = np.empty(0, _CELL), 0
 
-    def fill(self, batches: Iterator[Cells]) -> None:
-        """Each batch is packed by itself, to bound memory. All but the last must exceed a node."""
-        cells, depth = next(batches, np.empty(0, _CELL)), 0
+    def add(self, ids: Indices, envelopes: Array) -> None:
+        """Each lot is packed by itself, to bound memory. All but the last must exceed a node."""
+        cells = _cells(ids, envelopes)
+        if len(self._top) or len(cells) > self._room:
+            cells, self._depth = self._packed(cells, 0), 1
+        self._top = np.concatenate([self._top, cells]).astype(_CELL)
+
+    def finish(self) -> None:
+        cells, depth = self._top, self._depth
         while len(cells) > self._room:
-            level = [self._packed(some, depth) for some in chain([cells], batches)]
-            cells, depth = np.concatenate(level).astype(_CELL), depth + 1
+            cells, depth = self._packed(cells, depth), depth + 1
         self._write(cells, np.array([_ROOT], np.int64), depth)
 
     def _packed(self, cells: Cells, depth: int) -> Cells:

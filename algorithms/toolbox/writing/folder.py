@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 
 from qgis.core import QgsProcessingException, QgsProcessingFeedback
 
-from ..common.formats import JOURNALS, file_format
+from ..common.files import discard, journals
+from ..common.formats import file_format
 from ..common.text import tr, write_error
 from ..reading.layers.stores import files_of, identity
 from .layout.destinations import Destination
@@ -74,10 +75,7 @@ class Folder:
 
     def _remove(self, path: Path) -> None:
         prj = [path.with_suffix(".prj")] if self.destination.format.writes_prj else []
-        journals = [Path(f"{path}{ending}") for ending in JOURNALS]
-        for file in *files_of(path), *prj, *journals:
-            with suppress(OSError):
-                file.unlink()
+        discard([*files_of(path), *prj, *journals(path)])
 
 
 def _stamp(path: Path) -> tuple[int, int] | None:

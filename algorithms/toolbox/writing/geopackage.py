@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import secrets
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 
 from qgis.core import (
@@ -18,7 +18,7 @@ from qgis.core import (
 from ...classic.window import Window
 from ..clipping.layer_clipper import LayerClipper
 from ..common.compat import save_as_default_style
-from ..common.formats import JOURNALS
+from ..common.files import discard, journals
 from ..common.text import tr, unused, write_error
 from ..direct.route import direct_pieces
 from ..reading.layers.sources import Source
@@ -79,17 +79,11 @@ def new_geopackage(target: Path, outputs: Outputs) -> Iterator[GeoPackage]:
     try:
         yield GeoPackage(target, draft, outputs)
     except BaseException:
-        _remove(draft, "", *JOURNALS)
+        discard([draft, *journals(draft)])
         raise
     try:
         os.replace(draft, target)
     except OSError as error:
         cause = tr("{}. Is it open in another program? The finished result is kept as {}")
         raise write_error(str(target), cause.format(error.strerror or error, draft)) from None
-    _remove(target, *JOURNALS)  # SQLite would apply the old file's journal to the new one.
-
-
-def _remove(path: Path, *endings: str) -> None:
-    for ending in endings:
-        with suppress(OSError):
-            Path(f"{path}{ending}").unlink()
+    discard(journals(target))

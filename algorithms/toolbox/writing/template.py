@@ -8,7 +8,7 @@ from pathlib import Path
 
 from qgis.core import QgsProcessingUtils
 
-from ..common.formats import JOURNALS
+from ..common.files import journals
 from ..common.text import write_error
 from .layout.destinations import Destination
 from .layout.schema import Schema
@@ -23,8 +23,8 @@ class Template:
         """Its table has a name that occurs nowhere else in it."""
         try:
             contents = self._contents
-            for ending in "", *JOURNALS:  # SQLite would apply an old file's journal to the new one.
-                Path(f"{file.path}{ending}").unlink(missing_ok=True)
+            for old in file.file, *journals(file.file):
+                old.unlink(missing_ok=True)
             file.file.write_bytes(contents)
         except OSError as error:
             raise write_error(file.text, error.strerror or str(error)) from None

@@ -22,7 +22,7 @@ from qgis.core import (
 
 import both_ways
 from layers import Log, column, counts, execute_sql, layer, opened, run, saved, shapes
-from rectclip.algorithms.toolbox.direct import database, output_table
+from rectclip.algorithms.toolbox.direct import database, output_table, piece_table
 
 WINDOW = "0,10,0,10"
 ODD_NAMES = ["name", 'a "b"', "it's", "select", "Größe", "row", "share", "{x}", "?", "c0", "a,b"]
@@ -347,3 +347,25 @@ def test_a_mishap_while_filling_is_named_and_harms_no_other_table(mishap, tmp_pa
     assert column(opened(f"{path}|layername=other")) == [1]
     assert shapes(opened(f"{path}|layername=cut")) == []
     both_ways.assert_is_sound(f"{path}|layername=other")
+
+
+@pytest.mark.parametrize("repair", [False, True])
+@pytest.mark.parametrize("tool", ["cliptoextent", "eraseextent", "splitbygrid"])
+def test_a_hole_outside_its_shell_fares_alike_both_ways(tool, repair, tmp_path):
+    rings = "(1 1,1 3,3 3,3 1,1 1)", "(8 1,12 1,12 3,8 3,8 1)", "(21 1,21 3,23 3,21 1)"
+    polygons = [f"POLYGON({shell},{hole})" for shell in rings for hole in rings if shell != hole]
+    source = table(tmp_path / "in.gpkg", polygons, ogr.wkbPolygon)
+    values = {"INPUT": source, "EXTENT": WINDOW, "OUTPUT": str(tmp_path / "out.gpkg")}
+    assert both_ways.DIRECT in way_of(tool, REPAIR=repair, HSPACING=5, VSPACING=5, **values)[0]
+
+
+def test_cancel_while_a_folders_pieces_are_indexed(tmp_path, monkeypatch):
+    log, add_tiles = Log(), piece_table.PieceTable._add_tiles
+    monkeypatch.setattr(database, "_STEPS_BETWEEN_CHECKS", 10)
+    monkeypatch.setattr(
+        piece_table.PieceTable, "_add_tiles", lambda *given: log.cancel() or add_tiles(*given)
+    )
+    values = {"INPUT": lines(tmp_path, 50), "EXTENT": WINDOW, "FOLDER": str(tmp_path / "f")}
+    with pytest.raises(QgsProcessingException, match=r"^Cancelled"):
+        run("splitbygrid", log, OUTPUT=None, **values)
+    assert not (tmp_path / "f").exists()

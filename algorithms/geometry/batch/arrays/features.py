@@ -9,8 +9,10 @@ import numpy as np
 
 from ...shapes.boxes import Boxes
 from ...shapes.paths import Paths
-from ...shapes.ranges import changes, group_of
-from ...shapes.shape import Indices, Kind, Mask
+from ...shapes.ranges import changes, group_of, owners, up_to
+from ...shapes.shape import Indices, Kind, Mask, Shape
+
+_NONE = up_to(0)
 
 
 class Form(NamedTuple):
@@ -20,12 +22,21 @@ class Form(NamedTuple):
 
 
 class Batch:
-    """Paths, with for each the caller's number of its feature and whether it begins a part."""
+    """Paths, with for each the caller's number of its feature and whether it begins a part.
+
+    `of_multi_type` has the numbers of the features that came as multi types.
+    """
 
     def __init__(
-        self, form: Form, paths: Paths, number_of_path: Indices, begins_part: Mask
+        self,
+        form: Form,
+        paths: Paths,
+        number_of_path: Indices,
+        begins_part: Mask,
+        of_multi_type: Indices = _NONE,
     ) -> None:
         self.form = form
+        self.of_multi_type = of_multi_type
         self.paths = paths
         self.begins_part = begins_part
         self._number_of_path = number_of_path
@@ -37,6 +48,15 @@ class Batch:
         self.feature_of_path = group_of(begins_feature)
         self.feature_of_part = self.feature_of_path[self.first_path]
 
+    @classmethod
+    def of_shape(cls, shape: Shape, number: int) -> Batch:
+        """It must not be empty. A single path is not copied."""
+        paths = Paths.of([rows for part in shape.parts for rows in part])
+        begins_part = changes(owners(list(map(len, shape.parts))))
+        numbers = np.full(paths.count, number, np.int64)
+        form = Form(shape.kind, shape.has_z, shape.has_m)
+        return cls(form, paths, numbers, begins_part, numbers[: shape.multi])
+
     @cached_property
     def part_boxes(self) -> Boxes:
         return self.paths.boxes.merged(self.first_path)
@@ -45,13 +65,18 @@ class Batch:
     def boxes(self) -> Boxes:
         return self.part_boxes.merged(changes(self.feature_of_part).nonzero()[0])
 
+    @property
+    def shell_boxes(self) -> Boxes:
+        """The same as `boxes`, unless a hole lies outside its shell."""
+        shells = self.paths.boxes.take(self.first_path)
+        return shells.merged(changes(self.feature_of_part).nonzero()[0])
+
     def only(self, features: Mask) -> Batch:
         if features.all():
             return self
         kept = features[self.feature_of_path].nonzero()[0]
-        return Batch(
-            self.form, self.paths.take(kept), self._number_of_path[kept], self.begins_part[kept]
-        )
+        paths, numbers = self.paths.take(kept), self._number_of_path[kept]
+        return Batch(self.form, paths, numbers, self.begins_part[kept], self.of_multi_type)
 
     def are_ordinary(self) -> Mask:
         """Whether each feature is finite, with lines of two vertices and closed rings of three."""

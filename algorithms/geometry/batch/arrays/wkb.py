@@ -11,12 +11,13 @@ import numpy as np
 from ....classic.pacing import paced
 from ...shapes.paths import Paths
 from ...shapes.ranges import expanded, offsets
-from ...shapes.shape import Indices, Kind, Mask
+from ...shapes.shape import Array, Indices, Kind, Mask
 from .features import Batch, Form
 from .pieces import PiecePaths
 
 _LITTLE_ENDIAN, _MULTI, _Z_FLAG, _M_FLAG = 1, 3, 0x80000000, 0x40000000
 _HEADER, _COUNT = 5, 4
+_LONG_PATH = 500
 _read_count = struct.Struct("<I").unpack_from
 _read_header = struct.Struct("<BI").unpack_from
 
@@ -45,15 +46,9 @@ def read(blobs: Sequence[Any], numbers: Indices) -> Iterator[Batch]:
         chosen = ((codes == code) | (codes == code + _MULTI)).nonzero()[0]
         first, counts, begins_part = _find_paths(data, starts[chosen], ends[chosen], code)
         if len(first):
-            row_size = _row_size(_FORMS[code])
-            rows = _at_every_byte(data, f"V{row_size}")[expanded(first, counts, row_size)]
-            paths = Paths(rows.view("<f8").reshape(len(rows), -1), offsets(counts))
-            yield Batch(_FORMS[code], paths, numbers[ends.searchsorted(first)], begins_part)
-
-
-def is_multi_type(blob: bytes) -> bool:
-    """Whether WKB, of a form that `read` takes, is of a multi type."""
-    return int.from_bytes(blob[1:3], "little") % 1000 > _MULTI
+            paths = Paths(_rows(data, first, counts, _row_size(_FORMS[code])), offsets(counts))
+            own, multis = numbers[ends.searchsorted(first)], numbers[codes == code + _MULTI]
+            yield Batch(_FORMS[code], paths, own, begins_part, multis)
 
 
 def write(pieces: PiecePaths, form: Form, is_multi: Mask) -> list[bytes]:
@@ -96,6 +91,17 @@ def _row_size(form: Form) -> int:
 def _at_every_byte(data: Any, dtype: str) -> np.ndarray:
     """An array whose items overlap, so that an offset in bytes is an index."""
     return np.ndarray(len(data) + 1 - np.dtype(dtype).itemsize, dtype, data, strides=(1,))
+
+
+def _rows(data: bytes, firsts: Indices, counts: Indices, row_size: int) -> Array:
+    """Gather the paths' rows: one by one, or a path at a time where they are long."""
+    every = _at_every_byte(data, f"V{row_size}")
+    if counts.mean() < _LONG_PATH:
+        rows = every[expanded(firsts, counts, row_size)]
+    else:
+        places = zip(firsts.tolist(), counts.tolist())
+        rows = np.concatenate([every[first::row_size][:count] for first, count in places])
+    return rows.view("<f8").reshape(len(rows), -1)
 
 
 def _find_paths(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import chain, islice, takewhile
 from typing import NamedTuple
 
@@ -10,26 +10,38 @@ from qgis.core import QgsFeature, QgsFeatureIterator, QgsGeometry
 
 MOST_FEATURES = 2048
 _MOST_BYTES = 4_000_000
+# A sieve leaves so few that a chunk can be longer. If it leaves none, a short one is the faster.
+_MOST_SIEVED, _ENOUGH_SETTLED = 8192, 512
+
+
+# Whether it has done with a feature, given its geometry and the size of that as WKB.
+Sieve = Callable[[QgsFeature, QgsGeometry, int], bool]
 
 
 class Chunk(NamedTuple):
     features: list[QgsFeature]
+    # Those of the features that no sieve has settled, and where each stands among the features.
     geometries: list[QgsGeometry]
+    places: list[int]
 
     @property
     def size(self) -> int:
         return len(self.features)
 
 
-def next_chunk(features: Iterator[QgsFeature]) -> Chunk:
+def next_chunk(features: Iterator[QgsFeature], sieve: Sieve | None = None) -> Chunk:
     """It is empty once the features are used up."""
-    chunk, size = Chunk([], []), 0
-    for feature in islice(features, MOST_FEATURES):
+    read, geometries, places = chunk = Chunk([], [], [])
+    size = 0
+    for place, feature in enumerate(islice(features, _MOST_SIEVED if sieve else MOST_FEATURES)):
         geometry = feature.geometry()
-        chunk.features.append(feature)
-        chunk.geometries.append(geometry)
-        size += geometry.wkbSize()
-        if size > _MOST_BYTES:
+        own_size = geometry.wkbSize()
+        if not (sieve and sieve(feature, geometry, own_size)):
+            geometries.append(geometry)
+            places.append(place)
+        read.append(feature)
+        size += own_size
+        if size > _MOST_BYTES or (place == _ENOUGH_SETTLED and not places):
             break
     return chunk
 

@@ -8,6 +8,7 @@ from contextlib import AbstractContextManager, nullcontext
 
 from qgis.core import (
     QgsAbstractFeatureSource,
+    QgsFeature,
     QgsFeatureRequest,
     QgsProcessingException,
     QgsVectorLayer,
@@ -17,7 +18,7 @@ from ....classic.pacing import checkpoint
 from ...common import gdal_errors
 from ...common.complaints import complaints
 from ...common.text import tr, without_password
-from .chunks import Chunk, next_chunk, refilling
+from .chunks import Chunk, Sieve, next_chunk, refilling
 from .dataset_names import exists
 from .origins import Origin
 
@@ -76,9 +77,9 @@ class CheckedRead:
         # Why some features came without their geometry.
         self.flaw: str | None = None
 
-    def chunks(self, reuse: bool = False) -> Iterator[Chunk]:
+    def chunks(self, reuse: bool = False, sieve: Sieve | None = None) -> Iterator[Chunk]:
         """With `reuse`, a chunk's features last only until the next is asked for."""
-        chunk = Chunk([], [])
+        chunk, spent = Chunk([], [], []), list[QgsFeature]()
         gdal_errors.take()
         with self._listening() as logged:
             features = self._source.getFeatures(self._request)
@@ -89,7 +90,8 @@ class CheckedRead:
             gdal_errors.take()
             with self._listening() as logged:
                 chunk.geometries.clear()
-                chunk = next_chunk(refilling(features, chunk.features if reuse else []))
+                chunk = next_chunk(refilling(features, spent), sieve)
+            spent += chunk.features[len(spent) :] if reuse else ()
             if causes := self._serious(logged + gdal_errors.take()) or (
                 [] if chunk.features else on_opening
             ):

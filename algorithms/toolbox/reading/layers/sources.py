@@ -22,7 +22,7 @@ from ....classic.window import Window
 from ....geometry.shapes.flat import finite_boxes
 from ....qgis_geometry import convert
 from ...common.compat import NO_GEOMETRY
-from .chunks import Chunk, chunked
+from .chunks import Chunk, Sieve, chunked
 from .failures import CheckedRead, check_readable
 from .layer_types import LayerType
 from .origins import SERVERS, VRT, Origin, origins
@@ -124,13 +124,15 @@ class Source:
             return None
         return sum(1 for _ in self.values([]))
 
-    def chunks(self, near: Window | None = None) -> Iterator[Chunk]:
+    def chunks(self, near: Window | None = None, sieve: Sieve | None = None) -> Iterator[Chunk]:
         """Return at least the features that meet a box. A chunk lasts until the next is read."""
         request = QgsFeatureRequest()
         if self.geopackage_key and near:
             # With any filter on its fields, GDAL reads a table by its key and not by its R-tree.
             request.setFilterExpression("1 = 1")
-        return self._chosen(request, near, reuse=self.choice == EVERY_FEATURE and not self.unsaved)
+        if self.choice == EVERY_FEATURE and not self.unsaved:
+            return self._near(request, near, reuse=True, sieve=sieve)
+        return self._chosen(request, near)
 
     def features(
         self, near: Window | None = None, attributes: list[int] | None = None
@@ -172,15 +174,13 @@ class Source:
         if attributes is not None and self.origin.driver != VRT:
             request.setSubsetOfAttributes(attributes)
 
-    def _chosen(
-        self, request: QgsFeatureRequest, near: Window | None, reuse: bool = False
-    ) -> Iterator[Chunk]:
+    def _chosen(self, request: QgsFeatureRequest, near: Window | None) -> Iterator[Chunk]:
         selection, (_, expression, limit) = self._selection, self.choice
         if expression:
             request.setFilterExpression(expression)
         elif selection is not None:
             request.setFilterFids(list(selection))
-        chunks = self._near(request, near, reuse)
+        chunks = self._near(request, near)
         if expression and selection is not None:  # A request cannot have both.
             chunks = chunked(f for f in _one_by_one(chunks) if f.id() in selection)
         if self.unsaved:
@@ -188,14 +188,18 @@ class Source:
         return chunks if limit is None else chunked(islice(_one_by_one(chunks), limit))
 
     def _near(
-        self, request: QgsFeatureRequest, near: Window | None, reuse: bool
+        self,
+        request: QgsFeatureRequest,
+        near: Window | None,
+        reuse: bool = False,
+        sieve: Sieve | None = None,
     ) -> Iterator[Chunk]:
         if near is None:
-            yield from self._read(request).chunks(reuse)
+            yield from self._read(request).chunks(reuse, sieve)
             return
         rectangle = QgsRectangle(*near)
         filtered = self._read(QgsFeatureRequest(request).setFilterRect(rectangle))
-        yield from filtered.chunks(reuse)
+        yield from filtered.chunks(reuse, sieve)
         self.flaw = filtered.flaw
         if filtered.has_gaps:  # As for a ring that is not closed.
             seen = {feature.id() for feature in _one_by_one(filtered.chunks())}

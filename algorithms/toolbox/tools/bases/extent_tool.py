@@ -98,7 +98,7 @@ class ExtentTool(Tool, QgsProcessingFeatureBasedAlgorithm):
         if clipper is None:
             raise QgsProcessingException(tr("The tool was not prepared for editing in place"))
         tally = clipper.tally
-        kept = clipper.in_window(Chunk([feature], [feature.geometry()]))
+        kept = clipper.in_window(Chunk([feature], [feature.geometry()], [0]))
         if tally.total == clipper.source.stated_count:
             clipper.warn_if_empty()
             tally.report(feedback)
