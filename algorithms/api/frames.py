@@ -16,6 +16,16 @@ def is_frame(value: object) -> bool:
     return is_a(type(value), "geopandas", "GeoDataFrame")
 
 
+def hint_for_a_table(value: object) -> str | None:
+    """What a table is that has no geometry column, and what to do about it."""
+    kind = type(value)
+    if is_a(kind, "pandas", "DataFrame") and not is_frame(value):
+        return "a plain DataFrame: make it a GeoDataFrame first, as with set_geometry"
+    if is_a(kind, "dask.dataframe", "DataFrame") or is_a(kind, "dask.dataframe", "Series"):
+        return f"this Dask {kind.__name__}: give a GeoDataFrame of Dask-GeoPandas"
+    return None
+
+
 def geometries_in(frame: Any) -> Objects:
     try:
         return np.asarray(frame.geometry.array, dtype=object)
@@ -27,8 +37,10 @@ def with_pieces(frame: Any, source: Indices, pieces: Objects, **added: Indices) 
     """Return the given rows with new geometries. An added column whose name is taken gets `_2`."""
     result = frame.take(source).copy(deep=False)  # Some versions take it for a view otherwise.
     result[frame.geometry.name] = sys.modules["geopandas"].array.from_shapely(pieces, frame.crs)
-    taken = {str(name).casefold() for name in frame.columns}
+    taken = {str(name).casefold() for name in frame.columns.get_level_values(0)}
+    lower_levels = [""] * (frame.columns.nlevels - 1)
     for name, values in added.items():
         candidates = (name if number == 1 else f"{name}_{number}" for number in count(1))
-        result[next(candidate for candidate in candidates if candidate not in taken)] = values
+        free = next(candidate for candidate in candidates if candidate not in taken)
+        result[(free, *lower_levels) if lower_levels else free] = values
     return result

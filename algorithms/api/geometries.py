@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import partial
 from typing import TYPE_CHECKING, Any, overload
 
 from ..classic.window import Window
 from ..geometry.operations import Clip, Erase
 from ..geometry.shapes.shape import Objects
+from . import partitions
 from .lots import warn_of
 from .signatures import ArrayLike, Frame, QgisGeometry, ShapelyGeometry, Wkb
 from .window_call import WindowCall
@@ -50,7 +52,8 @@ def clip(geometry: Any, window: _Bounds, method: str | None = None) -> Any:
     Z and M are interpolated. A single geometry becomes a multi only when it falls into pieces.
 
     Given a sequence, it returns a list; given an array or a GeoSeries, an object array of the
-    same shape. None stays None. Given a GeoDataFrame, it returns the rows that show.
+    same shape. None stays None. Given a GeoDataFrame, it returns the rows that show. Given
+    one of Dask-GeoPandas, it does so lazily, and skips partitions that are known to lie outside.
 
     `method` names one of the five algorithms. It must suit the geometry's dimension, or in a
     collection that of some member. None means Automatic: many geometries are clipped at once. All
@@ -63,7 +66,11 @@ def clip(geometry: Any, window: _Bounds, method: str | None = None) -> Any:
     >>> print(clip(LineString([(-2, 1), (6, 3)]), (0, 0, 4, 3)))
     LINESTRING (0 1.5, 4 2.5)
     """
-    call = WindowCall(Window.checked(window), Clip, method)
+    box = Window.checked(window)
+    if partitions.is_partitioned(geometry):
+        on_rows = partial(clip, window=box, method=method)
+        return partitions.for_each(partitions.meeting(geometry, box), on_rows)
+    call = WindowCall(box, Clip, method)
     result = call.apply(geometry)
     warn_of(call.changes)
     return result
@@ -93,7 +100,10 @@ def erase(geometry: Any, window: _Bounds) -> Any:
     >>> print(erase(LineString([(-2, 1), (6, 3)]), (0, 0, 4, 3)))
     MULTILINESTRING ((-2 1, 0 1.5), (4 2.5, 6 3))
     """
-    call = WindowCall(Window.checked(window), Erase)
+    box = Window.checked(window)
+    if partitions.is_partitioned(geometry):
+        return partitions.for_each(geometry, partial(erase, window=box))
+    call = WindowCall(box, Erase)
     result = call.apply(geometry)
     warn_of(call.changes)
     return result

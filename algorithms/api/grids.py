@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator
+from functools import partial
 from itertools import chain
 from typing import Any, NamedTuple, Union, overload
 
@@ -17,11 +18,11 @@ from ..geometry.placements.straight import Placement
 from ..geometry.shapes.boxes import Boxes
 from ..geometry.shapes.flat import finite_boxes
 from ..geometry.shapes.shape import Change, Indices, Objects
-from ..geometry.tiles.grid import MAX_CELLS, Grid, with_room_for_a_cell
+from ..geometry.tiles.grid import MAX_CELLS, Grid, Spacing, with_room_for_a_cell
 from ..geometry.tiles.tiling import spanned
-from . import frames
+from . import frames, partitions
 from .adapters.base import unknown_boxes
-from .adapters.recognition import adapter_of, as_array, by_adapter
+from .adapters.recognition import adapter_of, as_array, by_adapter, is_missing
 from .lots import EVERYWHERE, CallersLot, Found, warn_of
 from .signatures import ArrayLike, Frame
 
@@ -62,6 +63,7 @@ def split(geometries: Any, extent: _Extent, spacing: _Spacing, *, overlap: float
     Each piece is what `clip` would give, and none is empty. Given a sequence or an array, it
     returns the arrays `(source, row, column, geometry)`. Given a GeoDataFrame, it returns one with
     a row for each piece, under its source's index, and with `row_index` and `col_index` added.
+    Given one of Dask-GeoPandas, it does so lazily.
 
     Bad arguments, and boxes that span more than 100,000,000 cells, raise ValueError.
 
@@ -72,9 +74,13 @@ def split(geometries: Any, extent: _Extent, spacing: _Spacing, *, overlap: float
     """
     steps, margin = _spacing(spacing), _overlap(overlap)
     window = None if extent is None else Window.checked(extent)
+    if partitions.is_partitioned(geometries):
+        return _split_later(geometries, window, steps, margin)
+    if hint := frames.hint_for_a_table(geometries):
+        raise ValueError(f"Cannot split {hint}")
     is_frame = frames.is_frame(geometries)
     lots = list(_lots(frames.geometries_in(geometries) if is_frame else _items(geometries)))
-    grid = Grid(window or with_room_for_a_cell(_bounds(lots), steps), steps, margin)
+    grid = Grid(window or _around(_boxes(lots), steps), steps, margin)
     _check_count(lots, grid)
 
     changes: set[Change] = set()
@@ -88,6 +94,16 @@ def split(geometries: Any, extent: _Extent, spacing: _Spacing, *, overlap: float
         added = {"row_index": row, "col_index": column}
         return frames.with_pieces(geometries, found.source, found.geometry, **added)
     return Pieces(found.source, row, column, found.geometry)
+
+
+def _split_later(frame: Any, window: Window | None, steps: Spacing, margin: float) -> Any:
+    on_rows = partial(split, spacing=steps, overlap=margin)
+    if window:
+        near = partitions.meeting(frame, Grid(window, steps, margin).window)
+        return partitions.for_each(near, partial(on_rows, extent=window))
+    # All partitions must get the same grid.
+    extent = partitions.over_all(frame, _boxes_of_rows, partial(_around_all, steps=steps))
+    return partitions.for_each(frame, on_rows, extent, standing_in=[None])
 
 
 def _spacing(spacing: Any) -> tuple[float, float]:
@@ -125,7 +141,7 @@ def _lots(items: Objects) -> Iterator[CallersLot]:
             yield CallersLot(adapter, items[numbers], numbers)
             continue
         for number in numbers.tolist():
-            if items[number] is not None:
+            if not is_missing(items[number]):
                 raise ValueError(
                     f"Cannot split the {type(items[number]).__name__} at position {number}: give "
                     "a GeoDataFrame, or a sequence of QgsGeometry, Shapely geometries or WKB bytes"
@@ -142,9 +158,20 @@ def _measured(lots: list[CallersLot]) -> Iterator[Boxes]:
         yield Boxes.of_windows(list(chain.from_iterable(map(finite_boxes, opened))))
 
 
-def _bounds(lots: list[CallersLot]) -> Window:
-    each = [boxes.around() for boxes in _measured(lots) if boxes.size]
-    return Window.around(each) if each else Window(0.0, 0.0, 0.0, 0.0)
+def _boxes(lots: list[CallersLot]) -> list[Window]:
+    return [boxes.around() for boxes in _measured(lots) if boxes.size]
+
+
+def _boxes_of_rows(frame: Any) -> list[Window]:
+    return _boxes(list(_lots(frames.geometries_in(frame))))
+
+
+def _around(boxes: list[Window], steps: Spacing) -> Window:
+    return with_room_for_a_cell(Window.around(boxes or [Window(0.0, 0.0, 0.0, 0.0)]), steps)
+
+
+def _around_all(several: list[list[Window]], steps: Spacing) -> Window:
+    return _around(list(chain.from_iterable(several)), steps)
 
 
 def _check_count(lots: list[CallersLot], grid: Grid) -> None:

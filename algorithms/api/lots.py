@@ -79,8 +79,9 @@ class CallersLot:
 
     def _as_objects(self, pieces: Clipped) -> Found:
         geometries, is_whole = pieces.wkb, pieces.is_whole
-        geometries[~is_whole] = self.adapter.from_wkb(geometries[~is_whole])
-        geometries[is_whole] = self.adapter.copies(self.items[pieces.source[is_whole]])
+        sources = self.items[pieces.source]
+        geometries[~is_whole] = self.adapter.made_like(geometries[~is_whole], sources[~is_whole])
+        geometries[is_whole] = self.adapter.copies(sources[is_whole])
         return Found(self._positions[pieces.source], pieces.tile, geometries)
 
 

@@ -16,7 +16,7 @@ from ..geometry.shapes.shape import Change, Collection, Indices, Kind, Objects, 
 from ..geometry.tiles.sheets import Sheets
 from . import frames
 from .adapters.base import Adapter
-from .adapters.recognition import adapter_of, as_array, by_adapter
+from .adapters.recognition import adapter_of, as_array, by_adapter, is_missing
 from .lots import CallersLot, Found
 
 _METHODS: dict[str | None, tuple[Kind | None, Methods]] = {
@@ -44,10 +44,12 @@ class WindowCall:
     def apply(self, geometry: Any) -> Any:
         if adapter := adapter_of(geometry):
             return self._one(geometry, adapter)
-        if geometry is None:
+        if is_missing(geometry):
             return None
         if frames.is_frame(geometry):
             return self._frame(geometry)
+        if hint := frames.hint_for_a_table(geometry):
+            raise TypeError(f"Cannot clip {hint}")
         items = as_array(geometry)
         if items is None:
             raise TypeError(

@@ -231,3 +231,14 @@ def test_any_bytes_give_a_result_or_a_value_error():
                     together = rectclip.clip([seeds[0], data], WINDOW)[1]
                     assert rings_in(together) == rings_in(result), data.hex()
     assert 2000 < refused < 18_000
+
+
+@pytest.mark.parametrize("count", [1, 20])
+def test_a_shapely_geometry_keeps_its_srid_whether_whole_cut_or_gone(count):
+    lines = [shapely.LineString([(x, 1), (x + 2, 1)]) for x in (1, 3, 7)] * 2 * count
+    srids = np.repeat([25832, 4326], 3 * count)
+    lines = shapely.set_srid(lines, srids)
+    for call in rectclip.clip, rectclip.erase:
+        assert shapely.get_srid(call(lines, (0, 0, 4, 4))).tolist() == srids.tolist()
+    pieces = rectclip.split(lines, (0, 0, 4, 4), 2)
+    assert shapely.get_srid(pieces.geometry).tolist() == srids[pieces.source].tolist()

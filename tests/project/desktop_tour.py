@@ -2,10 +2,12 @@
 
 import json
 import os
+import re
 import sys
 import time
 import traceback
 from pathlib import Path
+from unittest import mock
 
 import qgis.utils
 from qgis.core import (
@@ -21,7 +23,7 @@ from qgis.core import (
 from qgis.gui import QgsFilterLineEdit, QgsProcessingToolboxTreeView
 from qgis.PyQt.QtCore import QModelIndex, QTimer
 from qgis.PyQt.QtGui import QColor
-from qgis.PyQt.QtWidgets import QAction, QApplication, QDockWidget
+from qgis.PyQt.QtWidgets import QAction, QApplication, QDockWidget, QMessageBox
 
 FOLDER = Path(os.environ["TOUR_FOLDER"])
 iface = qgis.utils.iface
@@ -112,6 +114,8 @@ def steps():
         QgsGeometry.fromWkt("POLYGON((-2 3,-2 9,6 9.5,3 4,12 5,12 -2,5 -2,4 2,-2 3))")
     )
     shape.dataProvider().addFeature(feature)
+    shape.renderer().symbol().setColor(QColor("#8fc98a"))
+    project.addMapLayer(shape)
     values = {"INPUT": shape, "EXTENT": "0,10,0,7", "OUTPUT": "TEMPORARY_OUTPUT"}
     results = processing.runAndLoadResults(
         "rectclip:maillot", {**values, "STEPS": "TEMPORARY_OUTPUT"}
@@ -120,6 +124,35 @@ def steps():
     photograph(iface.mainWindow(), "steps")
     points = project.mapLayer(results["STEPS"])
     seen["steps"] = [points.labelsEnabled(), points.labeling().settings().fieldName]
+    (outline,), result = project.mapLayersByName("Extent"), project.mapLayer(results["OUTPUT"])
+    seen["beside the steps"] = [
+        outline.extent().toString(0),
+        result.renderer().symbol().color().name(),
+    ]
+
+
+def split_with_a_spacing_forgotten(countries):
+    import processing
+
+    project.layerTreeRoot().findLayer(countries).setItemVisibilityChecked(True)
+    values = {"INPUT": countries, "CRS": "EPSG:3035", "ALIGN": True, "HSPACING": 500_000}
+    values |= {"EXTENT": "3e6,5.5e6,1.5e6,4e6 [EPSG:3035]", "ADD_SHARE": True}
+    values["CELL_NAME"] = """'E' || to_int("left") || 'N' || to_int("bottom")"""
+    dialog = processing.createAlgorithmDialog("rectclip:splitbygrid", values)
+    dialog.show()
+    dialog.resize(900, 880)
+    with mock.patch.object(QMessageBox, "warning") as warning:
+        dialog.runButton().click()
+    seen["asked for"] = re.findall("“(.*?)”", warning.call_args.args[2])
+    dialog.setParameters({"VSPACING": 500_000})
+    photograph(dialog, "split_by_grid")
+    dialog.runButton().click()
+    settle(lambda: project.mapLayersByName("countries (split)"))
+    dialog.close()
+    (pieces,) = project.mapLayersByName("countries (split)")
+    seen["cells of Andorra"] = [
+        [f["cell_name"], round(f["share"], 6)] for f in pieces.getFeatures("NAME = 'Andorra'")
+    ]
 
 
 def batch(countries, name):
@@ -131,9 +164,10 @@ def batch(countries, name):
     dialog.show()
     panel, context = dialog.mainWidget(), createContext()
     panel.addRow()
+    spacings = [("HSPACING", 1), ("VSPACING", 1)] * (name == "splitbygrid")
     outputs = [str(FOLDER / f"{name}{row}.gpkg") for row in range(2)]
     for row, extent in enumerate(["6,7,46.6,46.8 [EPSG:4326]", "100,101,30,31 [EPSG:4326]"]):
-        for key, value in ("INPUT", countries), ("EXTENT", extent):
+        for key, value in ("INPUT", countries), ("EXTENT", extent), *spacings:
             panel.wrappers[row][panel.parameter_to_column[key]].setParameterValue(value, context)
         panel.tblParameters.cellWidget(row + 1, panel.parameter_to_column["OUTPUT"]).setValue(
             outputs[row]
@@ -151,7 +185,7 @@ def open_model():
 
     model = QgsProcessingModelAlgorithm()
     plugin = Path(sys.modules["rectclip"].__file__).parent
-    model.fromFile(str(plugin / "examples" / "label_points.model3"))
+    model.fromFile(str(plugin / "examples" / "population_grid.model3"))
     dialog = ModelerDialog.create(model)
     dialog.resize(1100, 650)
     dialog.show()
@@ -188,6 +222,7 @@ def tour():
         search()
         countries = clip_to_canvas()
         steps()
+        split_with_a_spacing_forgotten(countries)
         for name in "maillot", "splitbygrid", "splitbytiles", "eraseextent":
             batch(countries, name)
         open_model()

@@ -1,35 +1,96 @@
 """What users saved with a released version still opens and runs."""
 
+import json
+from ast import literal_eval
 from pathlib import Path
+from unittest import mock
 
+import pytest
 import shapely
-from qgis.core import QgsProcessingModelAlgorithm, QgsProject
+from qgis.core import QgsProcessingContext, QgsProcessingModelAlgorithm, QgsProject
+from qgis.PyQt import sip
+from qgis.PyQt.QtWidgets import QFileDialog, QMessageBox
 
-from layers import LINE_TOOLS, POLYGON_TOOLS, layer, opened, shapes
+from layers import LINE_TOOLS, POLYGON_TOOLS, column, layer, opened, saved, shapes
 
 STORED = Path(__file__).with_name("stored")
-
-
-def test_a_model_of_every_tool_saved_by_1_0_0(tmp_path):
-    import processing
-
-    model = QgsProcessingModelAlgorithm()
-    assert model.fromFile(str(STORED / "every_tool_1.0.0.model3"))
-    assert model.validate() == (True, [])
-    lines, areas = QgsProject.instance().addMapLayers(
-        [layer("LINESTRING(1 6,15 6)", name="lines"), layer(shapely.box(1, 5, 15, 8), name="areas")]
-    )
-    outputs = {p.name(): p.description() for p in model.destinationParameterDefinitions()}
-    files = {name: str(tmp_path / f"{tool}.gpkg") for name, tool in outputs.items()}
-    processing.run(model, {"lines": lines, "areas": areas, "extent": "0,10,0,10", **files})
-
-    def sizes(name):
-        return [s.area or s.length for s in shapes(opened(str(tmp_path / name)))]
-
-    assert {tool: sizes(f"{tool}.gpkg") for tool in outputs.values()} == {
+# The lengths or areas in each tool's result.
+SIZES = {
+    "1.0.0": {
         **{tool: [9] for tool in [*LINE_TOOLS, "cliplayers"]},
         **{tool: [27] for tool in [*POLYGON_TOOLS, "cliptoextent"]},
         "splitbygrid": [9, 12, 6],
         "splitbysheets": [3, 4, 2],
     }
+}
+SIZES["1.1.0"] = SIZES["1.0.0"] | {
+    "splitbysheets": [14],
+    "eraseextent": [15],
+    "splitbytiles": [42, 42],
+}
+
+
+@pytest.fixture
+def inputs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    lines = saved(layer("LINESTRING(1 6,15 6)"), tmp_path / "lines.gpkg")
+    areas = saved(layer(shapely.box(1, 5, 15, 8)), tmp_path / "areas.gpkg")
+    QgsProject.instance().addMapLayers([lines, areas])
+    return {"lines": lines, "areas": areas, "extent": "0,10,0,10"}
+
+
+def sizes(uri):
+    return [shape.area or shape.length for shape in shapes(opened(uri))]
+
+
+@pytest.mark.parametrize("version", SIZES)
+def test_a_model_of_every_tool(version, inputs, tmp_path):
+    import processing
+
+    model = QgsProcessingModelAlgorithm()
+    assert model.fromFile(str(STORED / f"every_tool_{version}.model3"))
+    assert model.validate() == (True, [])
+    outputs = {p.name(): p.description() for p in model.destinationParameterDefinitions()}
+    files = {name: str(tmp_path / f"{tool}.gpkg") for name, tool in outputs.items()}
+    processing.run(model, {**inputs, **files})
+    assert {tool: sizes(f"{tool}.gpkg") for tool in outputs.values()} == SIZES[version]
     assert sizes("cliplayers.gpkg|layername=areas") == [27]
+
+
+def row_in_the_batch_dialog(tool, path):
+    from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
+
+    dialog = BatchAlgorithmDialog(tool.create(), None)
+    panel, context = dialog.mainWidget(), QgsProcessingContext()
+    with (
+        mock.patch.object(QFileDialog, "getOpenFileName", return_value=(str(path), "")),
+        # QGIS 3.40 asks whether a file of an earlier QGIS is to be trusted.
+        mock.patch.object(QMessageBox, "exec"),
+        mock.patch.object(QMessageBox, "result", return_value=QMessageBox.StandardButton.Yes),
+    ):
+        panel.load()
+    wants_context = "context" in panel.parametersForRow.__code__.co_varnames
+    values, is_complete = panel.parametersForRow(0, *[context] * wants_context)
+    sip.delete(dialog)
+    assert is_complete
+    return values
+
+
+@pytest.mark.parametrize("name", SIZES["1.1.0"])
+def test_a_batch_file_of_each_tool_saved_by_1_1_0(name, inputs, provider):
+    import processing
+
+    path = STORED / "batches_1.1.0" / f"{name}.json"
+    values = row_in_the_batch_dialog(provider.algorithm(name), path)
+    (row,) = json.loads(path.read_text("utf-8"))
+    stored = {key: literal_eval(text) for key, text in row["PARAMETERS"].items()}
+    numbers = {key: value for key, value in stored.items() if isinstance(value, int)}
+    assert {key: values[key] for key in numbers} == numbers
+    assert stored.keys() | row["OUTPUTS"].keys() <= values.keys()
+
+    processing.run(f"rectclip:{name}", values)
+    assert sizes(f"{name}.gpkg") == SIZES["1.1.0"][name]
+    assert all(Path(output).exists() for output in row["OUTPUTS"].values())
+    if name == "splitbygrid":
+        shares = column(opened("splitbygrid.gpkg"), "share")
+        assert shares == pytest.approx([9 / 42, 12 / 42, 6 / 42])

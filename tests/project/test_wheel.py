@@ -66,10 +66,13 @@ print(shapely.__version__[:3], results[0].wkt, results[1].is_empty, results[2].i
 many = [lines, Point(), Point(1, 1), box(20, 0, 30, 1)] * 5
 print(rectclip.clip(many, (0, 0, 10, 10))[:4] == [results[0], Point(), many[2], results[2]])
 print(rectclip.split(many[:4], None, 10).source.tolist())
+from shapely import geos, wkb
+cut = rectclip.clip(wkb.loads(wkb.dumps(lines, srid=25832)), (0, 0, 10, 10))
+print(geos.lgeos.GEOSGetSRID(cut._geom))
 """
     path = f"{ROOT}/.venv/shapely-1.8{os.pathsep}{os.environ['PYTHONPATH']}"
     output = subprocess.check_output([sys.executable, "-c", code], env={"PYTHONPATH": path})
     assert (
         output.decode()
-        == "1.8 MULTILINESTRING Z ((5 5 0, 10 5 1)) True True\nTrue\n[0, 0, 2, 3, 3]\n"
+        == "1.8 MULTILINESTRING Z ((5 5 0, 10 5 1)) True True\nTrue\n[0, 0, 2, 3, 3]\n25832\n"
     )

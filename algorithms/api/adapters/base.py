@@ -42,6 +42,10 @@ class Adapter(ABC):
         """Round one geometry's vertices, if they are all finite and that is quick to tell."""
         return None
 
+    def made_like(self, blobs: Objects, sources: Objects) -> Objects:
+        """Make objects of pieces' WKB, each with whatever its source has beside its geometry."""
+        return self.from_wkb(blobs)
+
     def copies(self, items: Objects) -> Objects:
         """What the caller gets for geometries that are not changed."""
         return items
@@ -49,7 +53,8 @@ class Adapter(ABC):
     def empty_like(self, item: Any) -> Any:
         """An empty geometry of the same type."""
         parsed = self.read(item)
-        return self.from_wkb(objects([wkb.write(emptied(parsed.geometry), parsed.dialect)]))[0]
+        blob = wkb.write(emptied(parsed.geometry), parsed.dialect)
+        return self.made_like(objects([blob]), objects([item]))[0]
 
     def by_type(self, items: Objects) -> list[Indices]:
         """The positions of the geometries of each type."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import sys
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
@@ -42,6 +43,12 @@ def _adapter_for(kind: type) -> Adapter | None:
 def is_a(kind: type, module: str, name: str) -> bool:
     """A library that is not loaded has made no objects."""
     return module in sys.modules and issubclass(kind, getattr(sys.modules[module], name))
+
+
+def is_missing(value: object) -> bool:
+    """Pandas marks a gap in a column with its own NA, or with NaN."""
+    is_nan = isinstance(value, float) and math.isnan(value)
+    return is_nan or value is None or value is getattr(sys.modules.get("pandas"), "NA", None)
 
 
 def as_array(value: Any) -> Objects | None:

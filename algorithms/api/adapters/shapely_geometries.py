@@ -36,6 +36,13 @@ class Shapely1Adapter(Adapter):
     def from_wkb(self, blobs: Objects) -> Objects:
         return objects(list(map(loads, blobs)))
 
+    def made_like(self, blobs: Objects, sources: Objects) -> Objects:
+        pieces = self.from_wkb(blobs)
+        for number, source in enumerate(sources):
+            if srid := shapely.geos.lgeos.GEOSGetSRID(source._geom):  # It has no public way.
+                shapely.geos.lgeos.GEOSSetSRID(pieces[number]._geom, srid)
+        return pieces
+
     def types(self, items: Objects) -> Indices:
         return up_to(len(items))
 
@@ -70,11 +77,15 @@ class Shapely2Adapter(Shapely1Adapter):
     def from_wkb(self, blobs: Objects) -> Objects:
         return shapely.from_wkb(blobs)
 
+    def made_like(self, blobs: Objects, sources: Objects) -> Objects:
+        pieces, srids = self.from_wkb(blobs), shapely.get_srid(sources)
+        return shapely.set_srid(pieces, srids) if srids.any() else pieces
+
     def types(self, items: Objects) -> Indices:
         axes = shapely.get_coordinate_dimension(items).astype(np.int64)
         is_solid = axes > 2
         axes[is_solid] += 2 * shapely.has_z(items[is_solid])
-        return 8 * shapely.get_type_id(items) + axes
+        return 64 * shapely.get_srid(items).astype(np.int64) + 8 * shapely.get_type_id(items) + axes
 
 
 def _round_every_vertex(items: Objects) -> Array:

@@ -2,9 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from typing import Callable
+
 import numpy as np
 
+from ...classic.pacing import paced
 from .shape import Array, Geometry, Kind, shapes_in, without_non_finite
+
+# Gives each of some geometries its `sizes`, in the plane or otherwise.
+Measure = Callable[[Sequence[Geometry]], list[list[float]]]
 
 
 def sizes(geometry: Geometry) -> list[float]:
@@ -22,9 +29,15 @@ def sizes(geometry: Geometry) -> list[float]:
     return totals
 
 
+def planar_sizes(geometries: Sequence[Geometry]) -> list[list[float]]:
+    return list(map(sizes, paced(geometries)))
+
+
 def share(piece: list[float], whole: list[float]) -> float:
     """Compare two results of `sizes` in the highest dimension that the whole has."""
-    return next((piece[kind] / whole[kind] for kind in reversed(Kind) if whole[kind] > 0), np.nan)
+    return next(
+        (piece[kind] / whole[kind] for kind in reversed(Kind) if not whole[kind] <= 0), np.nan
+    )
 
 
 def signed_area(ring: Array) -> float:

@@ -11,8 +11,8 @@ from ...classic.pacing import checkpoint
 from ...geometry.batch.arrays.clipped import AS_IT_IS, Clipped
 from ...geometry.engine import Changes
 from ...geometry.shapes import wkb
-from ...geometry.shapes.measure import share, sizes
-from ...geometry.shapes.shape import Change, Geometry
+from ...geometry.shapes.measure import Measure, share, sizes
+from ...geometry.shapes.shape import Change, Collection, Geometry
 from ...qgis_geometry.lot import QgisLot
 from ...qgis_geometry.repair import is_valid, needs_repair, repaired
 
@@ -43,19 +43,27 @@ def with_repairs(parts: Iterable[Clipped], lot: QgisLot, changes: Changes) -> It
         yield pieces.take(np.array([blob is not None for blob in pieces.wkb], bool))
 
 
-def with_shares(parts: Iterable[Clipped], lot: QgisLot) -> Iterator[Clipped]:
+def with_shares(parts: Iterable[Clipped], lot: QgisLot, measure: Measure) -> Iterator[Clipped]:
     """Measure the fraction of its feature that each piece is: NaN if that has no size."""
-    of_whole = lru_cache(maxsize=1)(lambda source: filled_sizes(lot.parsed(source).geometry))
+    wholes: dict[int, list[float]] = {}
     for pieces in parts:
-        shares = np.ones(pieces.size)
-        for index in (~pieces.is_whole).nonzero()[0].tolist():
-            checkpoint()
-            own = filled_sizes(wkb.read(pieces.wkb[index]).geometry)
-            shares[index] = share(own, of_whole(int(pieces.source[index])))
+        cut, shares = (~pieces.is_whole).nonzero()[0], np.ones(pieces.size)
+        sources = pieces.source[cut].tolist()
+        # The last part's last feature may have more pieces in this one.
+        wholes = {source: wholes[source] for source in wholes.keys() & sources}
+        new = sorted({*sources} - wholes.keys())
+        wholes.update(zip(new, measure([_filled(lot.parsed(n).geometry) for n in new])))
+        own = measure([_filled(wkb.read(blob).geometry) for blob in pieces.wkb[cut]])
+        shares[cut] = [share(piece, wholes[source]) for piece, source in zip(own, sources)]
         yield pieces._replace(share=shares)
 
 
 def filled_sizes(geometry: Geometry) -> list[float]:
+    return sizes(_filled(geometry))
+
+
+def _filled(geometry: Geometry) -> Geometry:
     """An invalid polygon's signed area says little about what it fills."""
+    checkpoint()
     valid = repaired(geometry)
-    return sizes(valid) if valid is not None else [0.0, 0.0, 0.0]
+    return Collection([]) if valid is None else valid

@@ -22,6 +22,7 @@ from ...classic.pacing import checkpoint
 from ...geometry import engine
 from ...geometry.batch.arrays.clipped import Clipped
 from ...geometry.operations import Operation
+from ...geometry.shapes.measure import Measure, planar_sizes
 from ...geometry.tiles.tiling import Key
 from ...qgis_geometry.convert import from_wkb
 from ...qgis_geometry.lot import QgisLot
@@ -34,6 +35,7 @@ from .finishing import with_repairs, with_shares
 from .geometry_types import conformer, holds_any, output_type
 from .modes import Mode, kept_whole, only_largest
 from .notices import all_or_nothing, announce, warn_of_unread_geometries
+from .progress import Progress
 from .sieve import sieve_for
 from .tally import Tally
 
@@ -49,7 +51,8 @@ _Chunk = TypeVar("_Chunk", bound=_Sized)
 class Options(NamedTuple):
     operation: Operation
     repair: bool = False
-    with_share: bool = False
+    # How to find the pieces' shares, if those are needed.
+    measure: Measure | None = None
     mode: Mode = Mode.PIECES
 
 
@@ -81,6 +84,7 @@ class LayerClipper:
         self._extent = plan.extent
         self.options = options
         self._feedback = feedback
+        self.progress = Progress(feedback)
         announce(plan.extent, source, feedback)
 
     def chunks(self, sieve: Sieve | None = None) -> Iterator[Chunk]:
@@ -89,13 +93,15 @@ class LayerClipper:
         self.complete_tally()
 
     def with_progress(self, chunks: Iterable[_Chunk]) -> Iterator[_Chunk]:
-        seen = 0
+        seen, progress = 0, self.progress
         for chunk in chunks:
+            total = max(self.source.stated_count, seen + chunk.size)
+            progress.lot = seen / total, (seen + chunk.size) / total
             yield chunk
             seen += chunk.size
-            self._feedback.setProgress(100 * seen / max(self.source.stated_count, seen))
+            progress.show(seen / total)
         checkpoint()
-        self._feedback.setProgress(100)
+        progress.show(1)
 
     def start_again(self) -> None:
         self.tally = Tally()
@@ -144,6 +150,7 @@ class LayerClipper:
         """Found by a trial run, which counts and logs nothing."""
         trial = copy(self)
         trial.tally, trial._feedback = Tally(), QgsProcessingFeedback()
+        trial.progress = Progress(trial._feedback)
         every = (rows.geometries for chunk in trial.chunks() for rows in trial.rows(chunk))
         return {piece.wkbType() for some in every for piece in some if not piece.isNull()}
 
@@ -157,12 +164,14 @@ class LayerClipper:
         options = self.options
         changes: engine.Changes = defaultdict(set)
         parts = engine.clipped(lot, self.placement, options.operation, changes)
+        parts = self.progress.following(parts, lot, self.placement)
         if options.repair:
             parts = with_repairs(parts, lot, changes)
-        if options.with_share:
-            parts = with_shares(parts, lot)
+        if options.measure:
+            parts = with_shares(parts, lot, options.measure)
         if options.mode == Mode.WHOLE_IN_LARGEST:
-            parts = only_largest(parts, lot, self.placement.tilings[0])
+            by_share = options.measure not in (None, planar_sizes)
+            parts = only_largest(parts, lot, self.placement.tilings[0], by_share)
         if options.mode != Mode.PIECES:
             parts, changes = kept_whole(parts), defaultdict(set)  # The pieces' own do not show.
             parts = with_repairs(parts, lot, changes) if options.repair else parts

@@ -36,14 +36,23 @@ def kept_whole(parts: Iterable[Clipped]) -> Iterator[Clipped]:
         yield Clipped.whole(pieces.source, pieces.tile)._replace(share=pieces.share)
 
 
-def only_largest(parts: Iterable[Clipped], lot: QgisLot, tiling: Tiling) -> Iterator[Clipped]:
-    """Keep one piece of each feature. A tie goes to the tile below, and then to the right."""
+def only_largest(
+    parts: Iterable[Clipped], lot: QgisLot, tiling: Tiling, by_share: bool
+) -> Iterator[Clipped]:
+    """Keep one piece of each feature. A tie goes to the tile below, and then to the right.
+
+    Unless it is `by_share`, they are compared in the plane, which QGIS does more quickly.
+    """
     for pieces in _by_whole_features(parts):
         chosen = changes(pieces.source).nonzero()[0]
         counts = np.diff(chosen, append=pieces.size)
         for number in paced((counts > 1).nonzero()[0].tolist()):
             own = pieces.take(slice(chosen[number], chosen[number] + counts[number]))
-            chosen[number] += _largest(own, lot.geometry(own.source[0]), tiling)
+            if by_share and own.share is not None and not np.isnan(own.share).any():
+                sizes = [(0, share) for share in own.share.tolist()]
+            else:
+                sizes = _sizes(own, lot.geometry(own.source[0]))
+            chosen[number] += _largest(own, sizes, tiling)
         yield pieces.take(chosen)
 
 
@@ -60,13 +69,16 @@ def _by_whole_features(parts: Iterable[Clipped]) -> Iterator[Clipped]:
         yield Clipped.joined(held)
 
 
-def _largest(pieces: Clipped, source: QgsGeometry, tiling: Tiling) -> int:
+def _sizes(pieces: Clipped, source: QgsGeometry) -> list[tuple[int, float]]:
     kind = source.type()
     is_plain = kind == _GeometryType.LineGeometry or (
         kind == _GeometryType.PolygonGeometry and source.isGeosValid()
     )
     geometries = (convert.from_wkb(blob) if blob else source for blob in paced(pieces.wkb))
-    sizes = list(map(_size if is_plain else _odd_size, geometries))
+    return list(map(_size if is_plain else _odd_size, geometries))
+
+
+def _largest(pieces: Clipped, sizes: list[tuple[int, float]], tiling: Tiling) -> int:
     dimension, most = max(sizes)
     tied = [number for number, size in enumerate(sizes) if size >= (dimension, most * (1 - _TIE))]
     keys = [(row, column) for row, column in pieces.tile[tied].tolist()]

@@ -12,6 +12,8 @@ from ..reading.layers.bad_rows import BadRows
 from ..reading.layers.sources import Source
 from .tally import Tally
 
+_USE_ALL = tr("To use the whole layer, untick “Selected features only”.")
+
 
 def announce(extent: Extent, source: Source, feedback: QgsProcessingFeedback) -> None:
     if extent.east is not None:
@@ -47,12 +49,19 @@ def all_or_nothing(
     within, beyond = (tally.dropped, tally.whole) if keeps_outside else (tally.whole, tally.dropped)
     if tally.cut or (within and (beyond or not keeps_outside)):
         return None
+    is_selection = source.choice.selected_only
     if not (within or beyond) and source.count() == 0:
+        if is_selection:
+            message = tr("No feature of “{}” is selected, so the result is empty.")
+            return message.format(source.name) + " " + _USE_ALL
         return tr("“{}” has no features, so the result is empty.").format(source.name)
+    name = (tr("the selection in “{}”") if is_selection else "“{}”").format(source.name)
     if within:
-        message = tr("All of “{}” lies in the extent. The extent is {}; the layer's is {}.")
+        message = tr("All of {} lies in the extent. The extent is {}; the layer's is {}.")
     else:
-        message = tr("Nothing of “{}” lies in the extent. The extent is {}; the layer's is {}.")
+        message = tr("Nothing of {} lies in the extent. The extent is {}; the layer's is {}.")
+    if is_selection:
+        message += " " + _USE_ALL
     if extent.is_off_the_globe:
         message += " " + tr("Those are not degrees. If they are metres, name their CRS.")
-    return message.format(source.name, extent, describe(source.stated_extent, source.crs))
+    return message.format(name, extent, describe(source.stated_extent, source.crs))

@@ -5,9 +5,10 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 from itertools import count
+from typing import Any
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingException
-from qgis.PyQt.QtCore import QCoreApplication
+from qgis.PyQt.QtCore import QCoreApplication, QDate, QDateTime, Qt, QTime, QVariant
 
 from ...classic.window import Box
 
@@ -15,6 +16,15 @@ from ...classic.window import Box
 def tr(text: str) -> str:
     # The context under which pylupdate files the strings of a plain function.
     return QCoreApplication.translate("@default", text)
+
+
+def as_text(value: Any) -> str:
+    """A field's value as part of a name. NULL is empty."""
+    if value is None or (isinstance(value, QVariant) and value.isNull()):
+        return ""
+    if isinstance(value, (QDate, QDateTime, QTime)):
+        return value.toString(Qt.DateFormat.ISODate)
+    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
 def crs_name(crs: QgsCoordinateReferenceSystem) -> str:

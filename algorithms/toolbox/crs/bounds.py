@@ -49,7 +49,7 @@ def box_in(
     places = projection.to_layer(samples)
     places = places[~np.isnan(places[:, 0])]
     if extent.is_off_the_globe or not len(places):
-        message = tr("The extent {} cannot be transformed to {}")
+        message = tr("The extent {} cannot be transformed to {}. Check the extent's CRS.")
         raise QgsProcessingException(message.format(extent, crs_name(crs)))
     poles = [False, False] if extent.crs.isGeographic() else projection.poles_in(window)
     return _around(places, crs, poles, widest_crossing=360)
@@ -78,7 +78,7 @@ def features_box_in(
         kept.append(_extremes(places[~np.isnan(places[:, 0])], crs.isGeographic()))
     places = np.concatenate(kept)
     if not len(places):
-        message = tr("No feature of “{}” can be transformed to {}")
+        message = tr("No feature of “{}” can be transformed to {}. Choose another CRS.")
         raise QgsProcessingException(message.format(source.name, crs_name(crs)))
     poles = Projection(crs, _WORLD, source.crs, bounds, context).poles_in(bounds)
     extent = _around(places, crs, [False, False] if source.crs.isGeographic() else poles, 180)

@@ -66,7 +66,10 @@ def _placed(
         elif found := footprint(projection, on_globe.window, layer_extent):
             placement = CurvedPlacement(on_globe, found, QgisGeos())
     if placement is None:
-        message = tr("The extent {} cannot be transformed to {}, the CRS of “{}”")
+        message = tr(
+            "The extent {} cannot be transformed to {}, the CRS of “{}”. "
+            "Check that both CRSs are right"
+        )
         raise OutOfReachError(message.format(extent, crs_name(source.crs), source.name))
     world = None if plan.laps else projection.world
     if world and _overlooks(placement.covers, world, layer_extent):

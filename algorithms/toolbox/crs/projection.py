@@ -60,7 +60,7 @@ class Projection:
     def forward(self, xy: Array) -> Array:
         if self.world:
             xy = np.minimum(np.maximum(xy, self.world[:2] + _RIM), self.world[2:] - _RIM)
-        uv = _transformed(self.to_tiles, xy)
+        uv = transformed(self.to_tiles, xy)
         if self.tiles_are_geographic:
             uv = uv.clip((-180, -90), (180, 90))  # PROJ lets rounding error pass.
             uv[:, 0] -= self.turns_from_window(uv[:, 0])
@@ -123,10 +123,10 @@ class Projection:
 
     def _from_globe(self, crs: QgsCoordinateReferenceSystem, points: Array) -> Array:
         globe = QgsCoordinateReferenceSystem("EPSG:4326")
-        return _transformed(QgsCoordinateTransform(globe, crs, self._context), points)
+        return transformed(QgsCoordinateTransform(globe, crs, self._context), points)
 
     def to_layer(self, uv: Array) -> Array:
-        xy = _transformed(self._to_layer, uv)
+        xy = transformed(self._to_layer, uv)
         if self.world:
             x, (west, _, east, _) = xy[:, 0], self.world
             beyond = (x < west - _RIM[0]) | (x > east + _RIM[0])
@@ -178,7 +178,7 @@ class LappedProjection(Projection):
 
 def _in_its_lap(transform: QgsCoordinateTransform, points: Array) -> Array:
     x, y = points.T
-    moved = _transformed(transform, np.column_stack([x - 360 * np.round(x / 360), y.clip(-90, 90)]))
+    moved = transformed(transform, np.column_stack([x - 360 * np.round(x / 360), y.clip(-90, 90)]))
     moved[:, 0] += 360 * np.round((x - moved[:, 0]) / 360)
     return moved
 
@@ -192,11 +192,11 @@ def _world(layer_extent: Window) -> Window:
     return Window(middle - 180, -90, middle + 180, 90)
 
 
-def _transformed(transform: QgsCoordinateTransform, points: Array) -> Array:
+def transformed(transform: QgsCoordinateTransform, points: Array) -> Array:
     result = np.full(points.shape, np.nan)
     known = ~np.isnan(points[:, 0])
     if not known.all():
-        result[known] = _transformed(transform, points[known])
+        result[known] = transformed(transform, points[known])
         return result
     pending = [(first, first + _BATCH) for first in range(0, len(points), _BATCH)]
     while pending:

@@ -103,6 +103,8 @@ class BlobLot(QgisLot):
             self._wkb = [blob[starts[blob[:4]] :] for blob in blobs]
         except KeyError:
             raise NotPlainError(tr("a geometry is empty, or has an unusual header")) from None
+        if keeps_empty and self._wkb.count(b"") > blobs.count(b""):
+            raise NotPlainError(tr("a geometry is empty, unclosed or damaged"))
         super().__init__([], layout.layer_type, not layout.is_point, minds_holes)
         self.size, self._layout, self._batch = len(blobs), layout, layout.read(self._wkb)
         self._boxes = self._shell_boxes = self._spread(self._batch.boxes if self._batch else None)

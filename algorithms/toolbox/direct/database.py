@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import secrets
 import sqlite3
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
@@ -12,8 +13,11 @@ from typing import Any
 from urllib.parse import quote
 
 from osgeo import gdal
+from qgis.core import QgsProcessingUtils
 
 from ...classic.pacing import checkpoint
+from ..common.files import discard
+from ..common.text import write_error
 
 # In seconds, for a file that another program has locked.
 _PATIENCE = 0.5
@@ -37,10 +41,27 @@ def sql(template: str, **parts: str | Sequence[str]) -> Sql:
     return Sql(template.format_map({name: written(part) for name, part in parts.items()}))
 
 
+class _Scratch(sqlite3.Connection):
+    path: Path
+
+    def close(self) -> None:
+        super().close()
+        discard([self.path])
+
+
 def scratch() -> sqlite3.Connection:
-    """A database that keeps a few pages in memory, and the rest in a file that it deletes."""
-    database = sqlite3.connect("", timeout=_PATIENCE, isolation_level=None, uri=True)
-    database.executescript("PRAGMA page_size = 65536; PRAGMA journal_mode = OFF")
+    """A database in Processing's temporary folder, which is deleted as it is closed."""
+    path = Path(QgsProcessingUtils.tempFolder(), f"pieces-{secrets.token_hex(8)}.sqlite")
+    try:
+        database = sqlite3.connect(
+            _uri(path, "rwc"), timeout=_PATIENCE, isolation_level=None, factory=_Scratch, uri=True
+        )
+    except sqlite3.Error as error:
+        raise write_error(str(path), str(error)) from None
+    database.path = path
+    database.executescript(
+        "PRAGMA page_size = 65536; PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF"
+    )
     # An exception in it stops the statement, and `checkpoint` can then be asked for the reason.
     database.set_progress_handler(checkpoint, _STEPS_BETWEEN_CHECKS)
     return database
@@ -51,8 +72,7 @@ def attached(
     database: sqlite3.Connection, path: Path, name: str, may_write: bool, *pragmas: str
 ) -> Iterator[None]:
     """Have a file at hand under a name, for one transaction."""
-    place = quote(os.fsencode(path.absolute().as_posix()), "/:")
-    uri = f"file://{'' if place.startswith('/') else '/'}{place}?mode={'rw' if may_write else 'ro'}"
+    uri = _uri(path, "rw" if may_write else "ro")
     # On a read-only disk, a file in WAL mode cannot get the side files that reading it needs.
     may_change = may_write or any(os.access(own, os.W_OK) for own in (path, path.parent))
     is_frozen = not (may_change or Path(f"{path}-wal").exists())
@@ -67,6 +87,11 @@ def attached(
         database.close()  # That rolls back, and lets go of the file whatever is still open on it.
         raise
     database.execute("DETACH ?", [name])
+
+
+def _uri(path: Path, mode: str) -> str:
+    place = quote(os.fsencode(path.absolute().as_posix()), "/:")
+    return f"file://{'' if place.startswith('/') else '/'}{place}?mode={mode}"
 
 
 def column(database: sqlite3.Connection, query: str, *values: object) -> list[Any]:

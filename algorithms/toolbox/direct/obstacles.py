@@ -32,8 +32,9 @@ def check(source: Source, destinations: Iterable[Destination], added: Sequence[Q
         raise NotPlainError(tr("it has unsaved edits, joins or virtual fields"))
     if source.choice != EVERY_FEATURE or origin.is_narrowed:
         raise NotPlainError(tr("it has a selection, a filter or options for opening it"))
-    table = origin.table
-    if table is None or table.name.lower() in table.views or source.geopackage_key is None:
+    if (table := origin.table) is None:
+        raise NotPlainError(tr("its file is locked, or cannot be opened a second time"))
+    if table.name.lower() in table.views or source.geopackage_key is None:
         raise NotPlainError(tr("it is a view, or has no key"))
     if not _is_plain_type(source.layer_type.wkb_type):
         raise NotPlainError(tr("its geometries are not just points, lines or polygons"))

@@ -61,7 +61,7 @@ class PieceTable:
                 if self._tiles:
                     self._add_tiles(self._tiles)
         except sqlite3.IntegrityError:
-            raise NotPlainError(tr("a value is not of its field's type")) from None
+            raise NotPlainError(tr("a value is not of its field's type, or a key is -1")) from None
         except sqlite3.Error as error:  # If QGIS fails too, it words the error as for any layer.
             checkpoint()
             raise NotPlainError(tr("SQLite says: {}").format(error)) from None

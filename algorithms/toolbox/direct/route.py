@@ -14,6 +14,9 @@ from . import obstacles
 from .obstacles import NotPlainError
 from .piece_table import PieceTable, TileColumns
 
+# Of the progress bar.
+_FOR_WRITING = 0.25
+
 
 @contextmanager
 def direct_pieces(
@@ -28,6 +31,7 @@ def direct_pieces(
         try:
             obstacles.check(clipper.source, destinations, tiles.fields if tiles else ())
             pieces = stack.enter_context(closing(PieceTable(clipper, tiles)))
+            clipper.progress.leave(_FOR_WRITING)
             pieces.fill()
         except NotPlainError as error:
             reason = str(error)

@@ -50,7 +50,10 @@ class SourceTable:
         query = "SELECT name, upper(type), pk FROM pragma_table_xinfo(?, 'source')"
         found = database.execute(query, [self.name]).fetchall()
         self._types = {name: kind.partition("(")[0].strip() for name, kind, _ in found}
-        if [(name, kind) for name, kind, is_key in found if is_key] != [(self.key, "INTEGER")]:
+        keys = [(name, kind) for name, kind, is_key in found if is_key]
+        # A key that needs an index is not the row's own id, and may be NULL.
+        query = "SELECT name FROM pragma_index_list(?, 'source') WHERE origin = 'pk'"
+        if keys != [(self.key, "INTEGER")] or column(database, query, self.name):
             raise NotPlainError(tr("its key is not a plain integer"))
         for field in source.fields:
             is_json = field.typeName().lower() == "json"
@@ -59,6 +62,8 @@ class SourceTable:
 
     def is_sound(self, name: str, copy: str) -> Sql:
         """A condition on `copy`, a column that has the values of the one named."""
+        if name == self.key:
+            return sql("{v} != -1", v=copy)  # GDAL takes that for no key at all.
         return sql("{v} ISNULL OR (" + _SOUND_VALUES[self._types[name]] + ")", v=copy)
 
     def rows(self, near: Window | None) -> Iterator[Blobs]:

@@ -36,38 +36,42 @@ class Arguments:
         """Whether the tool has such a parameter at all."""
         return self.tool.parameterDefinition(name) is not None
 
+    def label(self, name: str) -> str:
+        """A parameter in a message: as its dialog shows it, and as a script names it."""
+        return f"“{self.tool.parameterDefinition(name).description()}” ({name})"
+
     def flag(self, name: str) -> bool:
         """A flag that the tool does not have is off."""
         return self.has(name) and self.tool.parameterAsBoolean(self.values, name, self.context)
 
+    def number(self, name: str) -> float:
+        return self.tool.parameterAsDouble(self.values, name, self.context)
+
     def distance(self, name: str, may_be_zero: bool = False) -> float:
-        value: float = self.tool.parameterAsDouble(self.values, name, self.context)
+        value = self.number(name)
         if math.isfinite(value) and (value > 0 or (may_be_zero and value == 0)):
             return value
         if may_be_zero:
-            message = tr("{} ({}) must be a finite number, zero or more, not {}")
+            message = tr("{} must be a finite number, zero or more, not {}")
         else:
-            message = tr("{} ({}) must be a finite number greater than zero, not {}")
-        title = self.tool.parameterDefinition(name).description()
-        raise QgsProcessingException(message.format(title, name, value))
+            message = tr("{} must be a finite number greater than zero, not {}")
+        raise QgsProcessingException(message.format(self.label(name), value))
 
     def count(self, name: str) -> int | None:
         """An optional whole number, of which zero is not the same as none."""
         value = plain_value(self.values.get(name), self.context)
         if is_null(value) or value == "":
             return None
-        number: float = self.tool.parameterAsDouble(self.values, name, self.context)
-        parameter = self.tool.parameterDefinition(name)
+        number, parameter = self.number(name), self.tool.parameterDefinition(name)
         if not (parameter.minimum() <= number <= parameter.maximum() and number.is_integer()):
-            message = tr("{} ({}) must be a whole number from {:,.0f} to {:,.0f}, not {}")
+            message = tr("{} must be a whole number from {:,.0f} to {:,.0f}, not {}")
             limits = parameter.minimum(), parameter.maximum()
-            raise QgsProcessingException(
-                message.format(parameter.description(), name, *limits, value)
-            )
+            raise QgsProcessingException(message.format(self.label(name), *limits, value))
         return int(number)
 
     def choice(self, name: str) -> int:
-        return self.tool.parameterAsEnum(self.values, name, self.context)
+        """Of one that the tool does not have, the first."""
+        return self.tool.parameterAsEnum(self.values, name, self.context) if self.has(name) else 0
 
     def chosen_methods(self) -> Methods:
         line, polygon = (

@@ -77,7 +77,10 @@ class GivenExtent:
             return
         layer = as_layer(value, context)
         if layer is None:
-            message = tr("The extent is neither xmin,xmax,ymin,ymax [CRS] nor a layer: {}")
+            message = tr(
+                "The extent is neither xmin,xmax,ymin,ymax [CRS] nor a layer: {}. "
+                "Give four numbers, as in 5,15,47,55 [EPSG:4326]."
+            )
             raise QgsProcessingException(message.format(without_password(str(value))))
         self._crs, self.name = layer.crs(), layer.name()
         if isinstance(layer, QgsVectorLayer):
@@ -154,7 +157,8 @@ def _before_rounding(window: Window, source: Source) -> Window | None:
 def _checked(box: Box, crs: QgsCoordinateReferenceSystem) -> Extent:
     west, south, east, north = box
     if not all(map(math.isfinite, box)):
-        raise QgsProcessingException(tr("The extent is not finite: {}").format(describe(box, crs)))
+        message = tr("The extent is not finite: {}. Give four ordinary numbers.")
+        raise QgsProcessingException(message.format(describe(box, crs)))
 
     south, north = sorted((south, north))
     if west > east and crs.isGeographic():
@@ -165,7 +169,7 @@ def _checked(box: Box, crs: QgsCoordinateReferenceSystem) -> Extent:
     else:
         extent = Extent(Window(min(west, east), south, max(west, east), north), crs)
     if extent.window.xmin >= extent.window.xmax or south == north:
-        message = tr("The extent is empty, with zero width or height: {}")
+        message = tr("The extent is empty, with zero width or height: {}. Give a rectangle.")
         raise QgsProcessingException(message.format(describe(box, crs)))
     return extent
 
@@ -215,5 +219,6 @@ def _typed(text: str) -> tuple[Box, QgsCoordinateReferenceSystem | None] | None:
     name = (match[5] or "").strip()
     crs = QgsCoordinateReferenceSystem(name) if name else None
     if crs is not None and not crs.isValid():
-        raise QgsProcessingException(tr("The extent's CRS is not known: {}").format(name))
+        message = tr("The extent's CRS is not known: {}. Give a code such as [EPSG:4326].")
+        raise QgsProcessingException(message.format(name))
     return (west, south, east, north), crs

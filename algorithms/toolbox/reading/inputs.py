@@ -53,14 +53,17 @@ class Inputs:
                 ]
                 if not self.sources[name]:
                     raise QgsProcessingException(
-                        tr("No layer was chosen for {} ({})").format(parameter.description(), name)
+                        tr("No layer was chosen for “{}” ({}). Choose one.").format(
+                            parameter.description(), name
+                        )
                     )
 
     def source(self, name: str) -> Source:
         """The one layer of a parameter that needs geometries."""
         source = self.sources[name][0]
         if not source.has_geometry:
-            raise QgsProcessingException(tr("The layer “{}” has no geometry").format(source.name))
+            message = tr("The layer “{}” has no geometry. {}")
+            raise QgsProcessingException(message.format(source.name, _how_to_get_some(source)))
         return source
 
     def origins(self) -> Iterator[tuple[str, Origin]]:
@@ -95,13 +98,24 @@ class Inputs:
         return source
 
 
+def _how_to_get_some(table: Source) -> str:
+    if table.origin.provider == "delimitedtext" or table.origin.driver == "CSV":
+        return tr(
+            "If two of its columns hold x and y, add it with Layer ▸ Add Layer ▸ Add Delimited "
+            "Text Layer, and name them there as the X field and the Y field."
+        )
+    return tr("Choose a layer of points, lines or polygons.")
+
+
 def _crs(
     tool: QgsProcessingAlgorithm, name: str, values: dict[str, Any], context: QgsProcessingContext
 ) -> QgsCoordinateReferenceSystem | None:
     """A dialog gives an invalid CRS for none."""
     crs, value = tool.parameterAsCrs(values, name, context), plain_value(values.get(name), context)
     if not crs.isValid() and isinstance(value, str) and value:
-        raise QgsProcessingException(tr("The CRS is not known: {}").format(without_password(value)))
+        message = tr("The CRS is not known: {}. Give “{}” a code such as EPSG:25832, or clear it.")
+        title = tool.parameterDefinition(name).description()
+        raise QgsProcessingException(message.format(without_password(value), title))
     return crs if crs.isValid() else None
 
 

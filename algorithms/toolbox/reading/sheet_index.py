@@ -12,7 +12,6 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingFeedback,
 )
-from qgis.PyQt.QtCore import Qt
 
 from ...classic.pacing import checkpoint, paced
 from ...classic.window import Window, X, Y
@@ -22,8 +21,7 @@ from ...geometry.tiles.decimals import abutting
 from ...geometry.tiles.sheets import Sheets
 from ...geometry.tiles.tiling import Scale, Tiling
 from ...qgis_geometry import convert
-from ..common.compat import is_null
-from ..common.text import tr
+from ..common.text import as_text, tr
 from .extent import Extent
 from .layers.sources import Source
 from .tile_plan import TilePlan, scaled
@@ -52,7 +50,10 @@ class SheetIndex:
             self.attributes.append(feature.attributes())
 
         if not windows:
-            raise QgsProcessingException(tr("“{}” has no sheet with an area").format(sheets.name))
+            message = tr(
+                "“{}” has no sheet with an area. For “Sheets”, choose a layer of polygons."
+            )
+            raise QgsProcessingException(message.format(sheets.name))
         sides = np.array(windows)
         for axis in X, Y:
             sides[:, axis::2] = abutting(sides[:, axis::2], overlap)
@@ -71,8 +72,10 @@ class SheetIndex:
         if not field:
             return list(map(str, self.ids))
         if (index := self._fields.lookupField(field)) < 0:
-            raise QgsProcessingException(tr("“{}” has no field “{}”").format(self._name, field))
-        return [_as_text(row[index]) for row in self.attributes]
+            message = tr("“{}” has no field “{}”. To name the files, choose one of: {}")
+            names = ", ".join(self._fields.names())
+            raise QgsProcessingException(message.format(self._name, field, names))
+        return [as_text(row[index]) for row in self.attributes]
 
     def plan(self, layer_crs: QgsCoordinateReferenceSystem) -> TilePlan:
         crs = self._crs if self._crs.isValid() else layer_crs
@@ -81,14 +84,6 @@ class SheetIndex:
     def _tiling(self, x: Scale, y: Scale) -> Tiling:
         windows = [scaled(window, x, y) for window in paced(self._windows)]
         return Sheets(windows, share_borders=self._overlap > 0)
-
-
-def _as_text(value: Any) -> str:
-    if is_null(value):
-        return ""
-    if hasattr(value, "toString"):  # A date or a time.
-        return value.toString(Qt.DateFormat.ISODate)
-    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
 def _fills(geometry: QgsGeometry, box_area: float) -> bool:

@@ -15,14 +15,15 @@ class EraseExtent(ExtentTool):
     about = (
         tr("Keeps what lies outside a rectangle."),
         tr(
-            "Pick it instead of Difference. It keeps exactly what Clip to extent does not, and "
-            "cuts at the same points: points on the border and lines along it go, and features "
-            "with no geometry stay. A rectangle within a polygon leaves a hole."
+            "Pick it instead of Difference. It removes exactly what Clip to extent would keep, and "
+            "cuts at the same points. So a point on the border, or a line along it, is removed, "
+            "while a feature with no geometry stays. A rectangle within a polygon leaves a hole."
         ),
     )
 
     def declare(self) -> list[parameters.Parameter]:
-        return [parameters.extent(), *parameters.advanced()]
+        automatic = tr("Automatic uses Cohen–Sutherland for lines and Maillot for polygons.")
+        return [parameters.extent(), *parameters.advanced(automatic)]
 
     def outputName(self) -> str:
         return tr("Outside the extent")

@@ -10,14 +10,20 @@ from ...geometry.tiles.grid import MAX_CELLS
 from ...geometry.tiles.tiling import Key
 from ..common import compat
 from ..common.text import tr
+from ..reading.arguments import Arguments
 from .bases import parameters
-from .bases.parameters import explained, rare
+from .bases.parameters import explained, preselected, rare
 from .bases.run import Run
 from .bases.tool import Values
 from .splitting import cells, split_tool
-from .splitting.grid_layout import DEFAULT_SPACING, grid_plan, units_hint
+from .splitting.cell_names import cell_names
+from .splitting.columns import Columns
+from .splitting.grid_layout import DEFAULT_SPACING, NOT_TYPED, check_spacings, grid_plan, units_hint
+from .splitting.job_size import check_size
 from .splitting.piece_writer import PieceWriter
-from .splitting.ways import Columns
+from .splitting.rectangles import Rectangles
+
+_EXAMPLE = """'E' || to_int("left") || 'N' || to_int("bottom")"""
 
 
 class SplitByGrid(split_tool.SplitTool):
@@ -27,10 +33,15 @@ class SplitByGrid(split_tool.SplitTool):
     about = (
         tr("Cuts a layer into the cells of a regular grid, one feature for each piece."),
         tr(
-            "Pick it instead of Create grid followed by Intersection. Cells count from the "
-            "extent's top-left corner, in “row_index” and “col_index”, and the last row and column "
-            "stop at the extent. For cells in metres on a layer in degrees, choose the grid's CRS."
+            "Pick it instead of Create grid followed by Intersection. Type both spacings in the "
+            "units of the grid's CRS, which is the layer's unless you choose another. So for cells "
+            "of 1000 m on a layer in degrees, choose a CRS in metres."
         ),
+        tr(
+            "Each piece gets “row_index” and “col_index”, counted from the extent's top-left "
+            "corner. To have the same cells for several layers, put the borders on multiples of "
+            "the spacing, and name each cell by its corner: {}"
+        ).format(_EXAMPLE),
         tr(
             "Without overlap nothing is lost or counted twice: a point on a border, or a line "
             "along one, goes to the cell below it or to its right."
@@ -54,23 +65,31 @@ class SplitByGrid(split_tool.SplitTool):
             explained(crs, tr("Left empty, the extent's, or with no extent the layer's.")),
             *(
                 explained(
-                    parameters.distance(name, title, DEFAULT_SPACING, units_of="CRS"),
-                    tr("In the units of the grid's CRS."),
+                    preselected(parameters.distance(name, title, DEFAULT_SPACING), NOT_TYPED),
+                    tr("In the units of the grid's CRS, usually metres or degrees."),
                 )
                 for name, title in spacings.items()
             ),
             explained(align, tr("The extent grows to whole cells.")),
             *(rare(parameters.count(*names, None, 1, MAX_CELLS)) for names in counts.items()),
-            rare(split_tool.overlap(units_of="CRS")),
-            *split_tool.common(tr("A cell's file is named by row and column, as in 3_12.gpkg.")),
+            rare(split_tool.overlap(tr("Overlap, in the units of the spacing"))),
+            split_tool.cell_name("left, top, right, bottom, row_index, col_index", _EXAMPLE),
+            *split_tool.common(
+                tr("A cell with no name gets a file such as 3_12.gpkg, by row and column.")
+            ),
             explained(grid, tr("The cells that received something, with their sides.")),
         ]
+
+    def check(self, arguments: Arguments) -> None:
+        check_spacings(arguments)
 
     def split(self, run: Run) -> Values:
         source = run.inputs.source("INPUT")
         plan = grid_plan(run, source, split_tool.margin(run, "OVERLAP"))
         clipper = run.clipper(source, plan)
-        cells.check_count(clipper, units_hint(plan.extent))
+        sides = cells.with_sides(plan)
+        names = cell_names(run, plan, _label, sides)
+        check_size(clipper, units_hint(plan.extent), run.feedback)
 
         used: set[Key] = set()
         wants_cells = run.arguments.is_given("GRID")
@@ -80,10 +99,12 @@ class SplitByGrid(split_tool.SplitTool):
                 used.add(key)
             return key
 
-        columns = Columns(cells.fields(), indices)
-        results = PieceWriter(
-            run, clipper, lambda _: columns, lambda key: "{}_{}".format(*key)
-        ).write()
+        rectangles = Rectangles(_label, lambda _: Columns(cells.index_fields(), indices), names)
+        results = PieceWriter(run, clipper, rectangles).write()
         if wants_cells:
-            results["GRID"] = cells.write(run, plan, used)
+            results["GRID"] = cells.write(run, plan, rectangles.with_name(sides), used)
         return {**results, **clipper.tally.report(run.feedback)}
+
+
+def _label(key: Key) -> str:
+    return "{}_{}".format(*key)

@@ -8,6 +8,7 @@ from qgis.core import (
 )
 
 from ...geometry.tiles.sheets import sheet_number
+from ...geometry.tiles.tiling import Key
 from ..common import compat
 from ..common.text import tr
 from ..reading.sheet_index import SheetIndex
@@ -18,8 +19,11 @@ from .bases import parameters
 from .bases.run import Run
 from .bases.tool import Values
 from .splitting import split_tool
+from .splitting.cell_names import cell_names
+from .splitting.columns import Columns
+from .splitting.job_size import check_size
 from .splitting.piece_writer import PieceWriter
-from .splitting.ways import Columns
+from .splitting.rectangles import Rectangles
 
 
 class SplitBySheets(split_tool.SplitTool):
@@ -31,7 +35,7 @@ class SplitBySheets(split_tool.SplitTool):
         tr(
             "Pick it for an atlas or a map-sheet index. Sheets may overlap, and their attributes "
             "join the pieces. A sheet that is not an axis-aligned rectangle in its own CRS is "
-            "taken by its bounding box. Overlap is in the units of the sheets' CRS."
+            "taken by its bounding box."
         ),
         tr(
             "Where sheets abut, a point on their border, or a line along it, goes to the sheet "
@@ -46,19 +50,23 @@ class SplitBySheets(split_tool.SplitTool):
         )
         return [
             QgsProcessingParameterFeatureSource("SHEETS", tr("Sheets"), polygons),
-            split_tool.overlap(units_of="SHEETS"),
-            parameters.rare(name_field),
-            *split_tool.common(
-                tr("A sheet's file is named by the chosen field, or its feature id.")
-            ),
+            split_tool.overlap(tr("Overlap, in the units of the sheets' CRS")),
+            name_field,
+            split_tool.cell_name(tr("the sheets' fields"), """'sheet_' || "id\"""", "SHEETS"),
+            *split_tool.common(tr("A sheet with no name gets a file named by its feature id.")),
         ]
 
     def split(self, run: Run) -> Values:
         source, sheets = run.inputs.source("INPUT"), run.inputs.source("SHEETS")
         index = SheetIndex(sheets, split_tool.margin(run, "OVERLAP"), run.feedback)
         titles = index.titles(run.arguments.text("NAME_FIELD"))
-        names = file_names(titles, index.ids) if run.arguments.is_given("FOLDER") else []
-        clipper = run.clipper(source, index.plan(source.crs))
+        # Without a folder, any will do that tell the sheets apart.
+        labels = file_names(titles, index.ids) if run.arguments.is_given("FOLDER") else index.ids
+        plan = index.plan(source.crs)
+        clipper = run.clipper(source, plan)
+
+        def label(key: Key) -> str:
+            return str(labels[sheet_number(key)])
 
         def columns(destination: Destination) -> Columns:
             fitted = fitted_fields(sheets, destination)
@@ -67,8 +75,12 @@ class SplitBySheets(split_tool.SplitTool):
                 row[column] = as_json(row[column])
             return Columns(fitted.fields, lambda key: rows[sheet_number(key)])
 
-        writer = PieceWriter(run, clipper, columns, lambda key: names[sheet_number(key)])
+        facts = Columns(list(sheets.fields), lambda key: index.attributes[sheet_number(key)])
+        names = cell_names(run, plan, label, facts)
+        check_size(clipper, tr("Use fewer or larger sheets."), run.feedback)
+        writer = PieceWriter(run, clipper, Rectangles(label, columns, names))
         results = writer.write()
-        renamed = [(t, n) for t, n in zip(titles, names) if t != n and n in writer.file_names]
-        list_renamed(renamed, run.feedback)
+        if not names:
+            used = ((title, str(own)) for title, own in zip(titles, labels) if own in writer.labels)
+            list_renamed([(title, own) for title, own in used if title != own], run.feedback)
         return {**results, **clipper.tally.report(run.feedback)}

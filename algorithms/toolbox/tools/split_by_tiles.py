@@ -2,17 +2,23 @@ from __future__ import annotations
 
 from qgis.core import QgsProcessingParameterNumber
 
+from ...geometry.tiles.tiling import Key
 from ..common.compat import integer_field
 from ..common.text import tr
 from .bases import parameters
 from .bases.run import Run
 from .bases.tool import Values
-from .splitting import cells, split_tool
+from .splitting import split_tool
+from .splitting.cell_names import cell_names
+from .splitting.columns import Columns
+from .splitting.job_size import check_size
 from .splitting.piece_writer import PieceWriter
-from .splitting.ways import Columns
+from .splitting.rectangles import Rectangles
 from .splitting.web_tiles import MOST_ZOOM, chosen_tiles
 
 _DEFAULT_ZOOM = 10
+_FIELDS = "zoom", "tile_x", "tile_y"
+_EXAMPLE = """@layer_name || '_' || "tile_x" || '_' || "tile_y\""""
 
 
 class SplitByTiles(split_tool.SplitTool):
@@ -37,7 +43,8 @@ class SplitByTiles(split_tool.SplitTool):
             parameters.count("ZOOM", tr("Zoom level"), _DEFAULT_ZOOM, 0, MOST_ZOOM),
             parameters.extent(if_empty=tr("It picks whole tiles. Left empty, all of them.")),
             parameters.explained(buffer, tr("Widens every 256-pixel tile on all sides.")),
-            *split_tool.common(tr("A tile's file is named by its address, as in 10/536/358.gpkg.")),
+            split_tool.cell_name(", ".join(_FIELDS), _EXAMPLE),
+            *split_tool.common(tr("A tile with no name gets a file such as 10/536/358.gpkg.")),
         ]
 
     def split(self, run: Run) -> Values:
@@ -45,9 +52,14 @@ class SplitByTiles(split_tool.SplitTool):
         buffer = split_tool.margin(run, "BUFFER")
         chosen = chosen_tiles(run, source, _DEFAULT_ZOOM if zoom is None else zoom, buffer)
         tiles, clipper = chosen.tiles, run.clipper(source, chosen.plan)
-        cells.check_count(clipper, tr("Choose a lower zoom level, or a smaller extent."))
-        columns = Columns(list(map(integer_field, ("zoom", "tile_x", "tile_y"))), tiles.address)
-        writer = PieceWriter(
-            run, clipper, lambda _: columns, lambda key: "/".join(map(str, tiles.address(key)))
+
+        def label(key: Key) -> str:
+            return "/".join(map(str, tiles.address(key)))
+
+        columns = Columns(list(map(integer_field, _FIELDS)), tiles.address)
+        rectangles = Rectangles(
+            label, lambda _: columns, cell_names(run, chosen.plan, label, columns)
         )
-        return {**writer.write(), **clipper.tally.report(run.feedback)}
+        check_size(clipper, tr("Choose a lower zoom level, or a smaller extent."), run.feedback)
+        results = PieceWriter(run, clipper, rectangles).write()
+        return {**results, **clipper.tally.report(run.feedback)}

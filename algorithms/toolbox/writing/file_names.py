@@ -44,7 +44,7 @@ def file_names(titles: Sequence[str], spares: Sequence[object]) -> list[str]:
 def list_renamed(renamed: Sequence[tuple[str, str]], feedback: QgsProcessingFeedback) -> None:
     """Takes titles, each with the name of its file."""
     if renamed:
-        message = tr("{:,} file(s) could not take their sheet's name: {}")
+        message = tr("{:,} file(s) could not take their rectangle's name: {}")
         listed = [f"“{title}” → {name}" for title, name in renamed[:_MOST_LISTED]]
         rest = ["…"] if len(renamed) > _MOST_LISTED else []
         feedback.pushWarning(message.format(len(renamed), ", ".join(listed + rest)))

@@ -24,23 +24,23 @@ class Folder:
         self.files: dict[str, Destination] = {}
         self.written = self._replaced = 0
 
-    def expect(self, names: Iterable[str]) -> None:
-        """`names` are the files' paths within it, without their suffix."""
-        for name in names:
+    def expect(self, names: dict[str, str]) -> None:
+        """`names` has each file's path within it, without the suffix, under any label."""
+        for label, name in names.items():
             path = self.path / f"{name}{self._suffix}"
-            self.files[name] = self.destination._replace(text=str(path), path=path)
+            self.files[label] = self.destination._replace(text=str(path), path=path)
 
     def make(self) -> None:
         _make(self.path)
 
     @contextmanager
-    def writing(self, name: str) -> Iterator[Destination]:
+    def writing(self, label: str) -> Iterator[Destination]:
         """If that fails or is cancelled, no part of the file stays."""
-        path = self.files[name].file
+        path = self.files[label].file
         _make(path.parent)
         before = _stamp(path)
         try:
-            yield self.files[name]
+            yield self.files[label]
         except BaseException:
             if _stamp(path) != before:  # Otherwise it is the old one, which may be locked.
                 self._remove(path)
@@ -62,8 +62,10 @@ class Folder:
             feedback.pushWarning(
                 tr("{:,} of them replaced a file of the same name.").format(self._replaced)
             )
-        depth = max((name.count("/") for name in self.files), default=0)
-        found = self.path.glob("*/" * depth + "*")
+        depth = max(
+            (len(f.file.relative_to(self.path).parts) for f in self.files.values()), default=1
+        )
+        found = self.path.glob("/".join("*" * depth))
         alike = {identity(path) for path in found if path.suffix.lower() == self._suffix}
         ours = {identity(d.path) for d in (*self.files.values(), *outputs) if d.path}
         if others := len(alike - ours):

@@ -16,7 +16,7 @@ from .layout.destinations import Destination
 def check_apart(pairs: Iterable[tuple[Destination, Destination]]) -> None:
     for one, other in paced(list(pairs)):
         if any(destroys(mine, theirs) for mine in one.stores() for theirs in other.stores()):
-            message = tr("Two outputs would overwrite each other: {} and {}")
+            message = tr("Two outputs would overwrite each other: {} and {}. Rename one of them.")
             raise QgsProcessingException(without_password(message.format(one.text, other.text)))
 
 

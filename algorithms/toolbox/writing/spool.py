@@ -5,10 +5,12 @@ from __future__ import annotations
 import math
 import sqlite3
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
 from typing import Any, Callable
 
-from qgis.core import QgsFeature, QgsGeometry, QgsProcessingException
+from qgis.core import QgsFeature, QgsGeometry, QgsProcessingException, QgsProcessingUtils
 from qgis.PyQt.QtCore import QByteArray, QDataStream, QDate, QDateTime, QIODevice, QTime, QVariant
 
 from ...classic.pacing import checkpoint
@@ -16,6 +18,7 @@ from ...geometry.tiles.tiling import Key
 from ...qgis_geometry.convert import from_wkb
 from ..clipping.layer_clipper import Rows
 from ..common.text import tr
+from ..direct.database import scratch
 
 # Qt would end the process on a value that it cannot write.
 _WRITABLE = (type(None), int, float, str, list, dict, QVariant, QByteArray, QDate, QDateTime, QTime)
@@ -27,32 +30,40 @@ class Spool:
     """`name_of` gives a tile's file. Several keys may share one."""
 
     def __init__(self, name_of: Callable[[Key], str]) -> None:
-        # With no name, SQLite keeps a few pages in memory and the rest in a file that it deletes.
-        self._database = sqlite3.connect("")
-        self._database.execute("CREATE TABLE pieces (file, row, col, share, attributes, wkb)")
         self._name_of = name_of
         # The types of geometry that each file gets.
         self.wkb_types: dict[str, set[Any]] = defaultdict(set)
 
-    def add(self, every: Iterable[Rows]) -> None:
-        try:
-            for rows in every:
-                records = map(self._record, rows.features, rows.tiles, rows.geometries, rows.shares)
-                self._database.executemany("INSERT INTO pieces VALUES (?, ?, ?, ?, ?, ?)", records)
-        except sqlite3.Error as error:
-            message = tr("Could not keep the pieces in a temporary file: {}")
-            raise QgsProcessingException(message.format(error)) from None
+    def add(self, rows: Rows) -> None:
+        records = map(self._record, rows.features, rows.tiles, rows.geometries, rows.shares)
+        with _naming_errors():
+            self._database.executemany("INSERT INTO pieces VALUES (?, ?, ?, ?, ?, ?)", records)
 
     def in_order(self) -> Iterator[Rows]:
-        return _rows(self._database.execute("SELECT * FROM pieces ORDER BY rowid"))
+        return self._read("SELECT * FROM pieces ORDER BY rowid")
 
     def by_name(self) -> Iterator[tuple[str, Iterator[Rows]]]:
-        self._database.execute("CREATE INDEX by_file ON pieces (file)")
+        with _naming_errors():
+            self._database.execute("CREATE INDEX by_file ON pieces (file)")
         query = "SELECT * FROM pieces WHERE file = ? ORDER BY rowid"
-        return ((n, _rows(self._database.execute(query, [n]))) for n in sorted(self.wkb_types))
+        return ((name, self._read(query, name)) for name in sorted(self.wkb_types))
 
     def close(self) -> None:
-        self._database.close()
+        if "_database" in vars(self):
+            self._database.close()
+
+    @cached_property
+    def _database(self) -> sqlite3.Connection:
+        """Most runs need none."""
+        database = scratch()
+        database.executescript(
+            "BEGIN; CREATE TABLE pieces (file, row, col, share, attributes, wkb)"
+        )
+        return database
+
+    def _read(self, query: str, *values: str) -> Iterator[Rows]:
+        with _naming_errors():
+            yield from _rows(self._database.execute(query, values))
 
     def _record(
         self, feature: QgsFeature, key: Key, geometry: QgsGeometry, share: float
@@ -64,6 +75,18 @@ class Spool:
         )
         self.wkb_types[name].add(geometry.wkbType())
         return name, *key, share, values.data(), geometry.asWkb().data()
+
+
+@contextmanager
+def _naming_errors() -> Iterator[None]:
+    try:
+        yield
+    except sqlite3.Error as error:
+        checkpoint()
+        message = tr("Could not keep the pieces in the temporary folder, {}: {}")
+        raise QgsProcessingException(
+            message.format(QgsProcessingUtils.tempFolder(), error)
+        ) from None
 
 
 def _rows(records: sqlite3.Cursor) -> Iterator[Rows]:

@@ -19,7 +19,7 @@ from ..common.text import write_error
 from .layout.schema import Schema
 
 # GeoPackage and SQLite keep these prefixes to themselves, and GDAL refuses leading punctuation.
-_REFUSED_START = re.compile(r"gpkg|sqlite_|rtree_|\W|$", re.IGNORECASE)
+_REFUSED_START = re.compile(r"gpkg|sqlite_|rtree_|ogr_empty_table$|\W|$", re.IGNORECASE)
 # QGIS cannot open a table whose name has one of these.
 _UNUSABLE = re.compile(r"[|\x00-\x1f]")
 

@@ -1,14 +1,16 @@
-"""The manual's recipe, on a real cluster of two processes."""
+"""Dask-GeoPandas frames, and the manual's recipe on a real cluster of two processes."""
 
 import re
 import subprocess
 import sys
 from pathlib import Path
 
+import dask.dataframe
 import dask_geopandas
 import geopandas
 import numpy as np
 import pandas as pd
+import pytest
 import shapely
 from geopandas.testing import assert_geodataframe_equal
 
@@ -42,3 +44,61 @@ def test_the_recipe_gives_the_same_rows_as_one_process(tmp_path):
         assert [size > 0 for size in sizes] == [False, True, False, True, False]
         found = written.compute().astype({"name": frame["name"].dtype})
         assert_geodataframe_equal(found, frame)
+
+
+CALLS = {
+    "clip": lambda frame: rectclip.clip(frame, (25, 0, 55, 5)),
+    "clip by name": lambda frame: rectclip.clip(frame, (25, 0, 55, 5), "maillot"),
+    "erase": lambda frame: rectclip.erase(frame, (25, 0, 55, 5)),
+    "split": lambda frame: rectclip.split(frame, (25, 0, 55, 5), 4),
+    "split with overlap": lambda frame: rectclip.split(frame, (25, 0, 55, 5), 4, overlap=7),
+    "split all": lambda frame: rectclip.split(frame, None, 7),
+    "clip beside": lambda frame: rectclip.clip(frame, (0, 50, 5, 55)),
+    "split beside": lambda frame: rectclip.split(frame, (0, 50, 5, 55), 1),
+}
+# The partitions that each has to read. They are 20 wide.
+NEEDED = {"erase": range(5), "split all": range(5), "split with overlap": range(4)}
+NEEDED |= {"clip beside": [], "split beside": []}
+reads = []
+
+
+def row_of_boxes():
+    x = np.arange(0, 100, 10)
+    return geopandas.GeoDataFrame({"n": x}, geometry=shapely.box(x, 1, x + 9, 8), crs=25832)
+
+
+def read(number):
+    reads.append(number)
+    return row_of_boxes().iloc[2 * number : 2 * number + 2]
+
+
+@pytest.mark.parametrize("knows_where", [False, True])
+@pytest.mark.parametrize("name", CALLS)
+def test_a_dask_frame_gives_one_lazily(name, knows_where):
+    whole = row_of_boxes()
+    frame = dask.dataframe.from_map(read, range(5), meta=whole.head(0))
+    if knows_where:
+        frame.calculate_spatial_partitions()
+    reads.clear()
+    result = CALLS[name](frame)
+    assert (type(result), reads) == (dask_geopandas.GeoDataFrame, [])
+    assert_geodataframe_equal(result.compute(scheduler="sync"), CALLS[name](whole))
+    assert set(reads) == set(NEEDED.get(name, [1, 2]) if knows_where else range(5))
+    if result.spatial_partitions is not None:
+        for outline, part in zip(result.spatial_partitions, result.partitions, strict=True):
+            assert part.compute().within(outline).all()
+
+
+def test_two_calls_on_one_frame_are_not_taken_for_the_same():
+    frame = dask_geopandas.from_geopandas(row_of_boxes(), npartitions=2)
+    one, other = dask.compute(*(rectclip.clip(frame, (0, 0, east, 9)) for east in (15, 45)))
+    assert (len(one), len(other)) == (2, 5)
+
+
+def test_mistakes_show_before_anything_is_computed():
+    frame = dask_geopandas.from_geopandas(row_of_boxes(), npartitions=2)
+    with pytest.raises(ValueError, match="Unknown method"):
+        rectclip.clip(frame, WINDOW, "fastest")
+    for other in frame.geometry, frame[["n"]]:
+        with pytest.raises(TypeError, match="give a GeoDataFrame of Dask-GeoPandas"):
+            rectclip.clip(other, WINDOW)

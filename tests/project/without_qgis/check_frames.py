@@ -92,3 +92,30 @@ def test_an_empty_result_keeps_the_columns(frame, rows):
 def test_a_frame_with_no_geometry_is_named():
     with pytest.raises(ValueError, match="no active geometry"):
         rectclip.clip(geopandas.GeoDataFrame({"a": [1]}), WINDOW)
+
+
+def test_a_plain_data_frame_is_told_what_it_lacks():
+    table = pd.DataFrame({"n": [1], "geometry": [shapely.Point(1, 1)]})
+    with pytest.raises(TypeError, match=r"plain DataFrame.*set_geometry"):
+        rectclip.clip(table, (0, 0, 4, 4))
+    with pytest.raises(ValueError, match=r"plain DataFrame.*set_geometry"):
+        rectclip.split(table, (0, 0, 4, 4), 2)
+
+
+@pytest.mark.parametrize("below", ["", "old"])
+def test_a_users_row_index_stays_among_columns_of_two_levels(below):
+    columns = {("row_index", below): [7], ("shape", "own"): [shapely.LineString([(1, 1), (3, 1)])]}
+    frame = geopandas.GeoDataFrame(columns, geometry=("shape", "own"))
+    pieces = rectclip.split(frame, (0, 0, 4, 4), 2)
+    assert pieces["row_index", below].tolist() == [7, 7]
+    assert (pieces["row_index_2"].tolist(), pieces["col_index"].tolist()) == ([1, 1], [0, 1])
+
+
+@pytest.mark.parametrize("count", [1, 20])
+@pytest.mark.parametrize("gap", [pd.NA, float("nan")])
+def test_a_gap_in_a_column_of_wkb_is_taken_for_none(gap, count):
+    blob = shapely.Point(1, 1).wkb
+    column = pd.Series([blob, gap] * count, dtype=object)
+    assert rectclip.clip(column, (0, 0, 4, 4)).tolist() == [blob, None] * count
+    assert rectclip.erase(column, (2, 2, 4, 4)).tolist() == [blob, None] * count
+    assert rectclip.split(column, None, 2).source.tolist() == list(range(0, 2 * count, 2))

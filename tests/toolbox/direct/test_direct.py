@@ -5,17 +5,20 @@ import random
 import sqlite3
 import struct
 from contextlib import closing
+from pathlib import Path
 
 import pytest
 import shapely
 from osgeo import gdal, ogr, osr
 from qgis.core import (
+    Qgis,
     QgsFeature,
     QgsField,
     QgsGeometry,
     QgsProcessingException,
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingOutputLayerDefinition,
+    QgsProcessingUtils,
     QgsProject,
     QgsRectangle,
 )
@@ -369,3 +372,64 @@ def test_cancel_while_a_folders_pieces_are_indexed(tmp_path, monkeypatch):
     with pytest.raises(QgsProcessingException, match=r"^Cancelled"):
         run("splitbygrid", log, OUTPUT=None, **values)
     assert not (tmp_path / "f").exists()
+
+
+def test_an_edit_made_through_another_layer_in_a_transaction_counts(tmp_path):
+    project, source = QgsProject.instance(), lines(tmp_path, 3)
+    if hasattr(project, "setTransactionMode"):
+        set_mode, modes = project.setTransactionMode, Qgis.TransactionMode
+        on, off = modes.AutomaticGroups, modes.Disabled
+    else:
+        set_mode, on, off = project.setAutoTransaction, True, False
+    set_mode(on)
+    edited, other = project.addMapLayers([opened(source), opened(source)])
+    try:
+        edited.startEditing()
+        edited.deleteFeature(3)
+        line, results = clipped(other, tmp_path)
+    finally:
+        edited.rollBack()
+        set_mode(off)
+    assert ("unsaved edits" in line, column(opened(results["OUTPUT"]), "fid")) == (True, [6, 9])
+
+
+@pytest.mark.parametrize(
+    ("statements", "reason"),
+    [
+        (["UPDATE t SET fid = -1 WHERE fid = 3"], "a key is -1"),
+        (
+            [
+                "CREATE TABLE u (fid INTEGER PRIMARY KEY DESC, geom LINESTRING)",
+                "INSERT INTO u SELECT nullif(fid, 3), geom FROM t",
+                "DROP TABLE t",
+                "ALTER TABLE u RENAME TO t",
+            ],
+            "not a plain integer",
+        ),
+    ],
+    ids=["-1", "NULL"],
+)
+def test_a_key_that_gdal_reads_otherwise_goes_by_features(statements, reason, tmp_path):
+    source = lines(tmp_path, options=["SPATIAL_INDEX=NO"])
+    with closing(sqlite3.connect(tmp_path / "in.gpkg")) as connection:
+        connection.executescript(";".join(statements))
+    line, results = clipped(source, tmp_path)
+    assert (reason in line, opened(results["OUTPUT"]).featureCount()) == (True, 2)
+
+
+def test_an_erase_does_not_pass_over_a_blob_that_is_only_a_header(tmp_path):
+    source = with_blob(lines(tmp_path), blob_of("LINESTRING(1 1,2 2)")[:8])
+    with pytest.raises(QgsProcessingException, match="Could not read"):
+        clipped(source, tmp_path, "eraseextent")
+
+
+@pytest.mark.parametrize("choice", [0, 2], ids=["directly", "by features"])
+def test_the_pieces_wait_in_processings_temporary_folder(choice, tmp_path):
+    def waiting():
+        return len(list(Path(QgsProcessingUtils.tempFolder()).glob("pieces-*")))
+
+    log, seen = Log(), []
+    log.progressChanged.connect(lambda _: seen.append(waiting()))
+    values = {"FOLDER": str(tmp_path / "f"), "FORMAT": choice, "OUTPUT": None}
+    run("splitbygrid", log, INPUT=lines(tmp_path), HSPACING=9, VSPACING=9, **values)
+    assert (max(seen), waiting()) == (1, 0)

@@ -63,9 +63,12 @@ class Source:
         keys = layer.primaryKeyAttributes() if self.origin.driver == "GPKG" else []
         self.geopackage_key: str | None = self.fields[keys[0]].name() if keys else None
         self.unsaved = Unsaved(layer) if layer.isModified() else None
-        # Whether QGIS adds nothing to what its provider has: no edits, joins or virtual fields.
+        provider = layer.dataProvider()
+        # Whether QGIS adds nothing to what its file has: no edits, joins or virtual fields. An open
+        # transaction may hold edits that were made through another layer.
         self.is_as_stored = (
-            not self.unsaved and self.fields.count() == layer.dataProvider().fields().count()
+            not (self.unsaved or provider.transaction())
+            and self.fields.count() == provider.fields().count()
         )
         # The one type of geometry that QGIS draws of it.
         self.drawn_type = layer.geometryType()

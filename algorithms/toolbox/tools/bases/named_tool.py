@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from typing import ClassVar
 
-from qgis.core import QgsProcessingContext, QgsProcessingFeedback, QgsWkbTypes
+from qgis.core import QgsProcessingContext, QgsWkbTypes
 
 from ....classic.methods import FASTEST, Methods
 from ....geometry.shapes.shape import Kind
 from ...clipping.layer_clipper import LayerClipper
 from ...common import compat
 from ...common.text import tr
-from ...writing.display.step_style import step_style
-from ...writing.display.styling import Look, style_on_load
+from ...writing.display.loading import Result
+from ...writing.display.step_style import standing_out
 from . import parameters, steps
 from .extent_tool import ExtentTool
 from .run import Run
@@ -24,6 +24,7 @@ _GeometryType = QgsWkbTypes.GeometryType
 class _NamedTool(ExtentTool):
     method: ClassVar[str]
     kind: ClassVar[Kind]
+    _steps: steps.Written | None = None
 
     def initAlgorithm(self, configuration: Values | None = None) -> None:
         super().initAlgorithm(configuration or {})
@@ -34,16 +35,15 @@ class _NamedTool(ExtentTool):
         if not run.arguments.is_given("STEPS"):
             return {}
         extent = run.extent(clipper.source)
-        return {"STEPS": steps.write(run, clipper, extent, self.methods(run), self.kind)}
+        self._steps = steps.write(run, clipper, extent, self.methods(run), self.kind)
+        return {"STEPS": self._steps.uri}
 
-    def postProcessAlgorithm(
-        self, context: QgsProcessingContext, feedback: QgsProcessingFeedback
-    ) -> Values:
-        outputs = super().postProcessAlgorithm(context, feedback)
-        if context.willLoadLayerOnCompletion(uri := outputs.get("STEPS", "")):
-            look = Look(step_style(), _GeometryType.PointGeometry, [])
-            style_on_load(context.layerToLoadOnCompletionDetails(uri), look)
-        return outputs
+    def present(self, results: list[Result], context: QgsProcessingContext) -> None:
+        """Beside the steps, the result has to be told from its source."""
+        if self._steps and context.willLoadLayerOnCompletion(self._steps.uri):
+            steps.show(self._steps, context)
+            results = [r._replace(look=r.look and standing_out(r.look)) for r in results]
+        super().present(results, context)
 
     def tags(self) -> list[str]:
         # Titles have a dash, but people type a hyphen.

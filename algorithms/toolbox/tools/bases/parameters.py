@@ -5,7 +5,6 @@ from __future__ import annotations
 from qgis.core import (
     QgsProcessingParameterBoolean,
     QgsProcessingParameterDefinition as Parameter,
-    QgsProcessingParameterDistance,
     QgsProcessingParameterEnum,
     QgsProcessingParameterExtent,
     QgsProcessingParameterNumber,
@@ -36,9 +35,10 @@ def extent(if_empty: str = "") -> Parameter:
     return explained(parameter, f"{text} {if_empty}".strip())
 
 
-def distance(name: str, title: str, default: float, units_of: str) -> Parameter:
-    """`units_of` is the parameter, a layer or a CRS, whose unit the dialog shows."""
-    parameter = QgsProcessingParameterDistance(name, title, default, units_of)
+def distance(name: str, title: str, default: float) -> Parameter:
+    """A plain number. QGIS's own parameter shows the unit “<unknown>” until it is given a CRS."""
+    real = QgsProcessingParameterNumber.Type.Double
+    parameter = QgsProcessingParameterNumber(name, title, real, default)
     parameter.setMetadata({"widget_wrapper": {"decimals": DECIMALS}})
     return parameter
 
@@ -60,13 +60,16 @@ def repair() -> Parameter:
     return rare(explained(parameter, text))
 
 
-def advanced() -> list[Parameter]:
+def advanced(automatic: str = "") -> list[Parameter]:
+    """`automatic` says what that choice does, in a tool where it does not cut many at once."""
     defaults = Methods()
-    return [
-        _method("LINE_METHOD", tr("Algorithm for lines"), LINE_CHOICES, defaults.line),
-        _method("POLYGON_METHOD", tr("Algorithm for polygons"), POLYGON_CHOICES, defaults.polygon),
-        repair(),
-    ]
+    automatic = automatic or tr("Automatic is the fastest: it clips many features at once.")
+    text = tr("All give the same result on valid input. {}").format(automatic)
+    line = _method("LINE_METHOD", tr("Algorithm for lines"), LINE_CHOICES, defaults.line)
+    polygon = _method(
+        "POLYGON_METHOD", tr("Algorithm for polygons"), POLYGON_CHOICES, defaults.polygon
+    )
+    return [rare(explained(line, text)), rare(explained(polygon, text)), repair()]
 
 
 def explained(parameter: Parameter, text: str) -> Parameter:
@@ -76,12 +79,13 @@ def explained(parameter: Parameter, text: str) -> Parameter:
 
 def _method(name: str, title: str, methods: tuple[str, ...], default: str) -> Parameter:
     titles = [METHOD_TITLES[method] for method in methods]
-    parameter = QgsProcessingParameterEnum(name, title, titles, False, methods.index(default))
-    text = tr(
-        "All give the same result on valid input. Automatic is the fastest: "
-        "it clips many features at once."
-    )
-    return rare(explained(parameter, text))
+    return QgsProcessingParameterEnum(name, title, titles, False, methods.index(default))
+
+
+def preselected(parameter: Parameter, value: object) -> Parameter:
+    """Give the dialog a default of its own. Scripts and saved models keep the parameter's."""
+    parameter.setGuiDefaultValueOverride(value)
+    return parameter
 
 
 def rare(parameter: Parameter) -> Parameter:

@@ -12,6 +12,7 @@ from qgis.core import (
 from ....geometry.operations import Clip, Operation
 from ...clipping.layer_clipper import LayerClipper, Options
 from ...clipping.modes import Mode
+from ...clipping.shares import chosen_measure
 from ...common.text import tr
 from ...reading.arguments import Arguments
 from ...reading.extent import Extent
@@ -38,7 +39,7 @@ class Run:
     def extent(self, source: Source, crs: QgsCoordinateReferenceSystem | None = None) -> Extent:
         """One that names no CRS is in `crs`, or else in the layer's."""
         if self.inputs.extent is None:
-            raise QgsProcessingException(tr("No extent was given"))
+            raise QgsProcessingException(tr("No extent was given. Fill in “Extent” (EXTENT)."))
         if source not in self._extents:
             given = self.inputs.extent
             self._extents[source] = given.for_layer(source, crs or source.crs, self.feedback)
@@ -52,8 +53,8 @@ class Run:
         options = Options(
             operation or Clip(arguments.chosen_methods()),
             arguments.flag("REPAIR"),
-            arguments.flag("ADD_SHARE"),
-            Mode(arguments.choice("MODE")) if arguments.has("MODE") else Mode.PIECES,
+            chosen_measure(arguments, source, self.feedback),
+            Mode(arguments.choice("MODE")),
         )
         return LayerClipper(source, plan, options, arguments.context, self.feedback)
 

@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from qgis.core import (
+    QgsCoordinateReferenceSystem,
     QgsFeature,
     QgsGeometry,
     QgsPointXY,
+    QgsProcessingContext,
     QgsProcessingParameterFeatureSink,
     QgsWkbTypes,
 )
 
 from ....classic.methods import Methods
+from ....classic.window import Window
 from ....geometry.shapes.shape import Kind, shapes_in, without_non_finite
 from ....geometry.steps import steps
 from ....qgis_geometry import convert
@@ -22,6 +26,8 @@ from ...common.compat import integer_field, text_field
 from ...common.text import tr
 from ...reading.extent import Extent
 from ...reading.layers.layer_types import LayerType
+from ...writing.display.step_style import outline_layer, outline_style, step_style
+from ...writing.display.styling import Look, style_on_load
 from ...writing.layout.schema import Schema
 from . import parameters
 from .run import Run
@@ -36,7 +42,14 @@ def parameter() -> parameters.Parameter:
     return parameters.explained(sink, text)
 
 
-def write(run: Run, clipper: LayerClipper, extent: Extent, methods: Methods, kind: Kind) -> str:
+class Written(NamedTuple):
+    uri: str
+    # The rectangle, or its two copies on either side of 180°, in the CRS of the points.
+    windows: list[Window]
+    crs: QgsCoordinateReferenceSystem
+
+
+def write(run: Run, clipper: LayerClipper, extent: Extent, methods: Methods, kind: Kind) -> Written:
     """The points are in the CRS in which the extent is a rectangle: the layer's, if it is there."""
     source, placement = clipper.source, clipper.placement
     fields = [
@@ -64,4 +77,16 @@ def write(run: Run, clipper: LayerClipper, extent: Extent, methods: Methods, kin
     sink = run.outputs.open(schema, "STEPS")
     features = source.features(placement.reach, attributes=[])
     sink.write_all(map(points, filter(QgsFeature.hasGeometry, features)))
-    return sink.uri
+    return Written(sink.uri, [tiling.window for tiling in placement.tilings], crs)
+
+
+def show(written: Written, context: QgsProcessingContext) -> None:
+    """For steps that will be loaded: style them, and load the rectangle too."""
+    details = context.layerToLoadOnCompletionDetails(written.uri)
+    style_on_load(details, Look(step_style(), QgsWkbTypes.GeometryType.PointGeometry, []))
+    outline = context.temporaryLayerStore().addMapLayer(outline_layer(written.windows, written.crs))
+    own = QgsProcessingContext.LayerDetails(outline.name(), details.project, "STEPS")
+    own.forceName = True
+    context.addLayerToLoadOnCompletion(outline.id(), own)
+    look = Look(outline_style(), outline.geometryType(), [])
+    style_on_load(context.layerToLoadOnCompletionDetails(outline.id()), look)

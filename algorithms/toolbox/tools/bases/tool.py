@@ -59,6 +59,9 @@ class Tool:
     def execute(self, run: Run) -> Values:
         raise NotImplementedError
 
+    def check(self, arguments: Arguments) -> None:
+        """Raise the errors that a dialog should show before it starts the run."""
+
     def name(self) -> str:
         return self.tool_id
 
@@ -96,10 +99,11 @@ class Tool:
             self.addOutput(QgsProcessingOutputNumber(name, title))
 
     def checkParameterValues(self, parameters: Values, context: QgsProcessingContext) -> Any:
-        """Say what is wrong with an extent, where QGIS would only call it incorrect."""
+        """Say what is wrong with a value, where QGIS would only call it incorrect."""
         try:
             if is_given(parameters.get("EXTENT"), context):
                 check_extent(parameters["EXTENT"], context)
+            self.check(Arguments(self, parameters, context))
         except QgsProcessingException as error:
             return False, str(error)
         return super().checkParameterValues(parameters, context)  # type: ignore[misc]
@@ -170,5 +174,6 @@ class Tool:
             run.outputs.protect()
             run.inputs.warn_if_failures_go_unheard(run.feedback)
             self._outputs = self.execute(run)
+        run.feedback.setProgress(100)
         self._results, self._typed_name = run.results, run.outputs.destination("OUTPUT").layer_name
         return self._outputs

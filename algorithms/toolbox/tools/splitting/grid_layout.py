@@ -12,19 +12,22 @@ from ....geometry.tiles.decimals import as_typed, decimal_sum
 from ....geometry.tiles.grid import Grid, Spacing, aligned, with_room_for_a_cell
 from ...common.text import crs_name, tr
 from ...crs.bounds import box_in, features_box_in
+from ...reading.arguments import Arguments
 from ...reading.extent import Extent
 from ...reading.layers.layer_bounds import measured_bounds
 from ...reading.layers.sources import Source
 from ...reading.tile_plan import TilePlan
 from ..bases.run import Run
 
-DEFAULT_SPACING = 1.0
+# Scripts and models get the first. A dialog starts with the second, and asks for a true one.
+DEFAULT_SPACING, NOT_TYPED = 1.0, 0.0
 
 _NAMES = {X: ("HSPACING", "COLUMNS"), Y: ("VSPACING", "ROWS")}
 
 
 def grid_plan(run: Run, source: Source, overlap: float) -> TilePlan:
     """Lay the grid out, and say in the log what it is."""
+    check_spacings(run.arguments)
     warnings: list[str] = []
     extent = _extent(run, source, warnings)
     spacing: Spacing = _step(run, extent.window, X), _step(run, extent.window, Y)
@@ -55,10 +58,24 @@ def grid_plan(run: Run, source: Source, overlap: float) -> TilePlan:
     )
 
 
+def check_spacings(arguments: Arguments) -> None:
+    missing = [
+        arguments.label(spacing)
+        for spacing, count in _NAMES.values()
+        if arguments.number(spacing) == NOT_TYPED and arguments.count(count) is None
+    ]
+    if missing:
+        message = tr(
+            "Type a number greater than zero in {}. It is a cell's side in the units of the "
+            "grid's CRS, such as 1000 in metres or 0.5 in degrees."
+        )
+        raise QgsProcessingException(message.format(tr(" and in ").join(missing)))
+
+
 def units_hint(extent: Extent) -> str:
     return tr(
-        "The spacing is in the units of the grid's CRS ({}). The usual cause is a mix-up, such "
-        "as metres typed for a layer in degrees, or degrees for a layer in metres."
+        "Check the spacing, which is in the units of the grid's CRS ({}). The usual cause is a "
+        "mix-up, such as metres typed for a layer in degrees, or degrees for a layer in metres."
     ).format(_unit(extent))
 
 
@@ -85,16 +102,18 @@ def _extent(run: Run, source: Source, warnings: list[str]) -> Extent:
 def _step(run: Run, window: Window, axis: int) -> float | Fraction:
     """A dialog always sends a spacing, so its default does not contradict a count."""
     arguments, (spacing_name, count_name) = run.arguments, _NAMES[axis]
-    spacing, count = arguments.distance(spacing_name), arguments.count(count_name)
+    spacing, count = arguments.number(spacing_name), arguments.count(count_name)
     if count is None:
-        return spacing
+        return arguments.distance(spacing_name)
     step = (as_typed(window[axis + 2]) - as_typed(window[axis])) / count
     if arguments.flag("ALIGN"):
-        message = tr("{} divides the extent as it is, while ALIGN would grow it. Give only one.")
-    elif spacing != DEFAULT_SPACING and not math.isclose(spacing, step):
-        message = tr("{} and {} contradict each other. Give only one.")
+        other = "ALIGN"
+        message = tr("{} divides the extent as it is, while {} would grow it. Clear one of them.")
+    elif spacing not in (DEFAULT_SPACING, NOT_TYPED) and not math.isclose(spacing, step):
+        other, message = spacing_name, tr("{} and {} contradict each other. Clear one of them.")
     elif not step:
-        message = tr("{} cannot divide a layer with no width or no height. Give an extent.")
+        other = "EXTENT"
+        message = tr("{} cannot divide a layer with no width or no height. Fill in {}.")
     else:
         return step
-    raise QgsProcessingException(message.format(count_name, spacing_name))
+    raise QgsProcessingException(message.format(*map(arguments.label, (count_name, other))))

@@ -5,17 +5,19 @@ from __future__ import annotations
 from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingParameterBoolean,
+    QgsProcessingParameterExpression,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterFolderDestination,
 )
 
 from ...clipping.modes import Mode
+from ...clipping.shares import ON_THE_ELLIPSOID
 from ...common import compat
 from ...common.formats import file_format
 from ...common.text import tr
 from ..bases import parameters
-from ..bases.parameters import Parameter, explained, rare
+from ..bases.parameters import Parameter, explained, preselected
 from ..bases.run import Run
 from ..bases.tool import Tool, Values
 from .piece_writer import FORMATS
@@ -41,9 +43,20 @@ class SplitTool(Tool, QgsProcessingAlgorithm):
         return self.split(run)
 
 
-def overlap(units_of: str) -> Parameter:
-    parameter = parameters.distance("OVERLAP", tr("Overlap"), 0.0, units_of)
+def overlap(title: str) -> Parameter:
+    parameter = parameters.distance("OVERLAP", title, 0.0)
     return explained(parameter, tr("Widens every rectangle by this much on all sides."))
+
+
+def cell_name(fields: str, example: str, layer: str = "") -> Parameter:
+    """`layer` is the parameter whose fields the dialog offers, if they are a layer's."""
+    title = tr("Name of each rectangle, as an expression")
+    parameter = QgsProcessingParameterExpression("CELL_NAME", title, None, layer, optional=True)
+    text = tr(
+        "Its text goes in the field “cell_name”, and names the folder's files. It can use {}, and "
+        "@layer_name. For example: {}"
+    )
+    return explained(parameter, text.format(fields, example))
 
 
 def margin(run: Run, name: str) -> float:
@@ -63,6 +76,8 @@ def common(file_names: str) -> list[Parameter]:
     share = QgsProcessingParameterBoolean(
         "ADD_SHARE", tr("Add each piece's share of its feature's area or length"), False
     )
+    measures = [tr("Planar, in the layer's CRS"), tr("On the ellipsoid")]
+    measure = parameters.choice("MEASURE", tr("How shares are measured"), measures)
     formats = parameters.choice(
         "FORMAT",
         tr("Format of the files in the folder"),
@@ -77,8 +92,14 @@ def common(file_names: str) -> list[Parameter]:
     )
     return [
         explained(mode, tr("Between equal shares, the rectangle below or to the right wins.")),
-        explained(share, tr("Adds “share”: the planar fraction that lies in the rectangle.")),
-        rare(formats),
+        explained(
+            share, tr("Adds “share”, such as 0.25 for a piece that is a quarter of its feature.")
+        ),
+        explained(
+            preselected(measure, ON_THE_ELLIPSOID),
+            tr("On the ellipsoid, they are true in any CRS, even one in degrees."),
+        ),
+        formats,
         *parameters.advanced(),
         explained(pieces, tr("It can be skipped if a folder is given.")),
         explained(folder, file_names),

@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from functools import partial
 from itertools import chain
-from typing import Any, Callable, NamedTuple
 
-from qgis.core import QgsFeature, QgsField
+from qgis.core import QgsFeature
 
-from ....geometry.tiles.tiling import Key
 from ...clipping.layer_clipper import LayerClipper, Rows
 from ...common.compat import real_field
 from ...direct import output_table
@@ -18,7 +16,6 @@ from ...direct.piece_table import PieceTable
 from ...reading.layers.chunks import Chunk
 from ...reading.layers.layer_types import LayerType
 from ...writing.folder import Folder
-from ...writing.layout.destinations import Destination
 from ...writing.layout.one_type import must_choose, one_type
 from ...writing.layout.schema import CopySchema
 from ...writing.outputs import OpenOutput
@@ -26,32 +23,28 @@ from ...writing.spool import Spool
 from ...writing.template import Template
 from ...writing.writers import table_name
 from ..bases.run import Run
-
-
-class Columns(NamedTuple):
-    """The fields that tell of a piece's tile, and their values."""
-
-    fields: Sequence[QgsField]
-    values: Callable[[Key], Sequence[Any]]
+from .columns import Columns
+from .rectangles import Rectangles
 
 
 class Way:
     is_direct = False
 
-    def __init__(
-        self, run: Run, clipper: LayerClipper, columns: Callable[[Destination], Columns]
-    ) -> None:
-        self._run, self._clipper, self._columns = run, clipper, columns
+    def __init__(self, run: Run, clipper: LayerClipper, rectangles: Rectangles) -> None:
+        self._run, self._clipper, self._rectangles = run, clipper, rectangles
         self._shares = [real_field("share")] if run.arguments.flag("ADD_SHARE") else []
 
+    def cut_all(self) -> None:
+        """Have all the pieces, and their rectangles' names, before anything is written."""
+
     def name_files(self, folder: Folder) -> None:
-        """Tell the folder which files it will get. This comes before anything is written."""
+        """Tell the folder which files it will get. All must have been cut."""
         raise NotImplementedError
 
     def to_layer(self) -> str:
         """Write OUTPUT, and return its URI."""
         run, clipper = self._run, self._clipper
-        columns = self._columns(run.outputs.destination("OUTPUT"))
+        columns = self._rectangles.columns(run.outputs.destination("OUTPUT"))
         added = [*columns.fields, *self._shares]
         output = run.outputs.open_for(clipper, added, split=True, is_direct=self.is_direct)
         self._fill(output, columns)
@@ -76,20 +69,16 @@ class DirectWay(Way):
     is_direct = True
 
     def __init__(
-        self,
-        run: Run,
-        clipper: LayerClipper,
-        columns: Callable[[Destination], Columns],
-        pieces: PieceTable,
+        self, run: Run, clipper: LayerClipper, rectangles: Rectangles, pieces: PieceTable
     ) -> None:
-        super().__init__(run, clipper, columns)
+        super().__init__(run, clipper, rectangles)
         self._pieces = pieces
 
     def name_files(self, folder: Folder) -> None:
-        folder.expect(self._pieces.file_names)
+        folder.expect(self._rectangles.file_names(self._pieces.file_names))
 
     def to_files(self, folder: Folder) -> Iterator[None]:
-        schema = self._file_schema(folder, self._columns(folder.destination))
+        schema = self._file_schema(folder, self._rectangles.columns(folder.destination))
         template = Template(schema, self._run.outputs)
         for name in folder.files:
             with folder.writing(name) as file:
@@ -106,28 +95,30 @@ class FeatureWay(Way):
     """For a folder, the pieces wait in a spool until all are known."""
 
     def __init__(
-        self,
-        run: Run,
-        clipper: LayerClipper,
-        columns: Callable[[Destination], Columns],
-        spool: Spool,
+        self, run: Run, clipper: LayerClipper, rectangles: Rectangles, spool: Spool
     ) -> None:
-        super().__init__(run, clipper, columns)
+        super().__init__(run, clipper, rectangles)
         self._spool, self._is_spooled = spool, False
         # For the files that cannot have the source's type.
         self._types: dict[str, LayerType] = {}
 
+    def cut_all(self) -> None:
+        clipper, names, self._is_spooled = self._clipper, self._rectangles.names, True
+        for rows in chain.from_iterable(map(clipper.rows, clipper.chunks())):
+            self._spool.add(rows)
+            if names:
+                for key in dict.fromkeys(rows.tiles):
+                    names.of(key)
+
     def name_files(self, folder: Folder) -> None:
-        clipper, spool, self._is_spooled = self._clipper, self._spool, True
-        for chunk in clipper.chunks():
-            spool.add(clipper.rows(chunk))
-        folder.expect(spool.wkb_types)
+        clipper, spool = self._clipper, self._spool
+        folder.expect(self._rectangles.file_names(spool.wkb_types))
         if must_choose(folder.destination, clipper.source):
             for name, wkb_types in spool.wkb_types.items():
                 self._types[name] = one_type(folder.files[name], clipper.source, wkb_types)
 
     def to_files(self, folder: Folder) -> Iterator[None]:
-        columns = self._columns(folder.destination)
+        columns = self._rectangles.columns(folder.destination)
         schema = self._file_schema(folder, columns)
         for name, every in self._spool.by_name():
             with folder.writing(name) as file:

@@ -144,13 +144,19 @@ class ChosenTiles(NamedTuple):
 
 def chosen_tiles(run: Run, source: Source, zoom: int, buffer: float) -> ChosenTiles:
     if not source.crs.isValid():
-        message = tr("“{}” has no CRS, so its place among the tiles is not known")
+        message = tr(
+            "“{}” has no CRS, so its place among the tiles is not known. "
+            "Give it one in its Layer Properties."
+        )
         raise QgsProcessingException(message.format(source.name))
     globe, degrees = QgsCoordinateReferenceSystem("EPSG:4326"), Window(-180, -90, 180, 90)
     if run.inputs.extent:
         degrees = box_in(globe, run.extent(source), run.arguments.context.transformContext()).window
     if degrees.ymin >= _LAST_LATITUDE or degrees.ymax <= -_LAST_LATITUDE:
-        message = tr("The extent {} lies beyond Web Mercator's latitudes, ±{:.4f}°")
+        message = tr(
+            "The extent {} lies beyond Web Mercator's latitudes, ±{:.4f}°. "
+            "Choose one nearer the equator."
+        )
         raise QgsProcessingException(message.format(run.extent(source), _LAST_LATITUDE))
     if _reaches_past_the_tiles(run, source, degrees):
         message = tr(

@@ -1,21 +1,36 @@
-"""The look of an algorithm's steps: numbered points, with a marker for each role."""
+"""The look of an algorithm's steps: numbered points, the rectangle, and the result beside them."""
 
 from __future__ import annotations
 
+import math
+from collections.abc import Iterable
+
 from qgis.core import (
     QgsCategorizedSymbolRenderer,
+    QgsCoordinateReferenceSystem,
+    QgsFeature,
+    QgsFillSymbol,
+    QgsGeometry,
+    QgsLineSymbol,
     QgsMapLayerStyle,
     QgsMarkerSymbol,
     QgsPalLayerSettings,
+    QgsRectangle,
+    QgsRenderContext,
     QgsRendererCategory,
+    QgsSingleSymbolRenderer,
     QgsTextBufferSettings,
     QgsTextFormat,
     QgsVectorLayer,
     QgsVectorLayerSimpleLabeling,
+    QgsWkbTypes,
 )
+from qgis.PyQt.QtGui import QColor
 
+from ....classic.window import Window
 from ....geometry.steps import Role
 from ...common.text import tr
+from .styling import Look
 
 # Shapes as well as colours, and sizes in mm such that points in one place show each other.
 _MARKERS = {
@@ -23,6 +38,10 @@ _MARKERS = {
     Role.CUT: (tr("Cut on the border"), "diamond", "#f08a24", "3.6"),
     Role.VERTEX: (tr("Vertex of the input"), "circle", "#2f7fc4", "2.4"),
 }
+# None is like a marker's.
+_RESULT_COLOURS = "#7fd18b", "#f2c6dc", "#ffe766"
+# So that the outline bends as it should on a map in another CRS.
+_ALONG_A_SIDE = 32
 
 
 def step_style() -> QgsMapLayerStyle:
@@ -46,6 +65,50 @@ def step_style() -> QgsMapLayerStyle:
     labels.fieldName, labels.dist = "order", 2
     layer.setLabeling(QgsVectorLayerSimpleLabeling(labels))
     layer.setLabelsEnabled(True)
+    return _style_of(layer)
+
+
+def outline_layer(windows: Iterable[Window], crs: QgsCoordinateReferenceSystem) -> QgsVectorLayer:
+    layer = QgsVectorLayer("Polygon", tr("Extent"), "memory")
+    layer.setCrs(crs)
+    for window in windows:
+        feature = QgsFeature()
+        rectangle = QgsGeometry.fromRect(QgsRectangle(*window))
+        feature.setGeometry(rectangle.densifyByCount(_ALONG_A_SIDE))
+        layer.dataProvider().addFeature(feature)
+    layer.updateExtents()
+    return layer
+
+
+def outline_style() -> QgsMapLayerStyle:
+    dashed = {"outline_color": "black", "outline_style": "dash", "outline_width": "0.5"}
+    layer = QgsVectorLayer("Polygon", "", "memory")
+    layer.renderer().setSymbol(QgsFillSymbol.createSimple({"style": "no", **dashed}))
+    return _style_of(layer)
+
+
+def standing_out(source: Look) -> Look:
+    """A look for the result, in the colour that is furthest from those of its source."""
+    is_line = source.geometry_type == QgsWkbTypes.GeometryType.LineGeometry
+    layer = QgsVectorLayer("LineString" if is_line else "Polygon", "", "memory")
+    source.style.writeToLayer(layer)
+    symbols = layer.renderer().symbols(QgsRenderContext()) if layer.renderer() else []
+    taken = [symbol.color().getRgb()[:3] for symbol in symbols]
+
+    def distance(name: str) -> float:
+        return min((math.dist(QColor(name).getRgb()[:3], other) for other in taken), default=0)
+
+    colour = max(_RESULT_COLOURS, key=distance)
+    if is_line:
+        symbol = QgsLineSymbol.createSimple({"color": colour, "width": "1"})
+    else:
+        symbol = QgsFillSymbol.createSimple({"color": colour, "outline_color": "#333333"})
+    plain = QgsVectorLayer(layer.source(), "", "memory")
+    plain.setRenderer(QgsSingleSymbolRenderer(symbol))
+    return Look(_style_of(plain), source.geometry_type, [])
+
+
+def _style_of(layer: QgsVectorLayer) -> QgsMapLayerStyle:
     style = QgsMapLayerStyle()
     style.readFromLayer(layer)
     return style

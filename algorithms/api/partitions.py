@@ -1,0 +1,54 @@
+"""Dask-GeoPandas frames: a call is made on each partition, once the result is computed."""
+
+from __future__ import annotations
+
+import sys
+from typing import Any, Callable
+
+import numpy as np
+
+from ..classic.window import Window
+from .adapters.recognition import is_a
+
+
+def is_partitioned(value: object) -> bool:
+    return is_a(type(value), "dask_geopandas", "GeoDataFrame")
+
+
+def for_each(frame: Any, call: Callable[..., Any], *later: Any, standing_in: Any = ()) -> Any:
+    """The call is tried on no rows at once, so that a bad argument fails here and not in a worker.
+
+    It takes a partition and any values from `over_all`, for which that trial has `standing_in`.
+    """
+    empty = call(_no_rows(frame), *standing_in)
+    result = frame.map_partitions(call, *later, meta=empty)
+    # They still hold, as each piece lies within its source.
+    if frame.spatial_partitions is not None:
+        result.spatial_partitions = frame.spatial_partitions
+    return result
+
+
+def meeting(frame: Any, window: Window) -> Any:
+    """Leave out, unread, the partitions that are known to lie outside."""
+    if frame.spatial_partitions is None:
+        return frame
+    west, south, east, north = frame.spatial_partitions.bounds.to_numpy().T
+    is_outside = (east < window.xmin) | (north < window.ymin)
+    is_outside |= (west > window.xmax) | (south > window.ymax)
+    if is_outside.all():
+        return sys.modules["dask_geopandas"].from_geopandas(_no_rows(frame), npartitions=1)
+    kept = np.flatnonzero(~is_outside).tolist()
+    near = frame.partitions[kept]
+    near.spatial_partitions = frame.spatial_partitions.iloc[kept].reset_index(drop=True)
+    return near
+
+
+def over_all(frame: Any, of_each: Callable[[Any], Any], combined: Callable[[Any], Any]) -> Any:
+    """A value that is found from every partition, later. It can be an argument in `for_each`."""
+    delayed = sys.modules["dask"].delayed
+    return delayed(combined)([delayed(of_each)(part) for part in frame.to_delayed()])
+
+
+def _no_rows(frame: Any) -> Any:
+    """A GeoDataFrame with the same columns. Dask's interface for libraries has the underscore."""
+    return frame._meta

@@ -1,0 +1,121 @@
+"""Areas and lengths on an ellipsoid, such that the pieces of a feature add up to it.
+
+An edge is straight in the layer's own plane, as it is for a clip, and not a geodesic, as it is for
+QGIS's `$area`. Otherwise each cut would bend it, and a cell's side would leave its parallel.
+
+So an edge is followed in short steps, and each step is taken for a parabola through its ends and
+its middle. Areas are found on an equal-area map round the nearer pole, which has no seam at 180°.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Callable, NamedTuple
+
+import numpy as np
+
+from ..classic.pacing import checkpoint, paced
+from .shapes.paths import Paths
+from .shapes.ranges import expanded, offsets, owners
+from .shapes.shape import Array, Geometry, Indices, Kind, shapes_in, without_non_finite
+
+# For one edge, and for all that are worked on together.
+_MOST_STEPS, _STEPS_AT_ONCE = 4096, 1 << 15
+
+
+class _Steps(NamedTuple):
+    """Longitudes and latitudes, in radians. Each has a row for the starts, middles and ends."""
+
+    longitude: Array
+    latitude: Array
+    path: Indices
+
+
+class Ellipsoid(NamedTuple):
+    """Its `sizes` is a `Measure`, whose unit is the equator's radius."""
+
+    eccentricity: float
+    # Takes the layer's points to longitudes and latitudes in radians, or to NaN.
+    to_radians: Callable[[Array], Array]
+    # In the layer's units.
+    step: float
+
+    def sizes(self, geometries: Sequence[Geometry]) -> list[list[float]]:
+        totals = np.zeros((len(geometries), len(Kind)))
+        found: list[list[tuple[Array, int, int]]] = [[] for _ in Kind]
+        for number, geometry in enumerate(paced(geometries)):
+            for shape in shapes_in(geometry):
+                is_finite = all(np.isfinite(r[:, :2]).all() for part in shape.parts for r in part)
+                for first, *holes in (shape if is_finite else without_non_finite(shape)).parts:
+                    found[shape.kind].append((first[:, :2], number, 1))
+                    found[shape.kind] += [(hole[:, :2], number, -1) for hole in holes]
+        for kind, measure in zip(Kind, (_ones, self._lengths, self._areas)):
+            if found[kind]:
+                arrays, owner, signs = zip(*found[kind])
+                sizes = measure(Paths.of(arrays)) * signs
+                totals[:, kind] = np.bincount(owner, sizes, len(geometries))
+        return totals.tolist()
+
+    def _lengths(self, lines: Paths) -> Array:
+        def of_steps(steps: _Steps) -> Array:
+            start, middle, end = self._in_space(steps.longitude, steps.latitude).swapaxes(0, 1)
+            bent = np.linalg.norm(middle - start, axis=0) + np.linalg.norm(end - middle, axis=0)
+            return (4 * bent - np.linalg.norm(end - start, axis=0)) / 3
+
+        return self._summed(lines, of_steps)
+
+    def _areas(self, rings: Paths) -> Array:
+        longitude, latitude = self.to_radians(rings.xy(rings.firsts)).T
+        pole = np.where(latitude < 0, -1.0, 1.0)
+        # Measured from a ring's first vertex, so that a small one keeps its digits.
+        origin = self._on_map(longitude, latitude, pole)
+
+        def of_steps(steps: _Steps) -> Array:
+            places = self._on_map(steps.longitude, steps.latitude, pole[steps.path])
+            start, middle, end = places - origin[steps.path]
+            return (_cross(start, end) + 4 / 3 * _cross(middle - start, end - start)) / 2
+
+        return abs(self._summed(rings, of_steps))
+
+    def _summed(self, paths: Paths, of_steps: Callable[[_Steps], Array]) -> Array:
+        totals = np.zeros(paths.count)
+        lengths = np.hypot(*(paths.xy(paths.edges + 1) - paths.xy(paths.edges)).T)
+        counts = np.ceil(lengths / self.step).clip(1, _MOST_STEPS).astype(np.int64)
+        stops = np.unique(offsets(counts)[:-1] // _STEPS_AT_ONCE, return_index=True)[1][1:]
+        for edges, some in zip(np.split(paths.edges, stops), np.split(counts, stops)):
+            checkpoint()
+            if len(edges):
+                steps = self._steps(paths, edges, some)
+                totals += np.bincount(steps.path, of_steps(steps), paths.count)
+        return totals
+
+    def _steps(self, paths: Paths, edges: Indices, counts: Indices) -> _Steps:
+        edge, number = edges[owners(counts)], expanded(np.zeros_like(counts), counts)
+        along = ((number + np.array([[0], [0.5], [1]])) / counts.repeat(counts))[..., None]
+        start, end = paths.xy(edge), paths.xy(edge + 1)
+        points = np.where(along < 1, start + along * (end - start), end)
+        longitude, latitude = self.to_radians(points.reshape(-1, 2)).T.reshape(2, 3, -1)
+        return _Steps(longitude, latitude, paths.path_of(edge))
+
+    def _in_space(self, longitude: Array, latitude: Array) -> Array:
+        squared, sine = self.eccentricity**2, np.sin(latitude)
+        radius = 1 / np.sqrt(1 - squared * sine**2)
+        from_axis, height = radius * np.cos(latitude), radius * (1 - squared) * sine
+        return np.array([from_axis * np.cos(longitude), from_axis * np.sin(longitude), height])
+
+    def _on_map(self, longitude: Array, latitude: Array, pole: Array) -> Array:
+        """Lambert's azimuthal map, as complex numbers: a cap round the pole keeps its area."""
+        e, sine = self.eccentricity, np.sin(pole * latitude)
+        # Each difference from the pole's value is factored, so that nothing cancels there.
+        drop = 2 * np.sin(np.pi / 4 - pole * latitude / 2) ** 2
+        logarithm = np.arctanh(e * drop / (1 - e * e * sine)) / e if e else drop
+        cap = drop * (1 + e * e * sine) / (1 - (e * sine) ** 2) + (1 - e * e) * logarithm
+        return np.sqrt(cap) * (np.cos(longitude) + 1j * np.sin(longitude))
+
+
+def _ones(points: Paths) -> Array:
+    return np.ones(points.count)
+
+
+def _cross(one: Array, other: Array) -> Array:
+    return one.real * other.imag - one.imag * other.real

@@ -1,0 +1,62 @@
+"""Chooses how a split measures its pieces, and warns where that is not what it seems."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+from qgis.core import QgsProcessingFeedback, QgsWkbTypes
+
+from ...geometry.shapes.measure import Measure, planar_sizes
+from ...geometry.shapes.shape import Geometry
+from ..common.text import tr
+from ..crs.ellipsoid import ellipsoid_of
+from ..reading.arguments import Arguments
+from ..reading.layers.sources import Source
+from .modes import Mode
+
+# The choices of MEASURE. Models store these numbers.
+PLANAR, ON_THE_ELLIPSOID = 0, 1
+
+
+def chosen_measure(
+    arguments: Arguments, source: Source, feedback: QgsProcessingFeedback
+) -> Measure | None:
+    """None if no shares are needed."""
+    adds_share = arguments.flag("ADD_SHARE")
+    planar = planar_sizes if adds_share else None
+    is_needed = adds_share or arguments.choice("MODE") == Mode.WHOLE_IN_LARGEST
+    kind = QgsWkbTypes.geometryType(source.layer_type.wkb_type) if is_needed else None
+    if kind in (None, QgsWkbTypes.GeometryType.PointGeometry):
+        return planar
+    if arguments.choice("MEASURE") == PLANAR:
+        if adds_share and source.crs.isGeographic():
+            message = tr(
+                "“{}” is in degrees, so planar shares give too much to the pieces nearer a pole. "
+                "For true shares, choose “On the ellipsoid” in {}."
+            )
+            feedback.pushWarning(message.format(source.name, arguments.label("MEASURE")))
+        return planar
+    if ellipsoid := ellipsoid_of(source.crs):
+        return _warning_of_gaps(ellipsoid.sizes, source, feedback)
+    message = tr("“{}” has no CRS that puts it on an ellipsoid, so its shares are planar.")
+    feedback.pushWarning(message.format(source.name))
+    return planar
+
+
+def _warning_of_gaps(measure: Measure, source: Source, feedback: QgsProcessingFeedback) -> Measure:
+    has_warned = False
+
+    def measured(geometries: Sequence[Geometry]) -> list[list[float]]:
+        nonlocal has_warned
+        sizes = measure(geometries)
+        if not has_warned and math.isnan(sum(map(sum, sizes))):
+            has_warned = True
+            message = tr(
+                "Some features of “{}” reach off the globe, so their pieces get no share. "
+                "Check the layer's CRS, or measure in the plane."
+            )
+            feedback.pushWarning(message.format(source.name))
+        return sizes
+
+    return measured

@@ -1,0 +1,67 @@
+"""Looks at the size of a split before it starts: warns of a vast one, and refuses an absurd one."""
+
+from __future__ import annotations
+
+import math
+from itertools import islice
+
+from qgis.core import QgsProcessingException, QgsProcessingFeedback
+
+from ....geometry.shapes.boxes import Boxes
+from ....geometry.tiles.grid import MAX_CELLS
+from ...clipping.forecast import expected_pieces
+from ...clipping.layer_clipper import LayerClipper
+from ...common.text import tr
+from ...reading.layers.chunks import MOST_FEATURES
+
+# A job is vast if it makes so many pieces, and so many of each feature.
+_VAST, _FOR_EACH = 1_000_000, 10
+# In features: a sample, and how many are searched for one that is vast by itself.
+_SAMPLE, _SEARCHED = 256, 20_000
+
+
+def check_size(clipper: LayerClipper, hint: str, feedback: QgsProcessingFeedback) -> None:
+    """`hint` says how to make the job smaller."""
+    tiles = _tiles_over_the_layer(clipper)
+    if tiles > MAX_CELLS:
+        _refuse_too_many(clipper, hint)
+    features, pieces = _forecast(clipper, tiles)
+    if pieces >= max(_VAST, _FOR_EACH * features):
+        message = tr(
+            "This will cut {:,} feature(s) into about {:,.0f} pieces, which takes a long time and "
+            "much memory or disk space. If that is not what you meant, press Cancel. {}"
+        )
+        feedback.pushWarning(message.format(features, float(f"{pieces:.2g}"), hint))
+
+
+def _tiles_over_the_layer(clipper: LayerClipper) -> float:
+    """At most so many. The layer's extent is asked for only where it matters."""
+    placement = clipper.placement
+    if (size := placement.tilings[0].size) < _VAST:
+        return size
+    extent = clipper.source.stated_extent
+    return placement.tiles_met(Boxes.of_windows([extent])) if 0 <= extent.size < math.inf else size
+
+
+def _refuse_too_many(clipper: LayerClipper, hint: str) -> None:
+    spanned, boxes = 0.0, clipper.source.boxes(clipper.reach)
+    while some := list(islice(boxes, MOST_FEATURES)):
+        spanned += clipper.placement.tiles_met(Boxes.of_windows(some))
+        if spanned > MAX_CELLS:
+            message = tr("The features span more than the limit of {:,} cells. {}")
+            raise QgsProcessingException(message.format(MAX_CELLS, hint))
+
+
+def _forecast(clipper: LayerClipper, tiles: float) -> tuple[int, float]:
+    """Count features and their likely pieces, for as long as the job may yet be vast."""
+    source, read, pieces = clipper.source, 0, 0.0
+    count = source.stated_count if source.stated_count >= 0 else math.inf
+    if tiles < _FOR_EACH or tiles * count < _VAST:
+        return read, pieces
+    features = source.features(clipper.reach, attributes=[])
+    while some := [feature.geometry() for feature in islice(features, _SAMPLE)]:
+        read, pieces = read + len(some), pieces + expected_pieces(some, clipper.placement)
+        looks_vast = pieces >= _FOR_EACH * read and pieces / read * count >= _VAST / 2
+        if not (looks_vast or (tiles >= _VAST and read < _SEARCHED)):
+            break
+    return read, pieces
