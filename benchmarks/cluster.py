@@ -41,9 +41,7 @@ def _row(town: geopandas.GeoDataFrame, bounds: Sequence[float], copies: int) -> 
             source, seconds = dask_geopandas.read_parquet(f"{folder}/in"), []
             for function, *arguments in (rectclip.clip, window), (rectclip.split, window, _CELL):
                 start = time.perf_counter()
-                meta = function(source.head(0), *arguments)
-                results = source.map_partitions(function, *arguments, meta=meta)
-                results.to_parquet(f"{folder}/{function.__name__}")
+                function(source, *arguments).to_parquet(f"{folder}/{function.__name__}")
                 seconds.append(time.perf_counter() - start)
             peak = max(client.run(_peak_megabytes).values())
             return f"{copies * len(town):,}", source.npartitions, *seconds, peak

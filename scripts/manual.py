@@ -18,7 +18,6 @@ _TYPES = {
     "multilayer": "vector layers",
     "sink": "output layer",
     "vectorDestination": "output file",
-    "distance": "number",
     "folderDestination": "output folder",
     "crs": "CRS",
 }
@@ -49,7 +48,7 @@ def _row(parameter: QgsProcessingParameterDefinition) -> str:
     if default is None and parameter.flags() & flags.FlagOptional:
         default = "none"
     advanced = " (advanced)" if parameter.flags() & flags.FlagAdvanced else ""
-    meaning = f"{parameter.description()}{advanced}. {parameter.help()}".strip()
+    meaning = f"{parameter.description()}{advanced}. {parameter.help()}".strip().replace("|", r"\|")
     return f"| `{parameter.name()}` | {kind} | {'' if default is None else default} | {meaning} |"
 
 

@@ -76,7 +76,7 @@ def a_turn_away(extent: Extent, reach: Window, source: Source) -> Iterator[str]:
             spelling = describe(_spelling(extent, turn), extent.crs)
             yield tr(
                 "Part of “{}” lies a full turn (360°) from the extent {}, so is not within it. "
-                "To take it in, give the extent as {}."
+                "To include it, give the extent as {}."
             ).format(source.name, extent, spelling)
 
 

@@ -131,12 +131,14 @@ class Outputs:
             raise write_error(destination.text, str(error)) from None
         if proxy is None:
             raise QgsProcessingException(tool.invalidSinkError(self._arguments.values, name))
+        writer = Writer(compat.behind_proxy(proxy), destination.text, uri, proxy)
         layer = context.temporaryLayerStore().mapLayer(uri)
         if layer is not None and not self._appends(name):
+            writer.temporary = layer
             layer.setCrs(schema.crs)  # QGIS 3.22 makes one up, or drops it for collections.
             if schema.source and has_metadata(schema.source.metadata):
                 layer.setMetadata(for_a_part(schema.source.metadata))
-        return Writer(compat.behind_proxy(proxy), destination.text, uri, proxy)
+        return writer
 
     def _definition(self, name: str, schema: Schema) -> Any:
         """The parameter's value, with the encoding and the names of the output's own columns."""

@@ -69,6 +69,9 @@ class Sink:
             for patch in self._patches:
                 checkpoint()
                 patch.finish()
+        except BaseException:
+            self._writer.abandon()
+            raise
         finally:
             self._writer.release()
             for patch in self._patches:

@@ -5,12 +5,15 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 from itertools import repeat
+from threading import Thread
 
 from qgis.core import (
     QgsCoordinateTransformContext,
     QgsFeature,
     QgsFeatureSink,
     QgsVectorFileWriter,
+    QgsVectorLayer,
+    QgsVectorLayerFeatureSource,
 )
 
 from ...classic.pacing import checkpoint
@@ -24,6 +27,8 @@ _REFUSED_START = re.compile(r"gpkg|sqlite_|rtree_|ogr_empty_table$|\W|$", re.IGN
 _UNUSABLE = re.compile(r"[|\x00-\x1f]")
 
 _BETWEEN_CHECKS = 256
+# Freeing a million features takes over a second.
+_SLOW_TO_FREE = 100_000
 
 
 class Writer:
@@ -37,6 +42,8 @@ class Writer:
         self._sink, self._owner = sink, owner
         self._name = name
         self.uri = uri
+        # The layer, if it is a temporary one that this run has made.
+        self.temporary: QgsVectorLayer | None = None
 
     def add(self, features: Iterable[QgsFeature]) -> int:
         """Return how many. An iterator may alter one feature and yield it again."""
@@ -60,6 +67,14 @@ class Writer:
         self.release()
         if errors := gdal_errors.take():
             raise write_error(self._name, errors[-1])
+
+    def abandon(self) -> None:
+        """Empty a temporary layer that nobody will get, without keeping the user waiting."""
+        if self.temporary is not None and self.temporary.featureCount() > _SLOW_TO_FREE:
+            # A snapshot shares the features, so they are freed by whichever thread drops it.
+            last_hold = [QgsVectorLayerFeatureSource(self.temporary)]
+            self.temporary.dataProvider().truncate()
+            Thread(target=last_hold.clear).start()
 
     def release(self) -> None:
         """Let go of the file, whatever state it is in."""

@@ -40,8 +40,7 @@ def test_the_recipe_gives_the_same_rows_as_one_process(tmp_path):
     assert len(expected["pieces"]) > len(expected["clipped"]) > 500
     for name, frame in expected.items():
         written = dask_geopandas.read_parquet(tmp_path / f"{name}.parquet")
-        sizes = written.map_partitions(len).compute().tolist()
-        assert [size > 0 for size in sizes] == [False, True, False, True, False]
+        assert sum(size > 0 for size in written.map_partitions(len).compute()) == 2
         found = written.compute().astype({"name": frame["name"].dtype})
         assert_geodataframe_equal(found, frame)
 

@@ -11,9 +11,6 @@ from rectclip.algorithms.geometry.batch import splitter
 
 
 class StopsAtOnce(Log):
-    def setProgress(self, percent):
-        self.cancel()
-
     def pushWarning(self, text):
         super().pushWarning(text)
         self.cancel()
@@ -102,3 +99,14 @@ def test_progress_never_goes_back_while_a_folder_is_written(suffix, tmp_path):
     run("splitbygrid", log, INPUT=source, FOLDER=str(tmp_path / "f"), OUTPUT=None)
     assert (log.shown, log.shown[-1]) == (sorted(log.shown), 100)
     assert len(set(log.shown)) >= 10
+
+
+def test_a_cancelled_temporary_layer_gives_its_memory_back(monkeypatch):
+    monkeypatch.setattr(splitter, "MOST_PAIRS", 4096)
+    monkeypatch.setattr("rectclip.algorithms.toolbox.writing.writers._SLOW_TO_FREE", 10)
+    log, context = Log(), QgsProcessingContext()
+    log.progressChanged.connect(log.cancel)
+    with pytest.raises(QgsProcessingException, match="Cancelled"):
+        run("splitbygrid", log, context, INPUT=layer(shapely.box(0, 0, 100, 100)))
+    (abandoned,) = context.temporaryLayerStore().mapLayers().values()
+    assert (log.progress() > 0, list(abandoned.getFeatures())) == (True, [])

@@ -117,9 +117,9 @@ def test_rows_and_columns():
 @pytest.mark.parametrize(
     ("values", "cause"),
     [
-        ({"COLUMNS": 2, "HSPACING": 7}, "COLUMNS and HSPACING contradict"),
-        ({"ROWS": 2, "VSPACING": 7}, "ROWS and VSPACING contradict"),
-        ({"ROWS": 2, "ALIGN": True}, "ROWS .* ALIGN"),
+        ({"COLUMNS": 2, "HSPACING": 7}, "COLUMNS.* and .*HSPACING. contradict"),
+        ({"ROWS": 2, "VSPACING": 7}, "ROWS.* and .*VSPACING. contradict"),
+        ({"ROWS": 2, "ALIGN": True}, "ROWS.*ALIGN"),
         ({"ROWS": 0}, "ROWS"),
         ({"COLUMNS": 2.5}, "COLUMNS"),
         ({"CRS": "EPSG:999999"}, "CRS is not known: EPSG:999999"),

@@ -39,7 +39,7 @@ LINE, POLYGON = "LINESTRING(5 5,15 5)", "POLYGON((5 5,15 5,15 8,5 5))"
 
 def test_public_names(provider):
     advanced = ["LINE_METHOD", "POLYGON_METHOD", "REPAIR"]
-    split = ["INPUT", "ADD_SHARE", "MODE", "FOLDER", "FORMAT", *advanced]
+    split = ["INPUT", "ADD_SHARE", "MEASURE", "CELL_NAME", "MODE", "FOLDER", "FORMAT", *advanced]
     expected = {
         "cliptoextent": ["INPUT", "EXTENT", *advanced],
         "eraseextent": ["INPUT", "EXTENT", *advanced],
