@@ -9,7 +9,6 @@ import numpy as np
 
 from ...classic.pacing import checkpoint
 from ...classic.window import Box, Window
-from .ranges import up_to
 from .shape import Array, Indices, Mask
 
 _FAN = 8
@@ -99,14 +98,17 @@ def overlaps(a: Boxes, b: Boxes) -> Iterator[tuple[Indices, Indices]]:
         meet = _meet(a.lows[:, :, None], a.highs[:, :, None], b.lows[:, None], b.highs[:, None])
         yield np.divmod(meet.ravel().nonzero()[0], b.size or 1)
     else:
+        lows, highs = map(_in_groups, b)
         for others, groups in overlaps(a, b.merged(np.arange(0, b.size, _FAN, dtype=np.int64))):
             for first in range(0, len(groups), _BATCH):
                 checkpoint()
-                i = others[first : first + _BATCH].repeat(_FAN)
-                j = _members(groups[first : first + _BATCH], _FAN)
-                found = (_meet(*a.take(i), *b.take(j)) & (j < b.size)).nonzero()[0]
-                if len(found):
-                    yield i[found], j[found]
+                i, group = others[first : first + _BATCH], groups[first : first + _BATCH]
+                own = a.take(i)
+                members = lows.take(group, axis=1), highs.take(group, axis=1)
+                meet = _meet(own.lows[:, :, None], own.highs[:, :, None], *members)
+                pair, member = np.divmod(meet.ravel().nonzero()[0], _FAN)
+                if len(pair):
+                    yield i[pair], group[pair] * _FAN + member
 
 
 def overlaps_across(
@@ -116,9 +118,10 @@ def overlaps_across(
     return overlaps(boxes.labelled(labels + 1, upto), boxes.labelled(labels, labels))
 
 
-def _members(groups: Indices, size: int) -> Indices:
-    """Return the indices in the given groups of `size` consecutive indices."""
-    return (groups[:, None] * size + up_to(size)).ravel()
+def _in_groups(bounds: Array) -> Array:
+    """Give each group of neighbours a row. The last is filled with NaN, which meets nothing."""
+    filling = np.full((len(bounds), -bounds.shape[1] % _FAN), np.nan)
+    return np.concatenate([bounds, filling], axis=1).reshape(len(bounds), -1, _FAN)
 
 
 def _meet(a_lows: Array, a_highs: Array, b_lows: Array, b_highs: Array) -> Mask:

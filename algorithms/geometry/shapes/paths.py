@@ -82,6 +82,8 @@ class Paths:
     @cached_property
     def boxes(self) -> Boxes:
         """The box round each path."""
+        if len(self.rows) <= _SPAN * self.count:  # Spans would be no shorter, on average.
+            return Boxes.of_runs(self.rows, self.firsts, self.lasts)
         return self.spans.boxes.merged(self.spans.firsts.searchsorted(self.firsts))
 
     def edges_meeting(self, xs: Array, ys: Array) -> Indices:

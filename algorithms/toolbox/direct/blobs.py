@@ -27,7 +27,7 @@ from ...qgis_geometry.lot import QgisLot
 from ..clipping.geometry_types import output_type
 from ..common.compat import wkb_code
 from ..common.text import tr
-from .database import Sql
+from .database import Sql, sql
 from .obstacles import NotPlainError
 
 _HEADER, _WKB_HEADER = 8, 5
@@ -40,8 +40,8 @@ _STARTS = {b"": 0} | {
     for order in (0, 1)
 }
 _EMPTIES = {start[:3] + bytes([start[3] + _IS_EMPTY]) for start in _STARTS if start}
-# Those that we write. The id of the CRS is filled in once the output has one.
-_BARE, _WITH_ENVELOPE = b"GP\0\1\0\0\0\0", b"GP\0\3\0\0\0\0"
+# Those that we write, up to the id of the CRS.
+_BARE, _WITH_ENVELOPE = b"GP\0\1", b"GP\0\3"
 
 
 class Layout:
@@ -53,6 +53,8 @@ class Layout:
         self._written = struct.pack("<BI", 1, wkb_code(written))
         # Like GDAL, we give a point no envelope.
         self.is_point = self._single == self._written
+        # A guess at the one that the output will have. If that is wrong, every blob is rewritten.
+        self.crs_id = 0
 
     def read(self, blobs: list[bytes]) -> Batch | None:
         """Raise NotPlainError unless each WKB is ordinary and of the layer's type, or is blank."""
@@ -68,11 +70,12 @@ class Layout:
 
         Python's `sqlite3` takes a bytearray much faster than bytes.
         """
+        crs = struct.pack("<i", self.crs_id)
         if self.is_point:
-            bare = bytearray(_BARE)
+            bare = bytearray(_BARE + crs)
             return [bare + blob if blob else None for blob in geometries]
         heads = np.empty(len(geometries), [("header", "V8"), ("envelope", "<f8", 4)])
-        heads["header"] = np.frombuffer(_WITH_ENVELOPE, "V8")
+        heads["header"] = np.frombuffer(_WITH_ENVELOPE + crs, "V8")
         heads["envelope"] = np.stack(boxes, axis=1).reshape(4, -1).T
         single, of_one = self._single, self._written + struct.pack("<I", 1)
         return [
@@ -81,6 +84,13 @@ class Layout:
             else None
             for head, blob in zip(map(bytearray, heads.view("V40").tolist()), geometries)
         ]
+
+    def blob_in_sql(self, crs_id: int) -> Sql:
+        """The column `blob`, as it has to be for a CRS."""
+        if crs_id == self.crs_id:
+            return Sql("blob")
+        crs = Sql(struct.pack("<i", crs_id).hex())
+        return sql("CAST(substr(blob, 1, 4) || x'{crs}' || substr(blob, 9) AS BLOB)", crs=crs)
 
     @property
     def box_in_sql(self) -> Sql:

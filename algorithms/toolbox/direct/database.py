@@ -107,7 +107,7 @@ def insert_rows(
     values: list[object] = [None] * (width * len(columns[0]))
     for number, own in enumerate(columns):
         values[number::width] = own
-    row, at_once = f"({','.join('?' * width)})", _MOST_VALUES // width * width
+    row, at_once = f"({','.join('?' * width)})", max(_MOST_VALUES // width, 1) * width
     for first in range(0, len(values), at_once):
         some = values[first : first + at_once]
         database.execute(f"{before} VALUES {','.join([row] * (len(some) // width))} {after}", some)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import sqlite3
-import struct
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -67,12 +66,12 @@ class _OutputTable:
             self._key if name == schema.key else next(others) for name in schema.fields.names()
         ]
         insert = """INSERT OR ROLLBACK INTO output.{table} ({geometry}, {columns})
-            SELECT CAST(substr(blob, 1, 4) || ? || substr(blob, 9) AS BLOB), {values} {clauses}"""
+            SELECT {blob}, {values} {clauses}"""
         names = {"table": self._name, "geometry": self._geometry, "clauses": selection.clauses}
-        insert = sql(insert, columns=columns, values=values, **names)
+        blob = pieces.layout.blob_in_sql(self._crs_id)
+        insert = sql(insert, blob=blob, columns=columns, values=values, **names)
         with self._without_triggers():
-            crs = struct.pack("<i", self._crs_id)
-            count = database.execute(insert, [crs, *selection.values]).rowcount
+            count = database.execute(insert, selection.values).rowcount
         name, extents = rtree_of(database, "output", self._name), []
         rtree = RTree(database, name) if name else None
         for keys, envelopes in self._entries():

@@ -23,6 +23,8 @@ from .database import Sql, attached, column, insert_rows, scratch, sql
 from .obstacles import NotPlainError
 from .source_table import SourceTable
 
+_TILES_AT_ONCE = 4096
+
 
 class TileColumns(NamedTuple):
     """What a split tells of a piece's tile: some fields and their values, and the tile's file."""
@@ -79,7 +81,7 @@ class PieceTable:
         self.database.close()
 
     def _add_pieces(self, table: SourceTable) -> None:
-        clipper, copies = self._clipper, self.own_columns
+        clipper, copies, self.layout.crs_id = self._clipper, self.own_columns, table.crs_id
         checks = [
             sql("CHECK ({condition})", condition=table.is_sound(name, copy))
             for name, copy in zip(table.columns, copies)
@@ -105,23 +107,27 @@ class PieceTable:
         create = "CREATE TABLE tiles ({columns}, PRIMARY KEY (row, col)) WITHOUT ROWID"
         database.execute(sql(create, columns=columns))
 
-        def records() -> Iterator[tuple[object, ...]]:
-            for key in database.execute("SELECT DISTINCT row, col FROM main.pieces"):
-                yield (
-                    *key,
-                    tiles.file_name and tiles.file_name(key),
-                    *map(_stored, tiles.values(key)),
-                )
-
-        insert = sql("INSERT INTO main.tiles VALUES ({marks})", marks=[Sql("?")] * len(columns))
-        database.executemany(insert, records())
+        for keys in _in_lots(database.execute("SELECT DISTINCT row, col FROM main.pieces")):
+            files = list(map(tiles.file_name, keys)) if tiles.file_name else [0] * len(keys)
+            values = map(_stored, zip(*map(tiles.values, keys)))
+            insert_rows(database, "INSERT INTO main.tiles", [*zip(*keys), files, *values])
         if tiles.file_name:
             database.execute("CREATE INDEX main.by_tile ON pieces (row, col)")
             database.execute("CREATE INDEX main.by_file ON tiles (file)")
             self.file_names = column(database, "SELECT DISTINCT file FROM main.tiles ORDER BY file")
 
 
-def _stored(value: Any) -> int | float | str | None:
+def _in_lots(cursor: sqlite3.Cursor) -> Iterator[list[Key]]:
+    while rows := cursor.fetchmany(_TILES_AT_ONCE):
+        checkpoint()
+        yield rows
+
+
+def _stored(values: Sequence[Any]) -> Sequence[object]:
+    return values if set(map(type, values)) <= {int, float, str} else list(map(_plain, values))
+
+
+def _plain(value: Any) -> int | float | str | None:
     if isinstance(value, (int, float, str)):
         return value
     if isinstance(value, QDate):

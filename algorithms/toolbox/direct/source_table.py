@@ -59,6 +59,12 @@ class SourceTable:
             is_json = field.typeName().lower() == "json"
             if is_json or self._types.get(field.name()) not in _SOUND_VALUES:
                 raise NotPlainError(tr("its field “{}” needs converting").format(field.name()))
+        query = "SELECT column_name, srs_id FROM source.gpkg_geometry_columns WHERE table_name = ?"
+        found = database.execute(query + " COLLATE NOCASE", [self.name]).fetchall()
+        if len(found) != 1 or found[0][0].lower() not in map(str.lower, self._types):
+            raise NotPlainError(tr("its geometry column is not declared as usual"))
+        self._geometry, crs_id = found[0]
+        self.crs_id: int = crs_id if isinstance(crs_id, int) and 0 <= crs_id < 2**31 else 0
 
     def is_sound(self, name: str, copy: str) -> Sql:
         """A condition on `copy`, a column that has the values of the one named."""
@@ -69,10 +75,6 @@ class SourceTable:
     def rows(self, near: Window | None) -> Iterator[Blobs]:
         """Yield at least those that meet a box, in the order of their keys."""
         database, condition, sides = self._database, Sql("1"), []
-        query = "SELECT column_name FROM source.gpkg_geometry_columns WHERE table_name = ?"
-        geometry = column(database, query + " COLLATE NOCASE", self.name)
-        if len(geometry) != 1 or geometry[0].lower() not in map(str.lower, self._types):
-            raise NotPlainError(tr("its geometry column is not declared as usual"))
         rtree = rtree_of(database, "source", self.name)
         if near and rtree and not near.contains(self._source.stated_extent):
             query = """{key} IN (SELECT id FROM source.{rtree}
@@ -80,7 +82,9 @@ class SourceTable:
             condition, sides = sql(query, key=self.key, rtree=rtree), list(near)
         query = """SELECT {key}, ifnull(CAST({geometry} AS BLOB), x'') FROM source.{table}
             WHERE {condition} ORDER BY {key}"""
-        query = sql(query, key=self.key, geometry=geometry, table=self.name, condition=condition)
+        query = sql(
+            query, key=self.key, geometry=self._geometry, table=self.name, condition=condition
+        )
         cursor = database.execute(query, sides)
         while (rows := _next_rows(cursor)).size:
             yield rows

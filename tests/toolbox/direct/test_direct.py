@@ -433,3 +433,16 @@ def test_the_pieces_wait_in_processings_temporary_folder(choice, tmp_path):
     values = {"FOLDER": str(tmp_path / "f"), "FORMAT": choice, "OUTPUT": None}
     run("splitbygrid", log, INPUT=lines(tmp_path), HSPACING=9, VSPACING=9, **values)
     assert (max(seen), waiting()) == (1, 0)
+
+
+def test_blobs_get_the_id_that_the_output_gives_their_crs(tmp_path):
+    source = lines(tmp_path)
+    tables = "gpkg_spatial_ref_sys", "gpkg_contents", "gpkg_geometry_columns"
+    with closing(sqlite3.connect(tmp_path / "in.gpkg")) as connection:
+        connection.executescript(
+            "".join(f"UPDATE {name} SET srs_id = 7 WHERE srs_id = 25832;" for name in tables)
+        )
+    assert both_ways.DIRECT in clipped(source, tmp_path)[0]
+    with closing(sqlite3.connect(tmp_path / "out.gpkg")) as connection:
+        ((blob,), _) = connection.execute("SELECT geom FROM out")
+    assert struct.unpack_from("<i", blob, 4) == (25832,)

@@ -17,7 +17,7 @@ from ...reading.layers.chunks import MOST_FEATURES
 # A job is vast if it makes so many pieces, and so many of each feature.
 _VAST, _FOR_EACH = 1_000_000, 10
 # In features: a sample, and how many are searched for one that is vast by itself.
-_SAMPLE, _SEARCHED = 256, 20_000
+_SAMPLE, _SEARCHED = 128, 20_000
 
 
 def check_size(clipper: LayerClipper, hint: str, feedback: QgsProcessingFeedback) -> None:
