@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import sys
+from functools import partial
+from importlib import import_module
 from typing import Any, Callable
 
 import numpy as np
 
 from ..classic.window import Window
 from .adapters.recognition import is_a
+from .frames import is_frame
 
 
 def is_partitioned(value: object) -> bool:
@@ -21,7 +24,7 @@ def for_each(frame: Any, call: Callable[..., Any], *later: Any, standing_in: Any
     It takes a partition and any values from `over_all`, for which that trial has `standing_in`.
     """
     empty = call(_no_rows(frame), *standing_in)
-    result = frame.map_partitions(call, *later, meta=empty)
+    result = frame.map_partitions(_on_rows(call, frame), *later, meta=empty)
     # They still hold, as each piece lies within its source.
     if frame.spatial_partitions is not None:
         result.spatial_partitions = frame.spatial_partitions
@@ -46,7 +49,20 @@ def meeting(frame: Any, window: Window) -> Any:
 def over_all(frame: Any, of_each: Callable[[Any], Any], combined: Callable[[Any], Any]) -> Any:
     """A value that is found from every partition, later. It can be an argument in `for_each`."""
     delayed = sys.modules["dask"].delayed
-    return delayed(combined)([delayed(of_each)(part) for part in frame.to_delayed()])
+    return delayed(combined)(
+        [delayed(_on_rows(of_each, frame))(part) for part in frame.to_delayed()]
+    )
+
+
+def _on_rows(call: Callable[..., Any], frame: Any) -> Callable[..., Any]:
+    return partial(_with_geometry, call, _no_rows(frame).geometry.name, frame.crs)
+
+
+def _with_geometry(call: Callable[..., Any], name: str, crs: Any, rows: Any, *later: Any) -> Any:
+    """After a sort or a shuffle, partitions come as plain DataFrames."""
+    if not is_frame(rows):
+        rows = import_module("geopandas").GeoDataFrame(rows, geometry=name, crs=crs)
+    return call(rows, *later)
 
 
 def _no_rows(frame: Any) -> Any:

@@ -53,7 +53,7 @@ class WindowCall:
         items = as_array(geometry)
         if items is None:
             raise TypeError(
-                f"Cannot clip a {type(geometry).__name__}: "
+                f"Cannot clip a value of type {type(geometry).__name__}: "
                 "give a QgsGeometry, a Shapely geometry, WKB bytes, or a sequence of them"
             )
         results = self._many(items.ravel()).reshape(items.shape)

@@ -168,7 +168,7 @@ def test_bad_arguments_are_named(window, method, cause):
 
 
 def test_text_is_not_a_geometry():
-    with pytest.raises(TypeError, match="Cannot clip a str"):
+    with pytest.raises(TypeError, match="Cannot clip a value of type str"):
         rectclip.clip(CROSSING, WINDOW)
 
 

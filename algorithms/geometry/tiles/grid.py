@@ -11,6 +11,7 @@ from typing import Any, Callable, Union
 
 import numpy as np
 
+from ...classic.pacing import paced
 from ...classic.window import Box, Window
 from .decimals import as_typed, decimal_sum
 from .grid_table import Bands, GridTable
@@ -114,7 +115,7 @@ class Axis:
         self.highs = self._sequence(lambda cell: scale(high(cell)))
 
     def lines(self, first: int, stop: int) -> list[float]:
-        return sorted({*self.lows[first:stop], *self.highs[first:stop]})
+        return list(dict.fromkeys(sorted([*self.lows[first:stop], *self.highs[first:stop]])))
 
     def bands(self, first: int, stop: int) -> Bands:
         if self.count <= self.listed:
@@ -214,5 +215,5 @@ class _OnDemand(Sequence[float]):
 
     def __getitem__(self, index: Any) -> Any:
         if isinstance(index, slice):
-            return list(map(self._item, self._indices[index]))
+            return list(map(self._item, paced(self._indices[index])))
         return self._item(self._indices[index])

@@ -32,7 +32,10 @@ def expected_pieces(geometries: list[QgsGeometry], placement: Placement) -> floa
     if not tile_area:  # Lines along an axis, whose boxes are all that they meet.
         return in_boxes
     filled = in_boxes * area / _area(boxes)
-    return float(min(in_boxes, parts + filled + length / math.sqrt(tile_area)))
+    # How many tiles overlap at one place. The very middle of a box would often be on a border.
+    places = boxes.lows + 0.437 * (boxes.highs - boxes.lows)
+    depth = max(placement.tiles_met(Boxes(places, places)) / boxes.size, 1)
+    return float(min(in_boxes, depth * parts + filled + length * math.sqrt(depth / tile_area)))
 
 
 def _area(boxes: Boxes) -> float:

@@ -48,5 +48,5 @@ class Progress:
             yield pieces
             before, source = source, int(pieces.source[-1])
             made = made * (source == before) + int((pieces.source == source).sum())
-            within = made / max(expected(source), made) if made > _MANY_PIECES else 0
+            within = made / max(expected(source), 1.05 * made) if made > _MANY_PIECES else 0
             self.show(first + (last - first) * (source + within) / lot.size)

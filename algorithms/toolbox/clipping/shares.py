@@ -30,7 +30,7 @@ def chosen_measure(
     if kind in (None, QgsWkbTypes.GeometryType.PointGeometry):
         return planar
     if arguments.choice("MEASURE") == PLANAR:
-        if adds_share and source.crs.isGeographic():
+        if source.crs.isGeographic():
             message = tr(
                 "“{}” is in degrees, so planar shares give too much to the pieces nearer a pole. "
                 "For true shares, choose “On the ellipsoid” in {}."
@@ -53,7 +53,7 @@ def _warning_of_gaps(measure: Measure, source: Source, feedback: QgsProcessingFe
         if not has_warned and math.isnan(sum(map(sum, sizes))):
             has_warned = True
             message = tr(
-                "Some features of “{}” reach off the globe, so their pieces get no share. "
+                "Some features of “{}” cannot be placed on the globe, so they get no shares. "
                 "Check the layer's CRS, or measure in the plane."
             )
             feedback.pushWarning(message.format(source.name))

@@ -40,7 +40,8 @@ class SplitByGrid(split_tool.SplitTool):
         tr(
             "Each piece gets “row_index” and “col_index”, counted from the extent's top-left "
             "corner. To have the same cells for several layers, put the borders on multiples of "
-            "the spacing, and name each cell by its corner: {}"
+            "the spacing, and name each cell by its corner. For a spacing in whole numbers, "
+            "that is: {}"
         ).format(_EXAMPLE),
         tr(
             "Without overlap nothing is lost or counted twice: a point on a border, or a line "

@@ -52,7 +52,7 @@ class SplitBySheets(split_tool.SplitTool):
             QgsProcessingParameterFeatureSource("SHEETS", tr("Sheets"), polygons),
             split_tool.overlap(tr("Overlap, in the units of the sheets' CRS")),
             name_field,
-            split_tool.cell_name(tr("the sheets' fields"), """'sheet_' || "id\"""", "SHEETS"),
+            split_tool.cell_name(tr("the sheets' fields"), "'sheet_' || $id", "SHEETS"),
             *split_tool.common(tr("A sheet with no name gets a file named by its feature id.")),
         ]
 
@@ -76,7 +76,7 @@ class SplitBySheets(split_tool.SplitTool):
             return Columns(fitted.fields, lambda key: rows[sheet_number(key)])
 
         facts = Columns(list(sheets.fields), lambda key: index.attributes[sheet_number(key)])
-        names = cell_names(run, plan, label, facts)
+        names = cell_names(run, plan, label, facts, lambda key: index.ids[sheet_number(key)])
         check_size(clipper, tr("Use fewer or larger sheets."), run.feedback)
         writer = PieceWriter(run, clipper, Rectangles(label, columns, names))
         results = writer.write()

@@ -101,3 +101,10 @@ def test_mistakes_show_before_anything_is_computed():
     for other in frame.geometry, frame[["n"]]:
         with pytest.raises(TypeError, match="give a GeoDataFrame of Dask-GeoPandas"):
             rectclip.clip(other, WINDOW)
+
+
+@pytest.mark.parametrize("name", ["clip", "erase", "split all"])
+def test_a_frame_that_was_shuffled(name):
+    frame = dask_geopandas.from_geopandas(row_of_boxes(), npartitions=3).shuffle("n")
+    found = CALLS[name](frame).compute().sort_index(kind="stable")
+    assert_geodataframe_equal(found, CALLS[name](row_of_boxes()))

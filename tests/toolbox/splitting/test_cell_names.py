@@ -117,12 +117,33 @@ def test_a_bad_expression_is_an_error_before_any_output(expression, cause, outpu
 
 
 def test_a_layers_own_cell_name_stays():
-    source = layer("POINT(1 1)", field="cell_name:integer")
-    output = run("splitbygrid", INPUT=source, CELL_NAME="'a'")["OUTPUT"]
+    source, log = layer("POINT(1 1)", field="cell_name:integer"), Log()
+    output = run("splitbygrid", log, INPUT=source, CELL_NAME="'a'")["OUTPUT"]
     assert (column(output, "cell_name"), column(output, "cell_name_2")) == ([1], ["a"])
+    assert "so the new one is “cell_name_2”" in log.warnings[0]
 
 
 def test_a_field_picked_in_the_dialog_needs_no_quotes():
     sheets = layer(shapely.box(0, 0, 5, 5), field="sheet no.:integer")
     results = run("splitbysheets", INPUT=layer("POINT(1 1)"), SHEETS=sheets, CELL_NAME="sheet no.")
     assert column(results["OUTPUT"], "cell_name") == ["1"]
+
+
+@pytest.mark.parametrize("others", [[], ["POINT(45 35)"], ["POINT(75 5)"]])
+@pytest.mark.parametrize(("point", "name"), [("50 30", "E50N20"), ("0 0", "E0N-10")])
+def test_a_point_on_a_border_has_one_name_even_at_its_layers_edge(point, name, others):
+    points = layer(f"POINT({point})", *others)
+    output = run("splitbygrid", INPUT=points, CELL_NAME=BY_CORNER, **GRID)["OUTPUT"]
+    assert column(output, "cell_name")[0] == name
+
+
+def test_a_mistyped_variable_gets_a_warning():
+    log = Log()
+    run("splitbygrid", log, INPUT=layer("POINT(1 1)"), CELL_NAME="@layername || row_index")
+    assert "1 rectangle(s) got no name" in log.warnings[0]
+
+
+def test_id_is_the_sheets():
+    sheets = layer(shapely.box(5, 5, 9, 9), shapely.box(0, 0, 5, 5))
+    results = run("splitbysheets", INPUT=layer("POINT(1 1)"), SHEETS=sheets, CELL_NAME="$id")
+    assert column(results["OUTPUT"], "cell_name") == ["2"]

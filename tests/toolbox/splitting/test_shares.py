@@ -6,7 +6,7 @@ from collections import Counter
 import numpy as np
 import pytest
 import shapely
-from qgis.core import QgsDistanceArea, QgsProcessingModelAlgorithm, QgsProject
+from qgis.core import QgsDistanceArea, QgsField, QgsProcessingModelAlgorithm, QgsProject
 
 from layers import Log, column, layer, opened, run, saved, shapes, world
 from outside import ROOT
@@ -107,7 +107,7 @@ def test_the_largest_share_is_measured_in_the_same_way(measure, row):
         ("EPSG:4326", 80, None, "is in degrees", [0.5, 0.5]),
         ("EPSG:3857", 80, 0, None, [0.5, 0.5]),
         (None, 80, 1, "its shares are planar", [0.5, 0.5]),
-        ("EPSG:4326", 800, 1, "off the globe", [None, None]),
+        ("EPSG:4326", 800, 1, "on the globe", [None, None]),
     ],
 )
 def test_shares_that_are_not_true_get_a_warning(crs, top, measure, warning, shares):
@@ -132,6 +132,8 @@ def test_the_example_model_spreads_a_population_over_a_grid():
     assert model.validate() == (True, [])
     districts = layer(shapely.box(10, 50, 11, 51), shapely.box(11, 50, 11.2, 51), crs="EPSG:4326")
     districts.dataProvider().changeAttributeValues({1: {0: 90_000}, 2: {0: 500}})
+    for name in "share", "cell_name":  # Those that the model adds must not be mistaken for these.
+        districts.addExpressionField("40", QgsField(name, districts.fields()[0].type()))
     (output,) = (parameter.name() for parameter in model.destinationParameterDefinitions())
     values = {"districts": districts, "population": "n", "crs": "EPSG:3035", "size": 20_000}
     cells = processing.run(model, {**values, output: "memory:"})[output]

@@ -33,20 +33,30 @@ class _Named(NamedTuple):
 
 
 def cell_names(
-    run: Run, plan: TilePlan, label: Callable[[Key], str], facts: Columns
+    run: Run,
+    plan: TilePlan,
+    label: Callable[[Key], str],
+    facts: Columns,
+    id_of: Callable[[Key], int] | None = None,
 ) -> CellNames | None:
-    """`facts` are the fields that the expression can use. Without one, there are no names."""
+    """`facts` are the fields that the expression can use, and `id_of` gives its `$id`."""
     is_given = run.arguments.text("CELL_NAME").strip()
-    return CellNames(run, plan, label, facts) if is_given else None
+    return CellNames(run, plan, label, facts, id_of) if is_given else None
 
 
 class CellNames:
     """Each is worked out once, when its rectangle first gets something."""
 
     def __init__(
-        self, run: Run, plan: TilePlan, label: Callable[[Key], str], facts: Columns
+        self,
+        run: Run,
+        plan: TilePlan,
+        label: Callable[[Key], str],
+        facts: Columns,
+        id_of: Callable[[Key], int] | None = None,
     ) -> None:
         self._run, self._plan, self._label, self._values = run, plan, label, facts.values
+        self._id_of = id_of
         # By label, because a web tile has another key in each lap round the world.
         self._named: dict[str, _Named] = {}
         fields = QgsFields()
@@ -83,7 +93,13 @@ class CellNames:
         )
         return dict(zip(labels, names))
 
-    def warn_of_repeats(self) -> None:
+    def warn_of_gaps_and_repeats(self) -> None:
+        if gaps := sum(named.name is None for named in self._named.values()):
+            message = tr(
+                "{:,} rectangle(s) got no name. Look in the expression for a mistyped variable, "
+                "or a field that is NULL."
+            )
+            self._run.feedback.pushWarning(message.format(gaps))
         counts = Counter(named.name for named in self._named.values() if named.name)
         if repeated := sorted(name for name, count in counts.items() if count > 1):
             message = tr(
@@ -109,6 +125,7 @@ class CellNames:
     def _evaluated(self, key: Key, label: str) -> str | None:
         checkpoint()
         self._feature.setAttributes(list(self._values(key)))
+        self._feature.setId(self._id_of(key) if self._id_of else 0)
         if self._needs_geometry:
             self._feature.setGeometry(QgsGeometry.fromRect(QgsRectangle(*self._tiling.tile(key))))
         self._context.setFeature(self._feature)

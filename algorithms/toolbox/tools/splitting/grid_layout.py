@@ -31,8 +31,12 @@ def grid_plan(run: Run, source: Source, overlap: float) -> TilePlan:
     warnings: list[str] = []
     extent = _extent(run, source, warnings)
     spacing: Spacing = _step(run, extent.window, X), _step(run, extent.window, Y)
-    fitted = aligned if run.arguments.flag("ALIGN") else with_room_for_a_cell
-    window = fitted(extent.window, spacing)
+    if not run.arguments.flag("ALIGN"):
+        window = with_room_for_a_cell(extent.window, spacing)
+    elif run.arguments.text("CELL_NAME").strip() and not run.inputs.extent:
+        window = aligned(_past_its_own_edge(extent), spacing)
+    else:
+        window = aligned(extent.window, spacing)
     if window.xmax != extent.window.xmax and extent.east is not None:
         extent = extent._replace(east=decimal_sum(window.xmax, -360))
     extent = extent._replace(window=window)
@@ -77,6 +81,16 @@ def units_hint(extent: Extent) -> str:
         "Check the spacing, which is in the units of the grid's CRS ({}). The usual cause is a "
         "mix-up, such as metres typed for a layer in degrees, or degrees for a layer in metres."
     ).format(_unit(extent))
+
+
+def _past_its_own_edge(extent: Extent) -> Window:
+    """A point on a border must get the same cell, and name, though it is its layer's outermost."""
+    window, is_globe = extent.window, extent.crs.isGeographic()
+    if not (is_globe and window.xmax in (180, 360)):
+        window = window._replace(xmax=math.nextafter(window.xmax, math.inf))
+    if not (is_globe and window.ymin == -90):
+        window = window._replace(ymin=math.nextafter(window.ymin, -math.inf))
+    return window
 
 
 def _unit(extent: Extent) -> str:

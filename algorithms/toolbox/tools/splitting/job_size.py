@@ -16,7 +16,7 @@ from ...reading.layers.chunks import MOST_FEATURES
 
 # A job is vast if it makes so many pieces, and so many of each feature.
 _VAST, _FOR_EACH = 1_000_000, 10
-# In features: a sample, and how many are searched for one that is vast by itself.
+# In features: a sample, and how many are searched for a few that are vast by themselves.
 _SAMPLE, _SEARCHED = 128, 20_000
 
 
@@ -62,6 +62,6 @@ def _forecast(clipper: LayerClipper, tiles: float) -> tuple[int, float]:
     while some := [feature.geometry() for feature in islice(features, _SAMPLE)]:
         read, pieces = read + len(some), pieces + expected_pieces(some, clipper.placement)
         looks_vast = pieces >= _FOR_EACH * read and pieces / read * count >= _VAST / 2
-        if not (looks_vast or (tiles >= _VAST and read < _SEARCHED)):
+        if not (looks_vast or (tiles >= _VAST / 10 and read < _SEARCHED)):
             break
     return read, pieces

@@ -8,6 +8,7 @@ from pathlib import Path
 from qgis.core import QgsProcessingException
 
 from ...clipping.layer_clipper import LayerClipper
+from ...common.text import tr, unused
 from ...direct.piece_table import TileColumns
 from ...direct.route import direct_pieces
 from ...writing.folder import Folder
@@ -40,6 +41,7 @@ class PieceWriter:
         destinations += [folder.destination] if folder else []
         columns = rectangles.columns(destinations[0])
         tiles = TileColumns(columns.fields, columns.values, rectangles.label if folder else None)
+        self._warn_of_taken_names()
         if folder:
             clipper.progress.leave(_FOR_THE_FILES)
         with ExitStack() as stack:
@@ -53,8 +55,20 @@ class PieceWriter:
                 way = FeatureWay(run, clipper, rectangles, spool)
             results = self._with_folder(way, folder) if folder else self._without_folder(way)
         if rectangles.names:
-            rectangles.names.warn_of_repeats()
+            rectangles.names.warn_of_gaps_and_repeats()
         return results
+
+    def _warn_of_taken_names(self) -> None:
+        """A later sum or join on the usual name would go wrong in silence."""
+        source = self._clipper.source
+        added = {
+            "cell_name": self._rectangles.names,
+            "share": self._run.arguments.flag("ADD_SHARE"),
+        }
+        for name, is_added in added.items():
+            if is_added and (new := unused(name, source.fields.names())) != name:
+                message = tr("“{}” has a field “{}” already, so the new one is “{}”.")
+                self._run.feedback.pushWarning(message.format(source.name, name, new))
 
     def _folder(self) -> Folder | None:
         arguments = self._run.arguments

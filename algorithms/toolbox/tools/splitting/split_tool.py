@@ -97,7 +97,7 @@ def common(file_names: str) -> list[Parameter]:
         ),
         explained(
             preselected(measure, ON_THE_ELLIPSOID),
-            tr("On the ellipsoid, they are true in any CRS, even one in degrees."),
+            tr("On the ellipsoid, they are true even for a layer in degrees."),
         ),
         formats,
         *parameters.advanced(),
