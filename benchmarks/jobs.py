@@ -67,12 +67,12 @@ class Times(NamedTuple):
 
     as_given: dict[str, float]
     shifted: dict[str, float]
-    handed_over: float
+    handed_over: int
 
     def cells(self) -> list[object]:
         """The values under HEADS."""
         leads = lead(self.as_given), lead(self.shifted)
-        return [self.as_given["ours"], self.as_given["floor"], *leads, f"{self.handed_over:.1%}"]
+        return [self.as_given["ours"], self.as_given["floor"], *leads, self.handed_over]
 
 
 def measured(job: Job, sheets: bool = False) -> Times:

@@ -106,23 +106,19 @@ def ready_floor(
     return run
 
 
-def counting_hand_overs(run: Callable[[], Any]) -> tuple[Any, float]:
-    """Return a run's result, and the share of the features read that took the stepwise path."""
-    read, handed, clipped, splitter = [], set(), engine.clipped, Clip.shape_splitter
-
-    def count(lot: Any, *rest: Any) -> Any:
-        read.append(lot.size)
-        return clipped(lot, *rest)
+def counting_hand_overs(run: Callable[[], Any]) -> tuple[Any, int]:
+    """Return a run's result, and the number of features that took the stepwise path."""
+    handed, splitter = set(), Clip.shape_splitter
 
     def note(operation: Clip, placement: Any, wanted: Any, changes: Any) -> Any:
-        handed.add((len(read), wanted.source))
+        handed.add((lots.call_count, wanted.source))
         return splitter(operation, placement, wanted, changes)
 
     with (
-        mock.patch.object(engine, "clipped", count),
+        mock.patch.object(engine, "clipped", wraps=engine.clipped) as lots,
         mock.patch.object(Clip, "shape_splitter", note),
     ):
-        return run(), len(handed) / sum(read)
+        return run(), len(handed)
 
 
 def size(output: QgsVectorLayer | str) -> float:

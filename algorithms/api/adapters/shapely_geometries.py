@@ -78,7 +78,7 @@ class Shapely2Adapter(Shapely1Adapter):
         return shapely.from_wkb(blobs)
 
     def made_like(self, blobs: Objects, sources: Objects) -> Objects:
-        pieces, srids = self.from_wkb(blobs), shapely.get_srid(sources)
+        pieces, srids = self.from_wkb(blobs), shapely.get_srid(sources).astype(np.int64)
         return shapely.set_srid(pieces, srids) if srids.any() else pieces
 
     def types(self, items: Objects) -> Indices:
