@@ -3,7 +3,7 @@
 import gc
 
 import pytest
-from qgis.core import QgsProject, QgsVectorLayer
+from qgis.core import QgsMapLayer, QgsProject
 from qgis.PyQt import sip
 
 import rectclip
@@ -19,7 +19,7 @@ def provider(qgis_app, qgis_processing):
     yield qgis_app.processingRegistry().providerById("rectclip")
     # QGIS never frees a failed run's traceback, and a layer that outlives QGIS crashes it.
     for held in gc.get_objects():
-        if type(held) is QgsVectorLayer and not sip.isdeleted(held) and sip.ispyowned(held):
+        if issubclass(type(held), QgsMapLayer) and not sip.isdeleted(held) and sip.ispyowned(held):
             sip.delete(held)
 
 

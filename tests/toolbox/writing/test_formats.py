@@ -173,7 +173,7 @@ def test_any_layer_has_its_geometry_in_a_csv(tmp_path, tool):
 
 
 @pytest.mark.parametrize(
-    ("text", "source", "provider", "expected"),
+    ("text", "source", "provider_name", "expected"),
     [
         (CSV.format("WKT"), "{}", "ogr", (0, 1, 2)),
         (CSV.format("WKT"), "file://{}?wktField=WKT", "delimitedtext", (0, 1, 2)),
@@ -186,9 +186,9 @@ def test_any_layer_has_its_geometry_in_a_csv(tmp_path, tool):
         ("x,y\n1,1\n1o,1\n", "file://{}?xField=x&yField=y", "delimitedtext", (1, 0, 1)),
     ],
 )
-def test_a_mistyped_row_is_counted_and_warned_of(tmp_path, text, source, provider, expected):
+def test_a_mistyped_row_is_counted_and_warned_of(tmp_path, text, source, provider_name, expected):
     (tmp_path / "in.csv").write_text(text)
-    source, log = QgsVectorLayer(source.format(tmp_path / "in.csv"), "in", provider), Log()
+    source, log = QgsVectorLayer(source.format(tmp_path / "in.csv"), "in", provider_name), Log()
     assert counts(run("cliptoextent", log, INPUT=source, EXTENT="0,10,0,10")) == expected
     assert ["geometry of 1 row(s) of “in” could not" in w for w in log.warnings] == [True]
 

@@ -72,13 +72,15 @@ def test_an_ogr_uri(tmp_path, prefix, name, output):
 
 
 @pytest.mark.parametrize("prefix", ["spatialite:", "spatialite://", "ogr://"])
-@pytest.mark.parametrize("provider", ["spatialite", "ogr"])
-def test_a_spatialite_table(tmp_path, prefix, provider):
+@pytest.mark.parametrize("provider_name", ["spatialite", "ogr"])
+def test_a_spatialite_table(tmp_path, prefix, provider_name):
     path = str(tmp_path / "db.sqlite")
     original = saved(layer(LINE), tmp_path / "roads.gpkg").source()
     gdal.VectorTranslate(path, original, format="SQLite", datasetCreationOptions=["SPATIALITE=YES"])
     table = f"dbname='{path}' table=\"roads\" (geom)"
-    source = QgsVectorLayer(table if provider == "spatialite" else path, "roads", provider)
+    source = QgsVectorLayer(
+        table if provider_name == "spatialite" else path, "roads", provider_name
+    )
     assert column(source) == [1]
     assert_refused(tmp_path, source, prefix + table)
     assert_refused(tmp_path, source, path)
