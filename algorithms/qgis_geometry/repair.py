@@ -24,6 +24,9 @@ from ..geometry.shapes.shape import (
 from . import convert
 
 _GeometryType = QgsWkbTypes.GeometryType
+_MOST_NODINGS = 8
+# Beyond this, squares overflow, and GEOS may crash when it measures a distance.
+_MEASURABLE = 1e150
 
 
 def is_valid(wkb: bytes) -> bool:
@@ -67,12 +70,37 @@ def _filled_faces(rings: Part) -> list[QgsGeometry]:
     """Divide the plane along a part's rings, and keep the faces inside an odd number of them."""
     checkpoint()
     lines = convert.to_qgis(Shape(Kind.LINE, [[ring[:, :2]] for ring in rings], multi=True))
-    faces = QgsGeometry.polygonize([QgsGeometry.unaryUnion([lines])])
+    faces = QgsGeometry.polygonize([_noded(lines)])
     if faces.isEmpty():
         return []
     faces = faces.asGeometryCollection()
-    probes = [np.array([convert.box(face.pointOnSurface())[:2]]) for face in paced(faces)]
+    probes = [np.array([convert.box(_well_inside(face))[:2]]) for face in paced(faces)]
     return [face for face, around in zip(faces, enclosing(probes, rings)) if len(around) % 2]
+
+
+def _noded(lines: QgsGeometry) -> QgsGeometry:
+    """Split lines where they meet. Rounding the new points can make them meet in new places."""
+    for _ in range(_MOST_NODINGS):
+        checkpoint()
+        before, lines = lines, QgsGeometry.unaryUnion([lines])
+        if lines.asWkb() == before.asWkb():
+            break
+    return lines
+
+
+def _well_inside(face: QgsGeometry) -> QgsGeometry:
+    """A point of a face that rounding cannot put on the wrong side of an edge.
+
+    GEOS takes one at half the face's height, where there may be only a hair-thin spike.
+    """
+    point, outline = face.pointOnSurface(), QgsGeometry(face.constGet().boundary())
+    if not 0 < (length := outline.length()) < _MEASURABLE:
+        return point
+    margin = face.area() / length / 1000
+    if point.distance(outline) >= margin:
+        return point
+    core = face.buffer(-margin, 1)
+    return point if core.isEmpty() else core.pointOnSurface()
 
 
 def polygons_in(geometry: QgsGeometry) -> list[Part]:

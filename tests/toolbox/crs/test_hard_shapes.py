@@ -270,7 +270,7 @@ def test_a_piece_that_geos_rebuilds_keeps_its_direction(step):
 
 @pytest.mark.parametrize("tool", ["cliptoextent", *POLYGON_TOOLS])
 def test_a_vertex_at_the_corner_keeps_its_z(tool):
-    corner = [6.966963380879091, 53.75967879835962, 64]
+    corner = [*moved_points([(4121000, 3410000)], "EPSG:3035", "EPSG:4326")[0].tolist(), 64]
     source = layer(shapely.Polygon([corner, (5, 56, 0), (12, 56, 0), (12, 52, 0)]), crs="EPSG:4326")
     (piece,) = shapes(clip(source, "4121000,4921000,3410000,4210000 [EPSG:3035]", tool))
     rows = shapely.get_coordinates(piece, include_z=True).tolist()

@@ -102,7 +102,7 @@ def test_the_field_keeps_a_name_that_a_file_cannot(
 @pytest.mark.parametrize(
     ("expression", "cause"),
     [
-        ("'E' ||", "syntax error"),
+        ("'E' ||", "(syntax error|Incomplete expression)"),
         ("no_such_function(1)", "not known"),
         ("E || col_index", "no field “E”. Use one of row_index, col_index, left"),
         ("if(col_index = 0, 'fine', to_int('x' || col_index))", "rectangle 0_1"),
