@@ -78,7 +78,7 @@ def test_pip_gives_the_functions_without_qgis(tmp_path, origin):
         call(*pip, "wheel", "--no-deps", ROOT, cwd=tmp_path)
     requirement = next(tmp_path.glob("*.whl")) if origin == "wheel" else f"git+{ROOT.as_uri()}"
     call(*pip, "install", requirement, cwd=tmp_path)
-    call(python, "-c", CLIPS_WITHOUT_QGIS, cwd=tmp_path)
+    call(python, "-c", CLIPS_WITHOUT_QGIS, cwd=tmp_path, with_qgis=False)
 
 
 def test_the_demo_leaves_a_geopackage_and_a_picture(tmp_path):

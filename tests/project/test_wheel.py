@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from outside import ROOT, call
+from outside import call
 
 CHECKS = sorted(Path(__file__).with_name("without_qgis").glob("check_*.py"))
 
@@ -17,7 +17,8 @@ CHECKS = sorted(Path(__file__).with_name("without_qgis").glob("check_*.py"))
 def test_without_qgis(checks, tmp_path):
     options = "--noconftest", "-p", "no:cacheprovider", "-c", os.devnull, "--tb=short"
     python = os.environ["RECTCLIP_PLAIN_PYTHON"]
-    said = call(python, "-m", "pytest", *options, f"--basetemp={tmp_path}/t", checks, cwd=tmp_path)
+    options += (f"--basetemp={tmp_path}/t",)
+    said = call(python, "-m", "pytest", *options, checks, cwd=tmp_path, with_qgis=False)
     assert re.search(r"= \d+ passed", said)
 
 
@@ -70,7 +71,7 @@ from shapely import geos, wkb
 cut = rectclip.clip(wkb.loads(wkb.dumps(lines, srid=25832)), (0, 0, 10, 10))
 print(geos.lgeos.GEOSGetSRID(cut._geom))
 """
-    path = f"{ROOT}/.venv/shapely-1.8{os.pathsep}{os.environ['PYTHONPATH']}"
+    path = f"{sys.prefix}/shapely-1.8{os.pathsep}{os.environ['PYTHONPATH']}"
     output = subprocess.check_output([sys.executable, "-c", code], env={"PYTHONPATH": path})
     assert (
         output.decode()

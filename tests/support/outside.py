@@ -9,12 +9,15 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 
 # Debian 12's wrapper is broken, but the program behind it works.
-QGIS_PROCESS = shutil.which("qgis_process.bin") or "qgis_process"
+QGIS_PROCESS = shutil.which("qgis_process.bin", path=f"{sys.base_prefix}/bin") or "qgis_process"
 
 
-def call(*command, cwd, **variables):
-    unset = ("PYTHONPATH", "QGIS_CUSTOM_CONFIG_PATH", "QGIS_AUTH_DB_DIR_PATH")
+def call(*command, cwd, with_qgis=True, **variables):
+    unset = ("QGIS_CUSTOM_CONFIG_PATH", "QGIS_AUTH_DB_DIR_PATH")
     environment = {name: value for name, value in os.environ.items() if name not in unset}
+    # conda-forge's QGIS is found by this variable, as the checkout is.
+    paths = environment.get("PYTHONPATH", "").split(os.pathsep) if with_qgis else []
+    environment["PYTHONPATH"] = os.pathsep.join(p for p in paths if p.startswith(sys.base_prefix))
     # QGIS finds its Python by PATH, where another may come first.
     environment["PATH"] = f"{sys.base_prefix}/bin{os.pathsep}{os.environ['PATH']}"
     done = subprocess.run(

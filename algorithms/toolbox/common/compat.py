@@ -23,6 +23,7 @@ from qgis.core import (
     QgsProcessingFeedback,
     QgsProcessingParameterDefinition,
     QgsProxyFeatureSink,
+    QgsVectorDataProvider,
     QgsVectorLayer,
     QgsWkbTypes,
 )
@@ -39,6 +40,7 @@ else:
     TEXT, MAP, LISTS = _Type.String, _Type.Map, (_Type.List, _Type.StringList)
     DATE, DATE_TIME, TIME = _Type.Date, _Type.DateTime, _Type.Time
 INTEGER, REAL = _Type.LongLong, _Type.Double
+BINARY = _Type.QByteArray if hasattr(_Type, "QByteArray") else _Type.ByteArray
 INTEGERS = (_Type.Int, _Type.UInt, INTEGER, _Type.ULongLong)
 # The types whose values a GeoPackage stores as Python has them, or as ISO text for a date.
 PLAIN_VALUES = (_Type.Int, INTEGER, REAL, TEXT, _Type.Bool, DATE)
@@ -61,6 +63,12 @@ TABLES, ANY_GEOMETRY, POINTS, LINES, POLYGONS = (
     for kind in ("", "AnyGeometry", "Point", "Line", "Polygon")
 )
 NO_GEOMETRY = _member(QgsFeatureRequest, "NoGeometry", "FeatureRequestFlag", "NoGeometry")
+WITH_SYMBOLS = _member(
+    QgsFeatureRequest, "EmbeddedSymbols", "FeatureRequestFlag", "EmbeddedSymbols"
+)
+HAS_SYMBOLS = _member(
+    QgsVectorDataProvider, "FeatureSymbology", "VectorProviderCapability", "FeatureSymbology"
+)
 SKIP_VALIDITY_CHECKS = _member(
     QgsProcessingFeatureSource,
     "FlagSkipGeometryValidityChecks",

@@ -25,6 +25,11 @@ class Loss(Enum):
     Z = auto()
     M = auto()
     ARCS = auto()
+    GEOMETRY = auto()
+    # Coordinates are rounded to a grid that is coarse enough to notice.
+    DIGITS = auto()
+    # Longitudes beyond ±180°, which are moved by a full turn.
+    LAPS = auto()
 
 
 class CrsSupport(Enum):
@@ -38,9 +43,11 @@ class CrsSupport(Enum):
 
 
 class FileFormat(NamedTuple):
-    """The defaults are for a format of which nothing is known."""
+    """What one format can hold, and how it has to be read and written."""
 
     title: str = ""
+    # Whether it has a row in the table below. If not, the rest are guesses.
+    is_known: bool = True
     # The suffixes of a layer's files, the main one first. They are replaced together.
     suffixes: tuple[str, ...] = ()
     # A .prj file may belong to layers of two formats at once, as to roads.csv and roads.shp.
@@ -49,12 +56,21 @@ class FileFormat(NamedTuple):
     # The names of the key and the geometry column, if a table has them beside its fields.
     key: str | None = None
     geometry_column: str | None = None
+    # Whether QGIS's writer renames a field that is called like the key, and then misplaces values.
+    has_reserved_key: bool = False
     # The numbers that can be keys, if not all can.
     keys: range | None = None
     # GDAL's layer options, where they are not QGIS's usual ones. With no value, one is left out.
     options: tuple[str, ...] = ()
+    # The same for the file as a whole, and GDAL's settings while it is written.
+    file_options: tuple[str, ...] = ()
+    settings: tuple[str, ...] = ()
 
-    loses: frozenset[Loss] = frozenset({Loss.TIME_ZONE, Loss.M, Loss.ARCS})
+    loses: frozenset[Loss] = frozenset()
+    # The only fields that it has, in lower case, if it cannot be given others.
+    only_fields: tuple[str, ...] | None = None
+    # The only types of geometry that it takes, if it refuses some.
+    only_types: tuple[str, ...] | None = None
     largest_integer: int | None = None
     # Where numbers are text of a fixed width: the usual width, and for reals the decimals too.
     integer_width: int | None = None
@@ -76,6 +92,8 @@ class FileFormat(NamedTuple):
 
     # Whether one feature's geometry can be mistyped while the file is whole.
     is_text: bool = False
+    # Whether a search of its spatial index takes longer the wider the box, even if that is empty.
+    walks_its_index: bool = False
     # Whether GDAL may miss a failed write, so that the file has to be read back.
     needs_reading_back: bool = False
 
@@ -86,6 +104,7 @@ _JSON_LOSES = _FLAT | {Loss.INFINITY, Loss.NAN, Loss.NULL_IN_LIST}
 _ALL_DIGITS = ("COORDINATE_PRECISION=", "SIGNIFICANT_FIGURES=20")
 _FILE_GEODATABASE = FileFormat(
     "File Geodatabase",
+    suffixes=(".gdb",),
     key="OBJECTID",
     geometry_column="SHAPE",
     keys=range(1, 2**31),
@@ -93,24 +112,35 @@ _FILE_GEODATABASE = FileFormat(
     largest_integer=2**53,
     has_domains=True,
     mixes_types=False,
+    walks_its_index=True,
 )
 _KML = FileFormat(
-    "KML", loses=_FLAT, largest_integer=2**53, crs=CrsSupport.ONLY_WGS_84, is_text=True
+    "KML",
+    # Otherwise GDAL refuses an invalid polygon, or writes it with no geometry.
+    settings=("LIBKML_STRICT_COMPLIANCE=FALSE",),
+    loses=_FLAT | {Loss.LAPS},
+    largest_integer=2**53,
+    crs=CrsSupport.ONLY_WGS_84,
+    is_text=True,
+)
+_SPREADSHEET = FileFormat(
+    loses=frozenset({Loss.GEOMETRY, Loss.TIME_ZONE, Loss.INFINITY, Loss.NAN}),
+    largest_integer=2**53,
 )
 _MAPINFO = FileFormat(
     "MapInfo",
-    (".tab", ".dat", ".map", ".id"),
-    loses=_FLAT | {Loss.Z, Loss.TIME_ZONE},
+    suffixes=(".tab", ".dat", ".map", ".id"),
+    loses=_FLAT | {Loss.Z, Loss.TIME_ZONE, Loss.DIGITS},
     largest_integer=2**53,
 )
 
 # By GDAL's driver, or for what is no file by QGIS's provider.
 _FORMATS = {
-    "memory": FileFormat(loses=frozenset(), has_lists=True, has_json=compat.WRITES_JSON),
+    "memory": FileFormat(has_lists=True, has_json=compat.WRITES_JSON),
     "postgres": FileFormat("PostGIS", loses=frozenset({Loss.NULL_IN_LIST}), has_lists=True),
     "GPKG": FileFormat(
         "GeoPackage",
-        (".gpkg",),
+        suffixes=(".gpkg",),
         key="fid",
         geometry_column="geom",
         loses=frozenset({Loss.NAN}),
@@ -121,6 +151,7 @@ _FORMATS = {
     "SQLite": FileFormat(
         "SQLite",
         key="ogc_fid",
+        has_reserved_key=True,
         geometry_column="GEOMETRY",
         loses=frozenset({Loss.NAN, Loss.NULL_IN_LIST, Loss.BLANK_POINT}),
         has_lists=True,
@@ -129,7 +160,7 @@ _FORMATS = {
     "FileGDB": _FILE_GEODATABASE,
     "ESRI Shapefile": FileFormat(
         "Shapefile",
-        (".shp", ".dbf", ".shx", ".cpg", ".qix"),
+        suffixes=(".shp", ".dbf", ".shx", ".cpg", ".qix"),
         reads_prj=True,
         writes_prj=True,
         loses=frozenset({Loss.TIME_ZONE, Loss.ARCS}),
@@ -142,7 +173,7 @@ _FORMATS = {
     ),
     "FlatGeobuf": FileFormat(
         "FlatGeobuf",
-        (".fgb",),
+        suffixes=(".fgb",),
         # An index would put the features in another order, and refuse those with no geometry.
         options=("SPATIAL_INDEX=NO",),
         loses=frozenset({Loss.TIME_OF_DAY}),
@@ -152,7 +183,7 @@ _FORMATS = {
     ),
     "GeoJSON": FileFormat(
         "GeoJSON",
-        (".geojson",),
+        suffixes=(".geojson",),
         options=_ALL_DIGITS,
         loses=_JSON_LOSES,
         crs=CrsSupport.ANY_AS_A_NAME,
@@ -171,9 +202,8 @@ _FORMATS = {
     ),
     "CSV": FileFormat(
         "CSV",
-        (".csv",),
+        suffixes=(".csv",),
         reads_prj=True,
-        loses=frozenset(),
         crs=CrsSupport.NONE,
         has_encoding=True,
         has_wkt_column=True,
@@ -182,7 +212,7 @@ _FORMATS = {
     ),
     "GML": FileFormat(
         "GML",
-        (".gml", ".xsd", ".gfs"),
+        suffixes=(".gml", ".xsd", ".gfs"),
         loses=frozenset({Loss.M, Loss.NULL_IN_LIST}),
         crs=CrsSupport.ONLY_CODES,
         has_lists=True,
@@ -193,13 +223,29 @@ _FORMATS = {
     "LIBKML": _KML,
     "MapInfo File": _MAPINFO,
     "MapInfo MIF": _MAPINFO._replace(suffixes=(".mif", ".mid")),
+    "XLSX": _SPREADSHEET._replace(title="XLSX"),
+    "ODS": _SPREADSHEET._replace(title="ODS"),
+    "DXF": FileFormat(
+        "DXF",
+        loses=_FLAT,
+        only_fields=("layer", "paperspace", "subclasses", "linetype", "entityhandle", "text"),
+        crs=CrsSupport.NONE,
+    ),
+    "GPX": FileFormat(
+        "GPX",
+        file_options=("GPX_USE_EXTENSIONS=YES",),
+        loses=_FLAT | {Loss.LAPS},
+        only_types=("Point", "MultiLineString", "MultiCurve"),
+        crs=CrsSupport.ONLY_WGS_84,
+        mixes_types=False,
+    ),
     "ESRIJSON": FileFormat("ESRI JSON", is_text=True),
     "TopoJSON": FileFormat("TopoJSON", is_text=True),
 }
 
 
 def file_format(driver: str) -> FileFormat:
-    return _FORMATS.get(driver) or FileFormat(driver)
+    return _FORMATS.get(driver) or FileFormat(driver, is_known=False)
 
 
 def format_with_suffix(suffix: str) -> FileFormat:

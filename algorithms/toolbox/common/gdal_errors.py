@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar
 
@@ -48,6 +48,20 @@ def take() -> list[str]:
     heard = _heard.get([])
     taken, heard[:] = heard[:], []
     return taken
+
+
+@contextmanager
+def with_settings(settings: Iterable[str]) -> Iterator[None]:
+    """Give GDAL some options, each written as NAME=VALUE, in this thread alone."""
+    wanted = dict(setting.split("=") for setting in settings)
+    before = {name: gdal.GetThreadLocalConfigOption(name, None) for name in wanted}
+    for name, value in wanted.items():
+        gdal.SetThreadLocalConfigOption(name, value)
+    try:
+        yield
+    finally:
+        for name, value in before.items():
+            gdal.SetThreadLocalConfigOption(name, value)
 
 
 @contextmanager

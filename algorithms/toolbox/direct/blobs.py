@@ -26,8 +26,8 @@ from ...qgis_geometry import convert
 from ...qgis_geometry.lot import QgisLot
 from ..clipping.geometry_types import output_type
 from ..common.compat import wkb_code
+from ..common.sql import Sql, sql
 from ..common.text import tr
-from .database import Sql, sql
 from .obstacles import NotPlainError
 
 _HEADER, _WKB_HEADER = 8, 5

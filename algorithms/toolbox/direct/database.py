@@ -1,10 +1,11 @@
-"""What the direct way needs of SQLite: quoting, attaching files, and stopping on Cancel."""
+"""What the direct way needs of SQLite: attaching files, and stopping on Cancel."""
 
 from __future__ import annotations
 
 import os
 import secrets
 import sqlite3
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from functools import cache
@@ -17,28 +18,15 @@ from qgis.core import QgsProcessingUtils
 
 from ...classic.pacing import checkpoint
 from ..common.files import discard
+from ..common.sql import Sql, sql
 from ..common.text import write_error
 
-# In seconds, for a file that another program has locked.
-_PATIENCE = 0.5
+# In seconds, for a file that another program has locked: in all, and between checks for Cancel.
+_PATIENCE, _ONE_WAIT = 10.0, 0.1
 _STEPS_BETWEEN_CHECKS = 200_000
 # In one statement. It is the limit of SQLite before 3.32.
 _MOST_VALUES = 999
-
-
-class Sql(str):
-    """Text that is SQL already, and not a name."""
-
-
-def sql(template: str, **parts: str | Sequence[str]) -> Sql:
-    """Fill in names, which are quoted, and `Sql`, which is not. Lists get commas."""
-
-    def written(part: str | Sequence[str]) -> str:
-        if not isinstance(part, str):
-            return ", ".join(map(written, part))
-        return part if isinstance(part, Sql) else '"' + part.replace('"', '""') + '"'
-
-    return Sql(template.format_map({name: written(part) for name, part in parts.items()}))
+LEAST_KEY, GREATEST_KEY = -(2**63), 2**63 - 1
 
 
 class _Scratch(sqlite3.Connection):
@@ -54,7 +42,7 @@ def scratch() -> sqlite3.Connection:
     path = Path(QgsProcessingUtils.tempFolder(), f"pieces-{secrets.token_hex(8)}.sqlite")
     try:
         database = sqlite3.connect(
-            _uri(path, "rwc"), timeout=_PATIENCE, isolation_level=None, factory=_Scratch, uri=True
+            _uri(path, "rwc"), timeout=_ONE_WAIT, isolation_level=None, factory=_Scratch, uri=True
         )
     except sqlite3.Error as error:
         raise write_error(str(path), str(error)) from None
@@ -71,22 +59,49 @@ def scratch() -> sqlite3.Connection:
 def attached(
     database: sqlite3.Connection, path: Path, name: str, may_write: bool, *pragmas: str
 ) -> Iterator[None]:
-    """Have a file at hand under a name, for one transaction."""
+    """Have a file at hand under a name, for one transaction. Wait a while if it is locked."""
     uri = _uri(path, "rw" if may_write else "ro")
     # On a read-only disk, a file in WAL mode cannot get the side files that reading it needs.
     may_change = may_write or any(os.access(own, os.W_OK) for own in (path, path.parent))
     is_frozen = not (may_change or Path(f"{path}-wal").exists())
-    database.execute("ATTACH ? AS ?", [uri + "&immutable=1" * is_frozen, name])
+    _once_unlocked(database, "ATTACH ? AS ?", uri + "&immutable=1" * is_frozen, name)
     try:
         for pragma in pragmas:
             database.execute(sql("PRAGMA {name}.{pragma}", name=name, pragma=Sql(pragma)))
-        database.execute("BEGIN")
+        # The lock is taken at once, because SQLite does not wait for one in mid-transaction.
+        _once_unlocked(database, "BEGIN EXCLUSIVE" if may_write else "BEGIN")
+        _once_unlocked(database, sql("PRAGMA {name}.schema_version", name=name))
         yield
         database.execute("COMMIT")
     except BaseException:
         database.close()  # That rolls back, and lets go of the file whatever is still open on it.
         raise
     database.execute("DETACH ?", [name])
+
+
+def is_lock(error: sqlite3.Error) -> bool:
+    return "locked" in str(error)
+
+
+def _once_unlocked(database: sqlite3.Connection, statement: str, *values: str) -> None:
+    """SQLite's own wait cannot be cancelled, so it is kept short and tried again."""
+    deadline = time.monotonic() + _PATIENCE
+    while True:
+        try:
+            database.execute(statement, values).fetchall()
+            return
+        except sqlite3.OperationalError as error:
+            if not is_lock(error) or time.monotonic() > deadline:
+                raise
+        checkpoint()
+        time.sleep(_ONE_WAIT / 10)  # Where waiting might be a deadlock, SQLite has not waited.
+
+
+def can_attach(path: Path) -> bool:
+    """Whether a file's text is in UTF-8, as that of the scratch database is."""
+    with suppress(sqlite3.Error), closing(sqlite3.connect(_uri(path, "ro"), uri=True)) as other:
+        return column(other, "PRAGMA encoding") == ["UTF-8"]
+    return True  # It is locked or missing, which writing it will tell better.
 
 
 def _uri(path: Path, mode: str) -> str:
@@ -100,9 +115,9 @@ def column(database: sqlite3.Connection, query: str, *values: object) -> list[An
 
 
 def insert_rows(
-    database: sqlite3.Connection, before: str, columns: Sequence[Sequence[object]], after: str = ""
+    database: sqlite3.Connection, insert: str, columns: Sequence[Sequence[object]]
 ) -> None:
-    """Run a statement round a VALUES list of some columns. That is faster than `executemany`."""
+    """Run a statement with a VALUES list of some columns. That is faster than `executemany`."""
     width = len(columns)
     values: list[object] = [None] * (width * len(columns[0]))
     for number, own in enumerate(columns):
@@ -110,7 +125,7 @@ def insert_rows(
     row, at_once = f"({','.join('?' * width)})", max(_MOST_VALUES // width, 1) * width
     for first in range(0, len(values), at_once):
         some = values[first : first + at_once]
-        database.execute(f"{before} VALUES {','.join([row] * (len(some) // width))} {after}", some)
+        database.execute(f"{insert} VALUES {','.join([row] * (len(some) // width))}", some)
 
 
 def rtree_of(database: sqlite3.Connection, file: str, table: str) -> str | None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from qgis.core import QgsField, QgsWkbTypes
@@ -12,7 +12,7 @@ from ..common.compat import PLAIN_VALUES
 from ..common.text import tr
 from ..reading.layers.sources import EVERY_FEATURE, Source
 from ..writing.layout.destinations import Destination
-from .database import is_safe_beside_gdal
+from .database import can_attach, is_safe_beside_gdal
 
 _POINTS = QgsWkbTypes.Type.Point, QgsWkbTypes.Type.MultiPoint
 
@@ -21,7 +21,7 @@ class NotPlainError(Exception):
     """Its text is a reason that completes “because”."""
 
 
-def check(source: Source, destinations: Iterable[Destination], added: Sequence[QgsField]) -> None:
+def check(source: Source, destinations: Sequence[Destination], added: Sequence[QgsField]) -> None:
     """Raise NotPlainError for what can be told without reading the rows."""
     origin = source.origin
     if not all(map(_is_geopackage_file, destinations)):
@@ -42,6 +42,8 @@ def check(source: Source, destinations: Iterable[Destination], added: Sequence[Q
         raise NotPlainError(tr("a field of the sheets needs converting"))
     if not is_safe_beside_gdal():
         raise NotPlainError(tr("Python and GDAL each have their own copy of SQLite here"))
+    if not all(can_attach(destination.file) for destination in destinations if destination.table):
+        raise NotPlainError(tr("the output's GeoPackage has its text in UTF-16"))
 
 
 def _is_geopackage_file(destination: Destination) -> bool:

@@ -12,14 +12,14 @@ from ...classic.pacing import checkpoint
 from ...classic.window import Window
 from ...geometry.shapes.boxes import Boxes
 from ...geometry.shapes.shape import Array, Indices
+from ..common.sql import Sql, sql
 from ..common.text import tr, write_error
 from ..writing.layout.schema import CopySchema
-from .database import Sql, attached, column, rtree_of, sql
+from .database import GREATEST_KEY, LEAST_KEY, attached, column, is_lock, rtree_of
 from .piece_table import PieceTable, Selection
 from .rtree import RTree
 
 _INDEXED_AT_ONCE = 1 << 16
-_LEAST_KEY, _GREATEST_KEY = -(2**63), 2**63 - 1
 
 
 def fill(
@@ -40,9 +40,8 @@ def fill(
                 table.rename(rename)
     except sqlite3.Error as error:
         checkpoint()
-        is_locked = "locked" in str(error)
-        cause = tr("{}. Is it open in another program?").format(error) if is_locked else str(error)
-        raise write_error(destination.text, cause) from None
+        cause = tr("{}. Is it open in another program?") if is_lock(error) else "{}"
+        raise write_error(destination.text, cause.format(error)) from None
     return count
 
 
@@ -121,8 +120,8 @@ class _OutputTable:
             SELECT {key} k, substr({blob}, {box}) box FROM output.{table}
             WHERE {blob} NOTNULL AND {key} >= ? ORDER BY {key} LIMIT ?)"""
         layout, names = self._pieces.layout, {"key": self._key, "table": self._name}
-        query, first = sql(query, blob=self._geometry, box=layout.box_in_sql, **names), _LEAST_KEY
-        while first <= _GREATEST_KEY:
+        query, first = sql(query, blob=self._geometry, box=layout.box_in_sql, **names), LEAST_KEY
+        while first <= GREATEST_KEY:
             ((keys, boxes),) = self._database.execute(query, [first, _INDEXED_AT_ONCE])
             if keys is None:
                 return

@@ -1,7 +1,7 @@
 """Clips a GeoPackage's table into a scratch database. No attribute of it reaches Python.
 
-The source is read once, in one transaction, and before any output is opened. So a row that is not
-plain can still send the whole run through QGIS, and the output may be in the source's own file.
+The source is read once, and before any output is opened. So a row that is not plain can still send
+the whole run through QGIS, and the output may be in the source's own file.
 """
 
 from __future__ import annotations
@@ -17,9 +17,10 @@ from ...classic.pacing import checkpoint
 from ...geometry.tiles.tiling import Key
 from ..clipping.layer_clipper import LayerClipper
 from ..common.compat import is_null
+from ..common.sql import Sql, sql
 from ..common.text import tr
 from .blobs import BlobLot, Layout
-from .database import Sql, attached, column, insert_rows, scratch, sql
+from .database import column, insert_rows, scratch
 from .obstacles import NotPlainError
 from .source_table import SourceTable
 
@@ -43,12 +44,12 @@ class Selection(NamedTuple):
 
 
 class PieceTable:
-    """Its table `pieces` has the source's columns as c0, c1, …, and `tiles` the tiles' as t0, …."""
+    """Its `pieces` refer to `copied`, with the source's columns, and `tiles`, with t0, t1, …."""
 
     def __init__(self, clipper: LayerClipper, tiles: TileColumns | None) -> None:
         self._clipper, self._tiles = clipper, tiles
         self.layout = Layout(clipper.source.layer_type.wkb_type)
-        self.own_columns = [f"c{n}" for n in range(clipper.source.fields.count())]
+        self.own_columns: list[str] = []
         self.tile_columns = [f"t{n}" for n in range(len(tiles.fields) if tiles else 0)]
         # Those that get a piece, once it is filled.
         self.file_names: list[str] = []
@@ -58,10 +59,9 @@ class PieceTable:
         """Raise NotPlainError if anything stands in the way."""
         database, source = self.database, self._clipper.source
         try:
-            with attached(database, source.origin.file, "source", False):
-                self._add_pieces(SourceTable(database, source))
-                if self._tiles:
-                    self._add_tiles(self._tiles)
+            self._add_pieces(SourceTable(database, source))
+            if self._tiles:
+                self._add_tiles(self._tiles)
         except sqlite3.IntegrityError:
             raise NotPlainError(tr("a value is not of its field's type, or a key is -1")) from None
         except sqlite3.Error as error:  # If QGIS fails too, it words the error as for any layer.
@@ -71,46 +71,44 @@ class PieceTable:
 
     def selection(self, file: str | None = None) -> Selection:
         """All the pieces in their order, or those for one file."""
+        tables = "pieces" + " CROSS JOIN tiles USING (row, col)" * bool(self._tiles)
         if file is not None:
-            clauses = "FROM tiles CROSS JOIN pieces USING (row, col) WHERE file = ?"
-        else:
-            clauses = "FROM pieces" + " CROSS JOIN tiles USING (row, col)" * bool(self._tiles)
-        return Selection(Sql(clauses + " ORDER BY pieces.rowid"), [] if file is None else [file])
+            tables = "tiles CROSS JOIN pieces USING (row, col)"
+        clauses = sql(
+            "FROM {tables} CROSS JOIN copied ON {key} = pieces.key {where} ORDER BY pieces.rowid",
+            tables=Sql(tables),
+            key=self._key,
+            where=Sql("" if file is None else "WHERE file = ?"),
+        )
+        return Selection(clauses, [] if file is None else [file])
 
     def close(self) -> None:
         self.database.close()
 
     def _add_pieces(self, table: SourceTable) -> None:
-        clipper, copies, self.layout.crs_id = self._clipper, self.own_columns, table.crs_id
-        checks = [
-            sql("CHECK ({condition})", condition=table.is_sound(name, copy))
-            for name, copy in zip(table.columns, copies)
-        ]
-        create = "CREATE TABLE pieces (row, col, share, blob, {copies}, {checks})"
-        self.database.execute(sql(create, copies=copies, checks=checks))
-        select = "INSERT OR FAIL INTO main.pieces SELECT p.column1, p.column2, p.column3, p.column4"
-        own = [sql("s.{name}", name=name) for name in table.columns]
-        select = sql(select + ", {own} FROM (", own=own)
-        join = sql(
-            ") p CROSS JOIN source.{t} s ON s.{key} = p.column5", t=table.name, key=table.key
-        )
+        clipper, database, self.layout.crs_id = self._clipper, self.database, table.crs_id
+        self.own_columns, self._key = table.copies, table.copied_key
+        database.execute("CREATE TABLE pieces (row, col, share, blob, key)")
         for rows in clipper.with_progress(table.rows(clipper.reach)):
             lot = BlobLot(rows.blobs, self.layout, clipper.reach is None, clipper.options.repair)
+            database.execute("BEGIN")
             for pieces in clipper.pieces(lot, rows.keys.__getitem__):
                 keys = list(map(rows.keys.__getitem__, pieces.source.tolist()))
                 shares = [0] * pieces.size if pieces.share is None else pieces.share.tolist()
                 columns = [*pieces.tile.T.tolist(), shares, lot.blobs_of(pieces), keys]
-                insert_rows(self.database, select, columns, join)
+                insert_rows(database, "INSERT INTO main.pieces", columns)
+            database.execute("COMMIT")
 
     def _add_tiles(self, tiles: TileColumns) -> None:
         database, columns = self.database, ["row", "col", "file", *self.tile_columns]
         create = "CREATE TABLE tiles ({columns}, PRIMARY KEY (row, col)) WITHOUT ROWID"
         database.execute(sql(create, columns=columns))
-
+        database.execute("BEGIN")
         for keys in _in_lots(database.execute("SELECT DISTINCT row, col FROM main.pieces")):
             files = list(map(tiles.file_name, keys)) if tiles.file_name else [0] * len(keys)
             values = map(_stored, zip(*map(tiles.values, keys)))
             insert_rows(database, "INSERT INTO main.tiles", [*zip(*keys), files, *values])
+        database.execute("COMMIT")
         if tiles.file_name:
             database.execute("CREATE INDEX main.by_tile ON pieces (row, col)")
             database.execute("CREATE INDEX main.by_file ON tiles (file)")

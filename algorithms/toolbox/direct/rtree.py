@@ -18,7 +18,8 @@ import numpy as np
 from ...classic.pacing import checkpoint
 from ...geometry.shapes.ranges import up_to
 from ...geometry.shapes.shape import Array, Indices
-from .database import column, insert_rows, sql
+from ..common.sql import sql
+from .database import column, insert_rows
 
 # The id of a row or of a child node, and its xmin, xmax, ymin and ymax.
 _CELL = np.dtype([("id", ">i8"), ("box", ">f4", 4)])

@@ -1,16 +1,18 @@
-"""Reads the keys and geometry blobs of a GeoPackage's table, attached as `source`."""
+"""Reads a GeoPackage's keys and geometry blobs, and copies their rows to the table `copied`."""
 
 from __future__ import annotations
 
 import sqlite3
 from collections.abc import Iterator
+from contextlib import AbstractContextManager, closing
 from typing import NamedTuple
 
 from ...classic.pacing import checkpoint
 from ...classic.window import Window
+from ..common.sql import Sql, sql
 from ..common.text import tr
 from ..reading.layers.sources import Source
-from .database import Sql, column, rtree_of, sql
+from .database import GREATEST_KEY, LEAST_KEY, attached, column, rtree_of
 from .obstacles import NotPlainError
 
 _MOST_ROWS, _MOST_BYTES, _AT_ONCE = 8192, 4_000_000, 64
@@ -47,6 +49,15 @@ class SourceTable:
         self.name = source.origin.table.name if source.origin.table else ""
         self.key = source.geopackage_key or ""
         self.columns: list[str] = source.fields.names()
+        # The columns of `copied`, which have the values of these.
+        self.copies = [f"c{number}" for number in range(len(self.columns))]
+        self.copied_key = self.copies[self.columns.index(self.key)]
+        with self._attached():
+            self._inspect()
+
+    def _inspect(self) -> None:
+        """Raise NotPlainError unless the table is declared as usual."""
+        database, source = self._database, self._source
         query = "SELECT name, upper(type), pk FROM pragma_table_xinfo(?, 'source')"
         found = database.execute(query, [self.name]).fetchall()
         self._types = {name: kind.partition("(")[0].strip() for name, kind, _ in found}
@@ -65,37 +76,74 @@ class SourceTable:
             raise NotPlainError(tr("its geometry column is not declared as usual"))
         self._geometry, crs_id = found[0]
         self.crs_id: int = crs_id if isinstance(crs_id, int) and 0 <= crs_id < 2**31 else 0
+        self._rtree = rtree_of(database, "source", self.name)
 
-    def is_sound(self, name: str, copy: str) -> Sql:
+    def _is_sound(self, name: str, copy: str) -> Sql:
         """A condition on `copy`, a column that has the values of the one named."""
         if name == self.key:
             return sql("{v} != -1", v=copy)  # GDAL takes that for no key at all.
         return sql("{v} ISNULL OR (" + _SOUND_VALUES[self._types[name]] + ")", v=copy)
 
     def rows(self, near: Window | None) -> Iterator[Blobs]:
-        """Yield at least those that meet a box, in the order of their keys."""
-        database, condition, sides = self._database, Sql("1"), []
-        rtree = rtree_of(database, "source", self.name)
-        if near and rtree and not near.contains(self._source.stated_extent):
-            query = """{key} IN (SELECT id FROM source.{rtree}
-                WHERE maxx >= ? AND maxy >= ? AND minx <= ? AND miny <= ?)"""
-            condition, sides = sql(query, key=self.key, rtree=rtree), list(near)
-        query = """SELECT {key}, ifnull(CAST({geometry} AS BLOB), x'') FROM source.{table}
-            WHERE {condition} ORDER BY {key}"""
-        query = sql(
-            query, key=self.key, geometry=self._geometry, table=self.name, condition=condition
-        )
-        cursor = database.execute(query, sides)
-        while (rows := _next_rows(cursor)).size:
+        """Yield at least those that meet a box, in the order of their keys.
+
+        The file is locked only while a lot is read and its values are copied, not while it is cut.
+        """
+        database, first = self._database, LEAST_KEY
+        checks = [
+            sql("CHECK ({condition})", condition=self._is_sound(name, copy))
+            for name, copy in zip(self.columns, self.copies)
+        ]
+        copies = [
+            sql("{copy} INTEGER PRIMARY KEY", copy=copy) if copy == self.copied_key else copy
+            for copy in self.copies
+        ]
+        database.execute(sql("CREATE TABLE copied ({c}, {checks})", c=copies, checks=checks))
+        clauses = self._clauses(near)
+        blob = sql("ifnull(CAST(s.{geometry} AS BLOB), x'')", geometry=self._geometry)
+        # SQLite knows the length of a blob without reading it.
+        bulky = [name for name in self.columns if self._types[name] == "BLOB"]
+        bulk = " + ".join(["0", *(sql("ifnull(length(s.{name}), 0)", name=name) for name in bulky)])
+        read = sql("SELECT s.{k}, {b}, {n} {c}", k=self.key, b=blob, n=Sql(bulk), c=clauses)
+        own = [sql("s.{name}", name=name) for name in self.columns]
+        copy = sql("INSERT OR FAIL INTO main.copied SELECT {own} {c}", own=own, c=clauses)
+        while first <= GREATEST_KEY:
+            with self._attached():
+                with closing(database.execute(read, [first, GREATEST_KEY])) as cursor:
+                    rows = _next_rows(cursor)
+                if rows.size:
+                    database.execute(copy, [first, rows.keys[-1]])
+            if not rows.size:
+                return
             yield rows
+            first = rows.keys[-1] + 1
+
+    def _clauses(self, near: Window | None) -> Sql:
+        """A query's FROM and all after it, for the rows between two keys. The table is `s`."""
+        near = near and self._source.search_box(near)
+        names = {"table": self.name, "key": self.key}
+        if not (near and self._rtree) or near.contains(self._source.stated_extent):
+            clauses = "FROM source.{table} s WHERE s.{key} BETWEEN ? AND ? ORDER BY s.{key}"
+            return sql(clauses, **names)
+        search = """INSERT INTO main.near SELECT id FROM source.{rtree}
+            WHERE maxx >= ? AND maxy >= ? AND minx <= ? AND miny <= ?"""
+        self._database.execute("CREATE TABLE near (id INTEGER PRIMARY KEY)")
+        with self._attached():
+            self._database.execute(sql(search, rtree=self._rtree), near)
+        clauses = """FROM main.near n CROSS JOIN source.{table} s ON s.{key} = n.id
+            WHERE n.id BETWEEN ? AND ? ORDER BY n.id"""
+        return sql(clauses, **names)
+
+    def _attached(self) -> AbstractContextManager[None]:
+        return attached(self._database, self._source.origin.file, "source", False)
 
 
 def _next_rows(cursor: sqlite3.Cursor) -> Blobs:
     checkpoint()
     rows, size = Blobs([], []), 0
     while size < _MOST_BYTES and rows.size < _MOST_ROWS and (some := cursor.fetchmany(_AT_ONCE)):
-        keys, blobs = zip(*some)
+        keys, blobs, bulks = zip(*some)
         rows.keys.extend(keys)
         rows.blobs.extend(blobs)
-        size += sum(map(len, blobs))
+        size += sum(map(len, blobs)) + sum(bulks)
     return rows

@@ -57,7 +57,7 @@ class GeoPackage:
         table = unused(table_name(source.name), self._tables)
         self._tables.append(table)
         uri = f"{self._target}|layername={table}"
-        destination = Destination(uri, "ogr", "GPKG", self._draft, table)
+        destination = Destination(uri, "ogr", "GPKG", self._draft, table, is_draft=True)
         return CopySchema(destination, source, near, wanted_key=source.geopackage_key)
 
 

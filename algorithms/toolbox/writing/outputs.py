@@ -10,9 +10,11 @@ from typing import Any, NamedTuple
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsField,
+    QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeedback,
     QgsProcessingOutputLayerDefinition,
+    QgsProcessingUtils,
     QgsProperty,
 )
 
@@ -27,10 +29,13 @@ from . import guard
 from .gaps.descriptions import for_a_part, has_metadata
 from .gaps.losses import Losses
 from .layout.destinations import Destination
-from .layout.one_type import must_choose, one_type
+from .layout.one_type import check_type, must_choose, one_type
 from .layout.schema import CopySchema, Schema
 from .sinks import Sink
+from .staging import Stage, needs_staging
 from .writers import Writer, file_writer
+
+_VECTOR = QgsProcessingUtils.LayerHint.Vector
 
 
 class OpenOutput(NamedTuple):
@@ -55,12 +60,16 @@ class Outputs:
         self._losses = Losses(feedback)
 
     def destination(self, name: str) -> Destination:
-        """QGIS's default encoding is "System", which tells another computer nothing."""
+        """Return where an output goes, with the options that the caller gave for it."""
         options = getattr(self._arguments.values.get(name), "createOptions", {})
         encoding = options.get("fileEncoding") or self._arguments.context.defaultEncoding()
-        destination = Destination.parse(self._arguments.text(name))
-        is_chosen = encoding and encoding.lower() != "system"
-        return destination._replace(encoding=encoding) if is_chosen else destination
+        return Destination.parse(self._arguments.text(name))._replace(
+            # QGIS's default is "System", which tells another computer nothing.
+            encoding=encoding if encoding and encoding.lower() != "system" else "UTF-8",
+            layer_options=tuple(options.get("layerOptions") or ()),
+            file_options=tuple(options.get("datasourceOptions") or ()),
+            title=options.get("layerName") or "",
+        )
 
     def layers(self) -> dict[str, Destination]:
         """Every output but a folder, by its name."""
@@ -110,38 +119,56 @@ class Outputs:
 
     def open(self, schema: Schema, name: str | None = None) -> Sink:
         """Open the tool's output of that name. With none, open a file that is part of an output."""
-        context = self._arguments.context.transformContext()
-        writer = self._writer(name, schema) if name else file_writer(schema, context)
-        return Sink(schema, writer, self._losses, self._feedback, name)
+        destination, stage = schema.destination, Stage(schema) if needs_staging(schema) else None
+        check_type(destination, schema.layer_type)
+        if name and not destination.driver:
+            writer, uri = self._processing_sink(name, schema)
+        else:
+            context, uri = self._arguments.context.transformContext(), destination.layer_uri
+            writer = stage.writer if stage else file_writer(schema, context)
+            if name:
+                self._load_if_asked(name, uri)
+        return Sink(schema, uri, writer, self._losses, self._feedback, name, stage)
 
     @property
     def _crs(self) -> QgsCoordinateReferenceSystem | None:
         return next((source.crs for source in self._inputs.sources.get("INPUT", ())), None)
 
-    def _writer(self, name: str, schema: Schema) -> Writer:
+    def _load_if_asked(self, name: str, uri: str) -> None:
+        value: Any = self._arguments.values.get(name)
+        if project := getattr(value, "destinationProject", None):
+            title = (
+                value.destinationName
+                or self._arguments.tool.parameterDefinition(name).description()
+            )
+            details = QgsProcessingContext.LayerDetails(title, project, name, _VECTOR)
+            self._arguments.context.addLayerToLoadOnCompletion(uri, details)
+
+    def _processing_sink(self, name: str, schema: Schema) -> tuple[Writer, str]:
+        """Have Processing open a temporary layer, a database's table or one to append to."""
         tool, context = self._arguments.tool, self._arguments.context
         destination, wkb_type = schema.destination, schema.layer_type.wkb_type
         flags = compat.sink_flags(schema.repeats and destination.provider == "memory")
-        values, options = {name: self._definition(name, schema)}, schema.layer_options()
+        values = {name: self._definition(name, schema)}
         try:
             proxy, uri = tool.parameterAsSink(
-                values, name, context, schema.fields, wkb_type, schema.crs, flags, {}, [], options
+                values, name, context, schema.fields, wkb_type, schema.crs, flags
             )
         except QgsProcessingException as error:
             raise write_error(destination.text, str(error)) from None
         if proxy is None:
             raise QgsProcessingException(tool.invalidSinkError(self._arguments.values, name))
-        writer = Writer(compat.behind_proxy(proxy), destination.text, uri, proxy)
+        writer = Writer(compat.behind_proxy(proxy), destination.text, proxy)
         layer = context.temporaryLayerStore().mapLayer(uri)
         if layer is not None and not self._appends(name):
             writer.temporary = layer
             layer.setCrs(schema.crs)  # QGIS 3.22 makes one up, or drops it for collections.
             if schema.source and has_metadata(schema.source.metadata):
                 layer.setMetadata(for_a_part(schema.source.metadata))
-        return writer
+        return writer, uri
 
     def _definition(self, name: str, schema: Schema) -> Any:
-        """The parameter's value, with the encoding and the names of the output's own columns."""
+        """The parameter's value, with the names of the output's own columns."""
         value = self._arguments.values.get(name)
         text, destination = self._arguments.text(name), schema.destination
         if not text or self._appends(name):
@@ -150,10 +177,6 @@ class Outputs:
         definition = QgsProcessingOutputLayerDefinition(value if is_definition else text)
         sink = destination.with_columns(schema.key, schema.geometry_column)
         definition.sink = QgsProperty.fromValue(sink)
-        options = {**definition.createOptions, "fileEncoding": destination.encoding}
-        if destination.driver:  # For a table in a file, QGIS looks for them here.
-            options["layerOptions"] = schema.layer_options(options.get("layerOptions") or [])
-        definition.createOptions = options
         return definition
 
     def _appends(self, name: str) -> bool:

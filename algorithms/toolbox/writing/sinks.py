@@ -10,35 +10,35 @@ from qgis.core import QgsFeature, QgsProcessingFeedback
 
 from ...classic.pacing import checkpoint
 from ..common import compat
+from ..common.gdal_errors import with_settings
 from ..common.text import tr, write_error
 from .gaps.losses import Losses
 from .gaps.patch import Patch
 from .gaps.patches import patches_for
 from .layout.destinations import Destination
 from .layout.schema import Schema
-from .staging import Stage, needs_staging
+from .staging import Stage
 from .writers import Writer
 
 
 class Sink:
-    """`output` is the name of the tool's output that this is, if it is one."""
+    """An open output. `uri` opens it in QGIS, and `output` is its name if it is a tool's own."""
 
     def __init__(
         self,
         schema: Schema,
+        uri: str,
         writer: Writer,
         losses: Losses,
         feedback: QgsProcessingFeedback,
         output: str | None = None,
+        stage: Stage | None = None,
     ) -> None:
-        self.uri = writer.uri
+        self.uri = uri
         self._destination = schema.destination
         self._feedback, self._output = feedback if output else None, output or ""
         self._patches: list[Patch] = [*losses.watchers(schema), *patches_for(schema, losses.warn)]
-        if needs_staging(schema):
-            writer.close()  # It was needed all the same, for QGIS to name the file and to load it.
-            stage = Stage(schema)
-            writer, self._patches = stage.writer, [stage, *self._patches]
+        self._patches[:0] = [stage] if stage else []
         self._writer = writer
 
     def write_all(self, lots: Iterable[Iterable[QgsFeature]]) -> None:
@@ -65,10 +65,11 @@ class Sink:
     @contextmanager
     def _finishing(self) -> Iterator[None]:
         try:
-            yield
-            for patch in self._patches:
-                checkpoint()
-                patch.finish()
+            with with_settings(self._destination.format.settings):
+                yield
+                for patch in self._patches:
+                    checkpoint()
+                    patch.finish()
         except BaseException:
             self._writer.abandon()
             raise
@@ -81,7 +82,7 @@ class Sink:
 def _prepared(features: Iterable[QgsFeature], patches: list[Patch]) -> Iterator[QgsFeature]:
     for feature in features:
         for patch in patches:
-            patch.prepare(feature)
+            feature = patch.prepare(feature)
         yield feature
 
 

@@ -1,29 +1,30 @@
-"""Writes a mix of geometry types with their Z and M, which QGIS's file writer would drop."""
+"""Writes by way of a scratch file what QGIS's own writer would get wrong."""
 
 from __future__ import annotations
 
 from pathlib import Path
+from typing import Any
 
 from osgeo import gdal
-from qgis.core import (
-    QgsFields,
-    QgsProcessingUtils,
-    QgsVectorLayerExporter,
-    QgsWkbTypes,
-)
+from qgis.core import QgsFields, QgsProcessingUtils
 
 from ..common import gdal_errors
+from ..common.formats import Loss
 from ..common.text import write_error
+from ..reading.layers.dataset_names import exists
 from .gaps.patch import Patch
 from .layout.schema import Schema
-from .writers import Writer
+from .writers import provider_writer, table_name
 
 
 def needs_staging(schema: Schema) -> bool:
-    layer_type, destination = schema.layer_type, schema.destination
+    """Whether it is a mix of types with Z or M, or has a field that QGIS would rename."""
+    layer_type, known = schema.layer_type, schema.destination.format
+    if known.has_reserved_key and known.key in [name.lower() for name in schema.fields.names()]:
+        return True
     is_solid_mix = layer_type.is_mixed and (layer_type.has_z or layer_type.has_m)
-    takes_mix = destination.format.mixes_types and not destination.format.has_wkt_column
-    return is_solid_mix and takes_mix and bool(destination.driver)
+    takes_mix = known.mixes_types and not (known.has_wkt_column or Loss.GEOMETRY in known.loses)
+    return is_solid_mix and takes_mix and bool(schema.destination.driver)
 
 
 class Stage(Patch):
@@ -37,40 +38,37 @@ class Stage(Patch):
         self._schema, self._path, self._table = schema, destination.file, destination.table
         self._axes = "XY" + "Z" * layer_type.has_z + "M" * layer_type.has_m
         self._stage = QgsProcessingUtils.generateTempFilename("mixed.gpkg")
-        fields, driver, columns = schema.fields, "GPKG", schema.layer_options()
+        fields, driver = schema.written_fields, "GPKG"
         if destination.driver != driver:
             # SQLite has the lists that a GeoPackage lacks. It would not take every field's name.
             self._stage = str(Path(self._stage).with_suffix(".sqlite"))
-            fields, driver, columns = QgsFields(), "SQLite", []
-            for number, field in enumerate(schema.fields.toList()):
+            fields, driver = QgsFields(), "SQLite"
+            for number, field in enumerate(schema.written_fields.toList()):
                 field.setName(f"f{number}")
                 fields.append(field)
-        options = {"driverName": driver, "layerOptions": columns, "fileEncoding": "UTF-8"}
-        exporter = QgsVectorLayerExporter(
-            self._stage, "ogr", fields, QgsWkbTypes.Type.Unknown, schema.crs, True, options
-        )
-        if error := exporter.errorMessage():
-            raise write_error(destination.text, error)
-        self.writer = Writer(exporter, destination.text, self._stage)
+        self.writer = provider_writer(schema, self._stage, driver, "mixed", fields)
 
     def clean_up(self) -> None:
         Path(self._stage).unlink(missing_ok=True)
 
     def finish(self) -> None:
         destination = self._schema.destination
-        options = self._schema.layer_options()
+        options, is_same_format = self._schema.layer_options(), destination.driver == "GPKG"
+        choice = {"options": ["-preserve_fid"]} if is_same_format else self._renaming()
         if not self._table and self._path.is_file():
             self._path.unlink()
         try:
-            with gdal_errors.raising():
+            # GDAL's faster way, through Arrow, fails on a field called ogc_fid.
+            with gdal_errors.raising(), gdal_errors.with_settings(["OGR2OGR_USE_ARROW_API=NO"]):
                 is_written = bool(
                     gdal.VectorTranslate(
                         str(self._path),
                         self._stage,
-                        **({} if destination.driver == "GPKG" else self._renaming()),
+                        **choice,
                         format=destination.driver,
-                        accessMode="overwrite" if self._table else None,
-                        layerName=self._table or self._path.stem,
+                        accessMode="overwrite" if self._table and exists(self._path) else None,
+                        layerName=self._table or destination.title or table_name(self._path.stem),
+                        datasetCreationOptions=self._schema.file_options(),
                         layerCreationOptions=options,
                         dim=None if destination.format.mixes_axes else self._axes,
                     )
@@ -80,9 +78,9 @@ class Stage(Patch):
         if (errors := gdal_errors.take()) or not is_written:
             raise write_error(destination.text, " ".join(errors))
 
-    def _renaming(self) -> dict[str, str]:
+    def _renaming(self) -> dict[str, Any]:
         """Options that give the stage's fields their own names again."""
-        names = self._schema.fields.names()
+        names = self._schema.written_fields.names()
         if any("\\" in name for name in names) and self._takes_backslash_for_escape():
             names = [name.replace("\\", "\\\\") for name in names]
         quoted = (name.replace('"', '\\"') for name in names)

@@ -11,14 +11,17 @@ from qgis.core import (
     QgsCoordinateTransformContext,
     QgsFeature,
     QgsFeatureSink,
+    QgsFields,
     QgsVectorFileWriter,
     QgsVectorLayer,
+    QgsVectorLayerExporter,
     QgsVectorLayerFeatureSource,
 )
 
 from ...classic.pacing import checkpoint
 from ..common import gdal_errors
 from ..common.text import write_error
+from ..reading.layers.dataset_names import exists
 from .layout.schema import Schema
 
 # GeoPackage and SQLite keep these prefixes to themselves, and GDAL refuses leading punctuation.
@@ -32,16 +35,15 @@ _SLOW_TO_FREE = 100_000
 
 
 class Writer:
-    """`name` is for errors, and `uri` is the layer that is written.
+    """Adds features to one of QGIS's sinks. `name` is for errors.
 
     QGIS closes a sink when the last reference to it goes, so this must hold the only one. `owner`
     is what must live for as long.
     """
 
-    def __init__(self, sink: QgsFeatureSink, name: str, uri: str, owner: object = None) -> None:
+    def __init__(self, sink: QgsFeatureSink, name: str, owner: object = None) -> None:
         self._sink, self._owner = sink, owner
         self._name = name
-        self.uri = uri
         # The layer, if it is a temporary one that this run has made.
         self.temporary: QgsVectorLayer | None = None
 
@@ -87,20 +89,42 @@ def table_name(layer_name: str) -> str:
 
 
 def file_writer(schema: Schema, context: QgsCoordinateTransformContext) -> Writer:
-    """For a file that is not itself one of a tool's outputs, but a table or a member of one.
-
-    The destination's table is added to the file. With no table, the file is replaced.
-    """
+    """Add the destination's table to its file, or with no table replace the file."""
     destination, options = schema.destination, QgsVectorFileWriter.SaveVectorOptions()
     path, table = destination.file, destination.table
+    name = table or destination.title or table_name(path.stem)
+    has_others = bool(table and destination.format.key and exists(path))
+    if has_others and not destination.is_draft:
+        return provider_writer(schema, str(path), destination.driver, name, schema.written_fields)
     options.driverName, options.fileEncoding = destination.driver, destination.encoding
-    options.layerName, options.layerOptions = table or table_name(path.stem), schema.layer_options()
-    if table and path.exists():
+    options.layerName, options.layerOptions = name, schema.layer_options()
+    options.datasourceOptions = schema.file_options()
+    if has_others:
         actions = QgsVectorFileWriter.ActionOnExistingFile
         options.actionOnExistingFile = actions.CreateOrOverwriteLayer
     sink = QgsVectorFileWriter.create(
-        str(path), schema.fields, schema.layer_type.wkb_type, schema.crs, context, options
+        str(path), schema.written_fields, schema.layer_type.wkb_type, schema.crs, context, options
     )
     if sink.hasError() != QgsVectorFileWriter.WriterError.NoError:
         raise write_error(destination.text, sink.errorMessage())
-    return Writer(sink, destination.text, f"{path}|layername={table}" if table else str(path))
+    return Writer(sink, destination.text)
+
+
+def provider_writer(
+    schema: Schema, path: str, driver: str, table: str, fields: QgsFields
+) -> Writer:
+    """Add a table through QGIS's data provider, which can share a file with the layers in it."""
+    destination = schema.destination
+    options = {
+        "driverName": driver,
+        "layerName": table,
+        "layerOptions": schema.layer_options() if driver == destination.driver else [],
+        "fileEncoding": "UTF-8",
+        "update": True,
+    }
+    exporter = QgsVectorLayerExporter(
+        path, "ogr", fields, schema.layer_type.wkb_type, schema.crs, True, options
+    )
+    if error := exporter.errorMessage():
+        raise write_error(destination.text, error)
+    return Writer(exporter, destination.text)

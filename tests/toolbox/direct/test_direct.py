@@ -328,6 +328,8 @@ def test_a_mishap_while_filling_is_named_and_harms_no_other_table(mishap, tmp_pa
     (path, output), log, fill = other_table(tmp_path), Log(), output_table.fill
     source = lines(tmp_path, 20_000)
 
+    monkeypatch.setattr(database, "_PATIENCE", 0.3)
+
     def with_mishap(pieces, *rest):
         with closing(sqlite3.connect(path, isolation_level=None)) as other:
             if mishap == "locked":

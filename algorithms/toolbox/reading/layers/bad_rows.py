@@ -8,10 +8,7 @@ from qgis.core import QgsVectorLayer
 from qgis.PyQt.QtCore import QUrl, QUrlQuery
 
 from ...common.compat import is_null
-from ...common.formats import format_with_suffix
-from .origins import VRT, Origin
 from .sources import EVERY_FEATURE, Source
-from .stores import FileStore
 
 _GEOMETRY_OPTIONS = ("xField", "yField", "zField", "mField", "wktField", "geomType", "spatialIndex")
 
@@ -26,18 +23,11 @@ def bad_rows(source: Source) -> BadRows:
     origin = source.origin
     if origin.provider == "delimitedtext" and source.choice == EVERY_FEATURE:
         return BadRows(max(_rows_as_table(origin.source) - source.stated_count, 0), True)
-    if not _reads_csv(origin):
+    if not (origin.provider == "ogr" and any(known.has_wkt_column for known in origin.formats)):
         return BadRows()
     # A blank WKT is no mistake. A blank x cannot be told from a mistyped one.
     column, blank = source.wkt_column, source.without_geometry()
     return BadRows(sum(column is None or _has_text(row[column]) for row in blank))
-
-
-def _reads_csv(origin: Origin) -> bool:
-    if origin.driver != VRT:
-        return origin.format.has_wkt_column
-    files = (store.path for store in origin.stores() if isinstance(store, FileStore))
-    return any(format_with_suffix(file.suffix).has_wkt_column for file in files)
 
 
 def _has_text(value: object) -> bool:

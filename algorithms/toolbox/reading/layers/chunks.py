@@ -7,14 +7,19 @@ from itertools import chain, islice, takewhile
 from typing import NamedTuple
 
 from qgis.core import QgsFeature, QgsFeatureIterator, QgsGeometry
+from qgis.PyQt.QtCore import QByteArray
+
+from ...common.compat import BINARY
 
 MOST_FEATURES = 2048
 _MOST_BYTES = 4_000_000
 # A sieve leaves so few that a chunk can be longer. If it leaves none, a short one is the faster.
 _MOST_SIEVED, _ENOUGH_SETTLED = 8192, 512
+# Weighing values is slow, so one feature stands for the next few, unless they may be bulky.
+_TAKEN_ALIKE, _BULKY = 127, 4096
 
 
-# Whether it has done with a feature, given its geometry and the size of that as WKB.
+# Returns True if a feature needs no clipping. It also gets the geometry, and its size as WKB.
 Sieve = Callable[[QgsFeature, QgsGeometry, int], bool]
 
 
@@ -30,9 +35,10 @@ class Chunk(NamedTuple):
 
 
 def next_chunk(features: Iterator[QgsFeature], sieve: Sieve | None = None) -> Chunk:
-    """It is empty once the features are used up."""
+    """Read the next few thousand features, or about 4 MB. The chunk is empty after the last."""
     read, geometries, places = chunk = Chunk([], [], [])
-    size = 0
+    size = values_size = weighed_at = 0
+    has_bytes = False
     for place, feature in enumerate(islice(features, _MOST_SIEVED if sieve else MOST_FEATURES)):
         geometry = feature.geometry()
         own_size = geometry.wkbSize()
@@ -40,10 +46,20 @@ def next_chunk(features: Iterator[QgsFeature], sieve: Sieve | None = None) -> Ch
             geometries.append(geometry)
             places.append(place)
         read.append(feature)
-        size += own_size
+        if place == weighed_at:
+            values_size = sum(map(_size_of, feature.attributes()))
+            has_bytes = has_bytes if place else any(f.type() == BINARY for f in feature.fields())
+            weighed_at += 1 if has_bytes or values_size > _BULKY else _TAKEN_ALIKE
+        size += own_size + values_size
         if size > _MOST_BYTES or (place == _ENOUGH_SETTLED and not places):
             break
     return chunk
+
+
+def _size_of(value: object) -> int:
+    if isinstance(value, (str, QByteArray, bytes)):
+        return len(value)
+    return len(str(value)) if isinstance(value, (list, dict)) else 0
 
 
 def chunked(features: Iterator[QgsFeature]) -> Iterator[Chunk]:

@@ -32,10 +32,12 @@ _ABOUT_A_GEOMETRY = re.compile(
 )
 
 
-def read_error(name: str, cause: str) -> QgsProcessingException:
-    return QgsProcessingException(
-        tr("Could not read “{}”: {}").format(name, without_password(cause))
-    )
+class ReadError(QgsProcessingException):
+    """A layer cannot be opened, or cannot be read to its end."""
+
+
+def read_error(name: str, cause: str) -> ReadError:
+    return ReadError(tr("Could not read “{}”: {}").format(name, without_password(cause)))
 
 
 def check_readable(layer: QgsVectorLayer, origin: Origin) -> None:

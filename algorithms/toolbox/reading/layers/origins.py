@@ -22,7 +22,8 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QUrl
 
 from ...common import gdal_errors
-from ...common.formats import FileFormat, file_format
+from ...common.formats import FileFormat, file_format, format_with_suffix
+from ...common.sql import sql
 from . import vrt
 from .dataset_names import is_elsewhere, local_path
 from .stores import ANY_TABLE, FileStore, ServerStore, Store, UnknownStore
@@ -55,6 +56,8 @@ class Table(NamedTuple):
     wkt_field: str | None
     # By field, the name of its domain: the values that it allows.
     domains: dict[str, str]
+    # Whether it has a spatial index that has not kept up with its rows.
+    has_stale_index: bool
 
 
 class Origin:
@@ -74,6 +77,14 @@ class Origin:
     @property
     def format(self) -> FileFormat:
         return file_format(self.driver if self.provider == "ogr" else self.provider)
+
+    @property
+    def formats(self) -> list[FileFormat]:
+        """Those of the files that it reads: its own, or those behind a VRT."""
+        if self.driver and self.driver != VRT:
+            return [self.format]
+        files = (store.path for store in self.stores() if isinstance(store, FileStore))
+        return [format_with_suffix(file.suffix) for file in files]
 
     @cached_property
     def dataset_name(self) -> str:
@@ -176,17 +187,17 @@ class Origin:
         if not members:
             return [UnknownStore()]
         stores: list[Store] = []
-        for dataset, table, sql in members:
-            part = f"layername={ANY_TABLE}|subset={sql}" if sql else f"layername={table}"
+        for dataset, table, query in members:
+            part = f"layername={ANY_TABLE}|subset={query}" if query else f"layername={table}"
             stores += Origin("ogr", f"{dataset}|{part}").stores(depth + 1)
         return stores
 
     def _sql(self, table: Table) -> str:
         """The layer's filter, and the views that it reads however deep."""
-        sql, views = self._parts.get("subset") or "", dict(table.views)
-        while used := [v for v in views if v == table.name.lower() or v in sql.lower()]:
-            sql = " ".join([sql, *map(views.pop, used)])
-        return sql
+        text, views = self._parts.get("subset") or "", dict(table.views)
+        while used := [v for v in views if v == table.name.lower() or v in text.lower()]:
+            text = " ".join([text, *map(views.pop, used)])
+        return text
 
 
 def _described(dataset: Any, layer: Any) -> Table:
@@ -204,7 +215,27 @@ def _described(dataset: Any, layer: Any) -> Table:
     fields = layer.schema if hasattr(ogr.FieldDefn, "GetDomainName") else []
     domains = {field.name: field.GetDomainName() for field in fields if field.GetDomainName()}
     is_generic = ogr.GT_Flatten(layer.GetGeomType()) == ogr.wkbUnknown
-    return Table(layer.GetName(), is_generic, driver, views, wkt_field, domains)
+    is_stale = driver == "GPKG" and _has_stale_index(dataset, layer)
+    return Table(layer.GetName(), is_generic, driver, views, wkt_field, domains, is_stale)
+
+
+def _has_stale_index(dataset: Any, layer: Any) -> bool:
+    """Whether a GeoPackage's R-tree lacks the last geometry, as when rows were added behind it."""
+    table, key, geometry = layer.GetName(), layer.GetFIDColumn(), layer.GetGeometryColumn()
+    index = f"rtree_{table}_{geometry}"
+    if not key or index.lower() not in _column(dataset, "SELECT lower(name) FROM sqlite_master"):
+        return False
+    query = """SELECT count(*) FROM (
+        SELECT {key} AS last FROM {table} WHERE NOT ST_IsEmpty({shape}) ORDER BY 1 DESC LIMIT 1
+    ) WHERE NOT EXISTS (SELECT 1 FROM {index} WHERE id = last)"""
+    return any(_column(dataset, sql(query, key=key, table=table, shape=geometry, index=index)))
+
+
+def _column(dataset: Any, query: str) -> list[Any]:
+    rows = dataset.ExecuteSQL(query)
+    values = [row[0] for row in rows or ()]
+    dataset.ReleaseResultSet(rows)
+    return values
 
 
 def origins(layer: QgsVectorLayer, seen: tuple[str, ...] = ()) -> Iterator[Origin]:

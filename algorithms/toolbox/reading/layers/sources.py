@@ -5,9 +5,10 @@ from __future__ import annotations
 import math
 from collections.abc import Generator, Iterator
 from functools import cached_property, lru_cache
-from itertools import islice
+from itertools import chain, islice
 from typing import NamedTuple
 
+import numpy as np
 from qgis.core import (
     QgsFeature,
     QgsFeatureRequest,
@@ -21,9 +22,9 @@ from qgis.core import (
 from ....classic.window import Window
 from ....geometry.shapes.flat import finite_boxes
 from ....qgis_geometry import convert
-from ...common.compat import NO_GEOMETRY
+from ...common.compat import HAS_SYMBOLS, NO_GEOMETRY, WITH_SYMBOLS, has_flag
 from .chunks import Chunk, Sieve, chunked
-from .failures import CheckedRead, check_readable
+from .failures import CheckedRead, ReadError, check_readable
 from .layer_types import LayerType
 from .origins import SERVERS, VRT, Origin, origins
 from .unsaved import Unsaved
@@ -38,6 +39,7 @@ class Choice(NamedTuple):
 
 
 EVERY_FEATURE = Choice()
+_TRIED_FOR_SYMBOLS = 100
 
 
 class Source:
@@ -72,6 +74,10 @@ class Source:
         )
         # The one type of geometry that QGIS draws of it.
         self.drawn_type = layer.geometryType()
+        # Whether its file may give each feature a symbol, as KML does, and if QGIS draws those.
+        self._may_have_symbols = has_flag(provider.capabilities(), HAS_SYMBOLS)
+        renderer = layer.renderer()
+        self._draws_symbols = renderer is not None and renderer.type() == "embeddedSymbol"
         # Why GDAL gave some features no geometry, once they have been read.
         self.flaw: str | None = None
         self.layer_id = layer.id()
@@ -118,6 +124,14 @@ class Source:
         table = self.origin.table if self.origin.format.has_domains else None
         return table.domains if table else {}
 
+    @cached_property
+    def has_symbols(self) -> bool:
+        """Whether its features carry their own symbols, judged by the first ones."""
+        if not (self._may_have_symbols or self._draws_symbols):
+            return False
+        request = QgsFeatureRequest().setFlags(WITH_SYMBOLS).setLimit(_TRIED_FOR_SYMBOLS)
+        return any(f.embeddedSymbol() is not None for f in self._snapshot.getFeatures(request))
+
     def count(self, at_least: int = 0) -> int | None:
         """The true number of features, or None if that means reading all of a remote table."""
         is_guess = self.choice.expression or (self.origin.is_estimated and self._selection is None)
@@ -127,9 +141,27 @@ class Source:
             return None
         return sum(1 for _ in self.values([]))
 
+    def search_box(self, near: Window) -> Window | None:
+        """Return the box to ask the spatial index for, or None if all has to be read instead."""
+        if self.geopackage_key and (table := self.origin.table) and table.has_stale_index:
+            return None
+        if not self._walks_its_index:
+            return near
+        # Such a file's extent is never too small.
+        extent = self.stated_extent.widened(self.stated_extent.size / 100 + 1e-3)
+        if not 0 < extent.size < math.inf or near.contains(extent):
+            return None
+        return Window(*np.clip(near, extent[:2] * 2, extent[2:] * 2).tolist())
+
+    @cached_property
+    def _walks_its_index(self) -> bool:
+        return any(known.walks_its_index for origin in self.origins for known in origin.formats)
+
     def chunks(self, near: Window | None = None, sieve: Sieve | None = None) -> Iterator[Chunk]:
         """Return at least the features that meet a box. A chunk lasts until the next is read."""
         request = QgsFeatureRequest()
+        if self._draws_symbols:
+            request.setFlags(WITH_SYMBOLS)
         if self.geopackage_key and near:
             # With any filter on its fields, GDAL reads a table by its key and not by its R-tree.
             request.setFilterExpression("1 = 1")
@@ -197,12 +229,22 @@ class Source:
         reuse: bool = False,
         sieve: Sieve | None = None,
     ) -> Iterator[Chunk]:
+        near = near and self.search_box(near)
         if near is None:
             yield from self._read(request).chunks(reuse, sieve)
             return
         rectangle = QgsRectangle(*near)
         filtered = self._read(QgsFeatureRequest(request).setFilterRect(rectangle))
-        yield from filtered.chunks(reuse, sieve)
+        chunks = filtered.chunks(reuse, sieve)
+        try:
+            first = list(islice(chunks, 1))
+        except ReadError:
+            if self.origin.is_remote:
+                raise
+            # It may be only the spatial index that is damaged. If not, this fails too.
+            yield from self._near(request, None, reuse, sieve)
+            return
+        yield from chain(first, chunks)
         self.flaw = filtered.flaw
         if filtered.has_gaps:  # As for a ring that is not closed.
             seen = {feature.id() for feature in _one_by_one(filtered.chunks())}

@@ -50,7 +50,7 @@ class ExtentTool(Tool, QgsProcessingFeatureBasedAlgorithm):
         with direct_pieces(clipper, [run.outputs.for_features()], run.feedback) as pieces:
             output = run.outputs.open_for(clipper, is_direct=bool(pieces))
             output.write_window(clipper, pieces)
-        run.note_result(output.sink.uri, clipper.source, output.schema.fields.names())
+        run.note_result(output.sink.uri, clipper.source, output.schema.written_fields.names())
         more = self.more_outputs(run, clipper)
         return {"OUTPUT": output.sink.uri, **more, **clipper.tally.report(run.feedback)}
 

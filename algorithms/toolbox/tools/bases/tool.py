@@ -128,6 +128,11 @@ class Tool:
             return self._process(self.new_run(parameters, context, feedback))
         except QgsProcessingException as error:
             message = str(error)
+        except MemoryError:
+            message = tr(
+                "There is not enough memory to finish. Write the result to a GeoPackage rather "
+                "than a temporary layer, or choose a smaller extent."
+            )
         except Exception:
             message = traceback.format_exc()
         # QGIS never frees a traceback. Whatever its frames hold would keep files open for good.

@@ -48,7 +48,7 @@ class Way:
         added = [*columns.fields, *self._shares]
         output = run.outputs.open_for(clipper, added, split=True, is_direct=self.is_direct)
         self._fill(output, columns)
-        run.note_result(output.sink.uri, clipper.source, output.schema.fields.names())
+        run.note_result(output.sink.uri, clipper.source, output.schema.written_fields.names())
         return output.sink.uri
 
     def to_files(self, folder: Folder) -> Iterator[None]:

@@ -32,11 +32,12 @@ class BlankFeatures(Patch):
         self._count = 0
         self._blanks: set[int] = set()
 
-    def prepare(self, feature: QgsFeature) -> None:
+    def prepare(self, feature: QgsFeature) -> QgsFeature:
         if feature.geometry().isEmpty():
             self._blanks.add(self._count)
             feature.setGeometry(self._stand_in())
         self._count += 1
+        return feature
 
     def finish(self) -> None:
         """With no index, the header and then each feature is a FlatBuffer after its size."""

@@ -53,11 +53,12 @@ class _Watcher(Patch):
     def __init__(self, checks: list[_Check], losses: Losses) -> None:
         self._checks, self._losses = checks, losses
 
-    def prepare(self, feature: QgsFeature) -> None:
+    def prepare(self, feature: QgsFeature) -> QgsFeature:
         for warning, is_lost in self._checks:
             if is_lost(feature):
                 self._losses.warn(warning)
                 self._checks = [check for check in self._checks if check[0] != warning]
+        return feature
 
 
 def cannot_hold(cause: str) -> str:
@@ -65,7 +66,38 @@ def cannot_hold(cause: str) -> str:
 
 
 def _certain(schema: Schema) -> Iterator[str]:
+    """Yield the warnings that need no look at the features."""
+    known, source = schema.destination.format, schema.source
+    if not known.is_known:
+        message = tr(
+            "RectClip does not check what {} can hold. Compare the result with its source."
+        )
+        yield message.format(known.title)
+    if Loss.GEOMETRY in known.loses:
+        message = tr("{} holds no geometry, so only the fields are written. A CSV file has both.")
+        yield message.format(known.title)
+    else:
+        yield from _of_geometry(schema)
+    written = schema.written_fields.names()
+    if left_out := [name for name in schema.fields.names() if name not in written]:
+        cause = tr("{} has only its own fields, so these are left out: {}.")
+        yield cannot_hold(cause.format(known.title, ", ".join(left_out)))
+    if source and source.has_symbols and schema.destination.provider != "memory":
+        message = tr(
+            "The colours and symbols that are stored in the features of “{}” are not copied. "
+            "A temporary layer keeps them."
+        )
+        yield message.format(source.name)
+    if source and not (schema.is_direct or compat.KEEPS_TIME_ZONES):
+        message = tr("This version of QGIS drops the time zones of “{}”. QGIS 3.30 keeps them.")
+        yield from map(message.format, _read_without_zone(source))
+
+
+def _of_geometry(schema: Schema) -> Iterator[str]:
     known, layer_type, crs = schema.destination.format, schema.layer_type, schema.crs
+    if Loss.DIGITS in known.loses:
+        cause = tr("{} rounds coordinates, often to about a centimetre. A GeoPackage keeps them.")
+        yield cannot_hold(cause.format(known.title))
     for loss, has_axis in (Loss.Z, layer_type.has_z), (Loss.M, layer_type.has_m):
         if has_axis and loss in known.loses:
             yield cannot_hold(
@@ -81,9 +113,6 @@ def _certain(schema: Schema) -> Iterator[str]:
     elif crs.isValid() and is_left_out:
         message = tr("{} cannot record the CRS, {}. Set it when you open the file.")
         yield message.format(known.title, crs_name(crs))
-    if schema.source and not (schema.is_direct or compat.KEEPS_TIME_ZONES):
-        message = tr("This version of QGIS drops the time zones of “{}”. QGIS 3.30 keeps them.")
-        yield from map(message.format, _read_without_zone(schema.source))
 
 
 def _read_without_zone(source: Source) -> list[str]:

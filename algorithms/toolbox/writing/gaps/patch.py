@@ -21,8 +21,9 @@ class Patch:
         """With none that does, features go to the writer by the list, which is faster."""
         return type(self).prepare is not Patch.prepare
 
-    def prepare(self, feature: QgsFeature) -> None:
-        """Look at a feature that is about to be written, or alter it."""
+    def prepare(self, feature: QgsFeature) -> QgsFeature:
+        """Look at a feature that is about to be written. Return it, or one to write instead."""
+        return feature
 
     def finish(self) -> None:
         """Amend the file, which is now complete and closed."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 import re
 import shutil
 from collections.abc import Iterator
@@ -12,10 +13,12 @@ from typing import Callable
 from qgis.core import QgsFeature
 
 from ...common.compat import wkt_of
-from ...common.formats import CrsSupport, is_wgs_84
+from ...common.formats import CrsSupport, Loss, is_wgs_84
+from ...common.text import tr
 from ..layout.schema import Schema
 from .blank_features import BlankFeatures
 from .descriptions import Domains, Metadata, has_metadata
+from .losses import cannot_hold
 from .patch import Patch, opened_for_update
 
 # QGIS 3.22 writes "PointZ", which GDAL does not read.
@@ -23,6 +26,8 @@ _AXES = re.compile(r"(?<=[a-z])(ZM|Z|M)\b")
 _NUMBER = re.compile(r"-?\d[\d.]*")
 # QGIS writes a number with so many decimals, of which the shortest that reads alike is kept.
 _DECIMALS = 40
+# In degrees, a tenth of a millimetre.
+_HAIR = 1e-9
 
 
 def patches_for(schema: Schema, warn: Callable[[str], None]) -> Iterator[Patch]:
@@ -39,6 +44,45 @@ def patches_for(schema: Schema, warn: Callable[[str], None]) -> Iterator[Patch]:
         yield Domains(schema, source, warn)
     if source and known.has_metadata and has_metadata(source.metadata):
         yield Metadata(schema, source, warn)
+    if Loss.LAPS in known.loses and schema.crs.isGeographic():
+        yield _WithinTheWorld(warn)
+    if schema.written != list(range(schema.fields.count())):
+        yield _ChosenFields(schema)
+
+
+class _ChosenFields(Patch):
+    """Gives the writer only the fields that it is to have, in its own order. It comes last."""
+
+    def __init__(self, schema: Schema) -> None:
+        self._numbers, self._fields = schema.written, schema.written_fields
+
+    def prepare(self, feature: QgsFeature) -> QgsFeature:
+        values, chosen = feature.attributes(), QgsFeature(self._fields, feature.id())
+        chosen.setGeometry(feature.geometry())
+        chosen.setAttributes([values[number] for number in self._numbers])
+        return chosen
+
+
+class _WithinTheWorld(Patch):
+    """GDAL moves a longitude beyond ±180° by a full turn. One that is only rounded is held back."""
+
+    def __init__(self, warn: Callable[[str], None]) -> None:
+        self._warn = warn
+
+    def prepare(self, feature: QgsFeature) -> QgsFeature:
+        geometry = feature.geometry()
+        box = geometry.boundingBox()
+        beyond = 0 if geometry.isEmpty() else max(-box.xMinimum(), box.xMaximum()) - 180
+        if beyond > _HAIR:
+            cause = tr("Longitudes beyond ±180° are moved by 360°, which may distort a feature.")
+            self._warn(cannot_hold(cause))
+        elif beyond > 0:
+            for number, point in enumerate(feature.geometry().vertices()):
+                if abs(point.x()) > 180:
+                    point.setX(math.copysign(180, point.x()))
+                    geometry.moveVertex(point, number)
+            feature.setGeometry(geometry)
+        return feature
 
 
 class _WktColumn(Patch):
@@ -47,11 +91,12 @@ class _WktColumn(Patch):
     def __init__(self, column: int, width: int) -> None:
         self._column, self._width = column, width
 
-    def prepare(self, feature: QgsFeature) -> None:
+    def prepare(self, feature: QgsFeature) -> QgsFeature:
         feature.resizeAttributes(self._width)
         if feature.hasGeometry():
             text = _AXES.sub(r" \1", feature.geometry().asWkt(_DECIMALS)).upper()
             feature.setAttribute(self._column, _NUMBER.sub(_shortest, text))
+        return feature
 
 
 def _shortest(number: re.Match[str]) -> str:

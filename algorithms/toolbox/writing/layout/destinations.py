@@ -32,26 +32,36 @@ class Destination(NamedTuple):
     # For a database.
     uri: QgsDataSourceUri | None = None
     encoding: str = "UTF-8"
+    # GDAL's options that the caller gave, for the layer and for its file.
+    layer_options: tuple[str, ...] = ()
+    file_options: tuple[str, ...] = ()
+    # What the one table of a new file is to be called, if not after the file.
+    title: str = ""
+    # Whether the file is this run's own, so that nothing else has it open.
+    is_draft: bool = False
 
     @classmethod
     def parse(cls, text: str) -> Destination:
         if text in ("", "TEMPORARY_OUTPUT") or text.startswith("memory:"):
             return cls(text, "memory")
-        match = _WITH_PROVIDER.fullmatch(text)
+        name, _, table = text.partition("|layername=")
+        match = _WITH_PROVIDER.fullmatch(name)
         if not match:
             # An unknown suffix gives a GeoPackage, whatever the default format is.
-            driver = _driver(text)
-            return cls(text, "ogr", driver or "GPKG", Path(_with_suffix(text, driver or "GPKG")))
+            driver = _driver(name) or "GPKG"
+            return cls(text, "ogr", driver, Path(_with_suffix(name, driver)), table or None)
         provider, rest = (match[1], match[2]) if match[1] else (match[3], match[4])
         uri = QgsDataSourceUri(rest)
         if provider == "ogr":
             file = uri.database() or rest.split("|")[0]
             driver = _driver(file)
-            table = uri.table() if uri.database() else ""
-            return cls(text, "ogr", driver, Path(_with_suffix(file, driver)), table or None)
+            path, table = Path(_with_suffix(file, driver)), uri.table() if uri.database() else table
+            # Spelt this way, a file that can have several tables keeps its others.
+            own_name = path.stem if file_format(driver).key else None
+            return cls(text, "ogr", driver, path, table or own_name)
         provider = "postgres" if provider == "postgis" else provider
-        path = Path(uri.database()) if provider == "spatialite" else None
-        return cls(text, provider, "", path, uri.table() or None, uri)
+        database = Path(uri.database()) if provider == "spatialite" else None
+        return cls(text, provider, "", database, uri.table() or None, uri)
 
     @property
     def file(self) -> Path:
@@ -66,6 +76,12 @@ class Destination(NamedTuple):
     def layer_name(self) -> str:
         """The name that a temporary layer was given, as in `memory:roads`."""
         return self.text.partition(":")[2] if self.text.startswith("memory:") else ""
+
+    @property
+    def layer_uri(self) -> str:
+        """The text by which QGIS opens a file's table, once it is written."""
+        table = self.format.key and (self.table or self.title)
+        return f"{self.file}|layername={table}" if table else str(self.file)
 
     @property
     def own_columns(self) -> OwnColumns:

@@ -1,4 +1,4 @@
-"""Fields of lists and JSON, which become JSON text where an output has no type for them."""
+"""Fits fields to an output, so that their values arrive whole. Lists and JSON may become text."""
 
 from __future__ import annotations
 
@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 from qgis.core import QgsField
 from qgis.PyQt.QtCore import Qt
 
-from ...common.compat import LISTS, MAP, TEXT, is_null
+from ...common.compat import LISTS, MAP, REAL, TEXT, is_null
+from ...reading.layers.origins import SERVERS
 from ...reading.layers.sources import Source
 from .destinations import Destination
 
@@ -28,7 +29,7 @@ def fitted_fields(source: Source, destination: Destination) -> Fitted:
 
 
 def _fitted(source: Source, index: int, destination: Destination) -> QgsField | None:
-    """Return a field as the destination can take it, or None if it is not nested."""
+    """Return a field as the destination can take it, or None if it needs no change."""
     field, has_json = source.fields[index], destination.format.has_json
     if field.type() in LISTS:
         is_kept = has_json or destination.format.has_lists
@@ -43,9 +44,19 @@ def _fitted(source: Source, index: int, destination: Destination) -> QgsField | 
         is_kept = has_json and all(isinstance(v, dict) or is_null(v) for v in values)
     elif field.typeName().lower() in ("json", "jsonb"):  # Declared as text, but read as nested.
         is_kept = False
+    elif field.type() == REAL and field.precision() > 0 and _would_round(source, destination):
+        field.setLength(0)
+        field.setPrecision(0)
+        is_kept = True
     else:
         return None
     return field if is_kept else QgsField(field.name(), TEXT)
+
+
+def _would_round(source: Source, destination: Destination) -> bool:
+    """QGIS rounds a number to its field's decimals as it writes, though a file may have more."""
+    needs_decimals = destination.provider == "memory" or destination.format.real_width
+    return not (needs_decimals or source.origin.provider in SERVERS)
 
 
 def as_json(value: Any) -> str | None:

@@ -1,4 +1,4 @@
-"""For formats that hold one type of geometry: finds it, or refuses before anything is written."""
+"""For formats that cannot hold every type of geometry: finds one, or refuses before writing."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from typing import Any
 from qgis.core import QgsProcessingException, QgsWkbTypes
 
 from ...clipping.geometry_types import output_type
-from ...common.text import tr
+from ...common.text import tr, write_error
 from ...reading.layers.layer_types import LayerType
 from ...reading.layers.sources import Source
 from .destinations import Destination
@@ -33,3 +33,13 @@ def one_type(destination: Destination, source: Source, wkb_types: set[Any]) -> L
     names = ", ".join(sorted(map(QgsWkbTypes.displayString, wkb_types)))
     title = destination.format.title
     raise QgsProcessingException(message.format(destination.text, title, source.name, names))
+
+
+def check_type(destination: Destination, layer_type: LayerType) -> None:
+    """Refuse a type of geometry that the format does not have."""
+    known, flat = destination.format, QgsWkbTypes.flatType(layer_type.wkb_type)
+    if known.only_types and QgsWkbTypes.displayString(flat) not in known.only_types:
+        message = tr("{} has no type of geometry for a {}. Choose GeoPackage, which has.")
+        raise write_error(
+            destination.text, message.format(known.title, QgsWkbTypes.displayString(flat))
+        )

@@ -64,17 +64,38 @@ class Schema:
         self.key, geometry = key or destination.own_columns.key, destination.own_columns.geometry
         self.geometry_column = geometry and unused(geometry, self.fields.names())
 
-    def layer_options(self, callers: Iterable[str] = ()) -> list[str]:
-        """QGIS's usual options for GDAL, overruled by the format's, a caller's and the names."""
-        if not self.destination.driver:
-            return []
-        options = [*QgsVectorFileWriter.defaultLayerOptions(self.destination.driver)]
-        options += *self.destination.format.options, *callers
+    @property
+    def written(self) -> list[int]:
+        """The numbers of the fields that the writer gets, in the order in which it gets them.
+
+        QGIS takes a file's first field for its key, and would put the values in other columns.
+        """
+        names, only = self.fields.names(), self.destination.format.only_fields
+        kept = [number for number, name in enumerate(names) if not only or name.lower() in only]
+        return sorted(kept, key=lambda n: not (self.destination.driver and names[n] == self.key))
+
+    @property
+    def written_fields(self) -> QgsFields:
+        fields = QgsFields()
+        for number in self.written:
+            fields.append(self.fields[number])
+        return fields
+
+    def layer_options(self) -> list[str]:
+        """QGIS's usual options for GDAL, overruled by the format's, the caller's and the names."""
+        destination = self.destination
+        options = QgsVectorFileWriter.defaultLayerOptions(destination.driver)
+        options += *destination.format.options, *destination.layer_options
         names = [f"FID={self.key}", f"GEOMETRY_NAME={self.geometry_column}"] if self.key else []
-        are_usual = (self.key, self.geometry_column) == self.destination.own_columns
-        options = names + options if are_usual else options + names
-        last = {option.partition("=")[0]: option for option in options}
-        return [option for option in last.values() if not option.endswith("=")]
+        are_usual = (self.key, self.geometry_column) == destination.own_columns
+        return _last_of_each(names + options if are_usual else options + names)
+
+    def file_options(self) -> list[str]:
+        destination = self.destination
+        options = QgsVectorFileWriter.defaultDatasetOptions(destination.driver)
+        return _last_of_each(
+            [*options, *destination.format.file_options, *destination.file_options]
+        )
 
 
 class CopySchema(Schema):
@@ -141,6 +162,11 @@ class CopySchema(Schema):
             for feature in features:
                 feature.resizeAttributes(self._width)
         return features
+
+
+def _last_of_each(options: list[str]) -> list[str]:
+    last = {option.partition("=")[0]: option for option in options}
+    return [option for option in last.values() if not option.endswith("=")]
 
 
 def _layer_type(source: Source, destination: Destination) -> LayerType:
