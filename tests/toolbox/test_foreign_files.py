@@ -166,7 +166,7 @@ def test_a_dxf_keeps_its_own_fields_through_a_split(tmp_path):
     )
     rows, said = written(source, tmp_path / "out.dxf", "splitbygrid", HSPACING=5, VSPACING=10)
     assert [(shape.length, values["layer"]) for shape, values in rows] == [(4, "roads")] * 2
-    assert said[-1].endswith("are left out: row_index, col_index.")
+    assert any(warning.endswith("are left out: row_index, col_index.") for warning in said)
 
 
 @pytest.mark.parametrize("text", ["POLYGON((1 1,3 3,3 1,1 1))", "MULTIPOINT(1 1,2 2)"])

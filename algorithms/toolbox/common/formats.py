@@ -56,7 +56,7 @@ class FileFormat(NamedTuple):
     # The names of the key and the geometry column, if a table has them beside its fields.
     key: str | None = None
     geometry_column: str | None = None
-    # Whether QGIS's writer renames a field that is called like the key, and then misplaces values.
+    # Whether QGIS's writer renames a field with the key's name, and GDAL hides it unless it is one.
     has_reserved_key: bool = False
     # The numbers that can be keys, if not all can.
     keys: range | None = None

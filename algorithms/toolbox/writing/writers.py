@@ -43,7 +43,7 @@ class Writer:
 
     def __init__(self, sink: QgsFeatureSink, name: str, owner: object = None) -> None:
         self._sink, self._owner = sink, owner
-        self._name = name
+        self.name = name
         # The layer, if it is a temporary one that this run has made.
         self.temporary: QgsVectorLayer | None = None
 
@@ -52,23 +52,23 @@ class Writer:
         fast, count = QgsFeatureSink.Flag.FastInsert, 0
         if isinstance(features, list):
             if not self._sink.addFeatures(features, fast):
-                raise write_error(self._name, self._sink.lastError())
+                raise write_error(self.name, self._sink.lastError())
             return len(features)
         for count, is_written in enumerate(map(self._sink.addFeature, features, repeat(fast)), 1):
             if not is_written:
-                raise write_error(self._name, self._sink.lastError())
+                raise write_error(self.name, self._sink.lastError())
             if not count % _BETWEEN_CHECKS:
                 checkpoint()
         return count
 
     def close(self) -> None:
         if not self._sink.flushBuffer():
-            raise write_error(self._name, self._sink.lastError())
+            raise write_error(self.name, self._sink.lastError())
         # Much is written only as the sink closes, and QGIS does not tell if that fails.
         gdal_errors.take()
         self.release()
         if errors := gdal_errors.take():
-            raise write_error(self._name, errors[-1])
+            raise write_error(self.name, errors[-1])
 
     def abandon(self) -> None:
         """Empty a temporary layer that nobody will get, without keeping the user waiting."""

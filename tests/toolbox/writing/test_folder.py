@@ -169,7 +169,7 @@ def test_a_cancelled_run_counts_its_files_and_leaves_none_half_written(
     log, add, opened_files = Log(), Writer.add, []
 
     def cancel_in_the_third(writer, features):
-        opened_files.append(writer.uri)
+        opened_files.append(writer.name)
         if len(opened_files) == 3:
             log.cancel()
         return add(writer, features)

@@ -42,6 +42,8 @@ def plan_key(
         return KeyPlan(names[index], index)
     if _can_be_key(source, index, destination, near):
         return KeyPlan(names[index])
+    if destination.format.has_reserved_key:
+        return KeyPlan(names[index], index)
     return KeyPlan(unused(key, names))
 
 
