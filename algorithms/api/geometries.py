@@ -49,7 +49,8 @@ def clip(geometry: Any, window: _Bounds, method: str | None = None) -> Any:
 
     The result is of the same kind and dimension, and empty when nothing is visible. A valid
     polygon gives a valid result; an invalid one keeps its even-odd fill and is not repaired.
-    Z and M are interpolated. A single geometry becomes a multi only when it falls into pieces.
+    Z and M are interpolated, and arcs stay arcs.
+    A single geometry becomes a multi only when it falls into pieces.
 
     Given a sequence, it returns a list; given an array or a GeoSeries, an object array of the
     same shape. None stays None. Given a GeoDataFrame, it returns the rows that show. Given
@@ -59,8 +60,8 @@ def clip(geometry: Any, window: _Bounds, method: str | None = None) -> Any:
     collection that of some member. None means Automatic: many geometries are clipped at once. All
     give the same result on valid input, though a ring may start at another vertex.
 
-    Bad arguments raise ValueError. Cutting an arc, or leaving out a vertex that is not finite,
-    gives one RuntimeWarning for the call.
+    Bad arguments raise ValueError. Leaving out a vertex that is not finite gives one
+    RuntimeWarning for the call.
 
     >>> from shapely.geometry import LineString
     >>> print(clip(LineString([(-2, 1), (6, 3)]), (0, 0, 4, 3)))

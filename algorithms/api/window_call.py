@@ -108,7 +108,7 @@ class WindowCall:
     def _check_dimensions(self, adapter: Adapter, items: Objects, kind: Kind) -> None:
         for alike in adapter.by_type(items):
             for item in items[alike]:
-                geometry = adapter.read(item).geometry
+                geometry = adapter.read(item).exact
                 kinds = {shape.kind for shape in shapes_in(geometry)}
                 if kinds and kind not in kinds:
                     raise ValueError(

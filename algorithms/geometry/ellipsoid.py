@@ -15,9 +15,11 @@ from typing import Callable, NamedTuple
 import numpy as np
 
 from ..classic.pacing import checkpoint, paced
+from .shapes.arcs import arcs_in
+from .shapes.measure import measurable
 from .shapes.paths import Paths
 from .shapes.ranges import expanded, offsets, owners
-from .shapes.shape import Array, Geometry, Indices, Kind, shapes_in, without_non_finite
+from .shapes.shape import Array, Geometry, Indices, Kind, has_arcs, shapes_in
 
 # For one edge, and for all that are worked on together.
 _MOST_STEPS, _STEPS_AT_ONCE = 4096, 1 << 15
@@ -43,12 +45,16 @@ class Ellipsoid(NamedTuple):
     def sizes(self, geometries: Sequence[Geometry]) -> list[list[float]]:
         totals = np.zeros((len(geometries), len(Kind)))
         found: list[list[tuple[Array, int, int]]] = [[] for _ in Kind]
+        any_has_arcs = any(map(has_arcs, geometries))
         for number, geometry in enumerate(paced(geometries)):
-            for shape in shapes_in(geometry):
-                is_finite = all(np.isfinite(r[:, :2]).all() for part in shape.parts for r in part)
-                for first, *holes in (shape if is_finite else without_non_finite(shape)).parts:
-                    found[shape.kind].append((first[:, :2], number, 1))
-                    found[shape.kind] += [(hole[:, :2], number, -1) for hole in holes]
+            for shape in map(measurable, shapes_in(geometry)):
+                for part in shape.parts:
+                    first, *holes = (
+                        _with_bulges(rows, shape.has_arcs) if any_has_arcs else rows[:, :2]
+                        for rows in part
+                    )
+                    found[shape.kind].append((first, number, 1))
+                    found[shape.kind] += [(hole, number, -1) for hole in holes]
         for kind, measure in zip(Kind, (_ones, self._lengths, self._areas)):
             if found[kind]:
                 arrays, owner, signs = zip(*found[kind])
@@ -94,6 +100,9 @@ class Ellipsoid(NamedTuple):
         along = ((number + np.array([[0], [0.5], [1]])) / counts.repeat(counts))[..., None]
         start, end = paths.xy(edge), paths.xy(edge + 1)
         points = np.where(along < 1, start + along * (end - start), end)
+        if paths.rows.shape[1] > 2:
+            rightward = (end - start)[:, ::-1] * (1, -1)
+            points += 4 * along * (1 - along) * paths.rows[edge, 2:] * rightward
         longitude, latitude = self.to_radians(points.reshape(-1, 2)).T.reshape(2, 3, -1)
         return _Steps(longitude, latitude, paths.path_of(edge))
 
@@ -111,6 +120,21 @@ class Ellipsoid(NamedTuple):
         logarithm = np.arctanh(e * drop / (1 - e * e * sine)) / e if e else drop
         cap = drop * (1 + e * e * sine) / (1 - (e * sine) ** 2) + (1 - e * e) * logarithm
         return np.sqrt(cap) * (np.cos(longitude) + 1j * np.sin(longitude))
+
+
+def _with_bulges(rows: Array, is_marked: bool) -> Array:
+    """Return rows of x, y and how far the next edge bulges to its right, as a fraction of it.
+
+    An arc becomes chords that are so short that a parabola can stand for each.
+    """
+    plain = np.column_stack([rows[:, :2], np.zeros(len(rows))])
+    chunks, done = list[Array](), 0
+    for middle, arc in arcs_in(rows).items() if is_marked else ():
+        angles, places = zip(*arc.segmented()[:: -1 if arc.is_reversed else 1])
+        bulges = arc.turning * np.tan(np.diff(angles) / 4) / 2
+        chunks += plain[done : middle - 1], np.column_stack([places[:-1], bulges])
+        done = middle + 1
+    return np.concatenate([*chunks, plain[done:]])
 
 
 def _ones(points: Paths) -> Array:

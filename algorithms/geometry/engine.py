@@ -15,14 +15,14 @@ import numpy as np
 from ..classic.pacing import checkpoint
 from .batch.arrays.clipped import AS_IT_IS, Clipped, in_order
 from .batch.settle import HandOver, for_every_tile
-from .curved.geos import Geos
+from .curved.geos import Geos, is_miscut
 from .lot import Lot
 from .operations import Operation
 from .placements.straight import Placement
 from .shapes import wkb
-from .shapes.measure import sizes
 from .shapes.ranges import up_to
-from .shapes.shape import Change, Geometry, Indices, Kind, Shape, shapes_in
+from .shapes.shape import Change, Geometry, Indices, Shape, has_arcs, shapes_in
+from .shapes.walls import walls_of
 from .split import split
 from .tiles.tiling import ONLY_TILE, Key
 
@@ -32,8 +32,6 @@ Changes = dict[int, set[Change]]
 _OPENED_AT_ONCE = 2048
 # The stepwise path passes its pieces on once their WKB has this many bytes.
 _MOST_BYTES = 1_000_000
-# As a fraction of a feature's area.
-_SLIVER = 1e-7
 
 
 def clipped(
@@ -77,6 +75,7 @@ class _Run:
         for batch in lot.batches(numbers):
             is_multi[batch.of_multi_type] = True
             is_taken = batch.are_ordinary() & (batch.form.kind in self._operation.batched)
+            is_taken &= ~batch.have_walls()
             if is_taken.any():
                 is_left[batch.numbers[is_taken]] = False
                 taken = batch.only(is_taken)
@@ -100,14 +99,15 @@ class _Run:
 
     def _pieces_of(self, wanted: HandOver) -> Iterator[tuple[Key, bytes]]:
         parsed, changes = self._parsed(wanted.source), self._changes[wanted.source]
-        source, operation = parsed.geometry, self._operation
+        source, operation = parsed.exact, self._operation
         if operation.keeps_outside and not any(shape.parts for shape in shapes_in(source)):
             yield ONLY_TILE, AS_IT_IS
             return
         split_shape = operation.shape_splitter(self._placement, wanted, changes)
-        for key, piece in split(source, split_shape, changes):
+        is_segmented = parsed.had_arcs and not has_arcs(source)
+        for key, piece in split(source, split_shape, changes, self._placement.borders):
             if wanted.keys is None or key in wanted.keys:
-                if parsed.had_arcs and piece is not source:
+                if is_segmented and piece is not source:
                     changes.add(Change.SEGMENTED)
                 yield key, AS_IT_IS if piece is source else wkb.write(piece, parsed.dialect)
 
@@ -115,9 +115,11 @@ class _Run:
         """A large feature may be handed over again and again, for some tiles at a time."""
         if self._last is None or self._last[0] != number:
             parsed = self._lot.parsed(number)
-            if self._lot.as_multi and isinstance(parsed.geometry, Shape):
-                parsed = parsed._replace(geometry=parsed.geometry._replace(multi=True))
-            self._last = number, parsed
+            # A curved border does not meet an arc in a point that could be worked out.
+            source = parsed.geometry if self._placement.geos else parsed.exact
+            if self._lot.as_multi and isinstance(source, Shape):
+                source = source._replace(multi=True)
+            self._last = number, parsed._replace(exact=source)
         return self._last[1]
 
     def _made_valid(self, pieces: Clipped, geos: Geos) -> Clipped:
@@ -135,10 +137,11 @@ class _Run:
 
     def _mended(self, piece: Geometry, again: HandOver, geos: Geos) -> bytes | None:
         """Rebuild a piece, or cut it `again` if it was more than a sliver off. None is nothing."""
-        mended, source = geos.repaired(piece), self._parsed(again.source).geometry
-        before, after = (sizes(shape)[Kind.POLYGON] if shape else 0 for shape in (piece, mended))
-        is_off = abs(after - before) > _SLIVER * sizes(source)[Kind.POLYGON]
-        if is_off and geos.repaired(source) is source:
+        source = self._parsed(again.source).exact
+        if any(map(walls_of, shapes_in(source))):  # On the map, a solid is never valid.
+            return wkb.write(piece)
+        mended = geos.repaired(piece)
+        if is_miscut(source, piece, mended, geos):
             return next((blob for _, blob in self._pieces_of(again)), None)
         self._changes[again.source].add(Change.REPAIRED)
         return mended and wkb.write(mended)

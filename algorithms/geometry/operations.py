@@ -72,5 +72,7 @@ class Erase:
     ) -> ShapeSplitter:
         clip, geos = placement.shape_splitter(wanted, self._methods, changes), placement.geos
         if geos:
-            return Eraser(clip, partial(outside_curves, clip=clip, geos=geos, changes=changes))
+            wary = wanted._replace(distrusts_chart=True)
+            again = placement.shape_splitter(wary, self._methods, changes)
+            return Eraser(clip, lambda flat: outside_curves(flat, clip, again, geos, changes))
         return Eraser(clip, partial(outside_all, windows=placement.covers, methods=self._methods))

@@ -19,12 +19,17 @@ from . import convert
 
 _GeometryType = QgsWkbTypes.GeometryType
 
+# As a fraction of a box's size, and the size under which QGIS takes any arc for a straight line.
+_LOOSE, _TAKEN_FOR_STRAIGHT = 1e-3, 1e-5
 
-def sound_boxes(geometries: list[QgsGeometry], layer_type: Any, reach: Window) -> FeatureBoxes:
-    """Knowing the layer's type saves time.
 
-    QGIS's box would hide a vertex that is NaN. A length does not, so those that
-    meet `reach` are measured.
+def sound_boxes(
+    geometries: list[QgsGeometry], layer_type: Any, reach: Window, may_be_loose: bool = False
+) -> FeatureBoxes:
+    """Return boxes that hold the geometries, or NaN. Knowing the layer's type saves time.
+
+    QGIS's box would hide a vertex that is NaN. A length does not, so those that meet `reach` are
+    measured. Its box round arcs is only roughly right, so that is widened if it `may_be_loose`.
     """
     flat = layer_type and QgsWkbTypes.flatType(layer_type)
     kind = convert.FLAT_KINDS.get(flat)
@@ -34,6 +39,11 @@ def sound_boxes(geometries: list[QgsGeometry], layer_type: Any, reach: Window) -
         return FeatureBoxes(Boxes(places, places), is_polygon)
 
     boxes = plain_boxes(geometries)
+    if kind is None and flat != QgsWkbTypes.Type.MultiPoint:
+        curved = np.fromiter(map(convert.has_arcs, geometries), bool, len(geometries))
+        margin = _LOOSE * (boxes.highs - boxes.lows)[:, curved].max(axis=0) + _TAKEN_FOR_STRAIGHT
+        boxes.lows[:, curved] -= margin if may_be_loose else np.nan
+        boxes.highs[:, curved] += margin if may_be_loose else np.nan
     is_near = Boxes.of_windows([reach]).meet(boxes)
     near = geometries if is_near.all() else list(compress(geometries, is_near.tolist()))
     if kind == Kind.LINE:
@@ -63,8 +73,8 @@ def plain_boxes(geometries: Sequence[QgsGeometry]) -> Boxes:
 
 
 def sound_box(geometry: QgsGeometry) -> Box | None:
-    """A geometry's box, or None if it is empty or has a coordinate that is not finite."""
-    if 0 < _size(geometry) < inf:
+    """A geometry's box, or None if it is empty, or has arcs or a vertex that is not finite."""
+    if 0 < _size(geometry) < inf and not convert.has_arcs(geometry):
         box = convert.box(geometry)
         return box if isfinite(sum(box)) else None
     return None

@@ -43,10 +43,15 @@ def from_qgis(geometry: QgsGeometry) -> wkb.Parsed:
     if kind is not None:
         shape = from_members(members_of(geometry), kind, geometry.isMultipart())
         return wkb.Parsed(shape, wkb.ISO, had_arcs=False)
-    had_arcs = geometry.constGet().hasCurvedSegments()
-    if had_arcs:
-        geometry = QgsGeometry(geometry.constGet().segmentize())
-    return wkb.Parsed(wkb.read(geometry.asWkb().data()).geometry, wkb.ISO, had_arcs)
+    try:
+        return wkb.read(geometry.asWkb().data())
+    except ValueError:  # QGIS 4 has curves that are not arcs, and QGIS 3 takes malformed ones.
+        straight = wkb.read(geometry.constGet().segmentize().asWkb().data())
+        return straight._replace(had_arcs=True)
+
+
+def has_arcs(geometry: QgsGeometry) -> bool:
+    return not geometry.isNull() and bool(geometry.constGet().hasCurvedSegments())
 
 
 def to_qgis(geometry: Geometry) -> QgsGeometry:

@@ -37,7 +37,7 @@ class QgisLot:
         return self._geometries[number]
 
     def boxes(self, reach: Window) -> FeatureBoxes:
-        features = sound_boxes(self._geometries, self._layer_type, reach)
+        features = sound_boxes(self._geometries, self._layer_type, reach, may_be_loose=True)
         if self._minds_holes:
             boxes = features.boxes
             near = (features.is_polygon & Boxes.of_windows([reach]).meet(boxes)).nonzero()[0]

@@ -10,6 +10,8 @@ from qgis.core import QgsGeometry, QgsWkbTypes
 
 from ..classic.pacing import checkpoint, paced
 from ..geometry.curved.turning import turned_like
+from ..geometry.shapes.arcs import NO_LINES
+from ..geometry.shapes.chords import Chords
 from ..geometry.shapes.rings import enclosing
 from ..geometry.shapes.shape import (
     Array,
@@ -35,12 +37,22 @@ def is_valid(wkb: bytes) -> bool:
 
 
 def needs_repair(geometry: QgsGeometry) -> bool:
+    if convert.has_arcs(geometry):
+        return not all(map(_is_valid, shapes_in(convert.from_qgis(geometry).exact)))
     kind = geometry.type()
     if kind == _GeometryType.UnknownGeometry:
         return not geometry.isEmpty() and any(map(needs_repair, geometry.asGeometryCollection()))
     return kind == _GeometryType.PolygonGeometry and not (
         geometry.isEmpty() or geometry.isGeosValid()
     )
+
+
+def _is_valid(shape: Shape) -> bool:
+    """QGIS would segment a flat arc as its chord, and so may judge wrongly."""
+    if shape.kind != Kind.POLYGON:
+        return True
+    straight = Chords(shape, lambda _: NO_LINES).shape if shape.has_arcs else shape
+    return bool(convert.to_qgis(straight).isGeosValid())
 
 
 def repaired(geometry: Geometry) -> Geometry | None:
@@ -51,10 +63,10 @@ def repaired(geometry: Geometry) -> Geometry | None:
             return geometry
         kept = [member for member in members if member is not None]
         return geometry._replace(members=kept) if kept else None
-    if geometry.kind != Kind.POLYGON or convert.to_qgis(geometry).isGeosValid():
+    if _is_valid(geometry):
         return geometry
 
-    source = without_non_finite(geometry)
+    source = without_non_finite(Chords(geometry).shape if geometry.has_arcs else geometry)
     union = QgsGeometry.unaryUnion([face for part in source.parts for face in _filled_faces(part)])
     parts = polygons_in(union)
     if not parts:

@@ -102,27 +102,6 @@ def test_an_arc_inside_stays_an_arc():
     assert [rectclip.clip(arc, WINDOW), *rectclip.clip([arc] * 20, WINDOW)] == [arc] * 21
 
 
-@pytest.mark.parametrize(
-    "ring",
-    [
-        points(ARC, (-4, 5), (4, 5), (-4, 5)),
-        container(COMPOUND_CURVE, points(ARC, (-4, 5), (0, 9), (4, 5), (0, 1), (-4, 5))),
-        container(
-            COMPOUND_CURVE,
-            points(ARC, (0, 1), (4, 5), (0, 9)),
-            points(LINE, (0, 9), (-3, 5), (0, 1)),
-        ),
-    ],
-    ids=["circle", "two arcs", "arc and line"],
-)
-def test_a_cut_arc_is_segmented_with_a_warning(ring):
-    polygon = container(CURVE_POLYGON, ring)
-    for source in polygon, container(MULTI_SURFACE, polygon):
-        with pytest.warns(RuntimeWarning, match="arcs"):
-            result = shapely.from_wkb(rectclip.clip(source, WINDOW))
-        assert result.area == pytest.approx(8 * math.pi, rel=1e-4)
-
-
 def test_a_line_breaks_at_a_vertex_that_is_not_finite():
     data = struct.pack("<BII10d", 1, 2, 5, 1, 1, 2, 2, math.nan, 3, 4, 4, 5, 5)
     with pytest.warns(RuntimeWarning, match="non-finite"):

@@ -29,10 +29,11 @@ def test_an_arc_inside_stays_an_arc():
         "CURVEPOLYGON(COMPOUNDCURVE(CIRCULARSTRING(0 1,4 5,0 9),(0 9,-3 5,0 1)))",
     ],
 )
-def test_a_cut_arc_is_segmented_with_a_warning(text):
-    with pytest.warns(RuntimeWarning, match="arcs"):
-        result = rectclip.clip(QgsGeometry.fromWkt(text), WINDOW)
-    assert result.area() == pytest.approx(8 * math.pi, rel=1e-4)
+@pytest.mark.filterwarnings("error")
+def test_a_cut_arc_stays_an_arc(text):
+    result = rectclip.clip(QgsGeometry.fromWkt(text), WINDOW)
+    assert result.constGet().hasCurvedSegments()
+    assert result.constGet().area() == pytest.approx(8 * math.pi, rel=1e-12)
 
 
 def test_null_geometries_among_others():

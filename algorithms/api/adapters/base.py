@@ -53,7 +53,7 @@ class Adapter(ABC):
     def empty_like(self, item: Any) -> Any:
         """An empty geometry of the same type."""
         parsed = self.read(item)
-        blob = wkb.write(emptied(parsed.geometry), parsed.dialect)
+        blob = wkb.write(emptied(parsed.exact), parsed.dialect)
         return self.made_like(objects([blob]), objects([item]))[0]
 
     def by_type(self, items: Objects) -> list[Indices]:

@@ -7,7 +7,7 @@ from typing import Callable
 
 from ...classic.methods import Methods
 from ...classic.window import Window
-from ..curved.geos import Geos
+from ..curved.geos import Geos, is_miscut
 from ..shapes.flat import FlatShape
 from ..shapes.shape import Change, Kind, Part, Shape
 from ..tiles.tiling import ONLY_TILE, Key, ShapeSplitter
@@ -39,19 +39,26 @@ def outside_all(flat: FlatShape, windows: Sequence[Window], methods: Methods) ->
 
 
 def outside_curves(
-    flat: FlatShape, clip: ShapeSplitter, geos: Geos, changes: set[Change]
+    flat: FlatShape,
+    clip: ShapeSplitter,
+    clip_again: ShapeSplitter,
+    geos: Geos,
+    changes: set[Change],
 ) -> list[Part]:
-    """Polygons outside a window whose border is a curve: GEOS takes the clip's piece away."""
+    """Polygons outside a window whose border is a curve: GEOS takes the clip's piece away.
+
+    Like a clip, it turns to `clip_again`, which does not trust the chart, if that piece is wrong.
+    """
     shape = flat.shape
-    for _, piece in clip(flat):
-        valid = geos.repaired(shape)
-        if valid is shape:
-            return geos.without(shape, shape.with_parts(piece))
-        # Rebuilt apart, an invalid polygon and its piece would not cross at quite the same points.
-        changes.add(Change.REPAIRED)
-        return (
-            outside_curves(FlatShape(valid), clip, geos, changes)
-            if isinstance(valid, Shape)
-            else []
-        )
+    for _, parts in clip(flat):
+        valid, piece = geos.repaired(shape), shape.with_parts(parts)
+        if valid is not shape:
+            # Rebuilt apart, a polygon and its piece would not cross at quite the same points.
+            changes.add(Change.REPAIRED)
+            if not isinstance(valid, Shape):
+                return []
+            return outside_curves(FlatShape(valid), clip, clip_again, geos, changes)
+        if clip is not clip_again and is_miscut(shape, piece, geos.repaired(piece), geos):
+            return outside_curves(flat, clip_again, clip_again, geos, changes)
+        return geos.without(shape, piece)
     return shape.parts

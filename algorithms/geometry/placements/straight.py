@@ -14,6 +14,7 @@ from ..batch.arrays.features import Batch
 from ..batch.settle import HandOver, Stepwise, Written, settle
 from ..batch.splitter import Outcome
 from ..curved.geos import Geos
+from ..shapes.arcs import Lines
 from ..shapes.boxes import Boxes
 from ..shapes.shape import Array, Change, Mask
 from ..stepwise.splitter import StepwiseSplitter
@@ -56,6 +57,13 @@ class Placement:
     ) -> ShapeSplitter:
         """It may also give tiles that are not wanted."""
         return StepwiseSplitter(self.tilings, methods, wanted.near)
+
+    def borders(self, box: Window) -> Lines:
+        """The lines of the borders of the tiles that a box meets. The borders must be straight."""
+        lines = [block.lines() for tiling in self.tilings if (block := tiling.block(box))]
+        return sorted({x for xs, _ in lines for x in xs}), sorted(
+            {y for _, ys in lines for y in ys}
+        )
 
     def in_tile_crs(self, xy: Array) -> Array:
         """Where the layer's points are in the plane of `tilings`."""

@@ -8,7 +8,9 @@ from typing import Callable
 import numpy as np
 
 from ...classic.pacing import paced
-from .shape import Array, Geometry, Kind, shapes_in, without_non_finite
+from .arcs import arcs_in
+from .chords import Chords
+from .shape import Array, Geometry, Kind, Shape, shapes_in, without_non_finite
 
 # Gives each of some geometries its `sizes`, in the plane or otherwise.
 Measure = Callable[[Sequence[Geometry]], list[list[float]]]
@@ -17,16 +19,23 @@ Measure = Callable[[Sequence[Geometry]], list[list[float]]]
 def sizes(geometry: Geometry) -> list[float]:
     """Return the number of points, the length of lines and the area of polygons, by `Kind`."""
     totals = [0.0] * len(Kind)
-    for shape in shapes_in(geometry):
-        is_finite = all(np.isfinite(rows[:, :2]).all() for part in shape.parts for rows in part)
-        for first, *holes in (shape if is_finite else without_non_finite(shape)).parts:
+    for shape in map(measurable, shapes_in(geometry)):
+        for first, *holes in shape.parts:
             if shape.kind == Kind.POLYGON:
-                totals[Kind.POLYGON] += _area(first) - sum(map(_area, holes))
+                areas = [_area(ring, shape.has_arcs) for ring in (first, *holes)]
+                totals[Kind.POLYGON] += areas[0] - sum(areas[1:])
             elif shape.kind == Kind.LINE:
-                totals[Kind.LINE] += float(np.hypot(*np.diff(first[:, :2], axis=0).T).sum())
+                totals[Kind.LINE] += _length(first, shape.has_arcs)
             else:
                 totals[Kind.POINT] += 1
     return totals
+
+
+def measurable(shape: Shape) -> Shape:
+    """Return a shape without any vertices that are not finite. If it has some, its arcs go too."""
+    if all(np.isfinite(rows[:, :2]).all() for part in shape.parts for rows in part):
+        return shape
+    return without_non_finite(Chords(shape).shape if shape.has_arcs else shape)
 
 
 def planar_sizes(geometries: Sequence[Geometry]) -> list[list[float]]:
@@ -47,5 +56,15 @@ def signed_area(ring: Array) -> float:
     return float((x[:-1] * y[1:] - x[1:] * y[:-1]).sum()) / 2
 
 
-def _area(ring: Array) -> float:
-    return abs(signed_area(ring))
+def _area(ring: Array, has_arcs: bool) -> float:
+    if not has_arcs:
+        return abs(signed_area(ring))
+    bulges = sum(arc.signed_area for arc in arcs_in(ring).values())
+    return abs(signed_area(ring[ring[:, -1] == 0]) + bulges)
+
+
+def _length(line: Array, has_arcs: bool) -> float:
+    edges = np.hypot(*np.diff(line[:, :2], axis=0).T)
+    for middle, arc in arcs_in(line).items() if has_arcs else ():
+        edges[middle - 1 : middle + 1] = arc.length / 2
+    return float(edges.sum())

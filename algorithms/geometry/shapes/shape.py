@@ -36,9 +36,13 @@ class Shape(NamedTuple):
     has_z: bool = False
     has_m: bool = False
     multi: bool = False
+    # With arcs, each row has one more column, which is 1 for an arc's middle point. Only `Chords`,
+    # the measures and WKB take such a shape.
+    has_arcs: bool = False
 
     def with_parts(self, parts: list[Part]) -> Shape:
-        return Shape(self.kind, parts, self.has_z, self.has_m, self.multi or len(parts) > 1)
+        multi, has_arcs = self.multi or len(parts) > 1, self.has_arcs and bool(parts)
+        return Shape(self.kind, parts, self.has_z, self.has_m, multi, has_arcs)
 
 
 class Collection(NamedTuple):
@@ -66,6 +70,10 @@ def shapes_in(geometry: Geometry) -> Iterator[Shape]:
     else:
         for member in geometry.members:
             yield from shapes_in(member)
+
+
+def has_arcs(geometry: Geometry) -> bool:
+    return any(shape.has_arcs for shape in shapes_in(geometry))
 
 
 def emptied(geometry: Geometry) -> Geometry:

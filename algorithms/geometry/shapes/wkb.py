@@ -5,18 +5,22 @@ from __future__ import annotations
 import struct
 from collections.abc import Iterator
 from functools import lru_cache
+from itertools import chain, repeat
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...classic.pacing import paced
-from . import arcs
+from .arcs import is_arc, marked
+from .chords import segmented
+from .ranges import changes
 from .shape import Array, Collection, Geometry, Kind, Part, Shape, closed
 
 MAX_DEPTH = 32
 
 _POINT, _LINE, _POLYGON, _COLLECTION = 1, 2, 3, 7
 _CIRCULAR_STRING, _COMPOUND_CURVE, _CURVE_POLYGON, _TRIANGLE = 8, 9, 10, 17
+_MULTI_CURVE, _MULTI_SURFACE = 11, 12
 _CURVES = (_LINE, _CIRCULAR_STRING, _COMPOUND_CURVE)
 _SURFACES = (_POLYGON, _CURVE_POLYGON, _TRIANGLE)
 _KINDS = {
@@ -28,8 +32,8 @@ _MULTI_KINDS = {
     4: Kind.POINT,
     5: Kind.LINE,
     6: Kind.POLYGON,
-    11: Kind.LINE,  # multi-curve
-    12: Kind.POLYGON,  # multi-surface
+    _MULTI_CURVE: Kind.LINE,
+    _MULTI_SURFACE: Kind.POLYGON,
     15: Kind.POLYGON,  # polyhedral surface
     16: Kind.POLYGON,  # TIN
 }
@@ -48,9 +52,16 @@ ISO = Dialect()
 
 
 class Parsed(NamedTuple):
-    geometry: Geometry
+    """A geometry as it was read, with its arcs unless it had curves of some other kind."""
+
+    exact: Geometry
     dialect: Dialect
     had_arcs: bool
+
+    @property
+    def geometry(self) -> Geometry:
+        """The same with straight edges alone."""
+        return segmented(self.exact) if self.had_arcs else self.exact
 
 
 def read(data: bytes | memoryview) -> Parsed:
@@ -79,7 +90,7 @@ class _Reader:
         self.data = data
         self.offset = 0
         self.dialect = ISO
-        self.had_arcs = False
+        self.had_arcs = self._has_marks = False
 
     def geometry(self, depth: int) -> Geometry:
         if depth > MAX_DEPTH:
@@ -97,7 +108,21 @@ class _Reader:
             kind, parts = _KINDS[code], [self._part(header)]
         else:
             raise ValueError(f"The WKB has an unknown geometry type, {code}")
-        return Shape(kind, [part for part in parts if part], has_z, has_m, code in _MULTI_KINDS)
+        shape = Shape(kind, [part for part in parts if part], has_z, has_m, code in _MULTI_KINDS)
+        return self._with_marks(shape) if self._has_marks else shape
+
+    def _with_marks(self, shape: Shape) -> Shape:
+        """Give all of a shape's paths the column of marks, or none of them if it has no arc."""
+        width, self._has_marks = 2 + shape.has_z + shape.has_m, False
+        has_arcs = any(rows[:, width:].any() for part in shape.parts for rows in part)
+        self.had_arcs |= has_arcs
+
+        def fitted(rows: Array) -> Array:
+            if not has_arcs:
+                return rows[:, :width]
+            return rows if rows.shape[1] > width else marked(rows, False)
+
+        return shape._replace(parts=[list(map(fitted, p)) for p in shape.parts], has_arcs=has_arcs)
 
     def _part(self, header: _Header) -> Part:
         if header.code == _POINT:
@@ -113,19 +138,20 @@ class _Reader:
             rings = [self._line(header) for _ in paced(range(self._count(header, 4)))]
         return [closed(ring) for ring in rings if len(ring)]
 
-    def _curve(self, header: _Header) -> Array:
-        if header.code == _LINE:
-            return self._line(header)
-        if header.code == _CIRCULAR_STRING:
-            points = self._line(header)
-            if len(points) and len(points) % 2 == 0:
-                raise ValueError("The WKB has a circular string with an even number of points")
-            self.had_arcs = True
-            with np.errstate(all="ignore"):
-                return arcs.segmented(points)
-        members = self._members(header, (_LINE, _CIRCULAR_STRING))
-        first, *rest = [rows for rows in map(self._curve, members) if len(rows)] or [np.empty(0)]
-        return np.concatenate([first, *(rows[1:] for rows in rest)])
+    def _curve(self, header: _Header, needs_marks: bool = False) -> Array:
+        if header.code == _COMPOUND_CURVE:
+            members = self._members(header, (_LINE, _CIRCULAR_STRING))
+            stretches = [self._curve(member, needs_marks=True) for member in members]
+            first, *rest = [rows for rows in stretches if len(rows)] or [np.empty(0)]
+            rows = np.concatenate([first, *(rows[1:] for rows in rest)])
+            return _with_true_marks(rows) if rest else rows
+        points, is_circular = self._line(header), header.code == _CIRCULAR_STRING
+        if is_circular and len(points) and len(points) % 2 == 0:
+            raise ValueError("The WKB has a circular string with an even number of points")
+        if not (is_circular or needs_marks):
+            return points
+        self._has_marks = True
+        return marked(points, is_circular)
 
     def _members(self, parent: _Header, allowed: tuple[int, ...]) -> Iterator[_Header]:
         """Yield each member's header. The caller reads its body before taking the next."""
@@ -182,6 +208,13 @@ class _Reader:
         return start
 
 
+def _with_true_marks(rows: Array) -> Array:
+    """Where a compound curve has a gap, an arc has got another first point, and may be none."""
+    for middle in rows[:, -1].nonzero()[0].tolist():
+        rows[middle, -1] = is_arc(*rows[middle - 1 : middle + 2].tolist())
+    return rows
+
+
 _DOUBLE = np.dtype("<f8")
 _pack_count = struct.Struct("<I").pack
 
@@ -197,6 +230,8 @@ def _chunks(geometry: Geometry, dialect: Dialect) -> list[Any]:
         return chunks
 
     kind, parts = geometry.kind, geometry.parts
+    if geometry.has_arcs:
+        return list(_curved_chunks(geometry, dialect, inner))
     if geometry.multi:
         chunks = [_header(kind + 4, has_z, has_m, dialect), _pack_count(len(parts))]
         header = _header(kind + 1, has_z, has_m, inner)
@@ -213,6 +248,29 @@ def _chunks(geometry: Geometry, dialect: Dialect) -> list[Any]:
                 chunks.append(_pack_count(len(rows)))
             chunks.append(np.ascontiguousarray(rows, _DOUBLE))
     return chunks
+
+
+def _curved_chunks(shape: Shape, dialect: Dialect, inner: Dialect) -> Iterator[Any]:
+    dialects = chain([dialect], repeat(inner))
+
+    def opening(code: int, count: int) -> bytes:
+        return _header(code, shape.has_z, shape.has_m, next(dialects)) + _pack_count(count)
+
+    if shape.multi:
+        yield opening(_MULTI_CURVE if shape.kind == Kind.LINE else _MULTI_SURFACE, len(shape.parts))
+    for part in paced(shape.parts):
+        if shape.kind == Kind.POLYGON:
+            yield opening(_CURVE_POLYGON, len(part))
+        for rows in part:
+            # An edge is of an arc if one of its ends is a middle point.
+            is_round = (rows[:-1, -1] + rows[1:, -1]) > 0
+            firsts = [0, *changes(is_round.astype(np.int64)).nonzero()[0][1:].tolist()]
+            if len(firsts) > 1:
+                yield opening(_COMPOUND_CURVE, len(firsts))
+            for first, last in zip(firsts, [*firsts[1:], len(is_round)]):
+                code = _CIRCULAR_STRING if is_round[first:last].any() else _LINE
+                yield opening(code, last + 1 - first)
+                yield np.ascontiguousarray(rows[first : last + 1, :-1], _DOUBLE)
 
 
 @lru_cache

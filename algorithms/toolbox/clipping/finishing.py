@@ -12,7 +12,7 @@ from ...geometry.batch.arrays.clipped import AS_IT_IS, Clipped
 from ...geometry.engine import Changes
 from ...geometry.shapes import wkb
 from ...geometry.shapes.measure import Measure, share, sizes
-from ...geometry.shapes.shape import Change, Collection, Geometry
+from ...geometry.shapes.shape import Change, Collection, Geometry, Kind
 from ...qgis_geometry.lot import QgisLot
 from ...qgis_geometry.repair import is_valid, needs_repair, repaired
 
@@ -20,18 +20,16 @@ from ...qgis_geometry.repair import is_valid, needs_repair, repaired
 def with_repairs(parts: Iterable[Clipped], lot: QgisLot, changes: Changes) -> Iterator[Clipped]:
     """Make invalid polygons valid. A piece that fills nothing is left out."""
 
-    def mended(source: int, geometry: Geometry) -> bytes | None:
-        changes[source].add(Change.REPAIRED)
-        valid = repaired(geometry)
+    def mended(source: int, parsed: wkb.Parsed) -> bytes | None:
+        changes[source] |= {Change.REPAIRED, *[Change.SEGMENTED] * parsed.had_arcs}
+        valid = repaired(parsed.geometry)
         return valid and wkb.write(valid)
 
     @lru_cache(maxsize=1)  # A feature may be whole in many tiles.
     def of_whole(source: int) -> bytes | None:
-        if not needs_repair(lot.geometry(source)):
-            return AS_IT_IS
-        parsed = lot.parsed(source)
-        changes[source] |= {Change.SEGMENTED} if parsed.had_arcs else set()
-        return mended(source, parsed.geometry)
+        return (
+            mended(source, lot.parsed(source)) if needs_repair(lot.geometry(source)) else AS_IT_IS
+        )
 
     for pieces in parts:
         for index, (source, blob) in enumerate(zip(pieces.source.tolist(), pieces.wkb)):
@@ -39,7 +37,7 @@ def with_repairs(parts: Iterable[Clipped], lot: QgisLot, changes: Changes) -> It
             if blob == AS_IT_IS:
                 pieces.wkb[index] = of_whole(source)
             elif not is_valid(blob):
-                pieces.wkb[index] = mended(source, wkb.read(blob).geometry)
+                pieces.wkb[index] = mended(source, wkb.read(blob))
         yield pieces.take(np.array([blob is not None for blob in pieces.wkb], bool))
 
 
@@ -52,8 +50,8 @@ def with_shares(parts: Iterable[Clipped], lot: QgisLot, measure: Measure) -> Ite
         # The last part's last feature may have more pieces in this one.
         wholes = {source: wholes[source] for source in wholes.keys() & sources}
         new = sorted({*sources} - wholes.keys())
-        wholes.update(zip(new, measure([_filled(lot.parsed(n).geometry) for n in new])))
-        own = measure([_filled(wkb.read(blob).geometry) for blob in pieces.wkb[cut]])
+        wholes.update(zip(new, measure([_filled(lot.parsed(n).exact) for n in new])))
+        own = measure([_filled(wkb.read(blob).exact) for blob in pieces.wkb[cut]])
         shares[cut] = [share(piece, wholes[source]) for piece, source in zip(own, sources)]
         yield pieces._replace(share=shares)
 
@@ -63,7 +61,15 @@ def filled_sizes(geometry: Geometry) -> list[float]:
 
 
 def _filled(geometry: Geometry) -> Geometry:
-    """An invalid polygon's signed area says little about what it fills."""
+    """Return what a geometry fills, or the outlines of polygons that fill nothing, as walls do."""
     checkpoint()
     valid = repaired(geometry)
-    return Collection([]) if valid is None else valid
+    return outlines(geometry) if valid is None else valid
+
+
+def outlines(geometry: Geometry) -> Geometry:
+    """The outer rings of a geometry's polygons, as lines."""
+    if isinstance(geometry, Collection):
+        return geometry._replace(members=list(map(outlines, geometry.members)))
+    shells = [part[:1] for part in geometry.parts if geometry.kind == Kind.POLYGON]
+    return geometry._replace(kind=Kind.LINE, parts=shells, multi=True)

@@ -33,7 +33,7 @@ from ..reading.layers.sources import Source
 from ..reading.tile_plan import TilePlan
 from .finishing import with_repairs, with_shares
 from .geometry_types import conformer, holds_any, output_type
-from .modes import Mode, kept_whole, only_largest
+from .modes import Mode, kept_whole, only_largest, with_hollow_ones
 from .notices import all_or_nothing, announce, warn_of_unread_geometries
 from .progress import Progress
 from .sieve import sieve_for
@@ -167,6 +167,14 @@ class LayerClipper:
         parts = self.progress.following(parts, lot, self.placement)
         if options.repair:
             parts = with_repairs(parts, lot, changes)
+        if options.mode != Mode.PIECES:
+            parts = with_hollow_ones(
+                parts,
+                lot,
+                lambda lines: engine.clipped(
+                    lines, self.placement, options.operation, defaultdict(set)
+                ),
+            )
         if options.measure:
             parts = with_shares(parts, lot, options.measure)
         if options.mode == Mode.WHOLE_IN_LARGEST:

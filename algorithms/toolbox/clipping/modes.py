@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from enum import IntEnum
 
 import numpy as np
 from qgis.core import QgsGeometry, QgsWkbTypes
 
 from ...classic.pacing import paced
-from ...geometry.batch.arrays.clipped import Clipped
-from ...geometry.shapes.ranges import changes
+from ...geometry.batch.arrays.clipped import Clipped, in_order
+from ...geometry.shapes.ranges import changes, up_to
+from ...geometry.shapes.shape import Indices
 from ...geometry.tiles.tiling import Tiling
 from ...qgis_geometry import convert
 from ...qgis_geometry.lot import QgisLot
-from .finishing import filled_sizes
+from ...qgis_geometry.repair import needs_repair, repaired
+from .finishing import filled_sizes, outlines
 
 _GeometryType = QgsWkbTypes.GeometryType
 
@@ -28,6 +30,30 @@ class Mode(IntEnum):
     PIECES = 0
     WHOLE_IN_EVERY = 1
     WHOLE_IN_LARGEST = 2
+
+
+def with_hollow_ones(
+    parts: Iterable[Clipped], lot: QgisLot, clip: Callable[[QgisLot], Iterable[Clipped]]
+) -> Iterator[Clipped]:
+    """Give a polygon that fills nothing, and so got no piece, the pieces of its outline."""
+
+    def of_outlines(numbers: Indices) -> Iterator[Clipped]:
+        for number in paced(numbers.tolist()):
+            if _is_hollow(lot.geometry(number)):
+                lines = convert.to_qgis(outlines(lot.parsed(number).exact))
+                for pieces in clip(QgisLot([lines], None, True, False)):
+                    yield pieces._replace(source=pieces.source + number)
+
+    done = 0
+    for pieces in (part for part in parts if part.size):
+        last = int(pieces.source[-1])
+        yield from in_order([pieces], of_outlines(np.setdiff1d(up_to(last)[done:], pieces.source)))
+        done = last + 1
+    yield from of_outlines(up_to(lot.size)[done:])
+
+
+def _is_hollow(geometry: QgsGeometry) -> bool:
+    return needs_repair(geometry) and repaired(convert.from_qgis(geometry).exact) is None
 
 
 def kept_whole(parts: Iterable[Clipped]) -> Iterator[Clipped]:
@@ -71,8 +97,9 @@ def _by_whole_features(parts: Iterable[Clipped]) -> Iterator[Clipped]:
 
 def _sizes(pieces: Clipped, source: QgsGeometry) -> list[tuple[int, float]]:
     kind = source.type()
-    is_plain = kind == _GeometryType.LineGeometry or (
-        kind == _GeometryType.PolygonGeometry and source.isGeosValid()
+    is_plain = not convert.has_arcs(source) and (
+        kind == _GeometryType.LineGeometry
+        or (kind == _GeometryType.PolygonGeometry and source.isGeosValid())
     )
     geometries = (convert.from_wkb(blob) if blob else source for blob in paced(pieces.wkb))
     return list(map(_size if is_plain else _odd_size, geometries))
@@ -95,5 +122,5 @@ def _size(piece: QgsGeometry) -> tuple[int, float]:
 
 def _odd_size(piece: QgsGeometry) -> tuple[int, float]:
     """The highest dimension that it has, and its size in that."""
-    sizes = enumerate(filled_sizes(convert.from_qgis(piece).geometry))
+    sizes = enumerate(filled_sizes(convert.from_qgis(piece).exact))
     return max(((kind, size) for kind, size in sizes if size > 0), default=(0, 0.0))

@@ -187,7 +187,7 @@ def test_25d_types_keep_their_heights(tmp_path):
     ("form", "container", "size"),
     [("{}", "MultiCurve", 4 * math.pi), ("CURVEPOLYGON({})", "MultiSurface", 8 * math.pi)],
 )
-def test_curves_are_whole_inside_and_segmented_when_cut(tmp_path, form, container, size, output):
+def test_curves_are_whole_inside_and_stay_curves_when_cut(tmp_path, form, container, size, output):
     inside = form.format("CIRCULARSTRING(1 5,3 7,5 5,3 3,1 5)")
     source, log = layer(inside, form.format("CIRCULARSTRING(-4 5,0 9,4 5,0 1,-4 5)")), Log()
     result = clip(
@@ -196,8 +196,8 @@ def test_curves_are_whole_inside_and_segmented_when_cut(tmp_path, form, containe
     whole, cut = (feature.geometry() for feature in result.getFeatures())
     assert {QgsWkbTypes.displayString(g.wkbType()) for g in (result, whole, cut)} == {container}
     assert whole.constGet().geometryN(0).asWkt() == QgsGeometry.fromWkt(inside).asWkt()
-    assert (cut.area() or cut.length()) == pytest.approx(size, rel=1e-3)
-    assert log.warnings == ["Arcs were segmented in 1 feature(s) (first ids: 2)."]
+    assert (cut.constGet().area() or cut.constGet().length()) == pytest.approx(size, rel=1e-12)
+    assert log.warnings == []
 
 
 FACETS = ["TRIANGLE Z((1 1 1,4 1 1,1 4 1,1 1 1))", "TRIANGLE Z((6 1 0,14 1 8,6 5 0,6 1 0))"]
@@ -308,8 +308,7 @@ def test_repair_keeps_z_and_m_and_is_counted():
 
 def test_one_warning_names_the_first_ids():
     log = Log()
-    results = run(
-        "cliptoextent", log, INPUT=layer(*["CIRCULARSTRING(-4 5,0 9,4 5)"] * 8), EXTENT="0,9,0,9"
-    )
+    source = layer(*["CIRCULARSTRING(6 50,10 54,14 50)"] * 8, crs="EPSG:4326")
+    results = run("cliptoextent", log, INPUT=source, EXTENT="4.3e6,5e6,2e6,4e6 [EPSG:3035]")
     assert opened(results["OUTPUT"]).featureCount() == 8
     assert log.warnings == ["Arcs were segmented in 8 feature(s) (first ids: 1, 2, 3, 4, 5)."]

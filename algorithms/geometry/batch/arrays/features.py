@@ -11,6 +11,7 @@ from ...shapes.boxes import Boxes
 from ...shapes.paths import Paths
 from ...shapes.ranges import changes, group_of, owners, up_to
 from ...shapes.shape import Indices, Kind, Mask, Shape
+from ...shapes.walls import are_walls
 
 _NONE = up_to(0)
 
@@ -77,6 +78,13 @@ class Batch:
         kept = features[self.feature_of_path].nonzero()[0]
         paths, numbers = self.paths.take(kept), self._number_of_path[kept]
         return Batch(self.form, paths, numbers, self.begins_part[kept], self.of_multi_type)
+
+    def have_walls(self) -> Mask:
+        """Whether each feature has an upright face, which only the stepwise path can cut."""
+        has_wall = np.zeros(self.size, bool)
+        if self.form.kind == Kind.POLYGON and self.form.has_z:
+            has_wall[self.feature_of_path[are_walls(self.paths) & self.begins_part]] = True
+        return has_wall
 
     def are_ordinary(self) -> Mask:
         """Whether each feature is finite, with lines of two vertices and closed rings of three."""

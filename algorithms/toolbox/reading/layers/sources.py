@@ -26,7 +26,7 @@ from ...common.compat import HAS_SYMBOLS, NO_GEOMETRY, WITH_SYMBOLS, has_flag
 from .chunks import Chunk, Sieve, chunked
 from .failures import CheckedRead, ReadError, check_readable
 from .layer_types import LayerType
-from .origins import SERVERS, VRT, Origin, origins
+from .origins import SERVERS, VRT, Origin, Table, origins
 from .unsaved import Unsaved
 
 
@@ -103,14 +103,19 @@ class Source:
     @cached_property
     def layer_type(self) -> LayerType:
         """A file that declares no type claims that of its first feature, so all are looked at."""
-        origin, found = self.origin, set()
-        if self.has_geometry and _is_generic(
-            self.layer_id, origin.provider, origin.source, origin.driver
-        ):
+        found = set()
+        if self.has_geometry and self._table and self._table.is_generic:
             found = {
                 f.geometry().wkbType() for f in self.features(attributes=[]) if f.hasGeometry()
             }
         return LayerType.holding(found or {self._stated_type})
+
+    @cached_property
+    def _table(self) -> Table | None:
+        origin = self.origin
+        return _table_of(
+            self.layer_id, self.stated_count, origin.provider, origin.source, origin.driver
+        )
 
     @cached_property
     def wkt_column(self) -> int | None:
@@ -143,7 +148,7 @@ class Source:
 
     def search_box(self, near: Window) -> Window | None:
         """Return the box to ask the spatial index for, or None if all has to be read instead."""
-        if self.geopackage_key and (table := self.origin.table) and table.has_stale_index:
+        if self.geopackage_key and self._table and self._table.has_stale_index:
             return None
         if not self._walks_its_index:
             return near
@@ -192,7 +197,7 @@ class Source:
             if geometry.isEmpty():
                 continue
             box = Window(*convert.box(geometry))
-            if all(map(math.isfinite, box)):
+            if all(map(math.isfinite, box)) and not convert.has_arcs(geometry):
                 yield box
             else:
                 yield from finite_boxes(convert.from_qgis(geometry).geometry)
@@ -260,10 +265,9 @@ class Source:
 
 
 @lru_cache
-def _is_generic(_layer_id: str, provider: str, source: str, driver: str) -> bool:
-    """Asking opens the file again, and the answer holds for as long as the layer's own type."""
-    table = Origin(provider, source, driver).table
-    return bool(table and table.is_generic)
+def _table_of(_layer_id: str, _count: int, provider: str, source: str, driver: str) -> Table | None:
+    """Asking opens the file again, so the answer is kept while the layer seems the same."""
+    return Origin(provider, source, driver).table
 
 
 def _one_by_one(chunks: Iterator[Chunk]) -> Iterator[QgsFeature]:

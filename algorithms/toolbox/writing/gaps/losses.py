@@ -12,7 +12,6 @@ from typing import Any, Callable
 from qgis.core import QgsFeature, QgsField, QgsProcessingFeedback, QgsWkbTypes
 from qgis.PyQt.QtCore import QDateTime, Qt
 
-from ...clipping.geometry_types import holds_any
 from ...common import compat
 from ...common.formats import CrsSupport, FileFormat, Loss, is_wgs_84
 from ...common.text import crs_name, tr
@@ -135,10 +134,6 @@ def _uncertain(schema: Schema) -> Iterator[_Check]:
     """Yield warnings, each with a test of a feature."""
     destination, source = schema.destination, schema.source
     known, wkb_type = destination.format, schema.layer_type.wkb_type
-    is_any = schema.layer_type.is_mixed or holds_any(wkb_type) or QgsWkbTypes.isCurvedType(wkb_type)
-    if Loss.ARCS in known.loses and is_any:
-        cause = tr("Arcs become straight segments. A GeoPackage keeps them.")
-        yield cannot_hold(cause), _has_arcs
     if Loss.BLANK_POINT in known.loses and QgsWkbTypes.flatType(wkb_type) == QgsWkbTypes.Type.Point:
         cause = tr("A point with no geometry is put at (0, 0). A GeoPackage keeps it as it is.")
         yield cannot_hold(cause), lambda feature: feature.geometry().isEmpty()
@@ -150,11 +145,6 @@ def _uncertain(schema: Schema) -> Iterator[_Check]:
         for cause, is_lost in _field_checks(field, known, destination):
             warning = cannot_hold(tr("In “{}”, {}.").format(field.name(), cause))
             yield warning, partial(_has_such_value, index, is_lost)
-
-
-def _has_arcs(feature: QgsFeature) -> bool:
-    geometry = feature.geometry()
-    return not geometry.isNull() and geometry.constGet().hasCurvedSegments()
 
 
 def _has_such_value(index: int, is_lost: Callable[[Any], bool], feature: QgsFeature) -> bool:

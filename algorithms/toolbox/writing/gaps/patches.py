@@ -10,8 +10,10 @@ from collections.abc import Iterator
 from tempfile import TemporaryFile
 from typing import Callable
 
-from qgis.core import QgsFeature
+from qgis.core import QgsFeature, QgsWkbTypes
 
+from ....qgis_geometry import convert
+from ...clipping.geometry_types import holds_any
 from ...common.compat import wkt_of
 from ...common.formats import CrsSupport, Loss, is_wgs_84
 from ...common.text import tr
@@ -44,6 +46,10 @@ def patches_for(schema: Schema, warn: Callable[[str], None]) -> Iterator[Patch]:
         yield Domains(schema, source, warn)
     if source and known.has_metadata and has_metadata(source.metadata):
         yield Metadata(schema, source, warn)
+    wkb_type = schema.layer_type.wkb_type
+    is_any = schema.layer_type.is_mixed or holds_any(wkb_type) or QgsWkbTypes.isCurvedType(wkb_type)
+    if Loss.ARCS in known.loses and is_any:
+        yield _Segmented(warn)
     if Loss.LAPS in known.loses and schema.crs.isGeographic():
         yield _WithinTheWorld(warn)
     if schema.written != list(range(schema.fields.count())):
@@ -61,6 +67,19 @@ class _ChosenFields(Patch):
         chosen.setGeometry(feature.geometry())
         chosen.setAttributes([values[number] for number in self._numbers])
         return chosen
+
+
+class _Segmented(Patch):
+    """GDAL's own segments stray further from an arc, and leave gaps between neighbours."""
+
+    def __init__(self, warn: Callable[[str], None]) -> None:
+        self._warn = warn
+
+    def prepare(self, feature: QgsFeature) -> QgsFeature:
+        if convert.has_arcs(geometry := feature.geometry()):
+            self._warn(cannot_hold(tr("Arcs become straight segments. A GeoPackage keeps them.")))
+            feature.setGeometry(convert.to_qgis(convert.from_qgis(geometry).geometry))
+        return feature
 
 
 class _WithinTheWorld(Patch):

@@ -1,0 +1,185 @@
+"""Stands straight chords in for a shape's arcs, and turns those that survive a clip back into arcs.
+
+An arc is divided where it meets a border's line, so no chord is ever cut. The five algorithms then
+only keep chords or drop them:
+
+        arc            chords          clipped         restored
+      ,--|-.           ,-+-.           ,-+             ,--|
+     /   |  \\         /  |  \\         /  |            /   |
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ...classic.pacing import paced
+from ...classic.vertex import Place
+from ...classic.window import Window
+from .arcs import Arc, Lines, Station, arcs_in, is_arc
+from .boxes import Boxes, overlaps
+from .shape import Array, Collection, Geometry, Kind, Shape
+
+# Gives the lines of the borders near a box.
+Borders = Callable[[Window], Lines]
+
+_MOST_REFINEMENTS = 8
+# In radians. The ends of a wider arc are so close that rounding them would move its circle.
+_WIDEST = 5.0
+
+
+class _Chord(NamedTuple):
+    """The numbers of an arc, and of the two of its stations that the chord runs from and to."""
+
+    arc: int
+    start: int
+    end: int
+
+
+def segmented(geometry: Geometry) -> Geometry:
+    """Return a geometry with short straight segments for its arcs, or itself if it has none."""
+    if isinstance(geometry, Collection):
+        return geometry._replace(members=list(map(segmented, geometry.members)))
+    return Chords(geometry).shape if geometry.has_arcs else geometry
+
+
+class Chords:
+    """`shape` is the one with chords. With no `borders`, they are short enough to be a result."""
+
+    def __init__(self, source: Shape, borders: Borders | None = None) -> None:
+        self._source, self._arcs = source, list[Arc]()
+        paths = [rows for part in source.parts for rows in part]
+        # For each path, its arcs' numbers by their middle rows.
+        numbers: list[dict[int, int]] = []
+        for arcs in map(arcs_in, paced(paths)):
+            numbers.append({middle: len(self._arcs) + n for n, middle in enumerate(arcs)})
+            self._arcs += arcs.values()
+        if borders and self._arcs:
+            box = Window.around(arc.box for arc in paced(self._arcs))
+            lines = borders(box.widened(max(arc.slack for arc in self._arcs)))
+            self._stations = [arc.divided(lines) for arc in paced(self._arcs)]
+        else:
+            self._stations = [arc.segmented() for arc in paced(self._arcs)]
+        if source.kind == Kind.POLYGON and self._arcs:
+            self._keep_sides(np.concatenate([rows[rows[:, -1] == 0, :2] for rows in paths]))
+        straight = map(self._straight, paced(paths), numbers)
+        parts = [[next(straight) for _ in part] for part in source.parts]
+        self.shape = source._replace(parts=parts, has_arcs=False)
+        self._originals = dict(zip(map(id, parts), source.parts))
+        self._chords: dict[tuple[Place, Place], list[_Chord]] = {}
+
+    def restored(self, piece: Shape) -> Shape:
+        """Give a piece of `shape` its arcs back."""
+        if not self._chords:
+            self._list_chords()
+        parts = [
+            self._originals.get(id(part)) or list(map(self._with_arcs, part))
+            for part in paced(piece.parts)
+        ]
+        if not any(rows[:, -1].any() for part in parts for rows in part):
+            return piece
+        return piece._replace(parts=parts, has_arcs=True)
+
+    def _keep_sides(self, vertices: Array) -> None:
+        """Add stations until no vertex lies between a chord and its arc.
+
+        Otherwise chords could cross other edges, or leave a hole outside its shell.
+        """
+        vertices = vertices[np.isfinite(vertices).all(axis=1)]
+        for _ in range(_MOST_REFINEMENTS):
+            added: dict[int, dict[Place, Station]] = {}
+            for number, before, after, place in self._near_chords(vertices):
+                if station := self._arcs[number].beside(before, after, place):
+                    added.setdefault(number, {})[station.place] = station
+            if not added:
+                return
+            for number, stations in added.items():
+                own = self._stations[number]
+                own[1:-1] = sorted([*own[1:-1], *stations.values()], key=lambda new: new.angle)
+
+    def _near_chords(self, vertices: Array) -> Iterator[tuple[int, Station, Station, Place]]:
+        """Yield each chord, as its arc and its ends, with each other point that is in its box."""
+        stations = [(n, station) for n, own in enumerate(self._stations) for station in own]
+        places = np.array([station.place for _, station in stations], float)
+        owner = np.array([number for number, _ in stations], np.int64)
+        firsts, points = (owner[:-1] == owner[1:]).nonzero()[0], np.concatenate([vertices, places])
+        for point, chord in overlaps(Boxes.of_points(points), Boxes.of_edges(places, firsts)):
+            xy, first = points[point], firsts[chord]
+            is_other = (xy != places[first]).any(axis=1) & (xy != places[first + 1]).any(axis=1)
+            for index, (x, y) in zip(paced(first[is_other].tolist()), xy[is_other].tolist()):
+                (arc, before), (_, after) = stations[index : index + 2]
+                yield arc, before, after, (x, y)
+
+    def _straight(self, path: Array, numbers: dict[int, int]) -> Array:
+        chunks, done = list[Array](), 0
+        for middle, number in numbers.items():
+            arc = self._arcs[number]
+            inner = list(map(arc.row, self._stations[number][1:-1]))
+            inner = inner[::-1] if arc.is_reversed else inner
+            chunks += path[done:middle, :-1], np.reshape(inner, (-1, path.shape[1] - 1))
+            done = middle + 1
+        return np.concatenate([*chunks, path[done:, :-1]])
+
+    def _list_chords(self) -> None:
+        for arc, stations in enumerate(paced(self._stations)):
+            for n, (before, after) in enumerate(zip(stations, stations[1:])):
+                self._chords.setdefault((before.place, after.place), []).append(
+                    _Chord(arc, n, n + 1)
+                )
+                self._chords.setdefault((after.place, before.place), []).append(
+                    _Chord(arc, n + 1, n)
+                )
+
+    def _chord(self, start: list[float], end: list[float]) -> _Chord | None:
+        """The chord that an edge is, if it is one. Arcs in one place differ in their values."""
+        found = self._chords.get(((start[0], start[1]), (end[0], end[1])), [])
+
+        def is_its_own(chord: _Chord) -> bool:
+            arc, stations = self._arcs[chord.arc], self._stations[chord.arc]
+            return arc.row(stations[chord.start]) == start and arc.row(stations[chord.end]) == end
+
+        return max(found, key=is_its_own) if len(found) > 1 else next(iter(found), None)
+
+    def _with_arcs(self, path: Array) -> Array:
+        """Return a path with the column of marks, and an arc for each run of chords."""
+        rows = path.tolist()
+        chords = list(map(self._chord, paced(rows), rows[1:]))
+        begins = list(map(_begins_a_run, chords[-1:] + chords, chords))
+        if self._source.kind == Kind.POLYGON and not begins[0]:  # The ring starts within an arc.
+            first = begins.index(True)
+            return self._with_arcs(np.concatenate([path[first:-1], path[: first + 1]]))
+        starts = [0, *(n for n, is_first in enumerate(begins) if is_first and n), len(chords)]
+        result = [[*rows[0], 0]]
+        for start, end in zip(starts, starts[1:]) if chords else ():
+            first_chord, last_chord = chords[start], chords[end - 1]
+            if first_chord and last_chord:
+                result += self._between(first_chord.arc, first_chord.start, last_chord.end)
+            result.append([*rows[end], 0])
+        return np.array(result, float)
+
+    def _between(self, number: int, start: int, end: int) -> list[list[float]]:
+        """The marked rows that make an arc, or a few, between two stations of one."""
+        arc, stations = self._arcs[number], self._stations[number]
+        low, high = stations[min(start, end)], stations[max(start, end)]
+        if (low, high) == (arc.first, arc.last):
+            return [[*arc.row(arc.middle), 1]]
+        joints = [low, high]
+        if low.angle < arc.middle.angle < high.angle and arc.has_kink:
+            joints.insert(1, arc.middle)
+        elif high.angle - low.angle > _WIDEST:
+            joints.insert(1, arc.at((low.angle + high.angle) / 2))
+        rows = []
+        for before, after in zip(joints, joints[1:]):
+            middle = arc.at((before.angle + after.angle) / 2)
+            if is_arc(before.place, middle.place, after.place):
+                rows.append([*arc.row(middle), 1])
+            rows.append([*arc.row(after), 0])
+        return rows[:-1] if start < end else rows[-2::-1]
+
+
+def _begins_a_run(before: _Chord | None, chord: _Chord | None) -> bool:
+    if before is None or chord is None:
+        return True
+    return before.arc != chord.arc or before.end != chord.start or before.start == chord.end
