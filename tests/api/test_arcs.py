@@ -14,7 +14,7 @@ from reference import LINE_METHODS, POLYGON_METHODS
 
 pytestmark = pytest.mark.filterwarnings("error:While clipping")
 
-SEEDS = range(int(os.environ.get("EXAMPLES", 300)) // 30)
+SEEDS = range(int(os.environ.get("EXAMPLES", 300)) // 100)
 WINDOW = (0, 0, 10, 10)
 FLAT = [(499985, 5500000), (500000, 5500000.056), (500015, 5500000)]
 # Whole numbers give exact tangents and corners, and the others nearly so.

@@ -40,7 +40,7 @@ class Chart:
     """`landmark` is a point in the tiles' window, first in the shapes' plane, then on the chart."""
 
     def __init__(self, follower: Follower, landmark: Landmark) -> None:
-        self._follower = follower
+        self._follower, self.forward = follower, follower.forward
         self._landmark = landmark
         self._low, self._high = np.reshape(follower.tiling.window, (2, 2))
         self._size = follower.tiling.window.size

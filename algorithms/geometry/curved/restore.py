@@ -11,7 +11,7 @@ from ...classic.window import Window, X
 from ..batch.splitter import Outcome
 from ..shapes.boxes import Boxes
 from ..shapes.paths import Paths
-from ..shapes.ranges import changes, offsets
+from ..shapes.ranges import changes, following, offsets
 from ..shapes.shape import Array, Kind, Mask, Part
 from .helpers import HELPER, OWN_XY
 from .stations import Surveyor
@@ -102,7 +102,10 @@ class Restorer:
         new = np.isnan(own[:, X]).nonzero()[0]
         own[new, :2] = self._surveyor.back(charted[new, :2])
 
-        lost = rings.path_of(np.concatenate([edges[is_lost], after[np.isnan(own[:, X])]]))
+        chords = np.isin(after, edges).nonzero()[0]
+        both = np.array([chords, following(changes(rings.path_of(after)))[chords]], np.int64)
+        torn = after[chords[self._surveyor.are_torn(charted[both, :2], own[both, :2])]]
+        lost = rings.path_of(np.concatenate([edges[is_lost], torn, after[np.isnan(own[:, X])]]))
         bounds = after.searchsorted(rings.bounds).tolist()
         return (
             [np.concatenate([own[a:b], own[a:b][:1]]) for a, b in zip(paced(bounds), bounds[1:])],

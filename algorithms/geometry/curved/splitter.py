@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -25,6 +25,7 @@ from .chart import Chart, UntrustedError
 from .geos import Geos
 from .regions import Regions
 from .restore import Restorer
+from .seams import sides_of_seam
 from .turning import turned_like
 
 
@@ -59,7 +60,7 @@ class CurvedSplitter:
         try:
             if wanted.distrusts_chart and flat.shape.kind == Kind.POLYGON:
                 raise UntrustedError
-            for key, parts in self._on_chart(flat, wanted, methods):
+            for key, parts in self._on_chart_or_by_sides(flat, wanted, methods):
                 if parts is None:
                     lost.add(key)
                 elif parts:
@@ -68,6 +69,27 @@ class CurvedSplitter:
             yield from overlay(self._regions.within(flat.box, wanted.keys))
         if keys := frozenset(lost) & (wanted.keys or lost):
             yield from overlay(self._regions.within(flat.box, keys))
+
+    def _on_chart_or_by_sides(
+        self, flat: FlatShape, wanted: HandOver, methods: Methods
+    ) -> Iterator[tuple[Key, list[Part] | None]]:
+        """A polygon that a seam breaks within the window can be charted a side at a time."""
+        try:
+            yield from self._on_chart(flat, wanted, methods)
+        except UntrustedError:
+            if not self._sides:
+                raise
+            found: dict[Key, list[Part] | None] = {}
+            for side in self._sides:
+                for _, parts in StepwiseSplitter([Sheets([side])], methods)(flat):
+                    half = FlatShape(flat.shape.with_parts(parts))
+                    for key, piece in self._on_chart(half, wanted, methods):
+                        found[key] = None if key in found else piece  # GEOS can join two sides.
+            yield from found.items()
+
+    @cached_property
+    def _sides(self) -> list[Window]:
+        return sides_of_seam(self._chart.forward, Window.around(self._covers))
 
     def _on_chart(
         self, flat: FlatShape, wanted: HandOver, methods: Methods

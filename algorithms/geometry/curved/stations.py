@@ -64,6 +64,19 @@ class Surveyor:
         order = np.lexsort((abs(places - starts[edge]).sum(axis=1), edge))
         return Stations(edge[order], places[order], is_lost)
 
+    def are_torn(self, charted: Array, own: Array) -> Mask:
+        """Whether each chord joins the two edges of the shapes' world, and so is none of a border.
+
+        That happens where a border runs along such an edge. Each array has the starts and the ends.
+        """
+        start, end = own @ (1, 1j)
+        is_torn = abs(end - start) > self._least_leap
+        if is_torn.any():
+            middle = self.back(charted[:, is_torn].mean(axis=0)) @ (1, 1j)
+            along = ((middle - start[is_torn]) / (end - start)[is_torn]).real
+            is_torn[is_torn] = abs(along - 0.5) > 0.49
+        return is_torn
+
     def _pieces_needed(self, lows: Array, highs: Array) -> tuple[Array, Mask]:
         """Return how many, and whether a stretch bends so evenly that they need no check.
 

@@ -1,1 +1,1 @@
-"""What a geometry is: arrays, WKB, arcs, sizes. May import numpy, classic and below."""
+"""What a geometry is: arrays, WKB, arcs, walls, sizes. May import numpy, classic and below."""

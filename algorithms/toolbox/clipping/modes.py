@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable, Iterator
 from enum import IntEnum
 
@@ -11,7 +12,7 @@ from qgis.core import QgsGeometry, QgsWkbTypes
 from ...classic.pacing import paced
 from ...geometry.batch.arrays.clipped import Clipped, in_order
 from ...geometry.shapes.ranges import changes, up_to
-from ...geometry.shapes.shape import Indices
+from ...geometry.shapes.shape import Indices, Kind
 from ...geometry.tiles.tiling import Tiling
 from ...qgis_geometry import convert
 from ...qgis_geometry.lot import QgisLot
@@ -22,6 +23,8 @@ _GeometryType = QgsWkbTypes.GeometryType
 
 # Sizes this close, relatively, are a tie.
 _TIE = 1e-9
+# As a fraction of the coordinates' square. QGIS measures an area from the origin.
+_AREA_NOISE = 1e-13
 
 
 class Mode(IntEnum):
@@ -35,25 +38,38 @@ class Mode(IntEnum):
 def with_hollow_ones(
     parts: Iterable[Clipped], lot: QgisLot, clip: Callable[[QgisLot], Iterable[Clipped]]
 ) -> Iterator[Clipped]:
-    """Give a polygon that fills nothing, and so got no piece, the pieces of its outline."""
+    """Give a polygon that fills nothing the pieces of its outline, so that it has a place."""
 
-    def of_outlines(numbers: Indices) -> Iterator[Clipped]:
-        for number in paced(numbers.tolist()):
-            if _is_hollow(lot.geometry(number)):
-                lines = convert.to_qgis(outlines(lot.parsed(number).exact))
-                for pieces in clip(QgisLot([lines], None, True, False)):
-                    yield pieces._replace(source=pieces.source + number)
+    def of_outlines(numbers: list[int]) -> Iterator[Clipped]:
+        for number in numbers:
+            lines = convert.to_qgis(outlines(lot.parsed(number).exact))
+            for pieces in clip(QgisLot([lines], lines.wkbType(), True, False)):
+                yield pieces._replace(source=pieces.source + number)
 
-    done = 0
+    def hollow_among(numbers: Indices) -> list[int]:
+        return [number for number in paced(numbers.tolist()) if _is_hollow(lot.geometry(number))]
+
+    if lot.kind == Kind.LINE:
+        yield from parts
+        return
+    done, hollow = 0, list[int]()
     for pieces in (part for part in parts if part.size):
-        last = int(pieces.source[-1])
-        yield from in_order([pieces], of_outlines(np.setdiff1d(up_to(last)[done:], pieces.source)))
-        done = last + 1
-    yield from of_outlines(up_to(lot.size)[done:])
+        stop = int(pieces.source[-1]) + 1
+        new = hollow_among(np.setdiff1d(up_to(stop)[done:], pieces.source[pieces.is_whole]))
+        done, hollow = stop, hollow[-1:] + new
+        yield from in_order([pieces.take(~np.isin(pieces.source, hollow))], of_outlines(new))
+    yield from of_outlines(hollow_among(up_to(lot.size)[done:]))
 
 
 def _is_hollow(geometry: QgsGeometry) -> bool:
-    return needs_repair(geometry) and repaired(convert.from_qgis(geometry).exact) is None
+    if geometry.type() == _GeometryType.PointGeometry or geometry.isEmpty():
+        return False
+    corner = geometry.vertexAt(0)
+    size = math.hypot(corner.x(), corner.y(), geometry.constGet().perimeter())
+    noise = _AREA_NOISE * size * size
+    if abs(geometry.constGet().area()) > noise or not needs_repair(geometry):
+        return False
+    return repaired(convert.from_qgis(geometry).exact) is None
 
 
 def kept_whole(parts: Iterable[Clipped]) -> Iterator[Clipped]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from itertools import chain, compress
 from typing import NamedTuple
 
@@ -16,8 +17,10 @@ from qgis.core import (
 from ...classic.pacing import paced
 from ...classic.window import Window
 from ...geometry.curved.helpers import NOISE
+from ...geometry.curved.seams import along_seams, leaps
 from ...geometry.placements.curved import lattice
-from ...geometry.shapes.ranges import changes, expanded, owners
+from ...geometry.shapes.paths import Paths
+from ...geometry.shapes.ranges import changes, expanded, offsets, owners
 from ...geometry.shapes.shape import Array, shapes_in, without_non_finite
 from ...qgis_geometry import convert
 from ...qgis_geometry.boxes import plain_boxes
@@ -47,6 +50,8 @@ def box_in(
     if extent.crs.isGeographic():
         samples[:, 1] = samples[:, 1].clip(-90, 90)
     places = projection.to_layer(samples)
+    if not crs.isGeographic():
+        places = np.concatenate([places, along_seams(projection.to_layer, window).places])
     places = places[~np.isnan(places[:, 0])]
     if extent.is_off_the_globe or not len(places):
         message = tr("The extent {} cannot be transformed to {}. Check the extent's CRS.")
@@ -71,12 +76,19 @@ def features_box_in(
         return FeaturesBox(None, False)
     projection = Projection(source.crs, bounds, crs, _WORLD, context)
     tolerance = bounds.size / 100 + (1e-4 if source.crs.isGeographic() else 10)
-    kept, has_lost = [np.empty((0, 2))], False
+    forward = partial(projection.forward_if_true, tolerance=tolerance)
+    kept, has_lost, at_seams = [np.empty((0, 2))], False, list[Window]()
     for chunk in source.chunks():
-        places = projection.forward_if_true(_outlines(chunk.geometries, bounds.size), tolerance)
+        outlines = _outlines(chunk.geometries, bounds.size)
+        places = forward(outlines.rows)
         has_lost |= bool(np.isnan(places).any())
+        if not crs.isGeographic():  # What crosses a seam reaches both edges of the map.
+            found = leaps(forward, outlines.rows, places, outlines.edges)
+            places = np.concatenate([places, found.places])
+            if len(found.edges):
+                at_seams.append(outlines.boxes.take(outlines.path_of(found.edges)).around())
         kept.append(_extremes(places[~np.isnan(places[:, 0])], crs.isGeographic()))
-    places = np.concatenate(kept)
+    places = np.concatenate([*kept, *(along_seams(forward, box).places for box in at_seams)])
     if not len(places):
         message = tr("No feature of “{}” can be transformed to {}. Choose another CRS.")
         raise QgsProcessingException(message.format(source.name, crs_name(crs)))
@@ -91,12 +103,13 @@ def features_box_in(
     )
 
 
-def _outlines(geometries: list[QgsGeometry], layer_size: float) -> Array:
-    """Points round each geometry: a small one's corners, or points along a large one."""
+def _outlines(geometries: list[QgsGeometry], layer_size: float) -> Paths:
+    """Paths round each geometry: a small one's corners, or points along a large one."""
     geometries = [geometry for geometry in geometries if not geometry.isEmpty()]
     (west, south), (east, north) = plain_boxes(geometries)
     is_small = np.maximum(east - west, north - south) <= layer_size / _STEPS
-    points = [np.column_stack([x, y])[is_small] for x in (west, east) for y in (south, north)]
+    corners = np.column_stack([west, south, west, north, east, north, east, south])[is_small]
+    points, sizes = [corners.reshape(-1, 2)], [4] * len(corners)
     for geometry in compress(geometries, ~is_small):
         for shape in shapes_in(convert.from_qgis(geometry).geometry):
             for rows in chain.from_iterable(paced(without_non_finite(shape).parts)):
@@ -105,7 +118,8 @@ def _outlines(geometries: list[QgsGeometry], layer_size: float) -> Array:
                 along = expanded(0 * counts, counts) / counts.repeat(counts)
                 edge = owners(counts)
                 points.append(rows[edge, :2] + along[:, None] * steps[edge])
-    return np.concatenate(points)
+                sizes.append(len(edge))
+    return Paths(np.concatenate(points), offsets(sizes))
 
 
 def _extremes(places: Array, are_degrees: bool) -> Array:

@@ -23,7 +23,8 @@ from ...qgis_geometry import convert
 
 # At the edges of a longitude-latitude world, different points are one place, and a polygon's two
 # sides would fall together on the chart. So points there are charted this far short of the edge.
-_RIM = np.array([1e-9, 1e-7])
+# Near a pole, the first of these is used that PROJ can tell from the pole itself.
+_RIM, _POLAR_RIMS = 1e-9, (1e-7, 1e-6, 1e-5, 1e-4)
 
 # For a projected world, fractions of the way to its middle. Robinson's edge needs the larger.
 _NUDGES = (1e-12, 1e-9, 1e-7, 1e-6, 1e-5)
@@ -59,7 +60,7 @@ class Projection:
 
     def forward(self, xy: Array) -> Array:
         if self.world:
-            xy = np.minimum(np.maximum(xy, self.world[:2] + _RIM), self.world[2:] - _RIM)
+            xy = np.minimum(np.maximum(xy, self.world[:2] + self._rim), self.world[2:] - self._rim)
         uv = transformed(self.to_tiles, xy)
         if self.tiles_are_geographic:
             uv = uv.clip((-180, -90), (180, 90))  # PROJ lets rounding error pass.
@@ -107,6 +108,16 @@ class Projection:
         return uv, is_true, again
 
     @cached_property
+    def _rim(self) -> Array:
+        def is_told_apart(rim: float) -> bool:
+            nearer = 90 - rim / 4
+            points = np.array([(0, -nearer), (90, -nearer), (0, nearer), (90, nearer)], float)
+            uv = transformed(self.to_tiles, points)
+            return not (uv[0::2] == uv[1::2]).all(axis=1).any()
+
+        return np.array([_RIM, next(filter(is_told_apart, _POLAR_RIMS), _POLAR_RIMS[0])])
+
+    @cached_property
     def _charted_poles(self) -> Array:
         return self._from_globe(self._tile_crs, _POLES)
 
@@ -129,7 +140,7 @@ class Projection:
         xy = transformed(self._to_layer, uv)
         if self.world:
             x, (west, _, east, _) = xy[:, 0], self.world
-            beyond = (x < west - _RIM[0]) | (x > east + _RIM[0])
+            beyond = (x < west - _RIM) | (x > east + _RIM)
             x[beyond] = west + (x[beyond] - west) % 360
         return xy
 

@@ -137,20 +137,23 @@ def test_long_edges_round_a_pole_under_a_world_grid(crs, box):
     assert_clips_right(source, crs, (-100, -90, 80, 90), "EPSG:4326")
 
 
-def test_a_seam_within_the_window_is_cut_by_outline_and_counted():
+def test_a_window_with_both_sides_of_a_seam_is_cut_by_outline_and_counted():
     """Robinson's map ends on the antimeridian, which this Pacific band crosses."""
     band, log = projected_box((150, -20, 210, 10), "EPSG:3832"), Log()
     (piece,) = assert_clips_right(band, "EPSG:3832", (1.5e7, -1e6, 2e7, 3e6), "ESRI:54030", log=log)
     assert piece.bounds[2] == pytest.approx(math.radians(30) * 6378137, abs=1)
+    assert log.warnings == []
+    assert_clips_right(band, "EPSG:3832", (-2e7, -1e6, 2e7, 3e6), "ESRI:54030", log=log)
     (warning,) = log.warnings
     assert "cut 1 feature(s) by the rectangle's outline" in warning
 
 
 @pytest.mark.parametrize("step", [1, -1])
-def test_a_cut_by_outline_keeps_direction_z_and_m(step):
+@pytest.mark.parametrize("west", [1.5e7, -2e7], ids=["one side", "both sides"])
+def test_a_cut_at_a_seam_keeps_direction_z_and_m(step, west):
     ring = ["0 -2e6 5 7", "7e6 -2e6 5 7", "7e6 1e6 5 7", "0 1e6 5 7", "0 -2e6 5 7"][::step]
     source = layer(f"POLYGON ZM(({','.join(ring)}))", crs="EPSG:3832")
-    (piece,) = shapes(clip(source, "1.5e7,2e7,-1e6,3e6 [ESRI:54030]"))
+    (piece,) = shapes(clip(source, f"{west},2e7,-1e6,3e6 [ESRI:54030]"))
     assert piece.geoms[0].exterior.is_ccw == (step == 1)
     values = shapely.get_coordinates(piece, include_z=True, include_m=True)[:, 2:]
     assert (values == (5, 7)).all()

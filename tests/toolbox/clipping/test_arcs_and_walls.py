@@ -1,0 +1,188 @@
+"""Arcs and upright faces through the tools: their shares, whole features, repairs and files."""
+
+import math
+
+import numpy as np
+import pytest
+import shapely
+from osgeo import ogr
+from qgis.core import QgsGeometry
+
+import curves
+import foreign
+import globe
+from layers import Log, clip, column, counts, layer, opened, run, saved, shapes, wkts
+
+FLAT = [(499985, 5500000), (500000, 5500000.056), (500015, 5500000)]
+ARC = "CIRCULARSTRING(499985 5500000,500000 5500000.056,500015 5500000)"
+PARCELS = [
+    f"CURVEPOLYGON(COMPOUNDCURVE({ARC},(500015 5500000,500015 {y},499985 {y},499985 5500000)))"
+    for y in (5500040, 5499990)
+]
+WALL = "POLYGON Z((5 7 0,15 7 0,15 7 6,5 7 6,5 7 0))"
+BUILDING = (
+    "MULTIPOLYGON Z(((5 2 0,17 2 0,17 7 0,5 7 0,5 2 0)),((5 2 6,17 2 6,17 7 6,5 7 6,5 2 6)),"
+    "((5 2 0,17 2 0,17 2 6,5 2 6,5 2 0)),((5 7 0,17 7 0,17 7 6,5 7 6,5 7 0)))"
+)
+
+
+def blobs(result):
+    return [bytes(feature.geometry().asWkb()) for feature in result.getFeatures()]
+
+
+@pytest.mark.parametrize("tool", ["cliptoextent", "maillot", "liangbarsky", "sutherlandhodgman"])
+@pytest.mark.parametrize("repair", [False, True])
+def test_two_parcels_still_share_their_arc(tool, repair):
+    log, source = Log(), layer(*PARCELS, crs="EPSG:25832")
+    cut, whole = blobs(
+        clip(source, (499900, 5499900, 500100, 5500020), tool, log=log, REPAIR=repair)
+    )
+    assert (FLAT in curves.edges_of(cut), FLAT in curves.edges_of(whole)) == (True, True)
+    assert (curves.area(cut) + curves.area(whole), log.warnings) == (pytest.approx(900), [])
+
+
+def test_a_border_below_the_top_of_a_flat_arc_cuts_it():
+    source = layer(ARC, ARC, crs="EPSG:25832")
+    assert counts(run("cliptoextent", INPUT=source, EXTENT="499900,500100,5499900,5500000.02")) == (
+        0,
+        2,
+        0,
+    )
+
+
+def test_an_arc_that_qgis_takes_for_straight_is_cut():
+    source = layer("CIRCULARSTRING(8 50,8.000001 50.000001,8.000002 50)", crs="EPSG:4326")
+    (blob,) = blobs(clip(source, (7, 49, 9, 50.0000005)))
+    assert curves.length(blob) == pytest.approx(math.pi / 3e6, rel=1e-6)
+
+
+@pytest.mark.parametrize("measure", [0, 1])
+@pytest.mark.parametrize(
+    "text",
+    [
+        ARC,
+        PARCELS[1],
+        f"CURVEPOLYGON(COMPOUNDCURVE({ARC},(500015 5500000,499985 5500000)))",
+        "CURVEPOLYGON(CIRCULARSTRING(499990 5500000.3,500012.1 5500003,499990 5500000.3))",
+    ],
+    ids=["arc", "parcel", "lens", "disc"],
+)
+def test_sizes_and_shares_add_up_in_a_grid_of_the_layers_own_extent(text, measure):
+    source, log = layer(text, crs="EPSG:25832"), Log()
+    values = {"HSPACING": 7, "VSPACING": 7, "ADD_SHARE": True, "MEASURE": measure}
+    result = run("splitbygrid", log, INPUT=source, **values)["OUTPUT"]
+    size = curves.length if text == ARC else curves.area
+    whole = size(bytes(QgsGeometry.fromWkt(text).asWkb()))
+    expected = [size(blob) / whole for blob in blobs(result)]
+    assert (sum(expected), log.warnings) == (pytest.approx(1, abs=2e-7), [])
+    assert column(result, "share") == pytest.approx(expected, abs=2e-7)
+
+
+def test_the_largest_share_goes_by_the_true_arc():
+    lens = f"CURVEPOLYGON(COMPOUNDCURVE({ARC},(500015 5500000,499985 5500000)))"
+    values = {"EXTENT": "499980,500016,5499999,5500001", "HSPACING": 12, "VSPACING": 2, "MODE": 2}
+    result = run("splitbygrid", INPUT=layer(lens, crs="EPSG:25832"), **values)["OUTPUT"]
+    assert column(result, "col_index") == [1]
+
+
+def assert_is_near_the_arc(shape):
+    points = shapely.get_coordinates(shape)
+    on_arc = points[abs(points[:, 1] - 5500000.028) < 0.03].tolist()
+    middles = [
+        ((a + c) / 2, (b + d) / 2) for (a, b), (c, d) in zip(sorted(on_arc), sorted(on_arc)[1:])
+    ]
+    assert list(FLAT[1]) in on_arc
+    assert max(curves.distance(FLAT, point) for point in on_arc + middles) <= 30e-5
+
+
+def test_under_a_curved_border_arcs_are_segmented_closely():
+    log, source = Log(), layer(PARCELS[0], crs="EPSG:25832")
+    top = source.extent().yMaximum() - 20
+    ((_, latitude),) = globe.moved_points([(500000, top)], "EPSG:25832", "EPSG:4326")
+    (piece,) = blobs(clip(source, f"8,10,49,{latitude} [EPSG:4326]", log=log))
+    assert_is_near_the_arc(curves.fine_polygon(piece))
+    assert log.warnings == ["Arcs were segmented in 1 feature(s) (first ids: 1)."]
+
+
+def test_a_repair_segments_them_closely():
+    crossed = PARCELS[0].replace("500015 5500040,499985 5500040", "499985 5500040,500015 5500040")
+    log, window = Log(), (499900, 5499900, 500100, 5500035)
+    (piece,) = blobs(clip(layer(crossed, crs="EPSG:25832"), window, log=log, REPAIR=True))
+    assert_is_near_the_arc(curves.fine_polygon(piece))
+    assert ("Arcs were segmented" in log.warnings[0], curves.fine_polygon(piece).is_valid) == (
+        True,
+        True,
+    )
+
+
+def test_neighbours_meet_in_a_format_without_arcs(tmp_path):
+    window, path = (499900, 5499900, 500100, 5500020), str(tmp_path / "out.shp")
+    clip(layer(*PARCELS, crs="EPSG:25832"), window, OUTPUT=path)
+    cut, whole = (row.shape for row in foreign.read(path))
+    assert_is_near_the_arc(cut)
+    assert ((cut & whole).area, len((cut | whole).interiors)) == (0, 0)
+
+
+def test_a_geopackage_gets_the_arcs(tmp_path):
+    clip(
+        layer(ARC, crs="EPSG:25832"),
+        (499900, 5499900, 500000, 5500020),
+        OUTPUT=f"{tmp_path}/a.gpkg",
+    )
+    dataset = ogr.Open(f"{tmp_path}/a.gpkg")
+    (row,) = dataset.GetLayer(0)
+    (arc,) = curves.edges_of(bytes(row.geometry().ExportToIsoWkb(ogr.wkbNDR)))
+    assert (len(arc), arc[0], arc[2]) == (3, FLAT[0], FLAT[1])
+
+
+def test_a_wall_is_clipped_and_erased():
+    (left,), (right,) = (
+        wkts(clip(layer(WALL), (0, 0, 10, 10), t)) for t in ("maillot", "eraseextent")
+    )
+    assert left.endswith("(((5 7 0, 10 7 0, 10 7 6, 5 7 6, 5 7 0)))")
+    assert right.endswith("(((10 7 0, 15 7 0, 15 7 6, 10 7 6, 10 7 0)))")
+
+
+HOLLOW = {
+    "wall": WALL,
+    "flat": "POLYGON((5 7,15 7,9 7,5 7))",
+    "there and back": "POLYGON((5 7,8 7,8 4,11 4,15 4,11 4,8 4,8 7,5 7))",
+    "all hole": "POLYGON((5 7,15 7,15 4,5 4,5 7),(5 7,15 7,15 4,5 4,5 7))",
+}
+
+
+@pytest.mark.parametrize("output", ["memory:", "out.gpkg"])
+@pytest.mark.parametrize("measure", [0, 1])
+@pytest.mark.parametrize("name", HOLLOW)
+def test_a_polygon_with_no_area_is_kept_whole_by_its_length(name, measure, output, tmp_path):
+    far = HOLLOW[name].replace(" 7", " 77").replace(" 4", " 74")
+    source = layer(far, HOLLOW[name], far)
+    if output != "memory:":
+        source, output = saved(source, tmp_path / "in.gpkg"), str(tmp_path / output)
+    values = {"EXTENT": "0,24,0,12", "HSPACING": 12, "VSPACING": 12, "ADD_SHARE": True}
+    share = {"there and back": 10 / 13, "all hole": 17 / 26}.get(name, 0.7)
+    for mode, expected in (1, [share, 1 - share]), (2, [share]):
+        results = run(
+            "splitbygrid", INPUT=source, MODE=mode, MEASURE=measure, OUTPUT=output, **values
+        )
+        result = opened(results["OUTPUT"])
+        assert column(result, "share") == pytest.approx(expected, abs=1e-3 * measure + 1e-12)
+        assert (column(result, "col_index")[0], counts(results)) == (0, (1, 0, 2))
+        del result
+
+
+@pytest.mark.parametrize(("text", "shares"), [(WALL, [0.5, 0.5]), (BUILDING, [5 / 12, 7 / 12])])
+def test_the_pieces_of_walls_and_buildings_have_shares(text, shares):
+    values = {"EXTENT": "0,20,0,10", "HSPACING": 10, "VSPACING": 10, "ADD_SHARE": True}
+    assert column(run("splitbygrid", INPUT=layer(text), **values)["OUTPUT"], "share") == shares
+
+
+@pytest.mark.parametrize(("tool", "sides"), [("cliptoextent", (5, 10)), ("eraseextent", (10, 17))])
+def test_a_building_keeps_its_faces_under_a_curved_border(tool, sides):
+    moved = shapely.transform(
+        shapely.from_wkt(BUILDING), lambda p: p + np.array([499990, 5e6, 0]), include_z=True
+    )
+    source, log = layer(moved, moved, crs="EPSG:25832"), Log()
+    piece, _ = shapes(clip(source, "8,9,45,46 [EPSG:4326]", tool, log=log))
+    found = [(face.bounds[0] - 499990, face.bounds[2] - 499990) for face in piece.geoms]
+    assert (found, log.warnings) == ([pytest.approx(sides, abs=0.02)] * 4, [])
