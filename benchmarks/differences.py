@@ -12,6 +12,7 @@ _SHAPES = {
     "A polygon that only touches": "Polygon ((10 0, 20 0, 20 10, 10 10, 10 0))",
     "A bow tie": "Polygon ((-4 1, 8 9, 8 1, -4 9, -4 1))",
     "A line with M": "LineStringM (5 5 0, 15 5 10)",
+    "An arc": "CircularString (5 1, 12 5, 5 9)",
     "A line that crosses itself": "LineString (-5 1, 9 9, 9 1, 1 9)",
     "A line that retraces": "LineString (1 1, 15 1, 1 1)",
 }
@@ -50,4 +51,5 @@ def _outcome(name: str, source: QgsVectorLayer, window: tuple, more: dict) -> st
     if len(geometries) > 1:
         return f"{len(geometries)} features"
     shape = geometries[0].constGet()
-    return f"{shape.partCount()} part(s){', with M' if shape.isMeasure() else ''}"
+    kept = ", with M" * shape.isMeasure() + ", with arcs" * shape.hasCurvedSegments()
+    return f"{shape.partCount()} part(s){kept}"

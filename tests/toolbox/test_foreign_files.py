@@ -19,7 +19,7 @@ import both_ways
 import foreign
 from layers import Log, column, counts, layer, opened, run, saved, shapes
 from rectclip.algorithms.geometry import engine
-from rectclip.algorithms.toolbox.reading.layers.sources import Source
+from rectclip.algorithms.toolbox.reading.layers.input_layer import InputLayer
 
 WINDOW = "0,10,0,10"
 TABLE = "ogr:dbname='{}' table=\"cut\" (geom)"
@@ -60,7 +60,7 @@ def test_rows_that_a_spatial_index_has_missed(output, tmp_path):
 
 def test_a_sound_index_is_used_though_the_last_rows_have_no_geometry(tmp_path):
     rows = [(text, {"n": 1}) for text in ("POINT(1 1)", "POINT(30 30)", "POINT EMPTY")]
-    source = Source(opened(foreign.write(tmp_path / "in.gpkg", "GPKG", rows)))
+    source = InputLayer(opened(foreign.write(tmp_path / "in.gpkg", "GPKG", rows)))
     assert len(list(source.features(type(source.stated_extent)(0, 0, 9, 9)))) == 1
 
 
@@ -201,7 +201,7 @@ def test_a_new_table_in_a_geopackage_in_utf_16(tmp_path):
 @pytest.mark.parametrize("photo", [b"\1" * 400_000, "a" * 400_000], ids=["bytes", "text"])
 def test_a_chunk_counts_the_values_too(photo, tmp_path):
     rows = [("POINT(1 1)", {"photo": photo})] * 40
-    source = Source(opened(foreign.write(tmp_path / "in.gpkg", "GPKG", rows)))
+    source = InputLayer(opened(foreign.write(tmp_path / "in.gpkg", "GPKG", rows)))
     assert [chunk.size for chunk in source.chunks()] == [10] * 4
 
 

@@ -29,7 +29,7 @@ from ...qgis_geometry.lot import QgisLot
 from ..crs.placing import placed
 from ..reading.layers.bad_rows import bad_rows
 from ..reading.layers.chunks import Chunk, Sieve
-from ..reading.layers.sources import Source
+from ..reading.layers.input_layer import InputLayer
 from ..reading.tile_plan import TilePlan
 from .finishing import with_repairs, with_shares
 from .geometry_types import conformer, holds_any, output_type
@@ -69,33 +69,33 @@ class Rows(NamedTuple):
 class LayerClipper:
     def __init__(
         self,
-        source: Source,
+        layer: InputLayer,
         plan: TilePlan,
         options: Options,
         context: QgsProcessingContext,
         feedback: QgsProcessingFeedback,
     ) -> None:
-        self.source = source
-        self.placement = placed(plan, source, context.transformContext(), feedback)
+        self.layer = layer
+        self.placement = placed(plan, layer, context.transformContext(), feedback)
         # The box that has to be read, or None for all.
         self.reach = None if options.operation.keeps_outside else self.placement.reach
-        self.output_type = output_type(source.layer_type.wkb_type)
+        self.output_type = output_type(layer.layer_type.wkb_type)
         self.tally = Tally()
         self._extent = plan.extent
         self.options = options
         self._feedback = feedback
         self.progress = Progress(feedback)
-        announce(plan.extent, source, feedback)
+        announce(plan.extent, layer, feedback)
 
     def chunks(self, sieve: Sieve | None = None) -> Iterator[Chunk]:
         """Yield the features near the tiles, with progress. Afterwards, complete the tally."""
-        yield from self.with_progress(self.source.chunks(self.reach, sieve))
+        yield from self.with_progress(self.layer.chunks(self.reach, sieve))
         self.complete_tally()
 
     def with_progress(self, chunks: Iterable[_Chunk]) -> Iterator[_Chunk]:
         seen, progress = 0, self.progress
         for chunk in chunks:
-            total = max(self.source.stated_count, seen + chunk.size)
+            total = max(self.layer.stated_count, seen + chunk.size)
             progress.lot = seen / total, (seen + chunk.size) / total
             yield chunk
             seen += chunk.size
@@ -108,11 +108,11 @@ class LayerClipper:
 
     def complete_tally(self) -> None:
         """Count the features that were not read, and warn of what needs it."""
-        feedback, source, seen = self._feedback, self.source, self.tally.total
-        bad = bad_rows(source)
-        warn_of_unread_geometries(source, bad, feedback)
+        feedback, layer, seen = self._feedback, self.layer, self.tally.total
+        bad = bad_rows(layer)
+        warn_of_unread_geometries(layer, bad, feedback)
         self.tally.dropped += bad.number if bad.are_hidden else 0
-        self.tally.add_unread(source, seen, feedback)
+        self.tally.add_unread(layer, seen, feedback)
         self.warn_if_empty()
 
     def rows(self, chunk: Chunk) -> Iterator[Rows]:
@@ -128,7 +128,7 @@ class LayerClipper:
         core, options = self.placement.core, self.options
         if core is None or options.repair or options.operation.keeps_outside:
             return map(self.in_window, self.chunks())
-        return map(self.in_window, self.chunks(sieve_for(core, self.source.layer_type.wkb_type)))
+        return map(self.in_window, self.chunks(sieve_for(core, self.layer.layer_type.wkb_type)))
 
     def in_window(self, chunk: Chunk) -> list[QgsFeature]:
         """Give a chunk's features their pieces in the one window, and return those with one."""
@@ -156,7 +156,7 @@ class LayerClipper:
 
     def warn_if_empty(self) -> None:
         operation = self.options.operation
-        if warning := all_or_nothing(self._extent, self.source, self.tally, operation):
+        if warning := all_or_nothing(self._extent, self.layer, self.tally, operation):
             self._feedback.pushWarning(warning)
 
     def pieces(self, lot: QgisLot, id_of: Callable[[int], int]) -> Iterator[Clipped]:
@@ -187,16 +187,16 @@ class LayerClipper:
 
     def _clipped(self, chunk: Chunk) -> Iterator[Clipped]:
         as_multi, repair = QgsWkbTypes.isMultiType(self.output_type), self.options.repair
-        lot = QgisLot(chunk.geometries, self.source.layer_type.wkb_type, as_multi, repair)
+        lot = QgisLot(chunk.geometries, self.layer.layer_type.wkb_type, as_multi, repair)
         return self.pieces(lot, lambda number: chunk.features[chunk.places[number]].id())
 
     def _geometries(self, pieces: Clipped, chunk: Chunk) -> list[QgsGeometry]:
         """The pieces in the output's type. Those that were cut are multi types already."""
-        sources, conformed = (
+        layers, conformed = (
             chunk.geometries,
-            conformer(self.source.layer_type.wkb_type, self.output_type),
+            conformer(self.layer.layer_type.wkb_type, self.output_type),
         )
         rows = zip(pieces.source.tolist(), pieces.wkb.tolist())
         if holds_any(self.output_type) or self.options.repair:
-            return [conformed(from_wkb(blob) if blob else sources[number]) for number, blob in rows]
-        return [from_wkb(blob) if blob else conformed(sources[number]) for number, blob in rows]
+            return [conformed(from_wkb(blob) if blob else layers[number]) for number, blob in rows]
+        return [from_wkb(blob) if blob else conformed(layers[number]) for number, blob in rows]

@@ -12,7 +12,7 @@ from ...geometry.shapes.shape import Geometry
 from ..common.text import tr
 from ..crs.ellipsoid import ellipsoid_of
 from ..reading.arguments import Arguments
-from ..reading.layers.sources import Source
+from ..reading.layers.input_layer import InputLayer
 from .modes import Mode
 
 # The choices of MEASURE. Models store these numbers.
@@ -20,31 +20,33 @@ PLANAR, ON_THE_ELLIPSOID = 0, 1
 
 
 def chosen_measure(
-    arguments: Arguments, source: Source, feedback: QgsProcessingFeedback
+    arguments: Arguments, layer: InputLayer, feedback: QgsProcessingFeedback
 ) -> Measure | None:
     """None if no shares are needed."""
     adds_share = arguments.flag("ADD_SHARE")
     planar = planar_sizes if adds_share else None
     is_needed = adds_share or arguments.choice("MODE") == Mode.WHOLE_IN_LARGEST
-    kind = QgsWkbTypes.geometryType(source.layer_type.wkb_type) if is_needed else None
+    kind = QgsWkbTypes.geometryType(layer.layer_type.wkb_type) if is_needed else None
     if kind in (None, QgsWkbTypes.GeometryType.PointGeometry):
         return planar
     if arguments.choice("MEASURE") == PLANAR:
-        if source.crs.isGeographic():
+        if layer.crs.isGeographic():
             message = tr(
                 "“{}” is in degrees, so planar shares give too much to the pieces nearer a pole. "
                 "For true shares, choose “On the ellipsoid” in {}."
             )
-            feedback.pushWarning(message.format(source.name, arguments.label("MEASURE")))
+            feedback.pushWarning(message.format(layer.name, arguments.label("MEASURE")))
         return planar
-    if ellipsoid := ellipsoid_of(source.crs):
-        return _warning_of_gaps(ellipsoid.sizes, source, feedback)
+    if ellipsoid := ellipsoid_of(layer.crs):
+        return _warning_of_gaps(ellipsoid.sizes, layer, feedback)
     message = tr("“{}” has no CRS that puts it on an ellipsoid, so its shares are planar.")
-    feedback.pushWarning(message.format(source.name))
+    feedback.pushWarning(message.format(layer.name))
     return planar
 
 
-def _warning_of_gaps(measure: Measure, source: Source, feedback: QgsProcessingFeedback) -> Measure:
+def _warning_of_gaps(
+    measure: Measure, layer: InputLayer, feedback: QgsProcessingFeedback
+) -> Measure:
     has_warned = False
 
     def measured(geometries: Sequence[Geometry]) -> list[list[float]]:
@@ -56,7 +58,7 @@ def _warning_of_gaps(measure: Measure, source: Source, feedback: QgsProcessingFe
                 "Some features of “{}” cannot be placed on the globe, so they get no shares. "
                 "Check the layer's CRS, or measure in the plane."
             )
-            feedback.pushWarning(message.format(source.name))
+            feedback.pushWarning(message.format(layer.name))
         return sizes
 
     return measured

@@ -12,7 +12,7 @@ from ...geometry.batch.arrays.clipped import Clipped
 from ...geometry.engine import Changes
 from ...geometry.shapes.shape import Change
 from ..common.text import tr
-from ..reading.layers.sources import Source
+from ..reading.layers.input_layer import InputLayer
 
 COUNT_OUTPUTS = {
     "WHOLE_COUNT": tr("Features kept whole"),
@@ -59,15 +59,15 @@ class Tally:
                 if self._changed[change] <= _IDS_NAMED:
                     self._first_ids.setdefault(change, []).append(str(id_of(number)))
 
-    def add_unread(self, source: Source, read: int, feedback: QgsProcessingFeedback) -> None:
+    def add_unread(self, layer: InputLayer, read: int, feedback: QgsProcessingFeedback) -> None:
         """Count as dropped the features that the spatial filter left out."""
-        total = source.count(at_least=read)
+        total = layer.count(at_least=read)
         if total is None:
             message = tr(
                 "Counting all of “{}” would mean reading it from its server, so the counts cover "
                 "only the {} feature(s) read near the extent."
             )
-            feedback.pushInfo(message.format(source.name, read))
+            feedback.pushInfo(message.format(layer.name, read))
         else:
             self.dropped += total - read
 

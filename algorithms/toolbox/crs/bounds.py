@@ -26,8 +26,8 @@ from ...qgis_geometry import convert
 from ...qgis_geometry.boxes import plain_boxes
 from ..common.text import crs_name, tr
 from ..reading.extent import Extent
+from ..reading.layers.input_layer import InputLayer
 from ..reading.layers.layer_bounds import measured_bounds
-from ..reading.layers.sources import Source
 from .projection import Projection
 
 _ALONG_A_SIDE = 1025
@@ -68,17 +68,17 @@ class FeaturesBox(NamedTuple):
 
 
 def features_box_in(
-    crs: QgsCoordinateReferenceSystem, source: Source, context: QgsCoordinateTransformContext
+    crs: QgsCoordinateReferenceSystem, layer: InputLayer, context: QgsCoordinateTransformContext
 ) -> FeaturesBox:
     """Return the box round a layer's features, as they lie in a CRS."""
-    bounds = measured_bounds(source)
+    bounds = measured_bounds(layer)
     if bounds is None:
         return FeaturesBox(None, False)
-    projection = Projection(source.crs, bounds, crs, _WORLD, context)
-    tolerance = bounds.size / 100 + (1e-4 if source.crs.isGeographic() else 10)
+    projection = Projection(layer.crs, bounds, crs, _WORLD, context)
+    tolerance = bounds.size / 100 + (1e-4 if layer.crs.isGeographic() else 10)
     forward = partial(projection.forward_if_true, tolerance=tolerance)
     kept, has_lost, at_seams = [np.empty((0, 2))], False, list[Window]()
-    for chunk in source.chunks():
+    for chunk in layer.chunks():
         outlines = _outlines(chunk.geometries, bounds.size)
         places = forward(outlines.rows)
         has_lost |= bool(np.isnan(places).any())
@@ -91,9 +91,9 @@ def features_box_in(
     places = np.concatenate([*kept, *(along_seams(forward, box).places for box in at_seams)])
     if not len(places):
         message = tr("No feature of “{}” can be transformed to {}. Choose another CRS.")
-        raise QgsProcessingException(message.format(source.name, crs_name(crs)))
-    poles = Projection(crs, _WORLD, source.crs, bounds, context).poles_in(bounds)
-    extent = _around(places, crs, [False, False] if source.crs.isGeographic() else poles, 180)
+        raise QgsProcessingException(message.format(layer.name, crs_name(crs)))
+    poles = Projection(crs, _WORLD, layer.crs, bounds, context).poles_in(bounds)
+    extent = _around(places, crs, [False, False] if layer.crs.isGeographic() else poles, 180)
     window = extent.window
     window = window.widened(_BULGE * window.size + NOISE * max(map(abs, window)))
     if extent.east is not None:

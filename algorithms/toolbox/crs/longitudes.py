@@ -17,7 +17,7 @@ from ...geometry.tiles.decimals import decimal_sum
 from ...geometry.tiles.tiling import Scale
 from ..common.text import describe, tr
 from ..reading.extent import Extent
-from ..reading.layers.sources import Source
+from ..reading.layers.input_layer import InputLayer
 from .projection import SLOPPY, LappedProjection
 
 
@@ -65,19 +65,19 @@ def crossing_notice(extent: Extent) -> Notice:
     return Notice(notice.format(extent, width), width > 180)
 
 
-def a_turn_away(extent: Extent, reach: Window, source: Source) -> Iterator[str]:
+def a_turn_away(extent: Extent, reach: Window, layer: InputLayer) -> Iterator[str]:
     """Warn of features that are in the extent on the globe, but not by their numbers."""
     west, south, east, north = reach
     for turn in 360, -360:
         low, high = (max(west + 360, east), east + 360)
         if turn < 0:
             low, high = west - 360, min(east - 360, west)
-        if _has_feature_in(source, Window(low, south, high, north)):
+        if _has_feature_in(layer, Window(low, south, high, north)):
             spelling = describe(_spelling(extent, turn), extent.crs)
             yield tr(
                 "Part of “{}” lies a full turn (360°) from the extent {}, so is not within it. "
                 "To include it, give the extent as {}."
-            ).format(source.name, extent, spelling)
+            ).format(layer.name, extent, spelling)
 
 
 def _spelling(extent: Extent, turn: int) -> Window:
@@ -90,12 +90,12 @@ def _spelling(extent: Extent, turn: int) -> Window:
     return Window(west + max(turn, 0), south, east + min(turn, 0), north)
 
 
-def _has_feature_in(source: Source, band: Window) -> bool:
+def _has_feature_in(layer: InputLayer, band: Window) -> bool:
     """One that ends on the band's meridians, however sloppily, does not count."""
     inner = band._replace(xmin=band.xmin + SLOPPY, xmax=band.xmax - SLOPPY)
     # Some layers claim to be in degrees and are not.
     is_on_globe = inner.ymin <= 90 and inner.ymax >= -90
-    if inner.xmin > inner.xmax or not is_on_globe or not source.may_reach(inner):
+    if inner.xmin > inner.xmax or not is_on_globe or not layer.may_reach(inner):
         return False
-    with closing(source.boxes(inner)) as boxes:
+    with closing(layer.boxes(inner)) as boxes:
         return not all(map(inner.misses, boxes))

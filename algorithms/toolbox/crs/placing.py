@@ -16,7 +16,7 @@ from ...geometry.tiles.sheets import Sheets
 from ...geometry.tiles.tiling import Tiling
 from ...qgis_geometry.overlay import QgisGeos
 from ..common.text import crs_name, tr
-from ..reading.layers.sources import Source
+from ..reading.layers.input_layer import InputLayer
 from ..reading.tile_plan import TilePlan
 from .alignment import aligned_scales
 from .footprint import footprint
@@ -30,11 +30,11 @@ class OutOfReachError(QgsProcessingException):
 
 def placed(
     plan: TilePlan,
-    source: Source,
+    layer: InputLayer,
     context: QgsCoordinateTransformContext,
     feedback: QgsProcessingFeedback,
 ) -> Placement:
-    placement = _placed(plan, source, context, feedback)
+    placement = _placed(plan, layer, context, feedback)
     if plan.laps and plan.laps.copies:
         return LappedPlacement(placement, plan.laps)
     return placement
@@ -42,22 +42,22 @@ def placed(
 
 def _placed(
     plan: TilePlan,
-    source: Source,
+    layer: InputLayer,
     context: QgsCoordinateTransformContext,
     feedback: QgsProcessingFeedback,
 ) -> Placement:
     extent = plan.extent
-    if not (extent.crs.isValid() and source.crs.isValid()) or extent.crs == source.crs:
+    if not (extent.crs.isValid() and layer.crs.isValid()) or extent.crs == layer.crs:
         plain = Placement([plan.tiling(x, float) for x in longitude_scales(extent)])
         if extent.crs.isGeographic() and not plan.laps:
-            for warning in a_turn_away(extent, plain.reach, source):
+            for warning in a_turn_away(extent, plain.reach, layer):
                 feedback.pushWarning(warning)
         return plain
 
-    tiling, layer_extent = plan.tiling(float, float), source.stated_extent
+    tiling, layer_extent = plan.tiling(float, float), layer.stated_extent
     window, placement = tiling.window, None
     kind = LappedProjection if plan.laps else Projection
-    projection = kind(source.crs, layer_extent, extent.crs, window, context)
+    projection = kind(layer.crs, layer_extent, extent.crs, window, context)
     if projection.to_tiles.isValid() and not extent.is_off_the_globe:
         overshoots = extent.crs.isGeographic() and max(-window.ymin, window.ymax) > 90
         on_globe = plan.tiling(float, lambda y: max(-90.0, min(90.0, y))) if overshoots else tiling
@@ -70,14 +70,14 @@ def _placed(
             "The extent {} cannot be transformed to {}, the CRS of “{}”. "
             "Check that both CRSs are right"
         )
-        raise OutOfReachError(message.format(extent, crs_name(source.crs), source.name))
+        raise OutOfReachError(message.format(extent, crs_name(layer.crs), layer.name))
     world = None if plan.laps else projection.world
     if world and _overlooks(placement.covers, world, layer_extent):
         message = tr(
             "The longitudes of “{}” span more than 360°. With an extent in another CRS, what lies "
             "beyond ±180° may be left out."
         )
-        feedback.pushWarning(message.format(source.name))
+        feedback.pushWarning(message.format(layer.name))
     return placement
 
 

@@ -48,7 +48,7 @@ class PieceTable:
 
     def __init__(self, clipper: LayerClipper, tiles: TileColumns | None) -> None:
         self._clipper, self._tiles = clipper, tiles
-        self.layout = Layout(clipper.source.layer_type.wkb_type)
+        self.layout = Layout(clipper.layer.layer_type.wkb_type)
         self.own_columns: list[str] = []
         self.tile_columns = [f"t{n}" for n in range(len(tiles.fields) if tiles else 0)]
         # Those that get a piece, once it is filled.
@@ -57,9 +57,9 @@ class PieceTable:
 
     def fill(self) -> None:
         """Raise NotPlainError if anything stands in the way."""
-        database, source = self.database, self._clipper.source
+        database, layer = self.database, self._clipper.layer
         try:
-            self._add_pieces(SourceTable(database, source))
+            self._add_pieces(SourceTable(database, layer))
             if self._tiles:
                 self._add_tiles(self._tiles)
         except sqlite3.IntegrityError:

@@ -26,10 +26,10 @@ def direct_pieces(
     tiles: TileColumns | None = None,
 ) -> Iterator[PieceTable | None]:
     """Give all the pieces, ready to be written, or None with the clipper as good as unused."""
-    name = clipper.source.name
+    name = clipper.layer.name
     with ExitStack() as stack:
         try:
-            obstacles.check(clipper.source, destinations, tiles.fields if tiles else ())
+            obstacles.check(clipper.layer, destinations, tiles.fields if tiles else ())
             pieces = stack.enter_context(closing(PieceTable(clipper, tiles)))
             clipper.progress.leave(_FOR_WRITING)
             pieces.fill()

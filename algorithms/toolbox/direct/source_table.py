@@ -11,7 +11,7 @@ from ...classic.pacing import checkpoint
 from ...classic.window import Window
 from ..common.sql import Sql, sql
 from ..common.text import tr
-from ..reading.layers.sources import Source
+from ..reading.layers.input_layer import InputLayer
 from .database import GREATEST_KEY, LEAST_KEY, attached, column, rtree_of
 from .obstacles import NotPlainError
 
@@ -44,11 +44,11 @@ class Blobs(NamedTuple):
 
 
 class SourceTable:
-    def __init__(self, database: sqlite3.Connection, source: Source) -> None:
-        self._database, self._source = database, source
-        self.name = source.origin.table.name if source.origin.table else ""
-        self.key = source.geopackage_key or ""
-        self.columns: list[str] = source.fields.names()
+    def __init__(self, database: sqlite3.Connection, layer: InputLayer) -> None:
+        self._database, self._layer = database, layer
+        self.name = layer.origin.table.name if layer.origin.table else ""
+        self.key = layer.geopackage_key or ""
+        self.columns: list[str] = layer.fields.names()
         # The columns of `copied`, which have the values of these.
         self.copies = [f"c{number}" for number in range(len(self.columns))]
         self.copied_key = self.copies[self.columns.index(self.key)]
@@ -57,7 +57,7 @@ class SourceTable:
 
     def _inspect(self) -> None:
         """Raise NotPlainError unless the table is declared as usual."""
-        database, source = self._database, self._source
+        database, layer = self._database, self._layer
         query = "SELECT name, upper(type), pk FROM pragma_table_xinfo(?, 'source')"
         found = database.execute(query, [self.name]).fetchall()
         self._types = {name: kind.partition("(")[0].strip() for name, kind, _ in found}
@@ -66,7 +66,7 @@ class SourceTable:
         query = "SELECT name FROM pragma_index_list(?, 'source') WHERE origin = 'pk'"
         if keys != [(self.key, "INTEGER")] or column(database, query, self.name):
             raise NotPlainError(tr("its key is not a plain integer"))
-        for field in source.fields:
+        for field in layer.fields:
             is_json = field.typeName().lower() == "json"
             if is_json or self._types.get(field.name()) not in _SOUND_VALUES:
                 raise NotPlainError(tr("its field “{}” needs converting").format(field.name()))
@@ -120,9 +120,9 @@ class SourceTable:
 
     def _clauses(self, near: Window | None) -> Sql:
         """A query's FROM and all after it, for the rows between two keys. The table is `s`."""
-        near = near and self._source.search_box(near)
+        near = near and self._layer.search_box(near)
         names = {"table": self.name, "key": self.key}
-        if not (near and self._rtree) or near.contains(self._source.stated_extent):
+        if not (near and self._rtree) or near.contains(self._layer.stated_extent):
             clauses = "FROM source.{table} s WHERE s.{key} BETWEEN ? AND ? ORDER BY s.{key}"
             return sql(clauses, **names)
         search = """INSERT INTO main.near SELECT id FROM source.{rtree}
@@ -135,7 +135,7 @@ class SourceTable:
         return sql(clauses, **names)
 
     def _attached(self) -> AbstractContextManager[None]:
-        return attached(self._database, self._source.origin.file, "source", False)
+        return attached(self._database, self._layer.origin.file, "source", False)
 
 
 def _next_rows(cursor: sqlite3.Cursor) -> Blobs:

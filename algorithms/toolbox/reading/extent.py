@@ -25,9 +25,9 @@ from ...classic.window import Box, Window
 from ...geometry.tiles.decimals import decimal_sum
 from ...qgis_geometry import convert
 from ..common.text import describe, tr, without_password
+from .layers.input_layer import InputLayer
 from .layers.layer_bounds import measured_bounds
 from .layers.origins import Origin
-from .layers.sources import Source
 from .values import as_layer, plain_value
 
 _TEXT = re.compile(r"([^,]+),([^,]+),([^,]+),([^,\[]+)(?:\[(.*)\])?\s*", re.DOTALL)
@@ -60,7 +60,7 @@ class GivenExtent:
     """Made in the main thread. A vector layer's bounds are measured when they are first needed."""
 
     def __init__(self, value: Any, context: QgsProcessingContext) -> None:
-        self.source: Source | None = None
+        self.layer: InputLayer | None = None
         # If it is a layer's, of any kind: its name and what it reads.
         self.name = ""
         self.origins: list[Origin] = []
@@ -84,19 +84,19 @@ class GivenExtent:
             raise QgsProcessingException(message.format(without_password(str(value))))
         self._crs, self.name = layer.crs(), layer.name()
         if isinstance(layer, QgsVectorLayer):
-            self._box, self.source = None, Source(layer)
-            self.origins = self.source.origins
+            self._box, self.layer = None, InputLayer(layer)
+            self.origins = self.layer.origins
         else:
             self._box, self.origins = _bounds(layer.extent()), [Origin.of(layer)]
 
     def for_layer(
-        self, source: Source, crs: QgsCoordinateReferenceSystem, feedback: QgsProcessingFeedback
+        self, layer: InputLayer, crs: QgsCoordinateReferenceSystem, feedback: QgsProcessingFeedback
     ) -> Extent:
         """The extent that was meant for a layer. If it names no CRS, it is in `crs`."""
         extent = self.resolved(crs)
-        may_be_its_box = self._is_typed and (extent.crs == source.crs or not source.crs.isValid())
-        if may_be_its_box and (box := _before_rounding(extent.window, source)):
-            return _unrounded(extent, box, source.name, feedback)
+        may_be_its_box = self._is_typed and (extent.crs == layer.crs or not layer.crs.isValid())
+        if may_be_its_box and (box := _before_rounding(extent.window, layer)):
+            return _unrounded(extent, box, layer.name, feedback)
         if self._project_crs is None:
             return extent
         message = tr("The extent's CRS has no code, so it is taken to be the project's: {}")
@@ -105,8 +105,8 @@ class GivenExtent:
 
     def resolved(self, layer_crs: QgsCoordinateReferenceSystem) -> Extent:
         """An extent that names no CRS is in the layer's."""
-        if self._box is None and self.source:
-            self._box = measured_bounds(self.source)
+        if self._box is None and self.layer:
+            self._box = measured_bounds(self.layer)
         has_crs = self._crs is not None and self._crs.isValid()
         return _checked(self._box or (0, 0, 0, 0), self._crs if has_crs else layer_crs)
 
@@ -114,7 +114,7 @@ class GivenExtent:
 def check_extent(value: Any, context: QgsProcessingContext) -> None:
     """Raise the errors that show without any feature being read."""
     given = GivenExtent(value, context)
-    if given.source is None:
+    if given.layer is None:
         given.resolved(QgsCoordinateReferenceSystem())
 
 
@@ -134,7 +134,7 @@ def _unrounded(extent: Extent, box: Window, name: str, feedback: QgsProcessingFe
     return extent._replace(window=box)
 
 
-def _before_rounding(window: Window, source: Source) -> Window | None:
+def _before_rounding(window: Window, layer: InputLayer) -> Window | None:
     """If a window is a layer's box but for rounding, return it grown to hold the whole layer."""
     decimals = next((n for n in _DECIMALS if all(side == round(side, n) for side in window)), None)
     if decimals is None:
@@ -144,13 +144,13 @@ def _before_rounding(window: Window, source: Source) -> Window | None:
     def is_near(box: Window) -> bool:
         return all(abs(own - side) <= slack for own, side in zip(box, window))
 
-    if source.origin.is_remote:  # Its extent may take a server minutes, and this next to nothing.
-        with closing(source.boxes(Window(-_FAR, -_FAR, window.xmin - 2 * slack, _FAR))) as further:
+    if layer.origin.is_remote:  # Its extent may take a server minutes, and this next to nothing.
+        with closing(layer.boxes(Window(-_FAR, -_FAR, window.xmin - 2 * slack, _FAR))) as further:
             if any(further):
                 return None
-    if not is_near(source.stated_extent):
+    if not is_near(layer.stated_extent):
         return None
-    grown = Window.around([window, measured_bounds(source) or window])
+    grown = Window.around([window, measured_bounds(layer) or window])
     return grown if is_near(grown) else None
 
 

@@ -21,8 +21,8 @@ from ..common import complaints
 from ..common.text import tr, without_password
 from .extent import GivenExtent
 from .layers.failures import read_error
+from .layers.input_layer import EVERY_FEATURE, Choice, InputLayer
 from .layers.origins import Origin
-from .layers.sources import EVERY_FEATURE, Choice, Source
 from .values import as_layer, is_given, plain_value
 
 LAYER_PARAMETERS = ("source", "multilayer", "extent", "crs")
@@ -36,8 +36,8 @@ class Inputs:
         context: QgsProcessingContext,
         with_styles: bool,
     ) -> None:
-        self.sources: dict[str, list[Source]] = {}
-        self.styles: dict[Source, QgsMapLayerStyle] = {}
+        self.layers: dict[str, list[InputLayer]] = {}
+        self.styles: dict[InputLayer, QgsMapLayerStyle] = {}
         self.extent: GivenExtent | None = None
         # It may be given as a layer, or as the project's.
         self.crs: QgsCoordinateReferenceSystem | None = None
@@ -48,28 +48,28 @@ class Inputs:
             elif parameter.type() == "extent":
                 self.extent = GivenExtent(value, context) if is_given(value, context) else None
             elif parameter.type() in LAYER_PARAMETERS:
-                self.sources[name] = [
+                self.layers[name] = [
                     self._take(item, context, with_styles) for item in _items(value, context)
                 ]
-                if not self.sources[name]:
+                if not self.layers[name]:
                     raise QgsProcessingException(
                         tr("No layer was chosen for “{}” ({}). Choose one.").format(
                             parameter.description(), name
                         )
                     )
 
-    def source(self, name: str) -> Source:
+    def layer(self, name: str) -> InputLayer:
         """The one layer of a parameter that needs geometries."""
-        source = self.sources[name][0]
-        if not source.has_geometry:
+        layer = self.layers[name][0]
+        if not layer.has_geometry:
             message = tr("The layer “{}” has no geometry. {}")
-            raise QgsProcessingException(message.format(source.name, _how_to_get_some(source)))
-        return source
+            raise QgsProcessingException(message.format(layer.name, _how_to_get_some(layer)))
+        return layer
 
     def origins(self) -> Iterator[tuple[str, Origin]]:
         """Yield all that the run reads, each with the name of its layer."""
-        for source in chain.from_iterable(self.sources.values()):
-            yield from ((source.name, origin) for origin in source.origins)
+        for layer in chain.from_iterable(self.layers.values()):
+            yield from ((layer.name, origin) for origin in layer.origins)
         if self.extent:
             yield from ((self.extent.name, origin) for origin in self.extent.origins)
 
@@ -82,23 +82,23 @@ class Inputs:
             )
             feedback.pushWarning(message.format("”, “".join(sorted(names))))
 
-    def _take(self, value: Any, context: QgsProcessingContext, with_style: bool) -> Source:
-        layer = as_layer(value, context)
-        if not isinstance(layer, QgsVectorLayer):
+    def _take(self, value: Any, context: QgsProcessingContext, with_style: bool) -> InputLayer:
+        found = as_layer(value, context)
+        if not isinstance(found, QgsVectorLayer):
             name = (
                 without_password(str(plain_value(value, context)))
-                if layer is None
-                else layer.name()
+                if found is None
+                else found.name()
             )
             raise read_error(name, tr("there is no such vector layer, or QGIS cannot open it"))
-        source = Source(layer, _choice(value))
+        layer = InputLayer(found, _choice(value))
         if with_style:
-            self.styles[source] = QgsMapLayerStyle()
-            self.styles[source].readFromLayer(layer)
-        return source
+            self.styles[layer] = QgsMapLayerStyle()
+            self.styles[layer].readFromLayer(found)
+        return layer
 
 
-def _how_to_get_some(table: Source) -> str:
+def _how_to_get_some(table: InputLayer) -> str:
     if table.origin.provider == "delimitedtext" or table.origin.driver == "CSV":
         return tr(
             "If two of its columns hold x and y, add it with Layer ▸ Add Layer ▸ Add Delimited "

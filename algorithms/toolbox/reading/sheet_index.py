@@ -23,12 +23,12 @@ from ...geometry.tiles.tiling import Scale, Tiling
 from ...qgis_geometry import convert
 from ..common.text import as_text, tr
 from .extent import Extent
-from .layers.sources import Source
+from .layers.input_layer import InputLayer
 from .tile_plan import TilePlan, scaled
 
 
 class SheetIndex:
-    def __init__(self, sheets: Source, overlap: float, feedback: QgsProcessingFeedback) -> None:
+    def __init__(self, sheets: InputLayer, overlap: float, feedback: QgsProcessingFeedback) -> None:
         self._crs = sheets.crs
         self._overlap = overlap
         self._name, self._fields = sheets.name, sheets.fields

@@ -54,9 +54,9 @@ class ClipLayers(Tool, QgsProcessingAlgorithm):
             return
         drawn = [layer.id() for layer in self.project.layerTreeRoot().layerOrder()]
         depths = {layer_id: depth for depth, layer_id in enumerate(drawn)}
-        from_top = sorted(results, key=lambda result: depths.get(result.source_id, len(depths)))
+        from_top = sorted(results, key=lambda result: depths.get(result.layer_id, len(depths)))
         for height, result in enumerate(reversed(from_top)):
-            name = tr("{} ({})").format(result.source_name, self.done)
+            name = tr("{} ({})").format(result.layer_name, self.done)
             details = QgsProcessingContext.LayerDetails(name, self.project, "OUTPUT_LAYERS")
             details.forceName = True
             load(result, details, context, height)

@@ -85,9 +85,9 @@ class SplitByGrid(split_tool.SplitTool):
         check_spacings(arguments)
 
     def split(self, run: Run) -> Values:
-        source = run.inputs.source("INPUT")
-        plan = grid_plan(run, source, split_tool.margin(run, "OVERLAP"))
-        clipper = run.clipper(source, plan)
+        layer = run.inputs.layer("INPUT")
+        plan = grid_plan(run, layer, split_tool.margin(run, "OVERLAP"))
+        clipper = run.clipper(layer, plan)
         sides = cells.with_sides(plan)
         names = cell_names(run, plan, _label, sides)
         check_size(clipper, units_hint(plan.extent), run.feedback)

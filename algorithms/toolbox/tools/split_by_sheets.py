@@ -57,13 +57,13 @@ class SplitBySheets(split_tool.SplitTool):
         ]
 
     def split(self, run: Run) -> Values:
-        source, sheets = run.inputs.source("INPUT"), run.inputs.source("SHEETS")
+        layer, sheets = run.inputs.layer("INPUT"), run.inputs.layer("SHEETS")
         index = SheetIndex(sheets, split_tool.margin(run, "OVERLAP"), run.feedback)
         titles = index.titles(run.arguments.text("NAME_FIELD"))
         # Without a folder, any will do that tell the sheets apart.
         labels = file_names(titles, index.ids) if run.arguments.is_given("FOLDER") else index.ids
-        plan = index.plan(source.crs)
-        clipper = run.clipper(source, plan)
+        plan = index.plan(layer.crs)
+        clipper = run.clipper(layer, plan)
 
         def label(key: Key) -> str:
             return str(labels[sheet_number(key)])

@@ -48,10 +48,10 @@ class SplitByTiles(split_tool.SplitTool):
         ]
 
     def split(self, run: Run) -> Values:
-        source, zoom = run.inputs.source("INPUT"), run.arguments.count("ZOOM")
+        layer, zoom = run.inputs.layer("INPUT"), run.arguments.count("ZOOM")
         buffer = split_tool.margin(run, "BUFFER")
-        chosen = chosen_tiles(run, source, _DEFAULT_ZOOM if zoom is None else zoom, buffer)
-        tiles, clipper = chosen.tiles, run.clipper(source, chosen.plan)
+        chosen = chosen_tiles(run, layer, _DEFAULT_ZOOM if zoom is None else zoom, buffer)
+        tiles, clipper = chosen.tiles, run.clipper(layer, chosen.plan)
 
         def label(key: Key) -> str:
             return "/".join(map(str, tiles.address(key)))

@@ -21,7 +21,7 @@ from ..common.compat import save_as_default_style
 from ..common.files import discard, journals
 from ..common.text import tr, unused, write_error
 from ..direct.route import direct_pieces
-from ..reading.layers.sources import Source
+from ..reading.layers.input_layer import InputLayer
 from .layout.destinations import Destination
 from .layout.schema import CopySchema
 from .outputs import OpenOutput, Outputs
@@ -39,26 +39,26 @@ class GeoPackage:
         self, clipper: LayerClipper, style: QgsMapLayerStyle | None, feedback: QgsProcessingFeedback
     ) -> str:
         """Write a table named after the clipper's source. Return the URI that it will have."""
-        schema = self._schema(clipper.source, clipper.reach)
+        schema = self._schema(clipper.layer, clipper.reach)
         with direct_pieces(clipper, [schema.destination], feedback) as pieces:
             schema.is_direct = bool(pieces)
             OpenOutput(self._outputs.open(schema), schema).write_window(clipper, pieces)
         return _styled(schema.destination, style)
 
     def add(
-        self, source: Source, lots: Iterable[list[QgsFeature]], style: QgsMapLayerStyle | None
+        self, layer: InputLayer, lots: Iterable[list[QgsFeature]], style: QgsMapLayerStyle | None
     ) -> str:
         """Write features as they are, to a table named after their source. Return its URI."""
-        schema = self._schema(source, None)
+        schema = self._schema(layer, None)
         self._outputs.open(schema).write_all(map(schema.adapted, lots))
         return _styled(schema.destination, style)
 
-    def _schema(self, source: Source, near: Window | None) -> CopySchema:
-        table = unused(table_name(source.name), self._tables)
+    def _schema(self, layer: InputLayer, near: Window | None) -> CopySchema:
+        table = unused(table_name(layer.name), self._tables)
         self._tables.append(table)
         uri = f"{self._target}|layername={table}"
         destination = Destination(uri, "ogr", "GPKG", self._draft, table, is_draft=True)
-        return CopySchema(destination, source, near, wanted_key=source.geopackage_key)
+        return CopySchema(destination, layer, near, wanted_key=layer.geopackage_key)
 
 
 def _styled(draft: Destination, style: QgsMapLayerStyle | None) -> str:

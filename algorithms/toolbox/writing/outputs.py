@@ -104,17 +104,17 @@ class Outputs:
         is_direct: bool = False,
     ) -> OpenOutput:
         """Open OUTPUT for a clipper's features."""
-        source, destination = clipper.source, self.for_features()
-        schema = CopySchema(destination, source, clipper.reach, added, split)
+        layer, destination = clipper.layer, self.for_features()
+        schema = CopySchema(destination, layer, clipper.reach, added, split)
         schema.is_direct = is_direct
         if self._appends("OUTPUT"):
             schema.layer_type = schema.layer_type._replace(wkb_type=clipper.output_type)
-        elif source.layer_type.is_mixed and not schema.layer_type.is_mixed:
+        elif layer.layer_type.is_mixed and not schema.layer_type.is_mixed:
             clipper.output_type = schema.layer_type.wkb_type
             message = tr("Only a file can mix types, so each feature becomes a collection.")
             self._feedback.pushInfo(message)
-        elif must_choose(destination, source):
-            schema.layer_type = one_type(destination, source, clipper.types_of_pieces())
+        elif must_choose(destination, layer):
+            schema.layer_type = one_type(destination, layer, clipper.types_of_pieces())
         return OpenOutput(self.open(schema, "OUTPUT"), schema)
 
     def open(self, schema: Schema, name: str | None = None) -> Sink:
@@ -132,7 +132,7 @@ class Outputs:
 
     @property
     def _crs(self) -> QgsCoordinateReferenceSystem | None:
-        return next((source.crs for source in self._inputs.sources.get("INPUT", ())), None)
+        return next((layer.crs for layer in self._inputs.layers.get("INPUT", ())), None)
 
     def _load_if_asked(self, name: str, uri: str) -> None:
         value: Any = self._arguments.values.get(name)
@@ -163,8 +163,8 @@ class Outputs:
         if layer is not None and not self._appends(name):
             writer.temporary = layer
             layer.setCrs(schema.crs)  # QGIS 3.22 makes one up, or drops it for collections.
-            if schema.source and has_metadata(schema.source.metadata):
-                layer.setMetadata(for_a_part(schema.source.metadata))
+            if schema.layer and has_metadata(schema.layer.metadata):
+                layer.setMetadata(for_a_part(schema.layer.metadata))
         return writer, uri
 
     def _definition(self, name: str, schema: Schema) -> Any:

@@ -28,7 +28,7 @@ from layers import (
     shapes,
     written_by,
 )
-from rectclip.algorithms.toolbox.reading.layers.sources import Source
+from rectclip.algorithms.toolbox.reading.layers.input_layer import InputLayer
 
 LINE = "LINESTRING(5 5,15 5)"
 
@@ -128,8 +128,10 @@ def test_a_layers_extent_is_exact_and_takes_in_unsaved_features(tmp_path, stated
 
 def test_only_the_rim_of_a_large_layer_is_read_for_its_extent(tmp_path, monkeypatch):
     points = [shapely.Point(n * 0.618 % 1, n * 0.7549 % 1) for n in range(3000)]
-    frame, read, boxes = saved(layer(*points), tmp_path / "frame.gpkg"), [], Source.boxes
-    monkeypatch.setattr(Source, "boxes", lambda *args: (read.append(b) or b for b in boxes(*args)))
+    frame, read, boxes = saved(layer(*points), tmp_path / "frame.gpkg"), [], InputLayer.boxes
+    monkeypatch.setattr(
+        InputLayer, "boxes", lambda *args: (read.append(b) or b for b in boxes(*args))
+    )
     (piece,) = shapes(clip(layer(shapely.box(-9, -9, 9, 9)), frame))
     assert piece.bounds == shapely.MultiPoint(points).bounds
     assert 4 <= len(read) < 50

@@ -8,7 +8,7 @@ from qgis.core import QgsVectorLayer
 from qgis.PyQt.QtCore import QUrl, QUrlQuery
 
 from ...common.compat import is_null
-from .sources import EVERY_FEATURE, Source
+from .input_layer import EVERY_FEATURE, InputLayer
 
 _GEOMETRY_OPTIONS = ("xField", "yField", "zField", "mField", "wktField", "geomType", "spatialIndex")
 
@@ -19,14 +19,14 @@ class BadRows(NamedTuple):
     are_hidden: bool = False
 
 
-def bad_rows(source: Source) -> BadRows:
-    origin = source.origin
-    if origin.provider == "delimitedtext" and source.choice == EVERY_FEATURE:
-        return BadRows(max(_rows_as_table(origin.source) - source.stated_count, 0), True)
+def bad_rows(layer: InputLayer) -> BadRows:
+    origin = layer.origin
+    if origin.provider == "delimitedtext" and layer.choice == EVERY_FEATURE:
+        return BadRows(max(_rows_as_table(origin.source) - layer.stated_count, 0), True)
     if not (origin.provider == "ogr" and any(known.has_wkt_column for known in origin.formats)):
         return BadRows()
     # A blank WKT is no mistake. A blank x cannot be told from a mistyped one.
-    column, blank = source.wkt_column, source.without_geometry()
+    column, blank = layer.wkt_column, layer.without_geometry()
     return BadRows(sum(column is None or _has_text(row[column]) for row in blank))
 
 

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable
 
 from ....classic.window import Window
-from .sources import Source
+from .input_layer import InputLayer
 
 _FAR = 1e15
 # A stored extent may have as few as six digits.
@@ -14,15 +14,15 @@ _ROUNDING = 1e-5
 _WIDENING = 16
 
 
-def measured_bounds(source: Source) -> Window | None:
+def measured_bounds(layer: InputLayer) -> Window | None:
     """Return None if no feature has a finite vertex.
 
     The stated extent is only a hint. For each side, the features are read that reach from just
     inside it outward, and further inside if there are none.
     """
-    hint = source.stated_extent
-    if source.choice.limit is not None or not (max(map(abs, hint)) < _FAR and hint.size >= 0):
-        return _around(source.boxes())
+    hint = layer.stated_extent
+    if layer.choice.limit is not None or not (max(map(abs, hint)) < _FAR and hint.size >= 0):
+        return _around(layer.boxes())
     bounds = None
     for side, stated in enumerate(hint):
         outward = -1 if side < 2 else 1
@@ -30,11 +30,11 @@ def measured_bounds(source: Source) -> Window | None:
         while True:
             strip = [-_FAR, -_FAR, _FAR, _FAR]
             strip[(side + 2) % 4] = inner = stated - outward * depth
-            bounds = _around(source.boxes(Window(*strip)), bounds)
+            bounds = _around(layer.boxes(Window(*strip)), bounds)
             if bounds and outward * bounds[side] >= outward * inner:
                 break
             if depth > hint.size:
-                return _around(source.boxes())
+                return _around(layer.boxes())
             depth *= _WIDENING
     return bounds
 

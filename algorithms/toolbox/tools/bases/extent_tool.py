@@ -50,7 +50,7 @@ class ExtentTool(Tool, QgsProcessingFeatureBasedAlgorithm):
         with direct_pieces(clipper, [run.outputs.for_features()], run.feedback) as pieces:
             output = run.outputs.open_for(clipper, is_direct=bool(pieces))
             output.write_window(clipper, pieces)
-        run.note_result(output.sink.uri, clipper.source, output.schema.written_fields.names())
+        run.note_result(output.sink.uri, clipper.layer, output.schema.written_fields.names())
         more = self.more_outputs(run, clipper)
         return {"OUTPUT": output.sink.uri, **more, **clipper.tally.report(run.feedback)}
 
@@ -99,22 +99,22 @@ class ExtentTool(Tool, QgsProcessingFeatureBasedAlgorithm):
             raise QgsProcessingException(tr("The tool was not prepared for editing in place"))
         tally = clipper.tally
         kept = clipper.in_window(Chunk([feature], [feature.geometry()], [0]))
-        if tally.total == clipper.source.stated_count:
+        if tally.total == clipper.layer.stated_count:
             clipper.warn_if_empty()
             tally.report(feedback)
         return kept
 
     def _clipper(self, run: Run) -> LayerClipper:
-        source = run.inputs.source("INPUT")
-        found = QgsWkbTypes.geometryType(source.layer_type.wkb_type)
+        layer = run.inputs.layer("INPUT")
+        found = QgsWkbTypes.geometryType(layer.layer_type.wkb_type)
         if self.geometry_type is not None and found not in (
             self.geometry_type,
             _GeometryType.UnknownGeometry,
         ):
             message = tr("“{}” is a {} layer, which this tool does not take. Use Clip to extent.")
             kind = QgsWkbTypes.geometryDisplayString(found).lower()
-            raise QgsProcessingException(message.format(source.name, kind))
-        plan = TilePlan.single(run.extent(source))
+            raise QgsProcessingException(message.format(layer.name, kind))
+        plan = TilePlan.single(run.extent(layer))
         # For one feature at a time, setting up a batch would take longer than the clip.
         methods = self.methods(run).by_name() if self._is_in_place else self.methods(run)
-        return run.clipper(source, plan, self.operation(methods))
+        return run.clipper(layer, plan, self.operation(methods))

@@ -18,7 +18,7 @@ from ...clipping.layer_clipper import LayerClipper
 from ...clipping.tally import Tally
 from ...common.text import tr, without_password
 from ...crs.placing import OutOfReachError
-from ...reading.layers.sources import Source
+from ...reading.layers.input_layer import InputLayer
 from ...reading.tile_plan import TilePlan
 from ...writing.geopackage import new_geopackage
 from ...writing.layout.destinations import Destination
@@ -44,23 +44,23 @@ class GeoPackageParameter(QgsProcessingParameterVectorDestination):
 
 
 def clip_to_geopackage(run: Run) -> dict[str, Any]:
-    path, sources = _path(run.outputs.destination("OUTPUT")), run.inputs.sources["LAYERS"]
-    steps = QgsProcessingMultiStepFeedback(len(sources), run.feedback)
-    clippers = _clippers(Run(run.inputs, run.arguments, steps), sources)
+    path, layers = _path(run.outputs.destination("OUTPUT")), run.inputs.layers["LAYERS"]
+    steps = QgsProcessingMultiStepFeedback(len(layers), run.feedback)
+    clippers = _clippers(Run(run.inputs, run.arguments, steps), layers)
     tally = Tally()
     with new_geopackage(path, run.outputs) as package:
-        for step, source in enumerate(sources):
+        for step, layer in enumerate(layers):
             steps.setCurrentStep(step)
-            style = run.inputs.styles.get(source) if run.arguments.flag("SAVE_STYLES") else None
-            if clipper := clippers.get(source):
+            style = run.inputs.styles.get(layer) if run.arguments.flag("SAVE_STYLES") else None
+            if clipper := clippers.get(layer):
                 uri = package.add_clipped(clipper, style, run.feedback)
-                tally.add(clipper.tally, source.name)
-            elif source.has_geometry:
-                uri = package.add(source, (), style)
-                tally.add_unread(source, 0, run.feedback)
+                tally.add(clipper.tally, layer.name)
+            elif layer.has_geometry:
+                uri = package.add(layer, (), style)
+                tally.add_unread(layer, 0, run.feedback)
             else:
-                uri = package.add(source, _every_row(source, tally), style)
-            run.note_result(uri, source, [])
+                uri = package.add(layer, _every_row(layer, tally), style)
+            run.note_result(uri, layer, [])
     uris = [result.uri for result in run.results]
     return {"OUTPUT": str(path), "OUTPUT_LAYERS": uris, **tally.report(run.feedback)}
 
@@ -74,21 +74,21 @@ def _path(destination: Destination) -> Path:
     return destination.path
 
 
-def _clippers(run: Run, sources: list[Source]) -> dict[Source, LayerClipper]:
+def _clippers(run: Run, layers: list[InputLayer]) -> dict[InputLayer, LayerClipper]:
     """A layer whose CRS is for another part of the world gets none, unless all are like that."""
-    clippers: dict[Source, LayerClipper] = {}
-    spatial = [source for source in sources if source.has_geometry]
-    for source in spatial:
+    clippers: dict[InputLayer, LayerClipper] = {}
+    spatial = [layer for layer in layers if layer.has_geometry]
+    for layer in spatial:
         try:
-            clippers[source] = run.clipper(source, TilePlan.single(run.extent(source)))
+            clippers[layer] = run.clipper(layer, TilePlan.single(run.extent(layer)))
         except OutOfReachError as error:
-            if source is spatial[-1] and not clippers:
+            if layer is spatial[-1] and not clippers:
                 raise
             run.feedback.pushWarning(tr("{}. Its table will be empty.").format(error))
     return clippers
 
 
-def _every_row(table: Source, tally: Tally) -> Iterator[list[QgsFeature]]:
+def _every_row(table: InputLayer, tally: Tally) -> Iterator[list[QgsFeature]]:
     for chunk in table.chunks():
         tally.whole += len(chunk.features)
         yield chunk.features

@@ -34,7 +34,7 @@ class _NamedTool(ExtentTool):
     def more_outputs(self, run: Run, clipper: LayerClipper) -> Values:
         if not run.arguments.is_given("STEPS"):
             return {}
-        extent = run.extent(clipper.source)
+        extent = run.extent(clipper.layer)
         self._steps = steps.write(run, clipper, extent, self.methods(run), self.kind)
         return {"STEPS": self._steps.uri}
 

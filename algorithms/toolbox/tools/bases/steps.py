@@ -51,13 +51,13 @@ class Written(NamedTuple):
 
 def write(run: Run, clipper: LayerClipper, extent: Extent, methods: Methods, kind: Kind) -> Written:
     """The points are in the CRS in which the extent is a rectangle: the layer's, if it is there."""
-    source, placement = clipper.source, clipper.placement
+    layer, placement = clipper.layer, clipper.placement
     fields = [
         *map(integer_field, ("feature", "part", "ring", "order")),
         text_field("role"),
         *map(integer_field, ("start_code", "end_code")),
     ]
-    crs = extent.crs if placement.geos else source.crs
+    crs = extent.crs if placement.geos else layer.crs
     schema = Schema(
         run.outputs.destination("STEPS"), fields, LayerType.holding({QgsWkbTypes.Type.Point}), crs
     )
@@ -75,7 +75,7 @@ def write(run: Run, clipper: LayerClipper, extent: Extent, methods: Methods, kin
             first_part += len(shape.parts)
 
     sink = run.outputs.open(schema, "STEPS")
-    features = source.features(placement.reach, attributes=[])
+    features = layer.features(placement.reach, attributes=[])
     sink.write_all(map(points, filter(QgsFeature.hasGeometry, features)))
     return Written(sink.uri, [tiling.window for tiling in placement.tilings], crs)
 

@@ -161,7 +161,7 @@ class Tool:
                 details = context.layerToLoadOnCompletionDetails(result.uri)
                 if details.name == self.parameterDefinition("OUTPUT").description():
                     details.name = self._typed_name or name_after(
-                        result.source_name, result.uri, self.done
+                        result.layer_name, result.uri, self.done
                     )
                     details.forceName = True
                 load(result, details, context)

@@ -65,7 +65,7 @@ class CellNames:
         self._feature = QgsFeature(fields)
 
         scope = QgsExpressionContextScope()
-        scope.setVariable("layer_name", run.inputs.source("INPUT").name, True)
+        scope.setVariable("layer_name", run.inputs.layer("INPUT").name, True)
         scope.setFields(fields)
         self._context = QgsExpressionContext(run.arguments.context.expressionContext())
         self._context.appendScope(scope)

@@ -14,8 +14,8 @@ from ...common.text import crs_name, tr
 from ...crs.bounds import box_in, features_box_in
 from ...reading.arguments import Arguments
 from ...reading.extent import Extent
+from ...reading.layers.input_layer import InputLayer
 from ...reading.layers.layer_bounds import measured_bounds
-from ...reading.layers.sources import Source
 from ...reading.tile_plan import TilePlan
 from ..bases.run import Run
 
@@ -25,11 +25,11 @@ DEFAULT_SPACING, NOT_TYPED = 1.0, 0.0
 _NAMES = {X: ("HSPACING", "COLUMNS"), Y: ("VSPACING", "ROWS")}
 
 
-def grid_plan(run: Run, source: Source, overlap: float) -> TilePlan:
+def grid_plan(run: Run, layer: InputLayer, overlap: float) -> TilePlan:
     """Lay the grid out, and say in the log what it is."""
     check_spacings(run.arguments)
     warnings: list[str] = []
-    extent = _extent(run, source, warnings)
+    extent = _extent(run, layer, warnings)
     spacing: Spacing = _step(run, extent.window, X), _step(run, extent.window, Y)
     if not run.arguments.flag("ALIGN"):
         window = with_room_for_a_cell(extent.window, spacing)
@@ -98,18 +98,18 @@ def _unit(extent: Extent) -> str:
     return QgsUnitTypes.toString(extent.crs.mapUnits()) if is_known else tr("map units")
 
 
-def _extent(run: Run, source: Source, warnings: list[str]) -> Extent:
+def _extent(run: Run, layer: InputLayer, warnings: list[str]) -> Extent:
     crs, context = run.inputs.crs, run.arguments.context.transformContext()
     if run.inputs.extent:
-        extent = run.extent(source, crs)
+        extent = run.extent(layer, crs)
         return box_in(crs, extent, context) if crs else extent
     nowhere = Window(0, 0, 0, 0)
-    if not (crs and source.crs.isValid()) or crs == source.crs:
-        return Extent(measured_bounds(source) or nowhere, crs or source.crs)
-    box = features_box_in(crs, source, context)
+    if not (crs and layer.crs.isValid()) or crs == layer.crs:
+        return Extent(measured_bounds(layer) or nowhere, crs or layer.crs)
+    box = features_box_in(crs, layer, context)
     if box.has_lost:
         message = tr("Part of “{}” has no place in {}, and is in no cell.")
-        warnings.append(message.format(source.name, crs_name(crs)))
+        warnings.append(message.format(layer.name, crs_name(crs)))
     return box.extent or Extent(nowhere, crs)
 
 

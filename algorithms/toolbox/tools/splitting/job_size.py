@@ -39,12 +39,12 @@ def _tiles_over_the_layer(clipper: LayerClipper) -> float:
     placement = clipper.placement
     if (size := placement.tilings[0].size) < _VAST:
         return size
-    extent = clipper.source.stated_extent
+    extent = clipper.layer.stated_extent
     return placement.tiles_met(Boxes.of_windows([extent])) if 0 <= extent.size < math.inf else size
 
 
 def _refuse_too_many(clipper: LayerClipper, hint: str) -> None:
-    spanned, boxes = 0.0, clipper.source.boxes(clipper.reach)
+    spanned, boxes = 0.0, clipper.layer.boxes(clipper.reach)
     while some := list(islice(boxes, MOST_FEATURES)):
         spanned += clipper.placement.tiles_met(Boxes.of_windows(some))
         if spanned > MAX_CELLS:
@@ -54,11 +54,11 @@ def _refuse_too_many(clipper: LayerClipper, hint: str) -> None:
 
 def _forecast(clipper: LayerClipper, tiles: float) -> tuple[int, float]:
     """Count features and their likely pieces, for as long as the job may yet be vast."""
-    source, read, pieces = clipper.source, 0, 0.0
-    count = source.stated_count if source.stated_count >= 0 else math.inf
+    layer, read, pieces = clipper.layer, 0, 0.0
+    count = layer.stated_count if layer.stated_count >= 0 else math.inf
     if tiles < _FOR_EACH or tiles * count < _VAST:
         return read, pieces
-    features = source.features(clipper.reach, attributes=[])
+    features = layer.features(clipper.reach, attributes=[])
     while some := [feature.geometry() for feature in islice(features, _SAMPLE)]:
         read, pieces = read + len(some), pieces + expected_pieces(some, clipper.placement)
         looks_vast = pieces >= _FOR_EACH * read and pieces / read * count >= _VAST / 2

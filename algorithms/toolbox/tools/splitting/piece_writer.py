@@ -60,15 +60,15 @@ class PieceWriter:
 
     def _warn_of_taken_names(self) -> None:
         """A later sum or join on the usual name would go wrong in silence."""
-        source = self._clipper.source
+        layer = self._clipper.layer
         added = {
             "cell_name": self._rectangles.names,
             "share": self._run.arguments.flag("ADD_SHARE"),
         }
         for name, is_added in added.items():
-            if is_added and (new := unused(name, source.fields.names())) != name:
+            if is_added and (new := unused(name, layer.fields.names())) != name:
                 message = tr("“{}” has a field “{}” already, so the new one is “{}”.")
-                self._run.feedback.pushWarning(message.format(source.name, name, new))
+                self._run.feedback.pushWarning(message.format(layer.name, name, new))
 
     def _folder(self) -> Folder | None:
         arguments = self._run.arguments

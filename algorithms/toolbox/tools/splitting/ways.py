@@ -48,7 +48,7 @@ class Way:
         added = [*columns.fields, *self._shares]
         output = run.outputs.open_for(clipper, added, split=True, is_direct=self.is_direct)
         self._fill(output, columns)
-        run.note_result(output.sink.uri, clipper.source, output.schema.written_fields.names())
+        run.note_result(output.sink.uri, clipper.layer, output.schema.written_fields.names())
         return output.sink.uri
 
     def to_files(self, folder: Folder) -> Iterator[None]:
@@ -60,7 +60,7 @@ class Way:
 
     def _file_schema(self, folder: Folder, columns: Columns) -> CopySchema:
         clipper, added = self._clipper, [*columns.fields, *self._shares]
-        schema = CopySchema(folder.destination, clipper.source, clipper.reach, added, split=True)
+        schema = CopySchema(folder.destination, clipper.layer, clipper.reach, added, split=True)
         schema.is_direct = self.is_direct
         return schema
 
@@ -113,9 +113,9 @@ class FeatureWay(Way):
     def name_files(self, folder: Folder) -> None:
         clipper, spool = self._clipper, self._spool
         folder.expect(self._rectangles.file_names(spool.wkb_types))
-        if must_choose(folder.destination, clipper.source):
+        if must_choose(folder.destination, clipper.layer):
             for name, wkb_types in spool.wkb_types.items():
-                self._types[name] = one_type(folder.files[name], clipper.source, wkb_types)
+                self._types[name] = one_type(folder.files[name], clipper.layer, wkb_types)
 
     def to_files(self, folder: Folder) -> Iterator[None]:
         columns = self._rectangles.columns(folder.destination)

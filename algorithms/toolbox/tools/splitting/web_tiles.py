@@ -22,7 +22,7 @@ from ...crs.bounds import box_in
 from ...crs.longitudes import is_in_degrees, longitude_shift
 from ...crs.placing import OutOfReachError
 from ...reading.extent import Extent
-from ...reading.layers.sources import Source
+from ...reading.layers.input_layer import InputLayer
 from ...reading.tile_plan import TilePlan
 from ..bases.run import Run
 
@@ -142,55 +142,55 @@ class ChosenTiles(NamedTuple):
     plan: TilePlan
 
 
-def chosen_tiles(run: Run, source: Source, zoom: int, buffer: float) -> ChosenTiles:
-    if not source.crs.isValid():
+def chosen_tiles(run: Run, layer: InputLayer, zoom: int, buffer: float) -> ChosenTiles:
+    if not layer.crs.isValid():
         message = tr(
             "“{}” has no CRS, so its place among the tiles is not known. "
             "Give it one in its Layer Properties."
         )
-        raise QgsProcessingException(message.format(source.name))
+        raise QgsProcessingException(message.format(layer.name))
     globe, degrees = QgsCoordinateReferenceSystem("EPSG:4326"), Window(-180, -90, 180, 90)
     if run.inputs.extent:
-        degrees = box_in(globe, run.extent(source), run.arguments.context.transformContext()).window
+        degrees = box_in(globe, run.extent(layer), run.arguments.context.transformContext()).window
     if degrees.ymin >= _LAST_LATITUDE or degrees.ymax <= -_LAST_LATITUDE:
         message = tr(
             "The extent {} lies beyond Web Mercator's latitudes, ±{:.4f}°. "
             "Choose one nearer the equator."
         )
-        raise QgsProcessingException(message.format(run.extent(source), _LAST_LATITUDE))
-    if _reaches_past_the_tiles(run, source, degrees):
+        raise QgsProcessingException(message.format(run.extent(layer), _LAST_LATITUDE))
+    if _reaches_past_the_tiles(run, layer, degrees):
         message = tr(
             "Part of “{}” lies beyond Web Mercator's latitudes, ±{:.4f}°, and is in no tile."
         )
-        run.feedback.pushWarning(message.format(source.name, _LAST_LATITUDE))
+        run.feedback.pushWarning(message.format(layer.name, _LAST_LATITUDE))
 
     tiles = WebTiles.meeting(zoom, degrees)
-    in_metres = source.crs.authid() == "EPSG:3857"
-    wraps = in_metres or is_in_degrees(source.crs)
+    in_metres = layer.crs.authid() == "EPSG:3857"
+    wraps = in_metres or is_in_degrees(layer.crs)
     if wraps:
-        tiles = tiles.reaching(*_sides(run, source, in_metres), buffer)
+        tiles = tiles.reaching(*_sides(run, layer, in_metres), buffer)
     return ChosenTiles(tiles, tiles.plan(buffer, in_metres, wraps))
 
 
-def _sides(run: Run, source: Source, in_metres: bool) -> tuple[float, float]:
+def _sides(run: Run, layer: InputLayer, in_metres: bool) -> tuple[float, float]:
     """A layer's west and east, in worlds from 180° west."""
     half = _HALF_EQUATOR if in_metres else 180
     # The world itself is taken in too, in case the layer's stated extent is out of date.
-    west, east = min(-half, source.stated_extent.xmin), max(half, source.stated_extent.xmax)
+    west, east = min(-half, layer.stated_extent.xmin), max(half, layer.stated_extent.xmax)
     if max(-west, east) > (1 + 2 * _MOST_BEYOND) * half:
         message = tr("What “{}” has more than 540° east or west is in no tile.")
-        run.feedback.pushWarning(message.format(source.name))
+        run.feedback.pushWarning(message.format(layer.name))
     context = run.arguments.context.transformContext()
-    shift = 0 if in_metres else longitude_shift(source.crs, source.stated_extent, context)
+    shift = 0 if in_metres else longitude_shift(layer.crs, layer.stated_extent, context)
     return ((west - shift) / half + 1) / 2, ((east + shift) / half + 1) / 2
 
 
-def _reaches_past_the_tiles(run: Run, source: Source, degrees: Window) -> bool:
+def _reaches_past_the_tiles(run: Run, layer: InputLayer, degrees: Window) -> bool:
     globe, context = QgsCoordinateReferenceSystem("EPSG:4326"), run.arguments.context
     south, north = -90.0, 90.0
-    if source.stated_extent.size >= 0:  # That of an empty layer is inside out.
+    if layer.stated_extent.size >= 0:  # That of an empty layer is inside out.
         with suppress(QgsProcessingException):
-            stated = Extent(source.stated_extent, source.crs)
+            stated = Extent(layer.stated_extent, layer.crs)
             south, north = box_in(globe, stated, context.transformContext()).window[1::2]
     last = _LAST_LATITUDE + 1e-9
     caps = []
@@ -202,7 +202,7 @@ def _reaches_past_the_tiles(run: Run, source: Source, degrees: Window) -> bool:
         plan = TilePlan.single(Extent(cap, globe, cap.xmax - 360 if cap.xmax > 180 else None))
         try:
             clipper = LayerClipper(
-                source, plan, Options(Clip(Methods())), context, QgsProcessingFeedback()
+                layer, plan, Options(Clip(Methods())), context, QgsProcessingFeedback()
             )
         except OutOfReachError:
             continue

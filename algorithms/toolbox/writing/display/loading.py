@@ -33,8 +33,8 @@ _KINDS = {
 
 class Result(NamedTuple):
     uri: str
-    source_id: str
-    source_name: str
+    layer_id: str
+    layer_name: str
     look: Look | None
     is_mixed: bool
 

@@ -12,7 +12,7 @@ from qgis.core import QgsFeature, QgsGeometry, QgsWkbTypes
 
 from ...clipping.geometry_types import conformer
 from ...common.text import tr
-from ...reading.layers.sources import Source
+from ...reading.layers.input_layer import InputLayer
 from ..layout.schema import Schema
 from .patch import Patch, opened_for_update
 
@@ -27,8 +27,8 @@ _STAND_INS = {
 
 
 class BlankFeatures(Patch):
-    def __init__(self, schema: Schema, source: Source) -> None:
-        self._schema, self._source = schema, source
+    def __init__(self, schema: Schema, layer: InputLayer) -> None:
+        self._schema, self._layer = schema, layer
         self._count = 0
         self._blanks: set[int] = set()
 
@@ -55,7 +55,7 @@ class BlankFeatures(Patch):
     def _stand_in(self) -> QgsGeometry:
         """It lies at a corner of the source, since the file's extent takes it in."""
         wkb_type, has_z, has_m = self._schema.layer_type
-        x, y = (side if abs(side) < 1e300 else 0 for side in self._source.stated_extent[:2])
+        x, y = (side if abs(side) < 1e300 else 0 for side in self._layer.stated_extent[:2])
         text = _STAND_INS.get(QgsWkbTypes.geometryType(wkb_type), "POINT({0})")
         geometry = QgsGeometry.fromWkt(text.format(f"{x} {y}"))
         if has_z:

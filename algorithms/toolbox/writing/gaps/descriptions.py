@@ -9,7 +9,7 @@ from qgis.core import QgsLayerMetadata, QgsProviderRegistry
 
 from ...common import gdal_errors
 from ...common.text import tr, unused
-from ...reading.layers.sources import Source
+from ...reading.layers.input_layer import InputLayer
 from ..layout.destinations import Destination
 from ..layout.schema import Schema
 from .patch import Patch
@@ -31,8 +31,8 @@ def for_a_part(metadata: QgsLayerMetadata) -> QgsLayerMetadata:
 
 
 class Metadata(Patch):
-    def __init__(self, schema: Schema, source: Source, warn: Callable[[str], None]) -> None:
-        self._destination, self._source, self._warn = schema.destination, source, warn
+    def __init__(self, schema: Schema, layer: InputLayer, warn: Callable[[str], None]) -> None:
+        self._destination, self._layer, self._warn = schema.destination, layer, warn
 
     def finish(self) -> None:
         path, registry = self._destination.file, QgsProviderRegistry.instance()
@@ -41,18 +41,18 @@ class Metadata(Patch):
         del dataset
         try:
             is_saved, cause = registry.saveLayerMetadata(
-                "ogr", uri, for_a_part(self._source.metadata)
+                "ogr", uri, for_a_part(self._layer.metadata)
             )
         except Exception as error:  # QGIS 3.22 has no type for this in Python.
             is_saved, cause = False, str(error)
         if not is_saved:
             message = tr("The metadata of “{}” could not be kept: {}")
-            self._warn(message.format(self._source.name, cause))
+            self._warn(message.format(self._layer.name, cause))
 
 
 class Domains(Patch):
-    def __init__(self, schema: Schema, source: Source, warn: Callable[[str], None]) -> None:
-        self._destination, self._source, self._warn = schema.destination, source, warn
+    def __init__(self, schema: Schema, layer: InputLayer, warn: Callable[[str], None]) -> None:
+        self._destination, self._layer, self._warn = schema.destination, layer, warn
 
     def finish(self) -> None:
         try:
@@ -61,13 +61,13 @@ class Domains(Patch):
                 self._copy(dataset, _table(dataset, self._destination))
         except RuntimeError as error:
             message = tr("The field domains of “{}” could not be kept: {}")
-            self._warn(message.format(self._source.name, error))
+            self._warn(message.format(self._layer.name, error))
 
     def _copy(self, dataset: gdal.Dataset, table: ogr.Layer) -> None:
-        original, fields = self._source.origin.opened(), table.GetLayerDefn()
+        original, fields = self._layer.origin.opened(), table.GetLayerDefn()
         if original is None:
             return
-        for name, domain_name in self._source.domains.items():
+        for name, domain_name in self._layer.domains.items():
             index, domain = fields.GetFieldIndex(name), original.dataset.GetFieldDomain(domain_name)
             if index < 0 or domain is None:
                 continue

@@ -15,7 +15,7 @@ from qgis.PyQt.QtCore import QDateTime, Qt
 from ...common import compat
 from ...common.formats import CrsSupport, FileFormat, Loss, is_wgs_84
 from ...common.text import crs_name, tr
-from ...reading.layers.sources import Source
+from ...reading.layers.input_layer import InputLayer
 from ..layout.destinations import Destination
 from ..layout.schema import Schema
 from .patch import Patch
@@ -66,7 +66,7 @@ def cannot_hold(cause: str) -> str:
 
 def _certain(schema: Schema) -> Iterator[str]:
     """Yield the warnings that need no look at the features."""
-    known, source = schema.destination.format, schema.source
+    known, layer = schema.destination.format, schema.layer
     if not known.is_known:
         message = tr(
             "RectClip does not check what {} can hold. Compare the result with its source."
@@ -81,15 +81,15 @@ def _certain(schema: Schema) -> Iterator[str]:
     if left_out := [name for name in schema.fields.names() if name not in written]:
         cause = tr("{} has only its own fields, so these are left out: {}.")
         yield cannot_hold(cause.format(known.title, ", ".join(left_out)))
-    if source and source.has_symbols and schema.destination.provider != "memory":
+    if layer and layer.has_symbols and schema.destination.provider != "memory":
         message = tr(
             "The colours and symbols that are stored in the features of “{}” are not copied. "
             "A temporary layer keeps them."
         )
-        yield message.format(source.name)
-    if source and not (schema.is_direct or compat.KEEPS_TIME_ZONES):
+        yield message.format(layer.name)
+    if layer and not (schema.is_direct or compat.KEEPS_TIME_ZONES):
         message = tr("This version of QGIS drops the time zones of “{}”. QGIS 3.30 keeps them.")
-        yield from map(message.format, _read_without_zone(source))
+        yield from map(message.format, _read_without_zone(layer))
 
 
 def _of_geometry(schema: Schema) -> Iterator[str]:
@@ -114,10 +114,10 @@ def _of_geometry(schema: Schema) -> Iterator[str]:
         yield message.format(known.title, crs_name(crs))
 
 
-def _read_without_zone(source: Source) -> list[str]:
+def _read_without_zone(layer: InputLayer) -> list[str]:
     """The fields whose zones QGIS has dropped as it read them, judged by the first rows."""
-    names = [field.name() for field in source.fields if field.type() == compat.DATE_TIME]
-    found = source.origin.opened() if names else None
+    names = [field.name() for field in layer.fields if field.type() == compat.DATE_TIME]
+    found = layer.origin.opened() if names else None
     if found is None:
         return []
     table = found.layer
@@ -132,12 +132,12 @@ def _read_without_zone(source: Source) -> list[str]:
 
 def _uncertain(schema: Schema) -> Iterator[_Check]:
     """Yield warnings, each with a test of a feature."""
-    destination, source = schema.destination, schema.source
+    destination, layer = schema.destination, schema.layer
     known, wkb_type = destination.format, schema.layer_type.wkb_type
     if Loss.BLANK_POINT in known.loses and QgsWkbTypes.flatType(wkb_type) == QgsWkbTypes.Type.Point:
         cause = tr("A point with no geometry is put at (0, 0). A GeoPackage keeps it as it is.")
         yield cannot_hold(cause), lambda feature: feature.geometry().isEmpty()
-    if source and source.is_as_stored and Loss.NAN in source.origin.format.loses:
+    if layer and layer.is_as_stored and Loss.NAN in layer.origin.format.loses:
         known = known._replace(loses=known.loses - {Loss.NAN})  # It has none, so save the looking.
     for index, field in enumerate(schema.fields):
         if index == schema.wkt_column:

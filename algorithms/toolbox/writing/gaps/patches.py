@@ -33,19 +33,19 @@ _HAIR = 1e-9
 
 
 def patches_for(schema: Schema, warn: Callable[[str], None]) -> Iterator[Patch]:
-    known, source = schema.destination.format, schema.source
+    known, layer = schema.destination.format, schema.layer
     if schema.wkt_column is not None:
         yield _WktColumn(schema.wkt_column, schema.fields.count())
     # GDAL names any CRS of EPSG's, and needs no name for WGS 84.
     is_named = schema.crs.authid().startswith("EPSG:") or is_wgs_84(schema.crs)
     if known.crs == CrsSupport.ANY_AS_A_NAME and schema.crs.isValid() and not is_named:
         yield _CrsAsName(schema)
-    if source and known.skips_blank_features:
-        yield BlankFeatures(schema, source)
-    if source and known.has_domains and source.domains:
-        yield Domains(schema, source, warn)
-    if source and known.has_metadata and has_metadata(source.metadata):
-        yield Metadata(schema, source, warn)
+    if layer and known.skips_blank_features:
+        yield BlankFeatures(schema, layer)
+    if layer and known.has_domains and layer.domains:
+        yield Domains(schema, layer, warn)
+    if layer and known.has_metadata and has_metadata(layer.metadata):
+        yield Metadata(schema, layer, warn)
     wkb_type = schema.layer_type.wkb_type
     is_any = schema.layer_type.is_mixed or holds_any(wkb_type) or QgsWkbTypes.isCurvedType(wkb_type)
     if Loss.ARCS in known.loses and is_any:

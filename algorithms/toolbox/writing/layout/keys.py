@@ -9,7 +9,7 @@ from qgis.core import QgsField, QgsFieldConstraints
 from ....classic.window import Window
 from ...common.compat import INTEGERS, has_flag, is_null
 from ...common.text import unused
-from ...reading.layers.sources import Source
+from ...reading.layers.input_layer import InputLayer
 from .destinations import Destination
 
 _Constraint = QgsFieldConstraints.Constraint
@@ -24,11 +24,15 @@ class KeyPlan(NamedTuple):
 
 
 def plan_key(
-    source: Source, destination: Destination, repeats: bool, near: Window | None, wanted: str | None
+    layer: InputLayer,
+    destination: Destination,
+    repeats: bool,
+    near: Window | None,
+    wanted: str | None,
 ) -> KeyPlan:
     """With `repeats`, a feature may be written more than once."""
-    names = source.fields.names()
-    key = wanted or destination.own_columns.key or _natural_key(source, destination)
+    names = layer.fields.names()
+    key = wanted or destination.own_columns.key or _natural_key(layer, destination)
     if key is None:
         return KeyPlan(None)
     if '","' in key or ("," in key and key not in names):  # Several columns.
@@ -40,14 +44,14 @@ def plan_key(
         return KeyPlan(key)
     if repeats:
         return KeyPlan(names[index], index)
-    if _can_be_key(source, index, destination, near):
+    if _can_be_key(layer, index, destination, near):
         return KeyPlan(names[index])
     if destination.format.has_reserved_key:
         return KeyPlan(names[index], index)
     return KeyPlan(unused(key, names))
 
 
-def _natural_key(source: Source, destination: Destination) -> str | None:
+def _natural_key(layer: InputLayer, destination: Destination) -> str | None:
     """A database that is told no key takes the first number that is unique and never null."""
 
     def is_candidate(field: QgsField) -> bool:
@@ -55,25 +59,22 @@ def _natural_key(source: Source, destination: Destination) -> str | None:
         needed = _Constraint.ConstraintUnique, _Constraint.ConstraintNotNull
         return field.isNumeric() and all(has_flag(constraints, flag) for flag in needed)
 
-    candidates = filter(is_candidate, source.fields) if destination.uri is not None else ()
+    candidates = filter(is_candidate, layer.fields) if destination.uri is not None else ()
     return next((field.name() for field in candidates), None)
 
 
-def _can_be_key(source: Source, index: int, destination: Destination, near: Window | None) -> bool:
-    field, table, is_file = source.fields[index], source.origin.table, destination.uri is None
+def _can_be_key(
+    layer: InputLayer, index: int, destination: Destination, near: Window | None
+) -> bool:
+    field, table, is_file = layer.fields[index], layer.origin.table, destination.uri is None
     if is_file and field.type() not in INTEGERS:
         return False
     allowed = destination.format.keys
-    is_own_key = field.name() == source.geopackage_key and not source.unsaved and allowed is None
-    if (
-        is_own_key
-        and table
-        and table.name.lower() not in table.views
-        and not source.origin.is_query
-    ):
+    is_own_key = field.name() == layer.geopackage_key and not layer.unsaved and allowed is None
+    if is_own_key and table and table.name.lower() not in table.views and not layer.origin.is_query:
         return True
     seen = {_NO_FID} if is_file else set()
-    for feature in source.values([index], near):
+    for feature in layer.values([index], near):
         value = feature[index]
         if is_null(value) and is_file and feature.id() < 0:
             continue  # It is unsaved and comes last, so the file can number it.

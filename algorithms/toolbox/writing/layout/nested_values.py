@@ -9,8 +9,8 @@ from qgis.core import QgsField
 from qgis.PyQt.QtCore import Qt
 
 from ...common.compat import LISTS, MAP, REAL, TEXT, is_null
+from ...reading.layers.input_layer import InputLayer
 from ...reading.layers.origins import SERVERS
-from ...reading.layers.sources import Source
 from .destinations import Destination
 
 
@@ -20,17 +20,17 @@ class Fitted(NamedTuple):
     as_text: list[int]
 
 
-def fitted_fields(source: Source, destination: Destination) -> Fitted:
+def fitted_fields(layer: InputLayer, destination: Destination) -> Fitted:
     """Return a source's fields as the destination can take them."""
-    nested = [_fitted(source, index, destination) for index in range(source.fields.count())]
+    nested = [_fitted(layer, index, destination) for index in range(layer.fields.count())]
     as_text = [i for i, field in enumerate(nested) if field is not None and field.type() == TEXT]
-    fields = [old if new is None else new for old, new in zip(source.fields.toList(), nested)]
+    fields = [old if new is None else new for old, new in zip(layer.fields.toList(), nested)]
     return Fitted(fields, as_text)
 
 
-def _fitted(source: Source, index: int, destination: Destination) -> QgsField | None:
+def _fitted(layer: InputLayer, index: int, destination: Destination) -> QgsField | None:
     """Return a field as the destination can take it, or None if it needs no change."""
-    field, has_json = source.fields[index], destination.format.has_json
+    field, has_json = layer.fields[index], destination.format.has_json
     if field.type() in LISTS:
         is_kept = has_json or destination.format.has_lists
     elif field.type() == MAP and destination.provider == "postgres":
@@ -40,11 +40,11 @@ def _fitted(source: Source, index: int, destination: Destination) -> QgsField | 
         is_kept = True
     elif field.type() == MAP:
         # JSON can also be a list or a single value, which QGIS would not write to such a field.
-        values = (feature[index] for feature in source.values([index]))
+        values = (feature[index] for feature in layer.values([index]))
         is_kept = has_json and all(isinstance(v, dict) or is_null(v) for v in values)
     elif field.typeName().lower() in ("json", "jsonb"):  # Declared as text, but read as nested.
         is_kept = False
-    elif field.type() == REAL and field.precision() > 0 and _would_round(source, destination):
+    elif field.type() == REAL and field.precision() > 0 and _would_round(layer, destination):
         field.setLength(0)
         field.setPrecision(0)
         is_kept = True
@@ -53,10 +53,10 @@ def _fitted(source: Source, index: int, destination: Destination) -> QgsField | 
     return field if is_kept else QgsField(field.name(), TEXT)
 
 
-def _would_round(source: Source, destination: Destination) -> bool:
+def _would_round(layer: InputLayer, destination: Destination) -> bool:
     """QGIS rounds a number to its field's decimals as it writes, though a file may have more."""
     needs_decimals = destination.provider == "memory" or destination.format.real_width
-    return not (needs_decimals or source.origin.provider in SERVERS)
+    return not (needs_decimals or layer.origin.provider in SERVERS)
 
 
 def as_json(value: Any) -> str | None:

@@ -8,20 +8,20 @@ from qgis.core import QgsProcessingException, QgsWkbTypes
 
 from ...clipping.geometry_types import output_type
 from ...common.text import tr, write_error
+from ...reading.layers.input_layer import InputLayer
 from ...reading.layers.layer_types import LayerType
-from ...reading.layers.sources import Source
 from .destinations import Destination
 
 _ANY_KIND = QgsWkbTypes.GeometryType.UnknownGeometry
 
 
-def must_choose(destination: Destination, source: Source) -> bool:
+def must_choose(destination: Destination, layer: InputLayer) -> bool:
     """Whether the source has several types of geometry, and the format only one."""
-    kind = QgsWkbTypes.geometryType(source.layer_type.wkb_type)
+    kind = QgsWkbTypes.geometryType(layer.layer_type.wkb_type)
     return kind == _ANY_KIND and not destination.format.mixes_types
 
 
-def one_type(destination: Destination, source: Source, wkb_types: set[Any]) -> LayerType:
+def one_type(destination: Destination, layer: InputLayer, wkb_types: set[Any]) -> LayerType:
     """The type for a file whose features will have these."""
     found = LayerType.holding(set(map(output_type, wkb_types)) or {QgsWkbTypes.Type.Point})
     if QgsWkbTypes.geometryType(found.wkb_type) != _ANY_KIND:
@@ -32,7 +32,7 @@ def one_type(destination: Destination, source: Source, wkb_types: set[Any]) -> L
     )
     names = ", ".join(sorted(map(QgsWkbTypes.displayString, wkb_types)))
     title = destination.format.title
-    raise QgsProcessingException(message.format(destination.text, title, source.name, names))
+    raise QgsProcessingException(message.format(destination.text, title, layer.name, names))
 
 
 def check_type(destination: Destination, layer_type: LayerType) -> None:

@@ -19,8 +19,8 @@ from ....classic.window import Window
 from ...clipping.geometry_types import output_type
 from ...common.compat import INTEGER, text_field
 from ...common.text import unused
+from ...reading.layers.input_layer import InputLayer
 from ...reading.layers.layer_types import LayerType
-from ...reading.layers.sources import Source
 from .destinations import Destination
 from .keys import plan_key
 from .nested_values import as_json, fitted_fields
@@ -41,20 +41,20 @@ class Schema:
         layer_type: LayerType,
         crs: QgsCoordinateReferenceSystem,
         key: str | None = None,
-        source: Source | None = None,
+        layer: InputLayer | None = None,
     ) -> None:
         self.destination = destination
         self.layer_type = layer_type
         self.crs = crs
         # The layer that the features are copies of.
-        self.source = source
+        self.layer = layer
         # Whether one feature of the source may stand in several rows.
         self.repeats = False
         # Whether the rows are copied in SQL, so that QGIS never sees their values.
         self.is_direct = False
         fields = list(fields)
         # The field that holds the geometry, in a format where that is an ordinary one.
-        self.wkt_column = _wkt_column(fields, source) if destination.format.has_wkt_column else None
+        self.wkt_column = _wkt_column(fields, layer) if destination.format.has_wkt_column else None
         self.fields = QgsFields()
         for field in fields:
             digits = destination.format.integer_width
@@ -107,19 +107,19 @@ class CopySchema(Schema):
     def __init__(
         self,
         destination: Destination,
-        source: Source,
+        layer: InputLayer,
         near: Window | None,
         added: Sequence[QgsField] = (),
         split: bool = False,
         wanted_key: str | None = None,
     ) -> None:
-        repeats = split or source.repeats_keys
-        key, self._renumbered = plan_key(source, destination, repeats, near, wanted_key)
-        fitted = fitted_fields(source, destination)
+        repeats = split or layer.repeats_keys
+        key, self._renumbered = plan_key(layer, destination, repeats, near, wanted_key)
+        fitted = fitted_fields(layer, destination)
         fields, self._as_text = fitted.fields, fitted.as_text
 
         # Only where the output has columns of its own must names differ in more than their case.
-        is_strict, taken = destination.own_columns.geometry is not None, source.fields.names()
+        is_strict, taken = destination.own_columns.geometry is not None, layer.fields.names()
         seen: set[str] = set()
         for field in fields:
             if is_strict and destination.provider != "postgres" and field.name().casefold() in seen:
@@ -136,9 +136,7 @@ class CopySchema(Schema):
         every = [*fields, *added, *old_key]
         for field in every if repeats else ():
             field.setConstraints(QgsFieldConstraints())
-        super().__init__(
-            destination, every, _layer_type(source, destination), source.crs, key, source
-        )
+        super().__init__(destination, every, _layer_type(layer, destination), layer.crs, key, layer)
         self.repeats = repeats
         self._added_count = len(added)
 
@@ -169,20 +167,20 @@ def _last_of_each(options: list[str]) -> list[str]:
     return [option for option in last.values() if not option.endswith("=")]
 
 
-def _layer_type(source: Source, destination: Destination) -> LayerType:
+def _layer_type(layer: InputLayer, destination: Destination) -> LayerType:
     """Only a file can mix types. Elsewhere each feature of a mix becomes a collection."""
-    found = source.layer_type
+    found = layer.layer_type
     if found.is_mixed and destination.provider != "ogr":
         collection = QgsWkbTypes.Type.GeometryCollection
         return found._replace(wkb_type=QgsWkbTypes.zmType(collection, found.has_z, found.has_m))
     return found._replace(wkb_type=output_type(found.wkb_type))
 
 
-def _wkt_column(fields: list[QgsField], source: Source | None) -> int:
+def _wkt_column(fields: list[QgsField], layer: InputLayer | None) -> int:
     """That is the source's own column of WKT, or else a last field, which this adds."""
     taken = [field.name() for field in fields]
-    if source and source.wkt_column is not None:
-        own = taken.index(source.fields[source.wkt_column].name())
+    if layer and layer.wkt_column is not None:
+        own = taken.index(layer.fields[layer.wkt_column].name())
         fields[own].setLength(0)
         return own
     for field in fields:

@@ -42,7 +42,7 @@ EVERY_FEATURE = Choice()
 _TRIED_FOR_SYMBOLS = 100
 
 
-class Source:
+class InputLayer:
     """A layer as it was when the run began. Made in the main thread, and read in any.
 
     It keeps no hold on the layer, which the user may remove meanwhile. Invalid polygons come like
@@ -265,9 +265,9 @@ class Source:
 
 
 @lru_cache
-def _table_of(_layer_id: str, _count: int, provider: str, source: str, driver: str) -> Table | None:
+def _table_of(_layer_id: str, _count: int, provider: str, uri: str, driver: str) -> Table | None:
     """Asking opens the file again, so the answer is kept while the layer seems the same."""
-    return Origin(provider, source, driver).table
+    return Origin(provider, uri, driver).table
 
 
 def _one_by_one(chunks: Iterator[Chunk]) -> Iterator[QgsFeature]:
