@@ -6,6 +6,7 @@ from qgis.core import QgsApplication, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from .common.text import tr
+from .running.tool import ICONS
 from .tools import (
     clip_layers,
     clip_to_extent,
@@ -19,7 +20,6 @@ from .tools import (
     split_by_tiles,
     sutherland_hodgman,
 )
-from .tools.bases.tool import ICONS
 
 PROVIDER_ID = "rectclip"
 

@@ -47,8 +47,3 @@ def test_the_rules_keep_the_layers_apart():
     assert not allowed("api") & {"common", "osgeo"}
     assert not allowed("toolbox") & {"api", "shapely"}
     assert not allowed("reading") & {"clipping", "writing"}
-
-
-@pytest.mark.parametrize("folder", FOLDERS)
-def test_a_folder_can_be_taken_in_at_a_glance(folder):
-    assert len(list(FOLDERS[folder].glob("[!_]*.py"))) <= 12

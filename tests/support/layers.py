@@ -18,7 +18,7 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-import both_ways
+import both_routes
 
 LINE_TOOLS = ["cohensutherland", "nichollleenicholl"]
 WRITERS = ["cliptoextent", "splitbygrid", "cliplayers"]
@@ -150,7 +150,7 @@ def extent(window, crs=None):
 
 
 def run(tool, log=None, context=None, **values):
-    """A run that takes the direct way is done again by features, and the two must agree."""
+    """A run that takes the direct route is done again by features, and the two must agree."""
     import processing
 
     def once(values, log=None):
@@ -159,8 +159,8 @@ def run(tool, log=None, context=None, **values):
 
     tool, values = tool if ":" in tool else f"rectclip:{tool}", {"OUTPUT": "memory:", **values}
     results, log = once(values, log)
-    if any(both_ways.DIRECT in line for line in getattr(log, "lines", ())):
-        both_ways.assert_features_give_the_same(once, values, results, log)
+    if any(both_routes.DIRECT in line for line in getattr(log, "lines", ())):
+        both_routes.assert_features_give_the_same(once, values, results, log)
     return results
 
 

@@ -130,8 +130,9 @@ def check(towns, tool, output, folder):
         else:
             number = int(values["town"].removeprefix("town"))
             for name, value in towns.rows[number].items():
-                # A Shapefile shortens GPX's long names, and a split numbers its rows afresh.
-                found = values[name if name in values else name[:6]]
+                # A Shapefile shortens GPX's long names, GDAL 3.6 adds _ to a word that a File
+                # Geodatabase reserves, and a split numbers its rows afresh.
+                found = next(values[own] for own in (f"{name}_", name, name[:6]) if own in values)
                 is_renumbered = "source_fid" in values and float(values["source_fid"]) == value
                 assert is_renumbered or type(value)(found) == value, (tool, name, values)
         lengths[number] += shape.length / towns.unit if shape else 1

@@ -15,7 +15,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-import both_ways
+import both_routes
 import foreign
 from layers import Log, column, counts, layer, opened, run, saved, shapes
 from rectclip.algorithms.geometry import engine
@@ -195,7 +195,7 @@ def test_a_new_table_in_a_geopackage_in_utf_16(tmp_path):
         run("cliptoextent", log, INPUT=source, EXTENT=WINDOW, OUTPUT=output)["OUTPUT"]
     )
     assert (values["n"], any("UTF-16" in line for line in log.lines)) == ("Łódź", True)
-    assert not any(both_ways.DIRECT in line for line in log.lines)
+    assert not any(both_routes.DIRECT in line for line in log.lines)
 
 
 @pytest.mark.parametrize("photo", [b"\1" * 400_000, "a" * 400_000], ids=["bytes", "text"])
@@ -224,3 +224,65 @@ def test_a_file_is_loaded_under_the_names_that_its_caller_gave(tmp_path):
         (1, 0, 0),
     )
     assert context.layersToLoadOnCompletion()[results["OUTPUT"]].name == "Mine"
+
+
+@pytest.mark.parametrize("suffix", ["xlsx", "kml", "sqlite", "gml", "ods"])
+@pytest.mark.parametrize("output", ["ogr:dbname='{}' table=\"{}\" (geom)", "{}|layername={}"])
+def test_a_second_table_never_takes_the_first_away(output, suffix, tmp_path):
+    path, source = tmp_path / f"out.{suffix}", layer("POINT(1 1)", crs="EPSG:4326")
+    run("cliptoextent", INPUT=source, EXTENT=WINDOW, OUTPUT=output.format(path, "a"))
+    try:
+        run("cliptoextent", INPUT=source, EXTENT=WINDOW, OUTPUT=output.format(path, "b"))
+        expected = {"a": 1, "b": 1}
+    except QgsProcessingException:
+        assert suffix in ("gml", "ods")
+        expected = {"a": 1}
+    dataset = ogr.Open(str(path))
+    assert {table.GetName(): len(table) for table in dataset} == expected
+
+
+@pytest.mark.parametrize("tool", ["cliptoextent", "splitbygrid"])
+@pytest.mark.parametrize("output", ["{}", TABLE])
+@pytest.mark.parametrize("name", ["in.shp", "in.gpkg"])
+def test_a_key_that_the_caller_names_moves_no_value(name, output, tool, tmp_path):
+    source = layer("POINT(1 1)", field="name:string&field=pop:integer&field=id:integer")
+    source.dataProvider().changeAttributeValues({1: {0: "town", 1: 5000, 2: 7}})
+    definition = QgsProcessingOutputLayerDefinition(output.format(tmp_path / "out.gpkg"))
+    definition.createOptions = {"layerOptions": ["FID=id"]}
+    run(tool, INPUT=saved(source, tmp_path / name), EXTENT=WINDOW, OUTPUT=definition)
+    with closing(sqlite3.connect(tmp_path / "out.gpkg")) as database:
+        ((table,),) = database.execute("SELECT table_name FROM gpkg_contents")
+        key = "id" if tool == "cliptoextent" else "source_fid"
+        assert database.execute(f"SELECT name, pop, {key} FROM {table}").fetchall() == [
+            ("town", 5000, 7)
+        ]
+
+
+def test_a_spatialite_file_can_be_asked_for(tmp_path):
+    definition = QgsProcessingOutputLayerDefinition(str(tmp_path / "out.sqlite"))
+    definition.createOptions = {"datasourceOptions": ["SPATIALITE=YES"]}
+    run("cliptoextent", INPUT=layer("POINT(1 1)"), EXTENT=WINDOW, OUTPUT=definition)
+    assert [row.shape.wkt for row in foreign.read(str(tmp_path / "out.sqlite"))] == ["POINT (1 1)"]
+
+
+def test_options_for_reading_are_no_part_of_a_tables_name(tmp_path):
+    output = f"{tmp_path}/out.gpkg|layername=towns|geometrytype=Point"
+    run("cliptoextent", INPUT=layer("POINT(1 1)"), EXTENT=WINDOW, OUTPUT=output)
+    assert len(foreign.read(f"{tmp_path}/out.gpkg|layername=towns")) == 1
+
+
+def test_lines_in_gpx_are_returned_as_its_tracks(tmp_path):
+    rows, _ = written(layer("LINESTRING(1 1,2 2)", crs="EPSG:4326"), tmp_path / "out.gpx")
+    assert [row.shape.bounds for row in rows] == [(1, 1, 2, 2)]
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "warning"),
+    [
+        ("out.gpx", "POINT Z(1 1 5)", "The Z values of points are left out."),
+        ("out.dxf", "POLYGON Z((1 1 1,5 1 2,5 3 3,1 1 1))", "Each polygon gets a single Z value."),
+    ],
+)
+def test_heights_that_only_one_type_loses_are_warned_of(name, text, warning, tmp_path):
+    _, warnings = written(layer(text, crs="EPSG:4326"), tmp_path / name)
+    assert f"The output format cannot hold every value. {warning}" in warnings

@@ -12,6 +12,9 @@ from .shape import Array, Kind, Mask, Part, Shape
 
 # As a fraction of the coordinates, how far rounding may have moved a vertex out of its wall.
 _ROUNDING = 8 * math.ulp(1.0)
+# As a fraction of its length and of its height, how far a face with an upright edge may lean. Files
+# often round a gable's ridge to a millimetre.
+_LEAN = 1e-3
 # As a fraction of a wall's length. Its top and its foot need not be cut at quite one place.
 _SAME_PLACE = 1e-6
 
@@ -24,8 +27,14 @@ def are_walls(rings: Paths) -> Mask:
         areas = np.add.reduceat(np.append(x[:-1] * y[1:] - x[1:] * y[:-1], 0), firsts)
         lows, highs = rings.boxes
         slack = _ROUNDING * np.maximum(abs(lows), abs(highs)).max(axis=0)
-        is_wall = abs(areas) <= counts * slack * (highs - lows).max(axis=0)
-        is_wall &= np.fmin.reduceat(rows[:, 2], firsts) < np.fmax.reduceat(rows[:, 2], firsts)
+        lengths = (highs - lows).max(axis=0)
+        heights = np.fmax.reduceat(rows[:, 2], firsts) - np.fmin.reduceat(rows[:, 2], firsts)
+        is_upright = np.append(
+            (x[:-1] == x[1:]) & (y[:-1] == y[1:]) & (np.diff(rows[:, 2]) != 0), 0
+        )
+        is_upright[firsts + counts - 1] = False
+        slack += _LEAN * np.minimum(lengths, heights) * np.maximum.reduceat(is_upright, firsts)
+        is_wall = (abs(areas) <= counts * slack * lengths) & (heights > 0)
     for ring in is_wall.nonzero()[0].tolist():  # A bow tie's area is zero too.
         is_wall[ring] = _is_straight(rings[ring], slack[ring]) or _retraces(rings[ring])
     return is_wall

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
+from itertools import compress
+from operator import not_
 
 import numpy as np
 
@@ -13,6 +15,7 @@ from ...geometry.engine import Changes
 from ...geometry.shapes import wkb
 from ...geometry.shapes.measure import Measure, share, sizes
 from ...geometry.shapes.shape import Change, Collection, Geometry, Kind
+from ...geometry.shapes.walls import walls_of
 from ...qgis_geometry.lot import QgisLot
 from ...qgis_geometry.repair import is_valid, needs_repair, repaired
 
@@ -41,8 +44,19 @@ def with_repairs(parts: Iterable[Clipped], lot: QgisLot, changes: Changes) -> It
         yield pieces.take(np.array([blob is not None for blob in pieces.wkb], bool))
 
 
-def with_shares(parts: Iterable[Clipped], lot: QgisLot, measure: Measure) -> Iterator[Clipped]:
+def with_shares(
+    parts: Iterable[Clipped], lot: QgisLot, measure: Measure, keeps_arcs: bool
+) -> Iterator[Clipped]:
     """Measure the fraction of its feature that each piece is: NaN if that has no size."""
+
+    def whole(source: int) -> Geometry:
+        parsed = lot.parsed(source)
+        return _filled(parsed.exact if keeps_arcs else parsed.geometry)
+
+    def piece(blob: bytes, source: int) -> Geometry:
+        geometry = wkb.read(blob).exact
+        return _filled(geometry) if wholes[source][Kind.POLYGON] else outlines(geometry)
+
     wholes: dict[int, list[float]] = {}
     for pieces in parts:
         cut, shares = (~pieces.is_whole).nonzero()[0], np.ones(pieces.size)
@@ -50,9 +64,9 @@ def with_shares(parts: Iterable[Clipped], lot: QgisLot, measure: Measure) -> Ite
         # The last part's last feature may have more pieces in this one.
         wholes = {source: wholes[source] for source in wholes.keys() & sources}
         new = sorted({*sources} - wholes.keys())
-        wholes.update(zip(new, measure([_filled(lot.parsed(n).exact) for n in new])))
-        own = measure([_filled(wkb.read(blob).exact) for blob in pieces.wkb[cut]])
-        shares[cut] = [share(piece, wholes[source]) for piece, source in zip(own, sources)]
+        wholes.update(zip(new, measure(list(map(whole, new)))))
+        own = measure(list(map(piece, pieces.wkb[cut], sources)))
+        shares[cut] = [share(size, wholes[source]) for size, source in zip(own, sources)]
         yield pieces._replace(share=shares)
 
 
@@ -61,15 +75,27 @@ def filled_sizes(geometry: Geometry) -> list[float]:
 
 
 def _filled(geometry: Geometry) -> Geometry:
-    """Return what a geometry fills, or the outlines of polygons that fill nothing, as walls do."""
+    """Return what a geometry fills, with outlines for its walls, or for all if it fills nothing."""
     checkpoint()
-    valid = repaired(geometry)
+    valid = repaired(_with_walls_as_lines(geometry))
     return outlines(geometry) if valid is None else valid
 
 
+def _with_walls_as_lines(geometry: Geometry) -> Geometry:
+    if isinstance(geometry, Collection):
+        return geometry._replace(members=list(map(_with_walls_as_lines, geometry.members)))
+    if not (are_walls := walls_of(geometry)):
+        return geometry
+    walls = geometry.with_parts(list(compress(geometry.parts, are_walls)))
+    others = geometry.with_parts(list(compress(geometry.parts, map(not_, are_walls))))
+    return Collection([others, outlines(walls)], geometry.has_z, geometry.has_m)
+
+
 def outlines(geometry: Geometry) -> Geometry:
-    """The outer rings of a geometry's polygons, as lines."""
+    """Return a geometry with its polygons' outer rings as lines in their place."""
     if isinstance(geometry, Collection):
         return geometry._replace(members=list(map(outlines, geometry.members)))
-    shells = [part[:1] for part in geometry.parts if geometry.kind == Kind.POLYGON]
+    if geometry.kind != Kind.POLYGON:
+        return geometry
+    shells = [part[:1] for part in geometry.parts]
     return geometry._replace(kind=Kind.LINE, parts=shells, multi=True)

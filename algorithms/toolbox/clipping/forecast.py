@@ -14,7 +14,10 @@ from ...qgis_geometry.boxes import plain_boxes
 
 
 def expected_pieces(geometries: list[QgsGeometry], placement: Placement) -> float:
-    """Of the tiles in its box, a geometry gets those that it fills and those along its edges."""
+    """Estimate the number of pieces.
+
+    Of the tiles in its box, a geometry gets those that it fills and those along its edges.
+    """
     geometries = [geometry for geometry in geometries if not geometry.isEmpty()]
     boxes = plain_boxes(geometries)
     is_known = ~np.isnan(boxes.lows[X])

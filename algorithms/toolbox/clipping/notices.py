@@ -44,7 +44,7 @@ def warn_of_unread_geometries(
 def all_or_nothing(
     extent: Extent, layer: InputLayer, tally: Tally, operation: Operation
 ) -> str | None:
-    """A warning if the result is empty, or if an erase took nothing away."""
+    """Return a warning if the result is empty, or if an erase took nothing away."""
     keeps_outside = operation.keeps_outside
     within, beyond = (tally.dropped, tally.whole) if keeps_outside else (tally.whole, tally.dropped)
     if tally.cut or (within and (beyond or not keeps_outside)):

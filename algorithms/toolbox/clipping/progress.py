@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
+from typing import Callable
 
 from qgis.core import QgsProcessingFeedback
 
@@ -17,36 +18,41 @@ _MANY_PIECES = 1000
 
 
 class Progress:
-    def __init__(self, feedback: QgsProcessingFeedback) -> None:
-        self._feedback = feedback
-        # The stretch of the bar that the present stage has, and how much is filled.
-        self._start, self._end, self._shown = 0.0, 100.0, 0.0
-        # The fractions of the stage at which the present lot begins and ends.
-        self.lot = 0.0, 0.0
+    """How far one stage has come. Its parts add to it, in whatever order they are done."""
 
-    def leave(self, fraction: float) -> None:
-        """Keep some of this stage's stretch for what follows."""
-        self._end -= fraction * (self._end - self._start)
+    def __init__(self, report: Callable[[float], None] = lambda _: None) -> None:
+        self._report, self._done = report, 0.0
 
-    def go_on(self) -> None:
-        """Begin a stage that has the rest of the bar."""
-        self._start, self._end = self._end, 100.0
+    @classmethod
+    def of(cls, feedback: QgsProcessingFeedback) -> Progress:
+        return cls(lambda done: feedback.setProgress(100 * min(done, 1)))
 
-    def show(self, fraction: float) -> None:
-        percent = self._start + fraction * (self._end - self._start)
-        if percent > self._shown:
-            self._shown = percent
-            self._feedback.setProgress(percent)
+    def show(self, done: float) -> None:
+        """Say that this fraction of the stage is done."""
+        if done > self._done:
+            self._done = done
+            self._report(done)
+
+    def part(self, fraction: float) -> Progress:
+        """Return a stage that makes up this fraction of this one."""
+        added = 0.0
+
+        def add(done: float) -> None:
+            nonlocal added
+            step, added = fraction * done - added, fraction * done
+            self.show(self._done + step)
+
+        return Progress(add)
 
     def following(
         self, parts: Iterable[Clipped], lot: QgisLot, placement: Placement
     ) -> Iterator[Clipped]:
         """Pass on a lot's pieces, and show how far they have come."""
         expected = lru_cache(maxsize=1)(lambda n: expected_pieces([lot.geometry(n)], placement))
-        (first, last), source, made = self.lot, 0, 0
+        source = made = 0
         for pieces in filter(lambda part: part.size, parts):
             yield pieces
             before, source = source, int(pieces.source[-1])
             made = made * (source == before) + int((pieces.source == source).sum())
             within = made / max(expected(source), 1.05 * made) if made > _MANY_PIECES else 0
-            self.show(first + (last - first) * (source + within) / lot.size)
+            self.show((source + within) / lot.size)

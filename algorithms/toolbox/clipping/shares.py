@@ -22,7 +22,7 @@ PLANAR, ON_THE_ELLIPSOID = 0, 1
 def chosen_measure(
     arguments: Arguments, layer: InputLayer, feedback: QgsProcessingFeedback
 ) -> Measure | None:
-    """None if no shares are needed."""
+    """Return the user's measure for shares, or None if no shares are needed."""
     adds_share = arguments.flag("ADD_SHARE")
     planar = planar_sizes if adds_share else None
     is_needed = adds_share or arguments.choice("MODE") == Mode.WHOLE_IN_LARGEST

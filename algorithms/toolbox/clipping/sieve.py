@@ -21,7 +21,7 @@ _POINT_SIZES = frozenset((21, 29, 37))
 
 
 def sieve_for(window: Window, layer_type: Any) -> Sieve | None:
-    """There is none for curves, collections or multipoints."""
+    """Return a sieve for a window, or None for curves, collections and multipoints."""
     rectangle, flat = QgsRectangle(*window), QgsWkbTypes.flatType(layer_type)
     holds, are_lines = rectangle.contains, FLAT_KINDS.get(flat) == Kind.LINE
 

@@ -6,6 +6,7 @@ integer that QGIS then refuses. Elsewhere in the code they are only passed on an
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
 import qgis.core
@@ -17,6 +18,7 @@ from qgis.core import (
     QgsFeatureRequest,
     QgsFeatureSink,
     QgsField,
+    QgsFields,
     QgsProcessing,
     QgsProcessingContext,
     QgsProcessingFeatureSource,
@@ -54,7 +56,7 @@ FLATGEOBUF_TAKES_BLANKS = int(gdal.VersionInfo()) >= 3_06_03_00
 
 
 def _member(old: Any, old_name: str, new: str, new_name: str) -> Any:
-    """A member of an enum that has moved to `Qgis`, by the name that QGIS 4 documents if it can."""
+    """Return a member of an enum that has moved to `Qgis`, by its new name if that exists."""
     return getattr(getattr(Qgis, new), new_name) if hasattr(Qgis, new) else getattr(old, old_name)
 
 
@@ -89,7 +91,10 @@ def mark_as_advanced(parameter: QgsProcessingParameterDefinition) -> None:
 
 
 def sink_flags(renumbers_on_saving: bool) -> Any:
-    """With the flag, a temporary layer gets new keys when it is saved to a file."""
+    """Return a sink's flags.
+
+    One makes a temporary layer get new keys when it is saved to a file.
+    """
     if renumbers_on_saving:
         return QgsFeatureSink.SinkFlag.RegeneratePrimaryKey
     return QgsFeatureSink.SinkFlags()
@@ -104,7 +109,7 @@ def behind_proxy(sink: QgsFeatureSink) -> QgsFeatureSink:
 
 
 def report_added(feedback: QgsProcessingFeedback, output: str, count: int) -> None:
-    """From QGIS 4.2, a running model shows how many features each output has got."""
+    """Report the number of features written, which a running model shows from QGIS 4.2."""
     if hasattr(feedback, "featureAddedToSink"):
         for _ in range(count):
             feedback.featureAddedToSink(output)
@@ -126,7 +131,7 @@ def at_height(height: int, uri: str, details: Any, context: QgsProcessingContext
 
 
 def wkt_of(crs: QgsCoordinateReferenceSystem) -> str:
-    """In the newest version of WKT, which leaves nothing out."""
+    """Return a CRS in the newest version of WKT, which leaves nothing out."""
     return crs.toWkt(
         _member(QgsCoordinateReferenceSystem, "WKT_PREFERRED", "CrsWktVariant", "Preferred")
     )
@@ -148,6 +153,13 @@ def text_field(name: str) -> QgsField:
 
 def real_field(name: str) -> QgsField:
     return QgsField(name, REAL)
+
+
+def as_fields(fields: Iterable[QgsField]) -> QgsFields:
+    together = QgsFields()
+    for field in fields:
+        together.append(field)
+    return together
 
 
 def is_null(value: Any) -> bool:

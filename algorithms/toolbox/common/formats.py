@@ -23,6 +23,8 @@ class Loss(Enum):
     NULL_IN_LIST = auto()
     BLANK_POINT = auto()
     Z = auto()
+    Z_OF_POINTS = auto()
+    Z_OF_POLYGONS = auto()
     M = auto()
     ARCS = auto()
     GEOMETRY = auto()
@@ -53,6 +55,10 @@ class FileFormat(NamedTuple):
     # A .prj file may belong to layers of two formats at once, as to roads.csv and roads.shp.
     reads_prj: bool = False
     writes_prj: bool = False
+    # Whether one file can have several.
+    has_tables: bool = False
+    # The table that takes lines, if its name cannot be chosen.
+    table_of_lines: str | None = None
     # The names of the key and the geometry column, if a table has them beside its fields.
     key: str | None = None
     geometry_column: str | None = None
@@ -105,6 +111,7 @@ _ALL_DIGITS = ("COORDINATE_PRECISION=", "SIGNIFICANT_FIGURES=20")
 _FILE_GEODATABASE = FileFormat(
     "File Geodatabase",
     suffixes=(".gdb",),
+    has_tables=True,
     key="OBJECTID",
     geometry_column="SHAPE",
     keys=range(1, 2**31),
@@ -116,6 +123,7 @@ _FILE_GEODATABASE = FileFormat(
 )
 _KML = FileFormat(
     "KML",
+    has_tables=True,
     # Otherwise GDAL refuses an invalid polygon, or writes it with no geometry.
     settings=("LIBKML_STRICT_COMPLIANCE=FALSE",),
     loses=_FLAT | {Loss.LAPS},
@@ -124,6 +132,7 @@ _KML = FileFormat(
     is_text=True,
 )
 _SPREADSHEET = FileFormat(
+    has_tables=True,
     loses=frozenset({Loss.GEOMETRY, Loss.TIME_ZONE, Loss.INFINITY, Loss.NAN}),
     largest_integer=2**53,
 )
@@ -141,6 +150,7 @@ _FORMATS = {
     "GPKG": FileFormat(
         "GeoPackage",
         suffixes=(".gpkg",),
+        has_tables=True,
         key="fid",
         geometry_column="geom",
         loses=frozenset({Loss.NAN}),
@@ -150,9 +160,12 @@ _FORMATS = {
     ),
     "SQLite": FileFormat(
         "SQLite",
+        has_tables=True,
         key="ogc_fid",
         has_reserved_key=True,
         geometry_column="GEOMETRY",
+        # QGIS asks for WKB, which a SpatiaLite file refuses.
+        options=("FORMAT=",),
         loses=frozenset({Loss.NAN, Loss.NULL_IN_LIST, Loss.BLANK_POINT}),
         has_lists=True,
     ),
@@ -213,6 +226,7 @@ _FORMATS = {
     "GML": FileFormat(
         "GML",
         suffixes=(".gml", ".xsd", ".gfs"),
+        has_tables=True,
         loses=frozenset({Loss.M, Loss.NULL_IN_LIST}),
         crs=CrsSupport.ONLY_CODES,
         has_lists=True,
@@ -227,14 +241,15 @@ _FORMATS = {
     "ODS": _SPREADSHEET._replace(title="ODS"),
     "DXF": FileFormat(
         "DXF",
-        loses=_FLAT,
+        loses=_FLAT | {Loss.Z_OF_POLYGONS},
         only_fields=("layer", "paperspace", "subclasses", "linetype", "entityhandle", "text"),
         crs=CrsSupport.NONE,
     ),
     "GPX": FileFormat(
         "GPX",
         file_options=("GPX_USE_EXTENSIONS=YES",),
-        loses=_FLAT | {Loss.LAPS},
+        table_of_lines="tracks",
+        loses=_FLAT | {Loss.LAPS, Loss.Z_OF_POINTS},
         only_types=("Point", "MultiLineString", "MultiCurve"),
         crs=CrsSupport.ONLY_WGS_84,
         mixes_types=False,
@@ -245,7 +260,7 @@ _FORMATS = {
 
 
 def file_format(driver: str) -> FileFormat:
-    return _FORMATS.get(driver) or FileFormat(driver, is_known=False)
+    return _FORMATS.get(driver) or FileFormat(driver, is_known=False, has_tables=True)
 
 
 def format_with_suffix(suffix: str) -> FileFormat:

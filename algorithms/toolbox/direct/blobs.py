@@ -125,7 +125,7 @@ class BlobLot(QgisLot):
         return convert.from_wkb(self._wkb[number]) if self._wkb[number] else QgsGeometry()
 
     def boxes(self, reach: Window) -> FeatureBoxes:
-        """They are QGIS's, so that a hole outside its shell fares as it does among features."""
+        """Return the features' boxes as QGIS has them, even for a hole outside its shell."""
         boxes = self._shell_boxes
         if self._minds_holes:
             boxes = Boxes(*np.where(Boxes.of_windows([reach]).meet(boxes), self._boxes, boxes))
@@ -136,7 +136,7 @@ class BlobLot(QgisLot):
             yield self._batch.only(is_asked)
 
     def blobs_of(self, pieces: Clipped) -> list[bytearray | None]:
-        """None is for a feature that has no geometry."""
+        """Return each piece's blob, or None for a feature that has no geometry."""
         geometries, is_new = pieces.wkb, pieces.is_new
         boxes, new = self._boxes.take(pieces.source), is_new.nonzero()[0]
         for batch in many.read(geometries[new].tolist(), new) if len(new) else ():

@@ -1,4 +1,4 @@
-"""What the direct way needs of SQLite: attaching files, and stopping on Cancel."""
+"""What the direct route needs of SQLite: attaching files, and stopping on Cancel."""
 
 from __future__ import annotations
 
@@ -84,7 +84,7 @@ def is_lock(error: sqlite3.Error) -> bool:
 
 
 def _once_unlocked(database: sqlite3.Connection, statement: str, *values: str) -> None:
-    """SQLite's own wait cannot be cancelled, so it is kept short and tried again."""
+    """Try again until a lock is lifted. SQLite's own wait could not be cancelled."""
     deadline = time.monotonic() + _PATIENCE
     while True:
         try:

@@ -1,33 +1,44 @@
-"""Why a run cannot go the direct way, and goes through QGIS's features instead."""
+"""Why a run cannot take the direct route, and goes through QGIS's features instead."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from typing import Any
 
-from qgis.core import QgsField, QgsWkbTypes
+from qgis.core import QgsWkbTypes
 
 from ...qgis_geometry.convert import FLAT_KINDS
 from ..common.compat import PLAIN_VALUES
 from ..common.text import tr
+from ..plan.destinations import Destination
+from ..plan.schema import Schema
 from ..reading.layers.input_layer import EVERY_FEATURE, InputLayer
-from ..writing.layout.destinations import Destination
 from .database import can_attach, is_safe_beside_gdal
 
 _POINTS = QgsWkbTypes.Type.Point, QgsWkbTypes.Type.MultiPoint
 
 
 class NotPlainError(Exception):
-    """Its text is a reason that completes “because”."""
+    """The direct route is closed. The text is a reason that completes “because”."""
 
 
-def check(
-    layer: InputLayer, destinations: Sequence[Destination], added: Sequence[QgsField]
-) -> None:
-    """Raise NotPlainError for what can be told without reading the rows."""
-    origin = layer.origin
-    if not all(map(_is_geopackage_file, destinations)):
+def check_writing(schemas: Sequence[Schema]) -> None:
+    """Raise NotPlainError unless SQL can fill all these outputs."""
+    destinations = [schema.destination for schema in schemas]
+    if not (destinations and all(map(_is_geopackage_file, destinations))):
         raise NotPlainError(tr("the output is not a new GeoPackage table"))
+    added = (field for s in schemas if s.copying for field in s.copying.columns.fields)
+    if any(field.type() not in PLAIN_VALUES for field in added):
+        raise NotPlainError(tr("a field of the sheets needs converting"))
+    # With two copies of SQLite, merely opening the file would undo QGIS's locks on it.
+    shared = (d.file for d in destinations if d.table and not d.is_draft and is_safe_beside_gdal())
+    if not all(map(can_attach, shared)):
+        raise NotPlainError(tr("the output's GeoPackage has its text in UTF-16"))
+
+
+def check_reading(layer: InputLayer) -> None:
+    """Raise NotPlainError unless the layer is its table as stored, as far as can be told unread."""
+    origin = layer.origin
     if origin.provider != "ogr" or origin.driver != "GPKG" or not origin.is_plain_file:
         raise NotPlainError(tr("it is not in a plain GeoPackage file"))
     if not layer.is_as_stored or len(layer.origins) > 1:
@@ -40,12 +51,8 @@ def check(
         raise NotPlainError(tr("it is a view, or has no key"))
     if not _is_plain_type(layer.layer_type.wkb_type):
         raise NotPlainError(tr("its geometries are not just points, lines or polygons"))
-    if any(field.type() not in PLAIN_VALUES for field in added):
-        raise NotPlainError(tr("a field of the sheets needs converting"))
     if not is_safe_beside_gdal():
         raise NotPlainError(tr("Python and GDAL each have their own copy of SQLite here"))
-    if not all(can_attach(destination.file) for destination in destinations if destination.table):
-        raise NotPlainError(tr("the output's GeoPackage has its text in UTF-16"))
 
 
 def _is_geopackage_file(destination: Destination) -> bool:

@@ -14,7 +14,7 @@ from ...geometry.shapes.boxes import Boxes
 from ...geometry.shapes.shape import Array, Indices
 from ..common.sql import Sql, sql
 from ..common.text import tr, write_error
-from ..writing.layout.schema import CopySchema
+from ..plan.schema import Schema
 from .database import GREATEST_KEY, LEAST_KEY, attached, column, is_lock, rtree_of
 from .piece_table import PieceTable, Selection
 from .rtree import RTree
@@ -23,19 +23,22 @@ _INDEXED_AT_ONCE = 1 << 16
 
 
 def fill(
-    pieces: PieceTable, schema: CopySchema, file: str | None = None, rename: str | None = None
+    pieces: PieceTable,
+    schema: Schema,
+    label: str | None = None,
+    is_fresh: bool = False,
+    rename: str | None = None,
 ) -> int:
-    """Write all the pieces, or those of one file, to the schema's destination. Return how many.
+    """Write all the pieces, or one tile's, to the schema's destination. Return how many.
 
-    With `rename`, that is a fresh copy of a template, whose table gets this name.
+    A file that `is_fresh` is removed if anything fails. With `rename`, its table gets that name.
     """
     database, destination = pieces.database, schema.destination
-    # A file that is removed if anything fails needs no journal.
-    pragmas = ("journal_mode = OFF", "synchronous = OFF") if rename else ()
+    pragmas = ("journal_mode = OFF", "synchronous = OFF") if is_fresh else ()
     try:
         with attached(database, destination.file, "output", True, *pragmas):
             table = _OutputTable(pieces, schema)
-            count = table.fill(pieces.selection(file))
+            count = table.fill(pieces.selection(label))
             if rename:
                 table.rename(rename)
     except sqlite3.Error as error:
@@ -46,7 +49,7 @@ def fill(
 
 
 class _OutputTable:
-    def __init__(self, pieces: PieceTable, schema: CopySchema) -> None:
+    def __init__(self, pieces: PieceTable, schema: Schema) -> None:
         self._pieces, self._schema, self._database = pieces, schema, pieces.database
         # If GDAL has changed its name, it is the last one.
         query = """SELECT table_name, column_name, srs_id FROM output.gpkg_geometry_columns
@@ -59,7 +62,7 @@ class _OutputTable:
 
     def fill(self, selection: Selection) -> int:
         pieces, schema, database = self._pieces, self._schema, self._database
-        values = schema.arranged(pieces.own_columns, [*pieces.tile_columns, "share"])
+        values = schema.rows.arranged(pieces.own_columns, pieces.tile_columns, "share")
         others = iter(self._others)
         columns = [
             self._key if name == schema.key else next(others) for name in schema.fields.names()
@@ -83,7 +86,10 @@ class _OutputTable:
         return count
 
     def rename(self, name: str) -> None:
-        """The old name must occur nowhere else. ALTER TABLE would not reach into the triggers."""
+        """Rename the table.
+
+        The old name must occur nowhere else. ALTER TABLE would not reach into the triggers.
+        """
         database, old = self._database, self._name
         query = """SELECT t.name, c.name
             FROM output.sqlite_master t, pragma_table_info(t.name, 'output') c
@@ -103,7 +109,7 @@ class _OutputTable:
 
     @contextmanager
     def _without_triggers(self) -> Iterator[None]:
-        """They index and count one row at a time, by functions that only GDAL has."""
+        """Drop the insert triggers for a while. They are slow, and call GDAL's functions."""
         query = """SELECT name, sql FROM output.sqlite_master
             WHERE type = 'trigger' AND tbl_name = ? COLLATE NOCASE AND sql LIKE '% INSERT ON %'"""
         triggers = self._database.execute(query, [self._name]).fetchall()

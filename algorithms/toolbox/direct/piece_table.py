@@ -10,30 +10,21 @@ import sqlite3
 from collections.abc import Iterator, Sequence
 from typing import Any, Callable, NamedTuple
 
-from qgis.core import QgsField
 from qgis.PyQt.QtCore import QDate, Qt
 
 from ...classic.pacing import checkpoint
 from ...geometry.tiles.tiling import Key
-from ..clipping.layer_clipper import LayerClipper
+from ..clipping.cutter import Cutting
 from ..common.compat import is_null
 from ..common.sql import Sql, sql
 from ..common.text import tr
+from ..plan.job import Columns
 from .blobs import BlobLot, Layout
-from .database import column, insert_rows, scratch
+from .database import insert_rows, scratch
 from .obstacles import NotPlainError
 from .source_table import SourceTable
 
 _TILES_AT_ONCE = 4096
-
-
-class TileColumns(NamedTuple):
-    """What a split tells of a piece's tile: some fields and their values, and the tile's file."""
-
-    fields: Sequence[QgsField]
-    values: Callable[[Key], Sequence[Any]]
-    # It is None where there is no folder.
-    file_name: Callable[[Key], str] | None
 
 
 class Selection(NamedTuple):
@@ -44,34 +35,38 @@ class Selection(NamedTuple):
 
 
 class PieceTable:
-    """Its `pieces` refer to `copied`, with the source's columns, and `tiles`, with t0, t1, …."""
+    """A layer's pieces in a scratch database.
 
-    def __init__(self, clipper: LayerClipper, tiles: TileColumns | None) -> None:
-        self._clipper, self._tiles = clipper, tiles
-        self.layout = Layout(clipper.layer.layer_type.wkb_type)
+    Its `pieces` refer to `copied`, with the source's columns, and `tiles`, with t0, t1, ….
+    """
+
+    def __init__(self, cutting: Cutting) -> None:
+        self._cutting, self._layer = cutting, cutting.cutter.layer
+        self.layout = Layout(self._layer.layer_type.wkb_type)
         self.own_columns: list[str] = []
-        self.tile_columns = [f"t{n}" for n in range(len(tiles.fields) if tiles else 0)]
-        # Those that get a piece, once it is filled.
-        self.file_names: list[str] = []
+        self.tile_columns: list[str] = []
+        self._has_tiles = False
         self.database = scratch()
 
-    def fill(self) -> None:
-        """Raise NotPlainError if anything stands in the way."""
-        database, layer = self.database, self._clipper.layer
+    def fill(self, columns: Columns | None, label: Callable[[Key], str] | None) -> None:
+        """Cut all of the layer, or raise NotPlainError. With `label`, tiles can be selected."""
         try:
-            self._add_pieces(SourceTable(database, layer))
-            if self._tiles:
-                self._add_tiles(self._tiles)
+            self._add_pieces(SourceTable(self.database, self._layer))
+            if columns:
+                self._add_tiles(columns, label)
         except sqlite3.IntegrityError:
             raise NotPlainError(tr("a value is not of its field's type, or a key is -1")) from None
         except sqlite3.Error as error:  # If QGIS fails too, it words the error as for any layer.
             checkpoint()
             raise NotPlainError(tr("SQLite says: {}").format(error)) from None
-        self._clipper.complete_tally()
+
+    def tile_keys(self) -> list[Key]:
+        """Return the keys of the tiles that got a piece."""
+        return self.database.execute("SELECT row, col FROM main.tiles").fetchall()
 
     def selection(self, file: str | None = None) -> Selection:
         """All the pieces in their order, or those for one file."""
-        tables = "pieces" + " CROSS JOIN tiles USING (row, col)" * bool(self._tiles)
+        tables = "pieces" + " CROSS JOIN tiles USING (row, col)" * self._has_tiles
         if file is not None:
             tables = "tiles CROSS JOIN pieces USING (row, col)"
         clauses = sql(
@@ -86,33 +81,34 @@ class PieceTable:
         self.database.close()
 
     def _add_pieces(self, table: SourceTable) -> None:
-        clipper, database, self.layout.crs_id = self._clipper, self.database, table.crs_id
+        cutting, database, self.layout.crs_id = self._cutting, self.database, table.crs_id
         self.own_columns, self._key = table.copies, table.copied_key
         database.execute("CREATE TABLE pieces (row, col, share, blob, key)")
-        for rows in clipper.with_progress(table.rows(clipper.reach)):
-            lot = BlobLot(rows.blobs, self.layout, clipper.reach is None, clipper.options.repair)
+        reach, repair = cutting.cutter.reach, cutting.cutter.options.repair
+        for rows in cutting.over(table.rows(reach)):
+            lot = BlobLot(rows.blobs, self.layout, reach is None, repair)
             database.execute("BEGIN")
-            for pieces in clipper.pieces(lot, rows.keys.__getitem__):
+            for pieces in cutting.pieces(lot, rows.keys.__getitem__):
                 keys = list(map(rows.keys.__getitem__, pieces.source.tolist()))
                 shares = [0] * pieces.size if pieces.share is None else pieces.share.tolist()
                 columns = [*pieces.tile.T.tolist(), shares, lot.blobs_of(pieces), keys]
                 insert_rows(database, "INSERT INTO main.pieces", columns)
             database.execute("COMMIT")
 
-    def _add_tiles(self, tiles: TileColumns) -> None:
+    def _add_tiles(self, tiles: Columns, label: Callable[[Key], str] | None) -> None:
+        self._has_tiles, self.tile_columns = True, [f"t{n}" for n in range(len(tiles.fields))]
         database, columns = self.database, ["row", "col", "file", *self.tile_columns]
         create = "CREATE TABLE tiles ({columns}, PRIMARY KEY (row, col)) WITHOUT ROWID"
         database.execute(sql(create, columns=columns))
         database.execute("BEGIN")
         for keys in _in_lots(database.execute("SELECT DISTINCT row, col FROM main.pieces")):
-            files = list(map(tiles.file_name, keys)) if tiles.file_name else [0] * len(keys)
+            files = list(map(label, keys)) if label else [0] * len(keys)
             values = map(_stored, zip(*map(tiles.values, keys)))
             insert_rows(database, "INSERT INTO main.tiles", [*zip(*keys), files, *values])
         database.execute("COMMIT")
-        if tiles.file_name:
+        if label:
             database.execute("CREATE INDEX main.by_tile ON pieces (row, col)")
             database.execute("CREATE INDEX main.by_file ON tiles (file)")
-            self.file_names = column(database, "SELECT DISTINCT file FROM main.tiles ORDER BY file")
 
 
 def _in_lots(cursor: sqlite3.Cursor) -> Iterator[list[Key]]:

@@ -29,7 +29,10 @@ Cells = np.ndarray
 
 
 def _cells(ids: Indices, envelopes: Array) -> Cells:
-    """An R-tree has only single precision, so boxes are rounded outwards."""
+    """Pack boxes as an R-tree's cells.
+
+    These have single precision, so boxes are rounded outwards.
+    """
     cells, outwards = np.empty(len(ids), _CELL), np.array([-1, 1, -1, 1], np.float32)
     with np.errstate(over="ignore"):
         nearest = envelopes.astype(np.float32)
@@ -40,7 +43,7 @@ def _cells(ids: Indices, envelopes: Array) -> Cells:
 
 
 class RTree:
-    """It is in the file that is attached as `output`."""
+    """Builds the spatial index of a table in the file that is attached as `output`."""
 
     def __init__(self, database: sqlite3.Connection, name: str) -> None:
         self._database, self._name, self._next = database, name, _ROOT + 1
@@ -51,7 +54,10 @@ class RTree:
         self._top, self._depth = np.empty(0, _CELL), 0
 
     def add(self, ids: Indices, envelopes: Array) -> None:
-        """Each lot is packed by itself, to bound memory. All but the last must exceed a node."""
+        """Add a lot of rows.
+
+        Each lot is packed by itself, to bound memory. All but the last must exceed a node.
+        """
         cells = _cells(ids, envelopes)
         if len(self._top) or len(cells) > self._room:
             cells, self._depth = self._packed(cells, 0), 1

@@ -79,7 +79,7 @@ class SourceTable:
         self._rtree = rtree_of(database, "source", self.name)
 
     def _is_sound(self, name: str, copy: str) -> Sql:
-        """A condition on `copy`, a column that has the values of the one named."""
+        """Return SQL that is true if `copy`, a copy of the named column, has a sound value."""
         if name == self.key:
             return sql("{v} != -1", v=copy)  # GDAL takes that for no key at all.
         return sql("{v} ISNULL OR (" + _SOUND_VALUES[self._types[name]] + ")", v=copy)

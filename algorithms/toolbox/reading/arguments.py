@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from pathlib import Path
 from typing import Any
 
 from qgis.core import (
@@ -19,7 +20,7 @@ from .values import is_given, plain_value
 
 
 class Arguments:
-    """Those that are not layers. `Inputs` has the layers, which may be gone by now."""
+    """Reads a tool's plain values. `Inputs` has the layers, which may be gone by now."""
 
     def __init__(
         self, tool: QgsProcessingAlgorithm, values: dict[str, Any], context: QgsProcessingContext
@@ -41,7 +42,7 @@ class Arguments:
         return f"“{self.tool.parameterDefinition(name).description()}” ({name})"
 
     def flag(self, name: str) -> bool:
-        """A flag that the tool does not have is off."""
+        """Return a boolean, or False if the tool has no such parameter."""
         return self.has(name) and self.tool.parameterAsBoolean(self.values, name, self.context)
 
     def number(self, name: str) -> float:
@@ -58,7 +59,7 @@ class Arguments:
         raise QgsProcessingException(message.format(self.label(name), value))
 
     def count(self, name: str) -> int | None:
-        """An optional whole number, of which zero is not the same as none."""
+        """Return an optional whole number, or None if it was left empty."""
         value = plain_value(self.values.get(name), self.context)
         if is_null(value) or value == "":
             return None
@@ -70,7 +71,7 @@ class Arguments:
         return int(number)
 
     def choice(self, name: str) -> int:
-        """Of one that the tool does not have, the first."""
+        """Return an enum's index, or 0 if the tool has no such parameter."""
         return self.tool.parameterAsEnum(self.values, name, self.context) if self.has(name) else 0
 
     def chosen_methods(self) -> Methods:
@@ -82,6 +83,10 @@ class Arguments:
             )
         )
         return Methods(line, polygon)
+
+    def path(self, name: str) -> Path:
+        """Return an output folder, which may be a temporary one."""
+        return Path(self.tool.parameterAsFileOutput(self.values, name, self.context))
 
     def text(self, name: str) -> str:
         return str(plain_value(self.values.get(name), self.context) or "")

@@ -41,7 +41,10 @@ _FAR = 1e15
 
 
 class Extent(NamedTuple):
-    """Across the antimeridian, `window` runs on past 180° and `east` is the bound as given."""
+    """A rectangle with its CRS.
+
+    Across the antimeridian, `window` runs on past 180° and `east` is the bound as given.
+    """
 
     window: Window
     crs: QgsCoordinateReferenceSystem
@@ -57,7 +60,10 @@ class Extent(NamedTuple):
 
 
 class GivenExtent:
-    """Made in the main thread. A vector layer's bounds are measured when they are first needed."""
+    """An extent as the user gave it.
+
+    Made in the main thread. A vector layer's bounds are measured when they are first needed.
+    """
 
     def __init__(self, value: Any, context: QgsProcessingContext) -> None:
         self.layer: InputLayer | None = None
@@ -104,7 +110,7 @@ class GivenExtent:
         return self.resolved(self._project_crs)
 
     def resolved(self, layer_crs: QgsCoordinateReferenceSystem) -> Extent:
-        """An extent that names no CRS is in the layer's."""
+        """Return the extent, assuming the layer's CRS if it names none."""
         if self._box is None and self.layer:
             self._box = measured_bounds(self.layer)
         has_crs = self._crs is not None and self._crs.isValid()
@@ -119,7 +125,10 @@ def check_extent(value: Any, context: QgsProcessingContext) -> None:
 
 
 def _unrounded(extent: Extent, box: Window, name: str, feedback: QgsProcessingFeedback) -> Extent:
-    """Round numbers, such as -180,180,-90,90, were most likely typed, and meant."""
+    """Return a layer's box in place of the extent, which is that box rounded.
+
+    Round numbers, such as -180,180,-90,90, were most likely typed, and meant.
+    """
     if box == extent.window:
         return extent
     if all(side == round(side, 2) for side in extent.window):
@@ -175,7 +184,7 @@ def _checked(box: Box, crs: QgsCoordinateReferenceSystem) -> Extent:
 
 
 def _why_not_a_crossing(box: Box) -> str | None:
-    """In degrees, west over east means across the antimeridian, unless it is a slip."""
+    """Return why west over east is a slip here, or None if it means across the antimeridian."""
     west, south, east, north = box
     if max(map(abs, box)) > _MOST_DEGREES:
         return tr(
@@ -203,7 +212,7 @@ def _literal(value: Any) -> tuple[Box, QgsCoordinateReferenceSystem | None] | No
 
 
 def _bounds(rectangle: QgsRectangle) -> Box:
-    """QGIS marks a null rectangle in several ways, one of them inverted and as large as can be."""
+    """Return a rectangle's bounds, or zeros for any of QGIS's forms of a null rectangle."""
     box = convert.bounds(rectangle)
     return (0.0, 0.0, 0.0, 0.0) if rectangle.isNull() and not any(map(math.isnan, box)) else box
 

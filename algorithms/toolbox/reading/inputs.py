@@ -110,7 +110,7 @@ def _how_to_get_some(table: InputLayer) -> str:
 def _crs(
     tool: QgsProcessingAlgorithm, name: str, values: dict[str, Any], context: QgsProcessingContext
 ) -> QgsCoordinateReferenceSystem | None:
-    """A dialog gives an invalid CRS for none."""
+    """Return a CRS parameter's value, or None for the invalid one that an empty dialog gives."""
     crs, value = tool.parameterAsCrs(values, name, context), plain_value(values.get(name), context)
     if not crs.isValid() and isinstance(value, str) and value:
         message = tr("The CRS is not known: {}. Give “{}” a code such as EPSG:25832, or clear it.")
@@ -120,7 +120,7 @@ def _crs(
 
 
 def _items(value: Any, context: QgsProcessingContext) -> Iterator[Any]:
-    """QGIS's own reader of a list would leave out, in silence, the layers that it cannot open."""
+    """Yield each layer of a value. QGIS's own reader silently drops those that it cannot open."""
     plain = plain_value(value, context)
     if isinstance(plain, (list, tuple)):
         for item in plain:

@@ -87,7 +87,7 @@ class SheetIndex:
 
 
 def _fills(geometry: QgsGeometry, box_area: float) -> bool:
-    """Only a rectangle, however many vertices it has, is as large as its box."""
+    """Return True if a sheet fills its box, as only a rectangle does."""
     return math.isclose(
         sizes(convert.from_qgis(geometry).geometry)[Kind.POLYGON], box_area, rel_tol=1e-9
     )

@@ -1,1 +1,1 @@
-"""One tool's declaration to a file. May import splitting and below."""
+"""One tool's declaration to a file. May import bases and below."""

@@ -10,11 +10,14 @@ from qgis.core import (
 
 from ..common import compat
 from ..common.text import tr
+from ..reading.tile_plan import TilePlan
+from ..running.run import Run
+from ..running.sequence import deliver
+from ..running.tool import Tool
+from ..targets.package import PackageTarget
+from ..targets.target import Values
 from ..writing.display.loading import Result, load
 from .bases import parameters
-from .bases.layer_set import GeoPackageParameter, clip_to_geopackage
-from .bases.run import Run
-from .bases.tool import Tool, Values
 
 
 class ClipLayers(Tool, QgsProcessingAlgorithm):
@@ -38,7 +41,7 @@ class ClipLayers(Tool, QgsProcessingAlgorithm):
             parameters.extent(),
             QgsProcessingParameterBoolean("SAVE_STYLES", tr("Save layer styles"), True),
             *parameters.advanced(),
-            GeoPackageParameter("OUTPUT", tr("GeoPackage")),
+            parameters.GeoPackageParameter("OUTPUT", tr("GeoPackage")),
         ]
 
     def initAlgorithm(self, configuration: Values | None = None) -> None:
@@ -46,10 +49,14 @@ class ClipLayers(Tool, QgsProcessingAlgorithm):
         self.addOutput(QgsProcessingOutputMultipleLayers("OUTPUT_LAYERS", tr("Clipped layers")))
 
     def execute(self, run: Run) -> Values:
-        return clip_to_geopackage(run)
+        package = PackageTarget(run.outputs, "OUTPUT", run.arguments.flag("SAVE_STYLES"))
+        jobs = run.jobs(
+            run.inputs.layers["LAYERS"], lambda layer: TilePlan.single(run.extent(layer))
+        )
+        return deliver(jobs, [package], run.feedback)
 
     def present(self, results: list[Result], context: QgsProcessingContext) -> None:
-        """If the GeoPackage is to be opened, open each table, stacked as the sources are."""
+        """If the GeoPackage is to be opened, open each table, stacked as the inputs are."""
         if self.project is None:
             return
         drawn = [layer.id() for layer in self.project.layerTreeRoot().layerOrder()]

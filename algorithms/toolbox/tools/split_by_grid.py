@@ -7,21 +7,17 @@ from qgis.core import (
 )
 
 from ...geometry.tiles.grid import MAX_CELLS
-from ...geometry.tiles.tiling import Key
 from ..common import compat
 from ..common.text import tr
+from ..layouts.grid import DEFAULT_SPACING, NOT_TYPED, check_spacings, grid_layout, with_sides
+from ..layouts.split import Layout
 from ..reading.arguments import Arguments
-from .bases import parameters
+from ..reading.layers.input_layer import InputLayer
+from ..running.run import Run
+from ..targets.cells import CellsTarget
+from ..targets.target import Target
+from .bases import parameters, split_tool
 from .bases.parameters import explained, preselected, rare
-from .bases.run import Run
-from .bases.tool import Values
-from .splitting import cells, split_tool
-from .splitting.cell_names import cell_names
-from .splitting.columns import Columns
-from .splitting.grid_layout import DEFAULT_SPACING, NOT_TYPED, check_spacings, grid_plan, units_hint
-from .splitting.job_size import check_size
-from .splitting.piece_writer import PieceWriter
-from .splitting.rectangles import Rectangles
 
 _EXAMPLE = """'E' || to_int("left") || 'N' || to_int("bottom")"""
 
@@ -84,28 +80,10 @@ class SplitByGrid(split_tool.SplitTool):
     def check(self, arguments: Arguments) -> None:
         check_spacings(arguments)
 
-    def split(self, run: Run) -> Values:
-        layer = run.inputs.layer("INPUT")
-        plan = grid_plan(run, layer, split_tool.margin(run, "OVERLAP"))
-        clipper = run.clipper(layer, plan)
-        sides = cells.with_sides(plan)
-        names = cell_names(run, plan, _label, sides)
-        check_size(clipper, units_hint(plan.extent), run.feedback)
+    def layout(self, run: Run, layer: InputLayer) -> Layout:
+        return grid_layout(run, layer)
 
-        used: set[Key] = set()
-        wants_cells = run.arguments.is_given("GRID")
-
-        def indices(key: Key) -> Key:
-            if wants_cells:
-                used.add(key)
-            return key
-
-        rectangles = Rectangles(_label, lambda _: Columns(cells.index_fields(), indices), names)
-        results = PieceWriter(run, clipper, rectangles).write()
-        if wants_cells:
-            results["GRID"] = cells.write(run, plan, rectangles.with_name(sides), used)
-        return {**results, **clipper.tally.report(run.feedback)}
-
-
-def _label(key: Key) -> str:
-    return "{}_{}".format(*key)
+    def more_targets(self, run: Run, layout: Layout) -> list[Target]:
+        columns = layout.tiles.with_name(with_sides(layout.plan))
+        cells = CellsTarget(run.outputs, "GRID", layout.plan, columns)
+        return [cells] if run.arguments.is_given("GRID") else []

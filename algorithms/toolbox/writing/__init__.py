@@ -1,1 +1,1 @@
-"""Opens, fills, closes and guards outputs. May import direct, display, gaps and below."""
+"""Opens, fills, closes and guards outputs. May import display, gaps and below."""

@@ -8,9 +8,9 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingException
 
 from ...classic.pacing import paced
 from ..common.text import tr, without_password
+from ..plan.destinations import Destination
 from ..reading.inputs import Inputs
 from ..reading.layers.stores import Store, UnknownStore, changes_crs, destroys
-from .layout.destinations import Destination
 
 
 def check_apart(pairs: Iterable[tuple[Destination, Destination]]) -> None:
@@ -23,7 +23,7 @@ def check_apart(pairs: Iterable[tuple[Destination, Destination]]) -> None:
 def check_inputs(
     destinations: Sequence[Destination], inputs: Inputs, crs: QgsCoordinateReferenceSystem | None
 ) -> None:
-    """`crs` is the one that they will be written in, if that is known."""
+    """Refuse outputs that would replace an input. `crs` is theirs, if that is known."""
     written = [
         (destination, store) for destination in destinations for store in destination.stores()
     ]

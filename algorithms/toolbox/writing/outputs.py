@@ -3,34 +3,32 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import partial
-from itertools import combinations, product
-from typing import Any, NamedTuple
+from itertools import chain, combinations, product
+from typing import Any
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
-    QgsField,
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeedback,
     QgsProcessingOutputLayerDefinition,
     QgsProcessingUtils,
     QgsProperty,
+    QgsWkbTypes,
 )
 
-from ..clipping.layer_clipper import LayerClipper
 from ..common import compat
-from ..common.text import tr, write_error
-from ..direct import output_table
-from ..direct.piece_table import PieceTable
+from ..common.text import write_error
+from ..plan.destinations import Destination
+from ..plan.schema import Schema
 from ..reading.arguments import Arguments
 from ..reading.inputs import Inputs
+from ..reading.layers.input_layer import InputLayer
 from . import guard
+from .display.loading import Result
+from .display.styling import Look
 from .gaps.descriptions import for_a_part, has_metadata
 from .gaps.losses import Losses
-from .layout.destinations import Destination
-from .layout.one_type import check_type, must_choose, one_type
-from .layout.schema import CopySchema, Schema
 from .sinks import Sink
 from .staging import Stage, needs_staging
 from .writers import Writer, file_writer
@@ -38,26 +36,16 @@ from .writers import Writer, file_writer
 _VECTOR = QgsProcessingUtils.LayerHint.Vector
 
 
-class OpenOutput(NamedTuple):
-    sink: Sink
-    schema: CopySchema
-
-    def write_window(self, clipper: LayerClipper, pieces: PieceTable | None) -> None:
-        """Write what a single window gets: the direct way's pieces, or else the features."""
-        if pieces:
-            self.sink.fill(partial(output_table.fill, pieces, self.schema))
-        else:
-            self.sink.write_all(map(self.schema.adapted, clipper.clipped_features()))
-
-
 class Outputs:
     def __init__(
         self, arguments: Arguments, inputs: Inputs, feedback: QgsProcessingFeedback
     ) -> None:
         self._arguments = arguments
-        self._inputs = inputs
-        self._feedback = feedback
+        self.inputs = inputs
+        self.feedback = feedback
         self._losses = Losses(feedback)
+        # The layers that have been written of the inputs' rows.
+        self.results: list[Result] = []
 
     def destination(self, name: str) -> Destination:
         """Return where an output goes, with the options that the caller gave for it."""
@@ -81,58 +69,41 @@ class Outputs:
         """Refuse, before any output is opened, to write over an input or another output."""
         layers = self.layers()
         guard.check_apart(combinations(layers.values(), 2))
+        first = next(chain.from_iterable(self.inputs.layers.values()))
         for name, destination in layers.items():
-            guard.check_inputs([destination], self._inputs, self._crs if name == "OUTPUT" else None)
+            guard.check_inputs([destination], self.inputs, first.crs if name == "OUTPUT" else None)
 
-    def protect_from(self, files: Sequence[Destination]) -> None:
-        """Refuse to let the files of a folder replace an input or another output."""
+    def protect_from(self, files: Sequence[Destination], crs: QgsCoordinateReferenceSystem) -> None:
+        """Refuse to let some files of a folder replace an input or another output."""
         guard.check_apart(product(files, self.layers().values()))
-        guard.check_inputs(files, self._inputs, self._crs)
+        guard.check_inputs(files, self.inputs, crs)
 
-    def for_features(self) -> Destination:
-        """OUTPUT, as far as the fields and the way of writing go."""
-        destination = self.destination("OUTPUT")
-        # A table that is appended to is there already. QGIS maps plain fields, as a memory layer
-        # has, to its own.
-        return Destination(destination.text, "memory") if self._appends("OUTPUT") else destination
-
-    def open_for(
-        self,
-        clipper: LayerClipper,
-        added: Sequence[QgsField] = (),
-        split: bool = False,
-        is_direct: bool = False,
-    ) -> OpenOutput:
-        """Open OUTPUT for a clipper's features."""
-        layer, destination = clipper.layer, self.for_features()
-        schema = CopySchema(destination, layer, clipper.reach, added, split)
-        schema.is_direct = is_direct
-        if self._appends("OUTPUT"):
-            schema.layer_type = schema.layer_type._replace(wkb_type=clipper.output_type)
-        elif layer.layer_type.is_mixed and not schema.layer_type.is_mixed:
-            clipper.output_type = schema.layer_type.wkb_type
-            message = tr("Only a file can mix types, so each feature becomes a collection.")
-            self._feedback.pushInfo(message)
-        elif must_choose(destination, layer):
-            schema.layer_type = one_type(destination, layer, clipper.types_of_pieces())
-        return OpenOutput(self.open(schema, "OUTPUT"), schema)
+    def for_rows(self, name: str) -> Destination:
+        """Return an output as far as its fields and the writing of its rows go."""
+        destination = self.destination(name)
+        # QGIS maps plain fields, such as a temporary layer has, to those of a table that exists.
+        appended = Destination(destination.text, "memory", is_appended_to=True)
+        return appended if self._appends(name) else destination
 
     def open(self, schema: Schema, name: str | None = None) -> Sink:
         """Open the tool's output of that name. With none, open a file that is part of an output."""
         destination, stage = schema.destination, Stage(schema) if needs_staging(schema) else None
-        check_type(destination, schema.layer_type)
         if name and not destination.driver:
             writer, uri = self._processing_sink(name, schema)
         else:
-            context, uri = self._arguments.context.transformContext(), destination.layer_uri
+            context, uri = self._arguments.context.transformContext(), schema.layer_uri
             writer = stage.writer if stage else file_writer(schema, context)
             if name:
                 self._load_if_asked(name, uri)
-        return Sink(schema, uri, writer, self._losses, self._feedback, name, stage)
+        return Sink(schema, uri, writer, self._losses, self.feedback, name, stage)
 
-    @property
-    def _crs(self) -> QgsCoordinateReferenceSystem | None:
-        return next((layer.crs for layer in self._inputs.layers.get("INPUT", ())), None)
+    def note_result(self, uri: str, layer: InputLayer, fields: list[str]) -> None:
+        """Keep what is needed to name and style a written layer, should it be loaded."""
+        style = self.inputs.styles.get(layer)
+        look = Look(style, layer.drawn_type, fields) if style else None
+        kind = QgsWkbTypes.geometryType(layer.layer_type.wkb_type)
+        is_mixed = kind == QgsWkbTypes.GeometryType.UnknownGeometry
+        self.results.append(Result(uri, layer.layer_id, layer.name, look, is_mixed))
 
     def _load_if_asked(self, name: str, uri: str) -> None:
         value: Any = self._arguments.values.get(name)
@@ -148,7 +119,8 @@ class Outputs:
         """Have Processing open a temporary layer, a database's table or one to append to."""
         tool, context = self._arguments.tool, self._arguments.context
         destination, wkb_type = schema.destination, schema.layer_type.wkb_type
-        flags = compat.sink_flags(schema.repeats and destination.provider == "memory")
+        repeats = schema.copying is not None and schema.copying.repeats
+        flags = compat.sink_flags(repeats and destination.provider == "memory")
         values = {name: self._definition(name, schema)}
         try:
             proxy, uri = tool.parameterAsSink(

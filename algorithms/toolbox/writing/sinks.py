@@ -1,4 +1,4 @@
-"""The one way in which features are written, so that no failure or loss passes in silence."""
+"""All rows are written through a sink, so that no failure or loss passes in silence."""
 
 from __future__ import annotations
 
@@ -12,11 +12,11 @@ from ...classic.pacing import checkpoint
 from ..common import compat
 from ..common.gdal_errors import with_settings
 from ..common.text import tr, write_error
+from ..plan.destinations import Destination
+from ..plan.schema import Schema
 from .gaps.losses import Losses
 from .gaps.patch import Patch
 from .gaps.patches import patches_for
-from .layout.destinations import Destination
-from .layout.schema import Schema
 from .staging import Stage
 from .writers import Writer
 
@@ -37,13 +37,15 @@ class Sink:
         self.uri = uri
         self._destination = schema.destination
         self._feedback, self._output = feedback if output else None, output or ""
-        self._patches: list[Patch] = [*losses.watchers(schema), *patches_for(schema, losses.warn)]
-        self._patches[:0] = [stage] if stage else []
+        self.schema, self._losses = schema, losses
+        losses.warn_of_certain(schema)
+        self._patches = [*([stage] if stage else []), *patches_for(schema, losses.warn)]
         self._writer = writer
 
     def write_all(self, lots: Iterable[Iterable[QgsFeature]]) -> None:
         """Write some features at a time, and close the output."""
-        count, preparing = 0, [patch for patch in self._patches if patch.sees_features]
+        patches = [*self._losses.watchers(self.schema), *self._patches]
+        count, preparing = 0, [patch for patch in patches if patch.sees_features]
         with self._finishing():
             for features in lots:
                 checkpoint()
@@ -91,7 +93,7 @@ def _check_count(destination: Destination, uri: str, count: int) -> None:
         dataset = gdal.OpenEx(uri.split("|layername=")[0], gdal.OF_VECTOR)
         table = dataset and (dataset.GetLayerByName(destination.table or "") or dataset.GetLayer(0))
         if table is not None:
-            table.SetIgnoredFields(["OGR_GEOMETRY"])  # A CSV may keep its source's mistyped one.
+            table.SetIgnoredFields(["OGR_GEOMETRY"])  # A CSV may keep its input's mistyped one.
         found = sum(1 for _ in table or ())
     except RuntimeError:
         found = 0

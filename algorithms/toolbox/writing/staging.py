@@ -11,9 +11,9 @@ from qgis.core import QgsFields, QgsProcessingUtils
 from ..common import gdal_errors
 from ..common.formats import Loss
 from ..common.text import write_error
+from ..plan.schema import Schema
 from ..reading.layers.dataset_names import exists
 from .gaps.patch import Patch
-from .layout.schema import Schema
 from .writers import provider_writer, table_name
 
 
@@ -89,7 +89,7 @@ class Stage(Patch):
         return {"SQLStatement": statement, "SQLDialect": "OGRSQL"}
 
     def _takes_backslash_for_escape(self) -> bool:
-        """Older versions of GDAL do so only before a quote."""
+        """Return True if GDAL's SQL takes any backslash for an escape, as newer versions do."""
         stage = gdal.OpenEx(self._stage, gdal.OF_VECTOR)
         rows = stage.ExecuteSQL('SELECT f0 AS "a\\b" FROM mixed', dialect="OGRSQL")
         name = rows.schema[0].name

@@ -21,8 +21,8 @@ from qgis.core import (
 from ...classic.pacing import checkpoint
 from ..common import gdal_errors
 from ..common.text import write_error
+from ..plan.schema import Schema
 from ..reading.layers.dataset_names import exists
-from .layout.schema import Schema
 
 # GeoPackage and SQLite keep these prefixes to themselves, and GDAL refuses leading punctuation.
 _REFUSED_START = re.compile(r"gpkg|sqlite_|rtree_|ogr_empty_table$|\W|$", re.IGNORECASE)
@@ -93,8 +93,8 @@ def file_writer(schema: Schema, context: QgsCoordinateTransformContext) -> Write
     destination, options = schema.destination, QgsVectorFileWriter.SaveVectorOptions()
     path, table = destination.file, destination.table
     name = table or destination.title or table_name(path.stem)
-    has_others = bool(table and destination.format.key and exists(path))
-    if has_others and not destination.is_draft:
+    has_others = bool(table and destination.format.has_tables and exists(path))
+    if has_others and destination.format.key and not destination.is_draft:
         return provider_writer(schema, str(path), destination.driver, name, schema.written_fields)
     options.driverName, options.fileEncoding = destination.driver, destination.encoding
     options.layerName, options.layerOptions = name, schema.layer_options()

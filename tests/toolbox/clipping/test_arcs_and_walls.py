@@ -186,3 +186,38 @@ def test_a_building_keeps_its_faces_under_a_curved_border(tool, sides):
     piece, _ = shapes(clip(source, "8,9,45,46 [EPSG:4326]", tool, log=log))
     found = [(face.bounds[0] - 499990, face.bounds[2] - 499990) for face in piece.geoms]
     assert (found, log.warnings) == ([pytest.approx(sides, abs=0.02)] * 4, [])
+
+
+GABLE = (
+    "POLYGON Z((500004.538 5500004.66 0,500012.144 5500012.012 0,500012.144 5500012.012 6,"
+    "500008.341 {} 9,500004.538 5500004.66 6,500004.538 5500004.66 0))"
+)
+
+
+@pytest.mark.parametrize("crs", [None, "EPSG:3035"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        GABLE.format(5500008.336),
+        GABLE.format(5500008.337),
+        f"GEOMETRYCOLLECTION Z({GABLE.format(5500008.336)},LINESTRING Z(500001 5500001 1,"
+        "500002 5500002 2))",
+        "CURVEPOLYGON(CIRCULARSTRING(499990 5500000,500010 5500000,499990 5500000))",
+    ],
+    ids=["gable", "rounded gable", "collection", "disc"],
+)
+def test_the_shares_of_walls_and_arcs_add_up_in_any_crs(text, crs):
+    values = {"HSPACING": 5, "VSPACING": 5, "ALIGN": True, "ADD_SHARE": True, "CRS": crs}
+    result = run("splitbygrid", INPUT=layer(text, crs="EPSG:25832"), **values)["OUTPUT"]
+    shares = column(result, "share")
+    assert (len(shares) > 2, min(shares) > 0) == (True, True)
+    # Each new edge of a leaning wall adds up to a millimetre to an outline of 21 m.
+    lean = 2 * len(shares) * 0.001 / 21 if "8.337" in text else 0
+    assert sum(shares) == pytest.approx(1, abs=1e-6 + lean)
+
+
+def test_a_gable_whose_ridge_was_rounded_keeps_its_foot():
+    gable = layer("POLYGON Z((5 7 0,15 7 0,15 7 6,10 7.001 9,5 7 6,5 7 0))")
+    (piece,) = shapes(clip(gable, (0, 0, 8, 10)))
+    corners = shapely.get_coordinates(piece, include_z=True)[:, ::2].round(9).tolist()
+    assert corners == [[5, 0], [8, 0], [8, 7.8], [5, 6], [5, 0]]

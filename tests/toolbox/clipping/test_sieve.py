@@ -7,8 +7,9 @@ import shapely
 from osgeo import ogr
 
 from layers import column, counts, layer, opened, run, saved, shapes
+from rectclip.algorithms.geometry import engine
 from rectclip.algorithms.qgis_geometry import lot
-from rectclip.algorithms.toolbox.clipping import layer_clipper
+from rectclip.algorithms.toolbox.pieces import features
 from rectclip.algorithms.toolbox.reading.layers import chunks
 
 NAN = float("nan")
@@ -39,9 +40,19 @@ def test_it_changes_no_row_and_no_count(kind, window, monkeypatch):
     monkeypatch.setattr(chunks, "_MOST_SIEVED", 20)
     monkeypatch.setattr(chunks, "_ENOUGH_SETTLED", 2)
     sieved = outcome(source, window)
-    monkeypatch.setattr(layer_clipper, "sieve_for", lambda *_: None)
+    monkeypatch.setattr(features, "sieve_for", lambda *_: None)
     assert sieved == outcome(source, window)
     assert sieved[1][0] > 50
+
+
+def test_features_well_inside_never_reach_the_engine(monkeypatch):
+    sizes, clipped = [], engine.clipped
+    monkeypatch.setattr(
+        engine, "clipped", lambda lot, *a: sizes.append(lot.size) or clipped(lot, *a)
+    )
+    source = layer(*["LINESTRING(1 1,2 2)"] * 200, "LINESTRING(1 1,20 2)")
+    results = run("cliptoextent", INPUT=source, EXTENT="0,10,0,10")
+    assert (counts(results), sum(sizes)) == ((200, 1, 0), 1)
 
 
 def test_a_multipoint_in_a_table_of_points_is_still_cut(tmp_path):

@@ -23,7 +23,7 @@ from qgis.core import (
     QgsRectangle,
 )
 
-import both_ways
+import both_routes
 from layers import Log, column, counts, execute_sql, layer, opened, run, saved, shapes
 from rectclip.algorithms.toolbox.direct import database, output_table, piece_table
 
@@ -144,7 +144,7 @@ def test_any_plain_table_goes_directly_and_gives_the_same(seed, tmp_path):
         tmp_path / "in.gpkg", wkts, declared.GetGeometryType(), fields, chance, name, options
     )
     tool, values = some_job(chance, opened(source), tmp_path)
-    assert both_ways.DIRECT in way_of(tool, **values)[0]
+    assert both_routes.DIRECT in way_of(tool, **values)[0]
 
 
 def test_the_comparison_notices_a_difference(tmp_path, monkeypatch):
@@ -159,7 +159,7 @@ def test_the_index_finds_features_and_follows_later_edits(count, tmp_path, monke
     line, results = clipped(lines(tmp_path, count), tmp_path)
     output, box = opened(results["OUTPUT"]), QgsRectangle(0, 0, 2, 2)
     near = sum(shape.intersects(shapely.box(0, 0, 2, 2)) for shape in shapes(output))
-    assert (both_ways.DIRECT in line, len(list(output.getFeatures(box)))) == (True, near)
+    assert (both_routes.DIRECT in line, len(list(output.getFeatures(box)))) == (True, near)
     added = QgsFeature(output.fields())
     added.setGeometry(QgsGeometry.fromWkt("MULTILINESTRING((1 1,1 2))"))
     assert output.dataProvider().deleteFeatures([f.id() for f in output.getFeatures(box)])
@@ -172,7 +172,7 @@ def test_a_folders_file_follows_later_edits(tmp_path):
     sheets = layer(shapely.box(0, 0, 9, 9), crs="EPSG:25832", field="n:string")
     sheets.dataProvider().changeAttributeValues({1: {0: "O'Brien {0}"}})
     values = {"SHEETS": sheets, "NAME_FIELD": "n", "FOLDER": str(tmp_path / "f"), "OUTPUT": None}
-    assert both_ways.DIRECT in way_of("splitbysheets", INPUT=lines(tmp_path), **values)[0]
+    assert both_routes.DIRECT in way_of("splitbysheets", INPUT=lines(tmp_path), **values)[0]
     (path,) = (tmp_path / "f").iterdir()
     execute_sql(path, 'DELETE FROM "O\'Brien {0}" WHERE fid = 1')
     output = opened(str(path))
@@ -259,7 +259,7 @@ def test_empty_geometries_and_headers_without_envelopes_are_no_obstacle_to_a_cli
     empty = blob_of("LINESTRING EMPTY", flags=17).hex()
     execute_sql(tmp_path / "in.gpkg", f"UPDATE t SET geom = x'{empty}' WHERE fid = 6")
     line, results = clipped(source, tmp_path)
-    assert (both_ways.DIRECT in line, counts(results)) == (True, (1, 1, 1))
+    assert (both_routes.DIRECT in line, counts(results)) == (True, (1, 1, 1))
 
 
 def test_time_zones_are_kept_on_any_version(tmp_path):
@@ -278,7 +278,7 @@ def test_a_new_table_in_the_sources_own_file(journal, tmp_path):
     source = opened(uri)
     before = shapes(source)
     line, results = clipped(source, tmp_path, OUTPUT=f"ogr:dbname='{path}' table=\"cut\" (geom)")
-    assert (both_ways.DIRECT in line, shapes(opened(uri))) == (True, before)
+    assert (both_routes.DIRECT in line, shapes(opened(uri))) == (True, before)
     assert column(opened(results["OUTPUT"]), "fid") == [3, 6]
 
 
@@ -287,14 +287,14 @@ def test_what_another_program_has_only_in_its_log_is_read(tmp_path):
     with closing(sqlite3.connect(tmp_path / "in.gpkg", isolation_level=None)) as other:
         other.executescript("PRAGMA journal_mode = WAL; DELETE FROM t WHERE fid = 3")
         line, results = clipped(source, tmp_path)
-    assert (both_ways.DIRECT in line, column(opened(results["OUTPUT"]), "fid")) == (True, [6])
+    assert (both_routes.DIRECT in line, column(opened(results["OUTPUT"]), "fid")) == (True, [6])
 
 
 def test_the_source_is_not_written_to_whatever_its_path(tmp_path):
     (folder := tmp_path / "50% #1 & é").mkdir()
     source = lines(folder)
     before = (folder / "in.gpkg").read_bytes()
-    assert both_ways.DIRECT in clipped(source, folder)[0]
+    assert both_routes.DIRECT in clipped(source, folder)[0]
     assert (folder / "in.gpkg").read_bytes() == before
 
 
@@ -308,13 +308,13 @@ def test_a_source_in_wal_mode_on_a_read_only_disk(tmp_path, monkeypatch):
     ):
         assert database.column(ours, "SELECT fid FROM source.t") == [3, 6]
         assert [path.name for path in tmp_path.iterdir()] == ["in.gpkg"]
-    assert both_ways.DIRECT in clipped(source, tmp_path)[0]
+    assert both_routes.DIRECT in clipped(source, tmp_path)[0]
 
 
 def test_an_output_that_is_to_have_no_index(tmp_path):
     output = QgsProcessingOutputLayerDefinition(str(tmp_path / "out.gpkg"))
     output.createOptions = {"layerOptions": ["SPATIAL_INDEX=NO"]}
-    assert both_ways.DIRECT in clipped(lines(tmp_path), tmp_path, OUTPUT=output)[0]
+    assert both_routes.DIRECT in clipped(lines(tmp_path), tmp_path, OUTPUT=output)[0]
 
 
 def other_table(tmp_path):
@@ -351,17 +351,17 @@ def test_a_mishap_while_filling_is_named_and_harms_no_other_table(mishap, tmp_pa
         run("cliptoextent", log, INPUT=source, EXTENT=WINDOW, OUTPUT=output)
     assert column(opened(f"{path}|layername=other")) == [1]
     assert shapes(opened(f"{path}|layername=cut")) == []
-    both_ways.assert_is_sound(f"{path}|layername=other")
+    both_routes.assert_is_sound(f"{path}|layername=other")
 
 
 @pytest.mark.parametrize("repair", [False, True])
 @pytest.mark.parametrize("tool", ["cliptoextent", "eraseextent", "splitbygrid"])
-def test_a_hole_outside_its_shell_fares_alike_both_ways(tool, repair, tmp_path):
+def test_a_hole_outside_its_shell_fares_alike_both_routes(tool, repair, tmp_path):
     rings = "(1 1,1 3,3 3,3 1,1 1)", "(8 1,12 1,12 3,8 3,8 1)", "(21 1,21 3,23 3,21 1)"
     polygons = [f"POLYGON({shell},{hole})" for shell in rings for hole in rings if shell != hole]
     source = table(tmp_path / "in.gpkg", polygons, ogr.wkbPolygon)
     values = {"INPUT": source, "EXTENT": WINDOW, "OUTPUT": str(tmp_path / "out.gpkg")}
-    assert both_ways.DIRECT in way_of(tool, REPAIR=repair, HSPACING=5, VSPACING=5, **values)[0]
+    assert both_routes.DIRECT in way_of(tool, REPAIR=repair, HSPACING=5, VSPACING=5, **values)[0]
 
 
 def test_cancel_while_a_folders_pieces_are_indexed(tmp_path, monkeypatch):
@@ -444,7 +444,7 @@ def test_blobs_get_the_id_that_the_output_gives_their_crs(tmp_path):
         connection.executescript(
             "".join(f"UPDATE {name} SET srs_id = 7 WHERE srs_id = 25832;" for name in tables)
         )
-    assert both_ways.DIRECT in clipped(source, tmp_path)[0]
+    assert both_routes.DIRECT in clipped(source, tmp_path)[0]
     with closing(sqlite3.connect(tmp_path / "out.gpkg")) as connection:
         ((blob,), _) = connection.execute("SELECT geom FROM out")
     assert struct.unpack_from("<i", blob, 4) == (25832,)

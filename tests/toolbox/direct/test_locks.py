@@ -7,7 +7,7 @@ from threading import Timer
 import pytest
 from qgis.core import QgsFeature, QgsProcessingException
 
-import both_ways
+import both_routes
 import foreign
 from layers import Log, column, layer, opened, run, saved
 from rectclip.algorithms.geometry import engine
@@ -25,7 +25,7 @@ def run_directly(log, **values):
     import processing
 
     results = processing.run("rectclip:cliptoextent", {"EXTENT": WINDOW, **values}, feedback=log)
-    assert any(both_ways.DIRECT in line for line in log.lines)
+    assert any(both_routes.DIRECT in line for line in log.lines)
     return [row.values["n"] for row in foreign.read(results["OUTPUT"])]
 
 

@@ -169,15 +169,15 @@ def test_the_log_ends_with_the_counts():
 
 
 def test_features_outside_are_never_read(monkeypatch):
-    from rectclip.algorithms.toolbox.clipping.layer_clipper import LayerClipper
+    from rectclip.algorithms.toolbox.pieces import features
 
-    seen, routed = [], LayerClipper._clipped
+    seen, routed = [], features._clipped
 
-    def spy(self, chunk):
+    def spy(chunk, cutting):
         seen.extend(feature["n"] for feature in chunk.features)
-        return routed(self, chunk)
+        return routed(chunk, cutting)
 
-    monkeypatch.setattr(LayerClipper, "_clipped", spy)
+    monkeypatch.setattr(features, "_clipped", spy)
     clip(layer("LINESTRING(20 0,30 0)", LINE), WINDOW)
     assert seen == [2]
 

@@ -9,7 +9,7 @@ import shapely
 from qgis.core import QgsProcessingException
 
 from layers import Log, column, geojson, layer, opened, run, saved, shapes, wkts, world
-from rectclip.algorithms.toolbox.writing.file_names import file_names
+from rectclip.algorithms.toolbox.plan.file_names import file_names
 from rectclip.algorithms.toolbox.writing.writers import Writer
 
 GRID = {"EXTENT": "0,20,0,20", "HSPACING": 10, "VSPACING": 10}

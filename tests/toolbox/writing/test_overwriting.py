@@ -16,7 +16,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QUrl
 
 from layers import WRITERS, clip, column, default_format, execute_sql, layer, run, saved, written_by
-from rectclip.algorithms.toolbox.writing.layout.destinations import Destination
+from rectclip.algorithms.toolbox.plan.destinations import Destination
 
 LINE = "LINESTRING(5 5,15 5)"
 

@@ -80,7 +80,10 @@ class CheckedRead:
         self.flaw: str | None = None
 
     def chunks(self, reuse: bool = False, sieve: Sieve | None = None) -> Iterator[Chunk]:
-        """With `reuse`, a chunk's features last only until the next is asked for."""
+        """Yield the features in chunks.
+
+        With `reuse`, they last only until the next is asked for.
+        """
         chunk, spent = Chunk([], [], []), list[QgsFeature]()
         gdal_errors.take()
         with self._listening() as logged:

@@ -23,6 +23,7 @@ from ....classic.window import Window
 from ....geometry.shapes.flat import finite_boxes
 from ....qgis_geometry import convert
 from ...common.compat import HAS_SYMBOLS, NO_GEOMETRY, WITH_SYMBOLS, has_flag
+from ...common.files import stamp
 from .chunks import Chunk, Sieve, chunked
 from .failures import CheckedRead, ReadError, check_readable
 from .layer_types import LayerType
@@ -90,7 +91,10 @@ class InputLayer:
 
     @cached_property
     def stated_extent(self) -> Window:
-        """It may be rounded or out of date. A server has to work for it, so is asked only now."""
+        """Return the extent that the layer claims.
+
+        It may be rounded or out of date. A server has to work for it, so is asked only now.
+        """
         extent, origin = self._extent, self.origin
         if extent is None:
             extent = QgsVectorLayer(origin.source, "", origin.provider).extent()
@@ -102,7 +106,10 @@ class InputLayer:
 
     @cached_property
     def layer_type(self) -> LayerType:
-        """A file that declares no type claims that of its first feature, so all are looked at."""
+        """Return the type that holds all of the layer's geometries.
+
+        A file that declares no type claims that of its first feature, so all are looked at.
+        """
         found = set()
         if self.has_geometry and self._table and self._table.is_generic:
             found = {
@@ -113,9 +120,8 @@ class InputLayer:
     @cached_property
     def _table(self) -> Table | None:
         origin = self.origin
-        return _table_of(
-            self.layer_id, self.stated_count, origin.provider, origin.source, origin.driver
-        )
+        state = self.layer_id, self.stated_count, origin.path and stamp(origin.path)
+        return _table_of(state, origin.provider, origin.source, origin.driver)
 
     @cached_property
     def wkt_column(self) -> int | None:
@@ -203,7 +209,10 @@ class InputLayer:
                 yield from finite_boxes(convert.from_qgis(geometry).geometry)
 
     def without_geometry(self) -> Iterator[QgsFeature]:
-        """QGIS finds them faster than a loop here would, unless the user has a filter too."""
+        """Find the features that have no geometry.
+
+        QGIS finds them faster than a loop here would, unless the user has a filter too.
+        """
         request = QgsFeatureRequest()
         if self.choice == EVERY_FEATURE:
             request.setFilterExpression("$geometry IS NULL")
@@ -265,8 +274,8 @@ class InputLayer:
 
 
 @lru_cache
-def _table_of(_layer_id: str, _count: int, provider: str, uri: str, driver: str) -> Table | None:
-    """Asking opens the file again, so the answer is kept while the layer seems the same."""
+def _table_of(_state: object, provider: str, uri: str, driver: str) -> Table | None:
+    """Describe a layer's table. That opens its file again, so the answer is kept for each state."""
     return Origin(provider, uri, driver).table
 
 

@@ -10,7 +10,7 @@ _Type = QgsWkbTypes.Type
 
 
 class LayerType(NamedTuple):
-    """QGIS has one type for a mix of dimensions, Unknown, which cannot tell of Z or M."""
+    """A type of geometry, with Z and M apart, since QGIS's type for a mix cannot tell of them."""
 
     wkb_type: Any
     has_z: bool
@@ -36,7 +36,7 @@ class LayerType(NamedTuple):
 
 
 def is_mixed(layer: QgsVectorLayer) -> bool:
-    """A file of mixed geometries, opened as one layer, claims the type of its first feature."""
+    """Return True for a file of mixed geometries, which claims the type of its first feature."""
     if layer.providerType() != "ogr" or "|geometrytype=" in layer.source():
         return False
     provider = layer.dataProvider()

@@ -80,7 +80,7 @@ class Origin:
 
     @property
     def formats(self) -> list[FileFormat]:
-        """Those of the files that it reads: its own, or those behind a VRT."""
+        """Return the formats of the files that it reads: its own, or those behind a VRT."""
         if self.driver and self.driver != VRT:
             return [self.format]
         files = (store.path for store in self.stores() if isinstance(store, FileStore))

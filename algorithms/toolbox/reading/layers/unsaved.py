@@ -14,7 +14,10 @@ _SQL_LITERAL = re.compile(r"'((?:[^']|'')*)'(?:::[\w ]+)?|(-?[\d.]+|true|false)"
 
 
 class Unsaved:
-    """Where a column has a default, an unsaved feature may hold its SQL instead of a value."""
+    """The features that have been added to a layer, but not yet saved.
+
+    Where a column has a default, an unsaved feature may hold its SQL instead of a value.
+    """
 
     def __init__(self, layer: QgsVectorLayer) -> None:
         provider = layer.dataProvider()
@@ -26,7 +29,7 @@ class Unsaved:
                 self._defaults[index] = clause, _literal(clause, field) if is_null(value) else value
 
     def last(self, features: Iterable[QgsFeature]) -> Iterator[QgsFeature]:
-        """They have no key yet. Written last, they get one that no other feature has."""
+        """Put the unsaved features last. They have no key yet, and so get one that no other has."""
         unsaved = []
         for feature in features:
             if feature.id() >= 0:

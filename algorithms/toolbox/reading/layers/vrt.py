@@ -43,7 +43,7 @@ def members(text: bytes, name: str) -> list[Member] | None:
 
 
 def _members(node: list[Any], folder: str) -> Iterator[Member]:
-    """A node is its type, its name and then its children."""
+    """Return an XML node's children, which follow its type and its name."""
     if source := _child(node, "SrcDataSource"):
         dataset = _text(source)
         is_relative = _text(_child(source, "relativeToVRT")) or "0"
@@ -56,7 +56,7 @@ def _members(node: list[Any], folder: str) -> Iterator[Member]:
 
 
 def _child(node: list[Any], name: str) -> list[Any]:
-    """GDAL takes an element or an attribute alike, in any case."""
+    """Find an element or an attribute by its name in any case, as GDAL does."""
     named = (c for c in node[2:] if c[0] in (gdal.CXT_Element, gdal.CXT_Attribute))
     return next((child for child in named if child[1].lower() == name.lower()), [])
 

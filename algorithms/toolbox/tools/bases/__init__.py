@@ -1,1 +1,1 @@
-"""What the tools are built from. May import writing and below."""
+"""The parameters and base classes that tools share. May import layouts and below."""

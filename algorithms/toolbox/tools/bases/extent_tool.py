@@ -17,22 +17,26 @@ from qgis.core import (
 
 from ....classic.methods import Methods
 from ....geometry.operations import Clip, Erase
+from ...clipping.cutter import Cutter, Cutting
 from ...clipping.geometry_types import output_type
-from ...clipping.layer_clipper import LayerClipper
 from ...common import compat
 from ...common.text import tr
-from ...direct.route import direct_pieces
+from ...pieces.features import in_window
+from ...plan.job import Job
 from ...reading.layers.chunks import Chunk
 from ...reading.layers.layer_types import is_mixed
 from ...reading.tile_plan import TilePlan
-from .run import Run
-from .tool import Tool, Values
+from ...running.run import Run
+from ...running.sequence import deliver
+from ...running.tool import Tool
+from ...targets.layer import LayerTarget
+from ...targets.target import Target, Values
 
 _GeometryType = QgsWkbTypes.GeometryType
 
 
 class ExtentTool(Tool, QgsProcessingFeatureBasedAlgorithm):
-    """Feature-based, so that editing in place keeps feature ids.
+    """Clips one layer to one extent. It is feature-based, so that editing in place keeps ids.
 
     A run to a new layer bypasses QGIS's loop, which is slower and ignores failed writes.
     """
@@ -46,20 +50,16 @@ class ExtentTool(Tool, QgsProcessingFeatureBasedAlgorithm):
         return run.arguments.chosen_methods()
 
     def execute(self, run: Run) -> Values:
-        clipper = self._clipper(run)
-        with direct_pieces(clipper, [run.outputs.for_features()], run.feedback) as pieces:
-            output = run.outputs.open_for(clipper, is_direct=bool(pieces))
-            output.write_window(clipper, pieces)
-        run.note_result(output.sink.uri, clipper.layer, output.schema.written_fields.names())
-        more = self.more_outputs(run, clipper)
-        return {"OUTPUT": output.sink.uri, **more, **clipper.tally.report(run.feedback)}
+        cutter = self._cutter(run)
+        targets = [LayerTarget(run.outputs, "OUTPUT"), *self.more_targets(run, cutter)]
+        return deliver([Job(cutter.layer, cutter)], targets, run.feedback)
 
-    def more_outputs(self, run: Run, clipper: LayerClipper) -> Values:
-        return {}
+    def more_targets(self, run: Run, cutter: Cutter) -> list[Target]:
+        return []
 
     def initParameters(self, configuration: Values | None = None) -> None:
         self._is_in_place = bool(configuration and configuration.get("IN_PLACE"))
-        self._in_place: LayerClipper | None = None
+        self._in_place: Cutting | None = None
         self.add_declared()
 
     def inputLayerTypes(self) -> list[Any]:
@@ -88,23 +88,23 @@ class ExtentTool(Tool, QgsProcessingFeatureBasedAlgorithm):
     ) -> bool:
         super().prepareAlgorithm(values, context, feedback)
         if self._is_in_place:
-            self._in_place = self._clipper(self.new_run(values, context, feedback))
+            run = self.new_run(values, context, feedback)
+            self._in_place = Cutting(self._cutter(run), run.feedback)
         return True
 
     def processFeature(
         self, feature: QgsFeature, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> list[QgsFeature]:
-        clipper = self._in_place
-        if clipper is None:
+        cutting = self._in_place
+        if cutting is None:
             raise QgsProcessingException(tr("The tool was not prepared for editing in place"))
-        tally = clipper.tally
-        kept = clipper.in_window(Chunk([feature], [feature.geometry()], [0]))
-        if tally.total == clipper.layer.stated_count:
-            clipper.warn_if_empty()
-            tally.report(feedback)
+        kept = in_window(Chunk([feature], [feature.geometry()], [0]), cutting)
+        if cutting.tally.total == cutting.cutter.layer.stated_count:
+            cutting.warn_if_empty()
+            cutting.tally.report(feedback)
         return kept
 
-    def _clipper(self, run: Run) -> LayerClipper:
+    def _cutter(self, run: Run) -> Cutter:
         layer = run.inputs.layer("INPUT")
         found = QgsWkbTypes.geometryType(layer.layer_type.wkb_type)
         if self.geometry_type is not None and found not in (
@@ -117,4 +117,4 @@ class ExtentTool(Tool, QgsProcessingFeatureBasedAlgorithm):
         plan = TilePlan.single(run.extent(layer))
         # For one feature at a time, setting up a batch would take longer than the clip.
         methods = self.methods(run).by_name() if self._is_in_place else self.methods(run)
-        return run.clipper(layer, plan, self.operation(methods))
+        return run.cutter(layer, plan, self.operation(methods))

@@ -4,19 +4,20 @@ from __future__ import annotations
 
 from typing import ClassVar
 
-from qgis.core import QgsProcessingContext, QgsWkbTypes
+from qgis.core import QgsProcessingContext, QgsProcessingParameterFeatureSink, QgsWkbTypes
 
 from ....classic.methods import FASTEST, Methods
 from ....geometry.shapes.shape import Kind
-from ...clipping.layer_clipper import LayerClipper
+from ...clipping.cutter import Cutter
 from ...common import compat
 from ...common.text import tr
+from ...running.run import Run
+from ...targets.steps import StepsTarget
+from ...targets.target import Target, Values
 from ...writing.display.loading import Result
-from ...writing.display.step_style import standing_out
-from . import parameters, steps
+from ...writing.display.step_style import Frame, show_steps, standing_out
+from . import parameters
 from .extent_tool import ExtentTool
-from .run import Run
-from .tool import Values
 
 _GeometryType = QgsWkbTypes.GeometryType
 
@@ -24,24 +25,27 @@ _GeometryType = QgsWkbTypes.GeometryType
 class _NamedTool(ExtentTool):
     method: ClassVar[str]
     kind: ClassVar[Kind]
-    _steps: steps.Written | None = None
+    _frame: Frame | None = None
 
     def initAlgorithm(self, configuration: Values | None = None) -> None:
         super().initAlgorithm(configuration or {})
+        title, points = tr("The algorithm's steps"), compat.POINTS
+        steps = QgsProcessingParameterFeatureSink("STEPS", title, points, None, True, False)
+        text = tr("Each vertex that the algorithm itself returned, in order, with its role.")
         if not self._is_in_place:
-            self.addParameter(steps.parameter())
+            self.addParameter(parameters.explained(steps, text))
 
-    def more_outputs(self, run: Run, clipper: LayerClipper) -> Values:
+    def more_targets(self, run: Run, cutter: Cutter) -> list[Target]:
         if not run.arguments.is_given("STEPS"):
-            return {}
-        extent = run.extent(clipper.layer)
-        self._steps = steps.write(run, clipper, extent, self.methods(run), self.kind)
-        return {"STEPS": self._steps.uri}
+            return []
+        steps = StepsTarget(run.outputs, "STEPS", cutter, self.methods(run), self.kind)
+        self._frame = steps.frame()
+        return [steps]
 
     def present(self, results: list[Result], context: QgsProcessingContext) -> None:
-        """Beside the steps, the result has to be told from its source."""
-        if self._steps and context.willLoadLayerOnCompletion(self._steps.uri):
-            steps.show(self._steps, context)
+        """Show the steps too, if they are loaded, and make the result stand out from its input."""
+        if self._frame and context.willLoadLayerOnCompletion(self._outputs["STEPS"]):
+            show_steps(self._outputs["STEPS"], self._frame, context)
             results = [r._replace(look=r.look and standing_out(r.look)) for r in results]
         super().present(results, context)
 

@@ -8,6 +8,7 @@ from qgis.core import (
     QgsProcessingParameterEnum,
     QgsProcessingParameterExtent,
     QgsProcessingParameterNumber,
+    QgsProcessingParameterVectorDestination,
 )
 
 from ....classic.methods import AUTOMATIC, LINE_CHOICES, POLYGON_CHOICES, Methods
@@ -25,8 +26,26 @@ METHOD_TITLES = {
 }
 
 
+class GeoPackageParameter(QgsProcessingParameterVectorDestination):
+    """An output that dialogs and models make a GeoPackage, whatever the default format is."""
+
+    def clone(self) -> GeoPackageParameter:
+        copy = GeoPackageParameter(self.name(), self.description())
+        copy.fromVariantMap(self.toVariantMap())
+        return copy
+
+    def defaultFileExtension(self) -> str:
+        return "gpkg"
+
+    def supportedOutputVectorLayerExtensions(self) -> list[str]:
+        return ["gpkg"]
+
+    def createFileFilter(self) -> str:
+        return tr("GeoPackage (*.gpkg)")
+
+
 def extent(if_empty: str = "") -> Parameter:
-    """With a sentence on what it means when left empty, it is optional."""
+    """Declare EXTENT. With a sentence on what it means when left empty, it is optional."""
     parameter = QgsProcessingParameterExtent("EXTENT", tr("Extent"), optional=bool(if_empty))
     text = tr(
         "The rectangle, in any CRS. To cross 180°, draw it on a Pacific-centred map (EPSG:3832), "
@@ -36,7 +55,7 @@ def extent(if_empty: str = "") -> Parameter:
 
 
 def distance(name: str, title: str, default: float) -> Parameter:
-    """A plain number. QGIS's own parameter shows the unit “<unknown>” until it is given a CRS."""
+    """Declare a distance as a plain number, since QGIS's own would show the unit “<unknown>”."""
     real = QgsProcessingParameterNumber.Type.Double
     parameter = QgsProcessingParameterNumber(name, title, real, default)
     parameter.setMetadata({"widget_wrapper": {"decimals": DECIMALS}})
@@ -50,7 +69,7 @@ def count(name: str, title: str, default: int | None, least: int, most: int) -> 
 
 
 def choice(name: str, title: str, options: list[str]) -> Parameter:
-    """The first is the default. It is optional, or a model saved without it would not run."""
+    """Declare an enum whose first option is the default. It is optional, so that old models run."""
     return QgsProcessingParameterEnum(name, title, options, defaultValue=0, optional=True)
 
 
@@ -61,7 +80,7 @@ def repair() -> Parameter:
 
 
 def advanced(automatic: str = "") -> list[Parameter]:
-    """`automatic` says what that choice does, in a tool where it does not cut many at once."""
+    """Declare the choice of algorithms and REPAIR. `automatic` says what Automatic does."""
     defaults = Methods()
     automatic = automatic or tr("Automatic is the fastest: it clips many features at once.")
     text = tr("All give the same result on valid input. {}").format(automatic)

@@ -45,7 +45,7 @@ def load(
     context: QgsProcessingContext,
     height: int | None = None,
 ) -> None:
-    """QGIS draws one type of geometry in a layer, so a mixed result is loaded as one for each.
+    """Have a result loaded. QGIS draws one type in a layer, so a mix is loaded as one for each.
 
     A file with a greater `height` is put above the others.
     """
@@ -64,16 +64,16 @@ def load(
             style_on_load(context.layerToLoadOnCompletionDetails(uri), result.look)
 
 
-def name_after(source: str, uri: str, done: str) -> str:
-    """`done` says what became of the source, such as "clipped". A file keeps its name too."""
+def name_after(name: str, uri: str, done: str) -> str:
+    """Name a loaded result, such as "rivers (clipped)". A file keeps its own name too."""
     parts = QgsProviderRegistry.instance().decodeUri("ogr", uri)
     path = Path(parts.get("path") or "")
     own = parts.get("layerName") or path.stem
     if not os.path.isfile(path) or own == "OUTPUT":
-        return tr("{} ({})").format(source, done)
-    if source.casefold() in own.casefold() != source.casefold():
+        return tr("{} ({})").format(name, done)
+    if name.casefold() in own.casefold() != name.casefold():
         return own
-    return tr("{} ({}, {})").format(own, source, done)
+    return tr("{} ({}, {})").format(own, name, done)
 
 
 def _by_kind(uri: str, context: QgsProcessingContext) -> Iterator[tuple[Any, str]]:

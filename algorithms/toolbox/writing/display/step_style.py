@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from typing import NamedTuple
 
 from qgis.core import (
     QgsCategorizedSymbolRenderer,
@@ -15,6 +16,7 @@ from qgis.core import (
     QgsMapLayerStyle,
     QgsMarkerSymbol,
     QgsPalLayerSettings,
+    QgsProcessingContext,
     QgsRectangle,
     QgsRenderContext,
     QgsRendererCategory,
@@ -30,7 +32,7 @@ from qgis.PyQt.QtGui import QColor
 from ....classic.window import Window
 from ....geometry.steps import Role
 from ...common.text import tr
-from .styling import Look
+from .styling import Look, style_on_load
 
 # Shapes as well as colours, and sizes in mm such that points in one place show each other.
 _MARKERS = {
@@ -42,6 +44,25 @@ _MARKERS = {
 _RESULT_COLOURS = "#7fd18b", "#f2c6dc", "#ffe766"
 # So that the outline bends as it should on a map in another CRS.
 _ALONG_A_SIDE = 32
+
+
+class Frame(NamedTuple):
+    """The rectangle, or its two copies on either side of 180°, in the CRS of the steps."""
+
+    windows: list[Window]
+    crs: QgsCoordinateReferenceSystem
+
+
+def show_steps(uri: str, frame: Frame, context: QgsProcessingContext) -> None:
+    """Style the steps that will be loaded, and load the rectangle too."""
+    details = context.layerToLoadOnCompletionDetails(uri)
+    style_on_load(details, Look(step_style(), QgsWkbTypes.GeometryType.PointGeometry, []))
+    outline = context.temporaryLayerStore().addMapLayer(outline_layer(*frame))
+    own = QgsProcessingContext.LayerDetails(outline.name(), details.project, "STEPS")
+    own.forceName = True
+    context.addLayerToLoadOnCompletion(outline.id(), own)
+    look = Look(outline_style(), outline.geometryType(), [])
+    style_on_load(context.layerToLoadOnCompletionDetails(outline.id()), look)
 
 
 def step_style() -> QgsMapLayerStyle:
@@ -88,7 +109,7 @@ def outline_style() -> QgsMapLayerStyle:
 
 
 def standing_out(source: Look) -> Look:
-    """A look for the result, in the colour that is furthest from those of its source."""
+    """Return a look for the result, in the colour that is furthest from its input's."""
     is_line = source.geometry_type == QgsWkbTypes.GeometryType.LineGeometry
     layer = QgsVectorLayer("LineString" if is_line else "Polygon", "", "memory")
     source.style.writeToLayer(layer)

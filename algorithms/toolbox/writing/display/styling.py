@@ -1,4 +1,4 @@
-"""Gives a result that is loaded into the project its source's style."""
+"""Gives a result that is loaded into the project its input's style."""
 
 from __future__ import annotations
 
@@ -39,7 +39,7 @@ _NAMED_FOR_FIELDS = ("field", "column", "attributeEditorField")
 
 
 class Look(NamedTuple):
-    """A source's style, its type of geometry, and the fields that were written for it."""
+    """An input's style, its type of geometry, and the fields that were written for it."""
 
     style: QgsMapLayerStyle
     geometry_type: Any

@@ -12,8 +12,8 @@ from qgis.core import QgsFeature, QgsGeometry, QgsWkbTypes
 
 from ...clipping.geometry_types import conformer
 from ...common.text import tr
+from ...plan.schema import Schema
 from ...reading.layers.input_layer import InputLayer
-from ..layout.schema import Schema
 from .patch import Patch, opened_for_update
 
 _MAGIC = 8
@@ -40,7 +40,10 @@ class BlankFeatures(Patch):
         return feature
 
     def finish(self) -> None:
-        """With no index, the header and then each feature is a FlatBuffer after its size."""
+        """Rewrite the file with the stand-ins' geometries taken out.
+
+        With no index, the header and then each feature is a FlatBuffer after its size.
+        """
         if not self._blanks:
             return
         with opened_for_update(self._schema.destination) as file:
@@ -53,7 +56,10 @@ class BlankFeatures(Patch):
                 start += 4 + _integer(file, start)
 
     def _stand_in(self) -> QgsGeometry:
-        """It lies at a corner of the source, since the file's extent takes it in."""
+        """Return a stand-in geometry.
+
+        It lies at a corner of the layer, since the extent takes it in.
+        """
         wkb_type, has_z, has_m = self._schema.layer_type
         x, y = (side if abs(side) < 1e300 else 0 for side in self._layer.stated_extent[:2])
         text = _STAND_INS.get(QgsWkbTypes.geometryType(wkb_type), "POINT({0})")

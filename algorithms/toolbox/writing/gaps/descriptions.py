@@ -1,4 +1,4 @@
-"""What a source says about itself: its metadata, such as its licence, and its fields' domains."""
+"""What a layer says about itself: its metadata, such as its licence, and its fields' domains."""
 
 from __future__ import annotations
 
@@ -9,9 +9,9 @@ from qgis.core import QgsLayerMetadata, QgsProviderRegistry
 
 from ...common import gdal_errors
 from ...common.text import tr, unused
+from ...plan.destinations import Destination
+from ...plan.schema import Schema
 from ...reading.layers.input_layer import InputLayer
-from ..layout.destinations import Destination
-from ..layout.schema import Schema
 from .patch import Patch
 
 # Providers fill in the rest by themselves.
@@ -78,7 +78,7 @@ class Domains(Patch):
 
 
 def _table(dataset: gdal.Dataset, destination: Destination) -> ogr.Layer:
-    """If the format has changed its name, it is the last one."""
+    """Return the output's table, or the last one if the format has changed its name."""
     table = dataset.GetLayerByName(destination.table or "")
     return dataset.GetLayer(dataset.GetLayerCount() - 1) if table is None else table
 

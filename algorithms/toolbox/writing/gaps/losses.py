@@ -15,9 +15,9 @@ from qgis.PyQt.QtCore import QDateTime, Qt
 from ...common import compat
 from ...common.formats import CrsSupport, FileFormat, Loss, is_wgs_84
 from ...common.text import crs_name, tr
+from ...plan.destinations import Destination
+from ...plan.schema import Schema
 from ...reading.layers.input_layer import InputLayer
-from ..layout.destinations import Destination
-from ..layout.schema import Schema
 from .patch import Patch
 
 # What would become of a value, and a test for whether that is so of one.
@@ -35,10 +35,17 @@ class Losses:
         self._feedback = feedback
         self._told: set[str] = set()
 
-    def watchers(self, schema: Schema) -> list[Patch]:
-        """Warn of what is sure to be lost, and return what has to look at the features."""
+    def warn_of_certain(self, schema: Schema) -> None:
+        """Warn of what is sure to be lost, however the rows are written."""
         for warning in _certain(schema):
             self.warn(warning)
+
+    def watchers(self, schema: Schema) -> list[Patch]:
+        """Return what has to look at rows that are written as QGIS's features."""
+        if schema.layer and not compat.KEEPS_TIME_ZONES:
+            message = tr("This version of QGIS drops the time zones of “{}”. QGIS 3.30 keeps them.")
+            for name in _read_without_zone(schema.layer):
+                self.warn(message.format(name))
         pending = [check for check in _uncertain(schema) if check[0] not in self._told]
         return [_Watcher(pending, self)] if pending else []
 
@@ -87,9 +94,6 @@ def _certain(schema: Schema) -> Iterator[str]:
             "A temporary layer keeps them."
         )
         yield message.format(layer.name)
-    if layer and not (schema.is_direct or compat.KEEPS_TIME_ZONES):
-        message = tr("This version of QGIS drops the time zones of “{}”. QGIS 3.30 keeps them.")
-        yield from map(message.format, _read_without_zone(layer))
 
 
 def _of_geometry(schema: Schema) -> Iterator[str]:
@@ -102,6 +106,13 @@ def _of_geometry(schema: Schema) -> Iterator[str]:
             yield cannot_hold(
                 tr("The {} values are left out. A GeoPackage keeps them.").format(loss.name)
             )
+    kind, kinds = QgsWkbTypes.geometryType(layer_type.wkb_type), QgsWkbTypes.GeometryType
+    for loss, own, cause in (
+        (Loss.Z_OF_POINTS, kinds.PointGeometry, tr("The Z values of points are left out.")),
+        (Loss.Z_OF_POLYGONS, kinds.PolygonGeometry, tr("Each polygon gets a single Z value.")),
+    ):
+        if layer_type.has_z and loss in known.loses and kind in (own, kinds.UnknownGeometry):
+            yield cannot_hold(cause)
     has_code = crs.authid() and not crs.authid().startswith("USER:")
     is_left_out = known.crs == CrsSupport.NONE or (
         known.crs == CrsSupport.ONLY_CODES and not has_code

@@ -11,14 +11,17 @@ from osgeo import gdal
 from qgis.core import QgsFeature
 
 from ...common.text import write_error
+from ...plan.destinations import Destination
 from ...reading.layers.dataset_names import is_in_memory, read_bytes
-from ..layout.destinations import Destination
 
 
 class Patch:
     @property
     def sees_features(self) -> bool:
-        """With none that does, features go to the writer by the list, which is faster."""
+        """Return True if it needs each feature.
+
+        If no patch does, whole lists are written at once.
+        """
         return type(self).prepare is not Patch.prepare
 
     def prepare(self, feature: QgsFeature) -> QgsFeature:
@@ -29,7 +32,7 @@ class Patch:
         """Amend the file, which is now complete and closed."""
 
     def clean_up(self) -> None:
-        """This comes last, even after a failure."""
+        """Remove any scratch files. This comes last, even after a failure."""
 
 
 @contextmanager

@@ -13,11 +13,11 @@ from typing import Callable
 from qgis.core import QgsFeature, QgsWkbTypes
 
 from ....qgis_geometry import convert
-from ...clipping.geometry_types import holds_any
+from ...clipping.geometry_types import conformer, holds_any
 from ...common.compat import wkt_of
 from ...common.formats import CrsSupport, Loss, is_wgs_84
 from ...common.text import tr
-from ..layout.schema import Schema
+from ...plan.schema import Schema
 from .blank_features import BlankFeatures
 from .descriptions import Domains, Metadata, has_metadata
 from .losses import cannot_hold
@@ -34,6 +34,8 @@ _HAIR = 1e-9
 
 def patches_for(schema: Schema, warn: Callable[[str], None]) -> Iterator[Patch]:
     known, layer = schema.destination.format, schema.layer
+    if layer and layer.layer_type.is_mixed and holds_any(schema.layer_type.wkb_type):
+        yield _AsCollections(schema)
     if schema.wkt_column is not None:
         yield _WktColumn(schema.wkt_column, schema.fields.count())
     # GDAL names any CRS of EPSG's, and needs no name for WGS 84.
@@ -69,8 +71,19 @@ class _ChosenFields(Patch):
         return chosen
 
 
+class _AsCollections(Patch):
+    """Makes a collection of each feature of a mix, for an output that has only one type."""
+
+    def __init__(self, schema: Schema) -> None:
+        self._conformed = conformer(QgsWkbTypes.Type.Unknown, schema.layer_type.wkb_type)
+
+    def prepare(self, feature: QgsFeature) -> QgsFeature:
+        feature.setGeometry(self._conformed(feature.geometry()))
+        return feature
+
+
 class _Segmented(Patch):
-    """GDAL's own segments stray further from an arc, and leave gaps between neighbours."""
+    """Segments arcs. GDAL's own segments stray further, and leave gaps between neighbours."""
 
     def __init__(self, warn: Callable[[str], None]) -> None:
         self._warn = warn
@@ -83,7 +96,7 @@ class _Segmented(Patch):
 
 
 class _WithinTheWorld(Patch):
-    """GDAL moves a longitude beyond ±180° by a full turn. One that is only rounded is held back."""
+    """Warns of longitudes beyond ±180°, which GDAL moves. One that is only rounded is held back."""
 
     def __init__(self, warn: Callable[[str], None]) -> None:
         self._warn = warn
@@ -105,7 +118,10 @@ class _WithinTheWorld(Patch):
 
 
 class _WktColumn(Patch):
-    """GDAL's own WKT has only 15 digits. A feature with no geometry keeps any text that it had."""
+    """Writes the geometry as WKT in a field.
+
+    GDAL's own WKT has only 15 digits. A feature with no geometry keeps any text that it had.
+    """
 
     def __init__(self, column: int, width: int) -> None:
         self._column, self._width = column, width

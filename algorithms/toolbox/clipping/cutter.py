@@ -1,0 +1,128 @@
+"""Takes the geometries of one layer through the engine, and through the steps that follow it."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple, Protocol, TypeVar
+
+from qgis.core import QgsCoordinateTransformContext, QgsProcessingFeedback
+
+from ...classic.pacing import checkpoint
+from ...classic.window import Window
+from ...geometry import engine
+from ...geometry.batch.arrays.clipped import Clipped
+from ...geometry.operations import Operation
+from ...geometry.placements.straight import Placement
+from ...geometry.shapes.measure import Measure, planar_sizes
+from ...qgis_geometry.lot import QgisLot
+from ..crs.placing import placed
+from ..reading.extent import Extent
+from ..reading.layers.bad_rows import bad_rows
+from ..reading.layers.input_layer import InputLayer
+from ..reading.tile_plan import TilePlan
+from .finishing import with_repairs, with_shares
+from .modes import Mode, kept_whole, only_largest, with_hollow_ones
+from .notices import all_or_nothing, announce, warn_of_unread_geometries
+from .progress import Progress
+from .tally import Tally
+
+
+class _Sized(Protocol):
+    @property
+    def size(self) -> int: ...
+
+
+_Chunk = TypeVar("_Chunk", bound=_Sized)
+
+
+class Options(NamedTuple):
+    operation: Operation
+    repair: bool = False
+    # How to find the pieces' shares, if those are needed.
+    measure: Measure | None = None
+    mode: Mode = Mode.PIECES
+
+
+class Cutter(NamedTuple):
+    """How one layer is to be cut: where the tiles lie in its CRS, and with which options."""
+
+    layer: InputLayer
+    extent: Extent
+    placement: Placement
+    options: Options
+
+    @classmethod
+    def planned(
+        cls,
+        layer: InputLayer,
+        plan: TilePlan,
+        options: Options,
+        context: QgsCoordinateTransformContext,
+        feedback: QgsProcessingFeedback,
+    ) -> Cutter:
+        placement = placed(plan, layer, context, feedback)
+        announce(plan.extent, layer, feedback)
+        return cls(layer, plan.extent, placement, options)
+
+    @property
+    def reach(self) -> Window | None:
+        """The box that has to be read, or None for all."""
+        return None if self.options.operation.keeps_outside else self.placement.reach
+
+
+class Cutting:
+    """One pass of a cutter over its layer, which counts the features and shows its progress."""
+
+    def __init__(
+        self, cutter: Cutter, feedback: QgsProcessingFeedback, progress: Progress | None = None
+    ) -> None:
+        self.cutter, self.tally = cutter, Tally()
+        self._feedback, self._progress = feedback, progress or Progress()
+        self._of_lot = Progress()
+
+    def over(self, chunks: Iterable[_Chunk]) -> Iterator[_Chunk]:
+        """Pass on all that is read of the layer. Afterwards, count the rest as dropped."""
+        seen, layer, feedback = 0, self.cutter.layer, self._feedback
+        for chunk in chunks:
+            total = max(layer.stated_count, seen + chunk.size)
+            self._of_lot = self._progress.part(chunk.size / total * (total == layer.stated_count))
+            yield chunk
+            self._of_lot.show(1)
+            seen += chunk.size
+        checkpoint()
+        self._progress.show(1)
+        bad, read = bad_rows(layer), self.tally.total
+        warn_of_unread_geometries(layer, bad, feedback)
+        self.tally.dropped += bad.number if bad.are_hidden else 0
+        self.tally.add_unread(layer, read, feedback)
+        self.warn_if_empty()
+
+    def warn_if_empty(self) -> None:
+        layer, extent, _, options = self.cutter
+        if warning := all_or_nothing(extent, layer, self.tally, options.operation):
+            self._feedback.pushWarning(warning)
+
+    def pieces(self, lot: QgisLot, id_of: Callable[[int], int]) -> Iterator[Clipped]:
+        """Take a lot through the engine and the later steps. `id_of` names features in the log."""
+        placement, options = self.cutter.placement, self.cutter.options
+        changes: engine.Changes = defaultdict(set)
+        parts = engine.clipped(lot, placement, options.operation, changes)
+        parts = self._of_lot.following(parts, lot, placement)
+        if options.repair:
+            parts = with_repairs(parts, lot, changes)
+        if options.mode != Mode.PIECES:
+            parts = with_hollow_ones(parts, lot, self._uncounted)
+        if options.measure:
+            parts = with_shares(parts, lot, options.measure, keeps_arcs=not placement.geos)
+        if options.mode == Mode.WHOLE_IN_LARGEST:
+            by_share = options.measure not in (None, planar_sizes)
+            parts = only_largest(parts, lot, placement.tilings[0], by_share)
+        if options.mode != Mode.PIECES:
+            parts, changes = kept_whole(parts), defaultdict(set)  # The pieces' own do not show.
+            parts = with_repairs(parts, lot, changes) if options.repair else parts
+        return self.tally.counting(parts, lot.size, id_of, changes)
+
+    def _uncounted(self, lot: QgisLot) -> Iterator[Clipped]:
+        cutter = self.cutter
+        return engine.clipped(lot, cutter.placement, cutter.options.operation, defaultdict(set))

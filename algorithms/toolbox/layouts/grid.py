@@ -1,0 +1,172 @@
+"""The grid of Split by grid, from its extent, CRS, spacing or counts, and alignment."""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+
+from qgis.core import QgsField, QgsProcessingException, QgsUnitTypes
+
+from ...classic.window import Window, X, Y
+from ...geometry.tiles.decimals import as_typed, decimal_sum
+from ...geometry.tiles.grid import Grid, Spacing, aligned, with_room_for_a_cell
+from ...geometry.tiles.tiling import Key
+from ..common.compat import integer_field, real_field
+from ..common.text import crs_name, tr
+from ..crs.bounds import box_in, features_box_in
+from ..plan.cell_names import cell_names
+from ..plan.job import Columns, TileFacts
+from ..reading.arguments import Arguments
+from ..reading.extent import Extent
+from ..reading.layers.input_layer import InputLayer
+from ..reading.layers.layer_bounds import measured_bounds
+from ..reading.tile_plan import TilePlan
+from ..running.run import Run
+from .split import Layout, chosen_margin
+
+# Scripts and models get the first. A dialog starts with the second, and asks for a true one.
+DEFAULT_SPACING, NOT_TYPED = 1.0, 0.0
+
+_NAMES = {X: ("HSPACING", "COLUMNS"), Y: ("VSPACING", "ROWS")}
+
+
+def grid_layout(run: Run, layer: InputLayer) -> Layout:
+    plan = _plan(run, layer, chosen_margin(run, "OVERLAP"))
+    sides, indices = with_sides(plan), Columns(_index_fields(), lambda key: key)
+    names = cell_names(
+        run.arguments, layer.name, plan, _label, sides.fields, lambda key: (0, sides.values(key))
+    )
+    return Layout(plan, TileFacts(_label, lambda _: indices, names), units_hint(plan.extent))
+
+
+def with_sides(plan: TilePlan) -> Columns:
+    """Return the columns of a cell itself: its row, its column and its four sides."""
+    grid, sides = plan.tiling(float, float), map(real_field, ("left", "top", "right", "bottom"))
+
+    def values(key: Key) -> list[float]:
+        left, bottom, right, top = grid.tile(key)
+        return [*key, left, top, right, bottom]
+
+    return Columns([*_index_fields(), *sides], values)
+
+
+def _index_fields() -> list[QgsField]:
+    return [integer_field("row_index"), integer_field("col_index")]
+
+
+def _label(key: Key) -> str:
+    return "{}_{}".format(*key)
+
+
+def _plan(run: Run, layer: InputLayer, overlap: float) -> TilePlan:
+    """Lay the grid out, and say in the log what it is."""
+    check_spacings(run.arguments)
+    warnings: list[str] = []
+    extent = _extent(run, layer, warnings)
+    spacing: Spacing = _step(run, extent.window, X), _step(run, extent.window, Y)
+    if not run.arguments.flag("ALIGN"):
+        window = with_room_for_a_cell(extent.window, spacing)
+    elif run.arguments.text("CELL_NAME").strip() and not run.inputs.extent:
+        window = aligned(_past_its_own_edge(extent), spacing)
+    else:
+        window = aligned(extent.window, spacing)
+    if window.xmax != extent.window.xmax and extent.east is not None:
+        extent = extent._replace(east=decimal_sum(window.xmax, -360))
+    extent = extent._replace(window=window)
+    try:
+        grid = Grid(window, spacing, overlap)
+    except ValueError:
+        message = tr("The spacing is finer than these coordinates can express. {}")
+        raise QgsProcessingException(message.format(units_hint(extent))) from None
+
+    message = tr(
+        "Cells of {:.12g} × {:.12g} {} in {}: {:,} column(s) × {:,} row(s) = {:,} cell(s)."
+    )
+    counts = grid.x.count, grid.y.count, grid.size
+    run.feedback.pushInfo(
+        message.format(*map(float, spacing), _unit(extent), crs_name(extent.crs), *counts)
+    )
+    if extent.crs.isGeographic() and min(spacing) > 360:
+        warnings.append(tr("One cell is larger than the world. {}").format(units_hint(extent)))
+    for warning in warnings:
+        run.feedback.pushWarning(warning)
+    return TilePlan(
+        extent, lambda x, y: grid if x is y is float else Grid(window, spacing, overlap, (x, y))
+    )
+
+
+def check_spacings(arguments: Arguments) -> None:
+    missing = [
+        arguments.label(spacing)
+        for spacing, count in _NAMES.values()
+        if arguments.number(spacing) == NOT_TYPED and arguments.count(count) is None
+    ]
+    if missing:
+        message = tr(
+            "Type a number greater than zero in {}. It is a cell's side in the units of the "
+            "grid's CRS, such as 1000 in metres or 0.5 in degrees."
+        )
+        raise QgsProcessingException(message.format(tr(" and in ").join(missing)))
+
+
+def units_hint(extent: Extent) -> str:
+    return tr(
+        "Check the spacing, which is in the units of the grid's CRS ({}). The usual cause is a "
+        "mix-up, such as metres typed for a layer in degrees, or degrees for a layer in metres."
+    ).format(_unit(extent))
+
+
+def _past_its_own_edge(extent: Extent) -> Window:
+    """Return the extent of a grid that is laid over a whole layer.
+
+    A point on a border must get the same cell, and name, though it is its layer's outermost.
+    """
+    window, is_globe = extent.window, extent.crs.isGeographic()
+    if not (is_globe and window.xmax in (180, 360)):
+        window = window._replace(xmax=math.nextafter(window.xmax, math.inf))
+    if not (is_globe and window.ymin == -90):
+        window = window._replace(ymin=math.nextafter(window.ymin, -math.inf))
+    return window
+
+
+def _unit(extent: Extent) -> str:
+    is_known = extent.crs.isValid()
+    return QgsUnitTypes.toString(extent.crs.mapUnits()) if is_known else tr("map units")
+
+
+def _extent(run: Run, layer: InputLayer, warnings: list[str]) -> Extent:
+    crs, context = run.inputs.crs, run.arguments.context.transformContext()
+    if run.inputs.extent:
+        extent = run.extent(layer, crs)
+        return box_in(crs, extent, context) if crs else extent
+    nowhere = Window(0, 0, 0, 0)
+    if not (crs and layer.crs.isValid()) or crs == layer.crs:
+        return Extent(measured_bounds(layer) or nowhere, crs or layer.crs)
+    box = features_box_in(crs, layer, context)
+    if box.has_lost:
+        message = tr("Part of “{}” has no place in {}, and is in no cell.")
+        warnings.append(message.format(layer.name, crs_name(crs)))
+    return box.extent or Extent(nowhere, crs)
+
+
+def _step(run: Run, window: Window, axis: int) -> float | Fraction:
+    """Return the spacing along one axis.
+
+    A dialog always sends a spacing, so its default does not contradict a count.
+    """
+    arguments, (spacing_name, count_name) = run.arguments, _NAMES[axis]
+    spacing, count = arguments.number(spacing_name), arguments.count(count_name)
+    if count is None:
+        return arguments.distance(spacing_name)
+    step = (as_typed(window[axis + 2]) - as_typed(window[axis])) / count
+    if arguments.flag("ALIGN"):
+        other = "ALIGN"
+        message = tr("{} divides the extent as it is, while {} would grow it. Clear one of them.")
+    elif spacing not in (DEFAULT_SPACING, NOT_TYPED) and not math.isclose(spacing, step):
+        other, message = spacing_name, tr("{} and {} contradict each other. Clear one of them.")
+    elif not step:
+        other = "EXTENT"
+        message = tr("{} cannot divide a layer with no width or no height. Fill in {}.")
+    else:
+        return step
+    raise QgsProcessingException(message.format(*map(arguments.label, (count_name, other))))

@@ -1,0 +1,105 @@
+"""The forms in which a layer's pieces wait for their outputs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from functools import partial
+from typing import Any
+
+from qgis.core import QgsFeature
+
+from ...geometry.tiles.tiling import Key
+from ..clipping.cutter import Cutting
+from ..clipping.tally import Tally
+from ..direct import output_table
+from ..direct.piece_table import PieceTable
+from ..plan.job import Job
+from ..plan.schema import Schema
+from ..writing.sinks import Sink
+from .features import rows_of, through_window
+from .spool import Spool
+
+
+class Pieces:
+    """What the tiles get of one layer. As it stands, that is nothing."""
+
+    def __init__(self, job: Job, tally: Tally) -> None:
+        self.job, self.tally = job, tally
+        # The tiles that got something, in the order in which they did. Streamed ones come late.
+        self.tiles: dict[Key, None] = {}
+
+    def types(self, label: str | None = None) -> set[Any]:
+        """The types of geometry of all the pieces, or of one tile's, if they are kept."""
+        return set()
+
+    def write(self, sink: Sink, label: str | None = None) -> None:
+        """Fill an output with all the pieces, or with one tile's, and close it."""
+        sink.write_all(self._lots(sink.schema, label))
+
+    def _lots(self, schema: Schema, label: str | None) -> Iterable[Iterable[QgsFeature]]:
+        return ()
+
+
+class WholeTable(Pieces):
+    """All the rows of a table that has no geometry."""
+
+    def _lots(self, schema: Schema, label: str | None) -> Iterator[list[QgsFeature]]:
+        self.tally.whole = 0
+        for chunk in self.job.layer.chunks():
+            self.tally.whole += chunk.size
+            yield schema.rows.adapted(chunk.features)
+
+
+class Streamed(Pieces):
+    """Pieces that are cut as they are written, so that only one output can have them."""
+
+    def __init__(self, job: Job, cutting: Cutting, notes_tiles: bool) -> None:
+        super().__init__(job, cutting.tally)
+        self._cutting, self._notes_tiles = cutting, notes_tiles
+
+    def _lots(self, schema: Schema, label: str | None) -> Iterator[Iterable[QgsFeature]]:
+        copying, cutting = schema.rows, self._cutting
+        if self.job.tiles is None:
+            yield from map(copying.adapted, through_window(cutting))
+            return
+        for chunk in cutting.over(self.job.layer.chunks(self.job.reach)):
+            _adapt(chunk.features, schema)
+            for rows in rows_of(chunk, cutting):
+                self.tiles.update(dict.fromkeys(rows.tiles) if self._notes_tiles else {})
+                yield rows.filled_in(copying)
+
+
+class Spooled(Pieces):
+    """Pieces that are all cut first, and kept on disk as features."""
+
+    def __init__(self, job: Job, cutting: Cutting, spool: Spool) -> None:
+        super().__init__(job, cutting.tally)
+        self._spool = spool
+        for chunk in cutting.over(job.layer.chunks(job.reach)):
+            for rows in rows_of(chunk, cutting):
+                spool.add(rows)
+                self.tiles.update(dict.fromkeys(rows.tiles))
+
+    def types(self, label: str | None = None) -> set[Any]:
+        return self._spool.types(label)
+
+    def _lots(self, schema: Schema, label: str | None) -> Iterator[Iterable[QgsFeature]]:
+        for rows in self._spool.rows(label):
+            _adapt(rows.features, schema)
+            yield rows.filled_in(schema.rows)
+
+
+class InSql(Pieces):
+    """Pieces that are all cut first, and kept in a database from which SQL copies them."""
+
+    def __init__(self, job: Job, tally: Tally, table: PieceTable, notes_tiles: bool) -> None:
+        super().__init__(job, tally)
+        self.table, self.tiles = table, dict.fromkeys(table.tile_keys() if notes_tiles else ())
+
+    def write(self, sink: Sink, label: str | None = None) -> None:
+        sink.fill(partial(output_table.fill, self.table, sink.schema, label))
+
+
+def _adapt(features: list[QgsFeature], schema: Schema) -> None:
+    for feature in schema.rows.adapted(features):
+        feature.setFields(schema.fields, False)

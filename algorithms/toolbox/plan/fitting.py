@@ -1,0 +1,73 @@
+"""Fits fields to an output, so that their values arrive whole. Lists and JSON may become text."""
+
+from __future__ import annotations
+
+import json
+from typing import Any, NamedTuple
+
+from qgis.core import QgsField
+from qgis.PyQt.QtCore import Qt
+
+from ..common.compat import LISTS, MAP, REAL, TEXT, is_null
+from ..reading.layers.input_layer import InputLayer
+from ..reading.layers.origins import SERVERS
+from .destinations import Destination
+
+
+class Fitted(NamedTuple):
+    fields: list[QgsField]
+    # The numbers of those that became text.
+    as_text: list[int]
+
+
+def fitted_fields(layer: InputLayer, destination: Destination) -> Fitted:
+    """Return a layer's fields as the destination can take them."""
+    nested = [_fitted(layer, index, destination) for index in range(layer.fields.count())]
+    as_text = [i for i, field in enumerate(nested) if field is not None and field.type() == TEXT]
+    fields = [old if new is None else new for old, new in zip(layer.fields.toList(), nested)]
+    return Fitted(fields, as_text)
+
+
+def _fitted(layer: InputLayer, index: int, destination: Destination) -> QgsField | None:
+    """Return a field as the destination can take it, or None if it needs no change."""
+    field, has_json = layer.fields[index], destination.format.has_json
+    if field.type() in LISTS:
+        is_kept = has_json or destination.format.has_lists
+    elif field.type() == MAP and destination.provider == "postgres":
+        if field.typeName().lower() not in ("json", "hstore"):
+            field.setTypeName("jsonb")
+        field.setTypeName(field.typeName().lower())
+        is_kept = True
+    elif field.type() == MAP:
+        # JSON can also be a list or a single value, which QGIS would not write to such a field.
+        values = (feature[index] for feature in layer.values([index]))
+        is_kept = has_json and all(isinstance(v, dict) or is_null(v) for v in values)
+    elif field.typeName().lower() in ("json", "jsonb"):  # Declared as text, but read as nested.
+        is_kept = False
+    elif field.type() == REAL and field.precision() > 0 and _would_round(layer, destination):
+        field.setLength(0)
+        field.setPrecision(0)
+        is_kept = True
+    else:
+        return None
+    return field if is_kept else QgsField(field.name(), TEXT)
+
+
+def _would_round(layer: InputLayer, destination: Destination) -> bool:
+    """Return True if QGIS would round numbers to their field's decimals, for no need."""
+    needs_decimals = destination.provider == "memory" or destination.format.real_width
+    return not (needs_decimals or layer.origin.provider in SERVERS)
+
+
+def as_json(value: Any) -> str | None:
+    if is_null(value):
+        return None
+    return (
+        value if isinstance(value, str) else json.dumps(value, ensure_ascii=False, default=_plain)
+    )
+
+
+def _plain(value: Any) -> Any:
+    if is_null(value):
+        return None
+    return value.toString(Qt.DateFormat.ISODate) if hasattr(value, "toString") else str(value)

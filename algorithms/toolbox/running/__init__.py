@@ -1,0 +1,1 @@
+"""One run of a tool: plan, cut, write. May import targets and below."""

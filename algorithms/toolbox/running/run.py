@@ -1,0 +1,74 @@
+"""One run of a tool: what it reads, where it writes, and its log."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Callable
+
+from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingException, QgsProcessingFeedback
+
+from ...geometry.operations import Clip, Operation
+from ..clipping.cutter import Cutter, Options
+from ..clipping.modes import Mode
+from ..clipping.shares import chosen_measure
+from ..common.text import tr
+from ..crs.placing import OutOfReachError
+from ..plan.job import Job, TileFacts
+from ..reading.arguments import Arguments
+from ..reading.extent import Extent
+from ..reading.inputs import Inputs
+from ..reading.layers.input_layer import InputLayer
+from ..reading.tile_plan import TilePlan
+from ..writing.outputs import Outputs
+
+
+class Run:
+    def __init__(
+        self, inputs: Inputs, arguments: Arguments, feedback: QgsProcessingFeedback | None
+    ) -> None:
+        self.inputs = inputs
+        self.arguments = arguments
+        self.feedback = feedback or QgsProcessingFeedback()
+        self.outputs = Outputs(arguments, inputs, self.feedback)
+        self._extents: dict[InputLayer, Extent] = {}
+
+    def extent(self, layer: InputLayer, crs: QgsCoordinateReferenceSystem | None = None) -> Extent:
+        """Return EXTENT, assuming `crs`, or else the layer's, if it names none."""
+        if self.inputs.extent is None:
+            raise QgsProcessingException(tr("No extent was given. Fill in “Extent” (EXTENT)."))
+        if layer not in self._extents:
+            given = self.inputs.extent
+            self._extents[layer] = given.for_layer(layer, crs or layer.crs, self.feedback)
+        return self._extents[layer]
+
+    def cutter(
+        self, layer: InputLayer, plan: TilePlan, operation: Operation | None = None
+    ) -> Cutter:
+        """Plan how to cut a layer, with the user's options. With no operation, that is a clip."""
+        arguments = self.arguments
+        options = Options(
+            operation or Clip(arguments.chosen_methods()),
+            arguments.flag("REPAIR"),
+            chosen_measure(arguments, layer, self.feedback),
+            Mode(arguments.choice("MODE")),
+        )
+        context = arguments.context.transformContext()
+        return Cutter.planned(layer, plan, options, context, self.feedback)
+
+    def jobs(
+        self,
+        layers: Sequence[InputLayer],
+        plan: Callable[[InputLayer], TilePlan],
+        tiles: TileFacts | None = None,
+    ) -> list[Job]:
+        """Plan a job for each layer. One that no tile can reach is left empty, unless all are."""
+        cutters: dict[InputLayer, Cutter] = {}
+        spatial = [layer for layer in layers if layer.has_geometry]
+        for layer in spatial:
+            try:
+                cutters[layer] = self.cutter(layer, plan(layer))
+            except OutOfReachError as error:
+                if layer is spatial[-1] and not cutters:
+                    raise
+                self.feedback.pushWarning(tr("{}. Its table will be empty.").format(error))
+        return [Job(layer, cutters.get(layer), tiles) for layer in layers]

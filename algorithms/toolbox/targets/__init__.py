@@ -1,0 +1,1 @@
+"""Where pieces go: a layer, a folder, a package. May import pieces and below."""

@@ -1,0 +1,43 @@
+"""An empty GeoPackage that a folder's files start from. GDAL takes far longer to make each anew."""
+
+from __future__ import annotations
+
+import secrets
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Callable
+
+from qgis.core import QgsProcessingUtils
+
+from ..common.files import discard, journals
+from ..common.text import write_error
+from ..plan.destinations import Destination
+from ..plan.schema import Schema
+from ..writing.outputs import Outputs
+
+
+class Template:
+    """A file with an empty table for each schema. An unnamed table gets a name like no other."""
+
+    def __init__(
+        self, schemas: Sequence[Schema], outputs: Outputs, finish: Callable[[Schema], None]
+    ) -> None:
+        path = Path(QgsProcessingUtils.generateTempFilename(f"t{secrets.token_hex(8)}.gpkg"))
+        try:
+            for schema in schemas:
+                own = schema._replace(destination=schema.destination._replace(path=path))
+                outputs.open(own).fill(lambda: 0)
+                finish(own)
+            self._contents = path.read_bytes()
+        except OSError as error:
+            raise write_error(str(path), error.strerror or str(error)) from None
+        finally:
+            discard([path])
+
+    def copy_to(self, file: Destination) -> None:
+        try:
+            for old in file.file, *journals(file.file):
+                old.unlink(missing_ok=True)
+            file.file.write_bytes(self._contents)
+        except OSError as error:
+            raise write_error(file.text, error.strerror or str(error)) from None

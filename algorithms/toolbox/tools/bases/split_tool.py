@@ -1,0 +1,124 @@
+"""The base of the tools that give each feature to many rectangles."""
+
+from __future__ import annotations
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterExpression,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterFolderDestination,
+)
+
+from ...clipping.shares import ON_THE_ELLIPSOID
+from ...common import compat
+from ...common.formats import file_format
+from ...common.text import tr
+from ...layouts.split import Layout
+from ...plan.job import Job
+from ...reading.layers.input_layer import InputLayer
+from ...running.job_size import check_size
+from ...running.run import Run
+from ...running.sequence import deliver
+from ...running.tool import Tool
+from ...targets.folder import FolderTarget
+from ...targets.layer import LayerTarget
+from ...targets.target import Target, Values
+from . import parameters
+from .parameters import Parameter, explained, preselected
+
+# GDAL's drivers for a folder's files. Models store a format's place in this list.
+FORMATS = ("GPKG", "ESRI Shapefile", "GeoJSON", "FlatGeobuf")
+
+
+class SplitTool(Tool, QgsProcessingAlgorithm):
+    done = tr("split")
+
+    def layout(self, run: Run, layer: InputLayer) -> Layout:
+        raise NotImplementedError
+
+    def more_targets(self, run: Run, layout: Layout) -> list[Target]:
+        return []
+
+    def initAlgorithm(self, configuration: Values | None = None) -> None:
+        any_geometry = [compat.ANY_GEOMETRY]
+        self.addParameter(
+            QgsProcessingParameterFeatureSource("INPUT", tr("Input layer"), any_geometry)
+        )
+        self.add_declared()
+
+    def execute(self, run: Run) -> Values:
+        layer, arguments = run.inputs.layer("INPUT"), run.arguments
+        layout = self.layout(run, layer)
+        cutter = run.cutter(layer, layout.plan)
+        check_size(cutter, layout.hint, run.feedback)
+        job = Job(layer, cutter, layout.tiles, arguments.flag("ADD_SHARE"))
+        job.warn_of_taken_names(run.feedback)
+        if not (arguments.is_given("OUTPUT") or arguments.is_given("FOLDER")):
+            # A model gives none where it uses only the cells or the counts.
+            arguments.values["OUTPUT"] = "TEMPORARY_OUTPUT"
+        targets: list[Target] = []
+        if arguments.is_given("OUTPUT"):
+            targets.append(LayerTarget(run.outputs, "OUTPUT"))
+        if arguments.is_given("FOLDER"):
+            path, driver = arguments.path("FOLDER"), FORMATS[arguments.choice("FORMAT")]
+            targets.append(FolderTarget(run.outputs, "FOLDER", path, driver, layout.tiles))
+        return deliver([job], [*targets, *self.more_targets(run, layout)], run.feedback)
+
+
+def overlap(title: str) -> Parameter:
+    parameter = parameters.distance("OVERLAP", title, 0.0)
+    return explained(parameter, tr("Widens every rectangle by this much on all sides."))
+
+
+def cell_name(fields: str, example: str, layer: str = "") -> Parameter:
+    """Declare CELL_NAME. `layer` is the parameter whose fields the dialog offers, if any."""
+    title = tr("Name of each rectangle, as an expression")
+    parameter = QgsProcessingParameterExpression("CELL_NAME", title, None, layer, optional=True)
+    text = tr(
+        "Its text goes in the field “cell_name”, and names the folder's files. It can use {}, and "
+        "@layer_name. For example: {}"
+    )
+    return explained(parameter, text.format(fields, example))
+
+
+def common(file_names: str) -> list[Parameter]:
+    """What follows a split tool's own parameters. `file_names` says how its files are named."""
+    modes = [
+        tr("Cut it into pieces"),
+        tr("Keep it whole, in every rectangle that gets a piece"),
+        tr("Keep it whole, in the rectangle with the largest share"),
+    ]
+    mode = parameters.choice("MODE", tr("Where a feature crosses a border"), modes)
+    share = QgsProcessingParameterBoolean(
+        "ADD_SHARE", tr("Add each piece's share of its feature's area or length"), False
+    )
+    measures = [tr("Planar, in the layer's CRS"), tr("On the ellipsoid")]
+    measure = parameters.choice("MEASURE", tr("How shares are measured"), measures)
+    formats = parameters.choice(
+        "FORMAT",
+        tr("Format of the files in the folder"),
+        [file_format(driver).title for driver in FORMATS],
+    )
+    any_geometry = compat.ANY_GEOMETRY
+    pieces = QgsProcessingParameterFeatureSink(
+        "OUTPUT", tr("Pieces"), any_geometry, None, True, True
+    )
+    folder = QgsProcessingParameterFolderDestination(
+        "FOLDER", tr("Folder, for a file for each rectangle"), None, True, False
+    )
+    return [
+        explained(mode, tr("Between equal shares, the rectangle below or to the right wins.")),
+        explained(
+            share, tr("Adds “share”, such as 0.25 for a piece that is a quarter of its feature.")
+        ),
+        explained(
+            preselected(measure, ON_THE_ELLIPSOID),
+            tr("On the ellipsoid, they are true even for a layer in degrees."),
+        ),
+        formats,
+        *parameters.advanced(),
+        explained(pieces, tr("It can be skipped if a folder is given.")),
+        explained(folder, file_names),
+    ]

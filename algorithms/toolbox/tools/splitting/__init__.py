@@ -1,1 +1,0 @@
-"""What the three split tools are built from. May import bases and below."""

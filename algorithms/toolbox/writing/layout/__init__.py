@@ -1,1 +1,0 @@
-"""Where an output goes, and its key and fields there. May import clipping and below."""
