@@ -23,6 +23,7 @@ from tools import HALF_THE_TOWN, TOWN, TOWN_GRIDS
 Rows = Iterator[Sequence[object]]
 
 _FOLDER_CELL = 800
+_SHEET = 2000
 
 
 def files() -> None:
@@ -31,6 +32,7 @@ def files() -> None:
     table("File to file: a window", ("Layer", *heads, *over_gdal), map(_window_row, town.LAYERS))
     table("File to file: a grid", ("Layer", "Cell", *heads), _grid_rows())
     table("Roads to a folder", ("Files", *heads[:2]), [_folder_row()])
+    table("Four layers to map sheets", ("Files", *heads[:2]), [sheets_row()])
     heads = "Buildings", "Job", "Seconds", "Rise in memory, MB", "Longest wait after Cancel, s"
     table("One town and ten", heads, _growth_rows())
 
@@ -90,9 +92,45 @@ def _folder_row() -> Sequence[object]:
     return count(to_folder()), t["ours"], lead(t)
 
 
+def _sheets(extent: str) -> object:
+    grid = {"EXTENT": extent, "HSPACING": _SHEET, "VSPACING": _SHEET, "CRS": f"EPSG:{town.CRS}"}
+    sheets = runs.tool("native:creategrid", TYPE=2, **grid)
+    sheets.dataProvider().createSpatialIndex()
+    return sheets
+
+
+def _split_layers(layers: list[object], sheets: object, feedback: object = None) -> list[str]:
+    import processing
+
+    values = {"LAYERS": layers, "SHEETS": sheets, "FOLDER": runs.new_file().removesuffix(".gpkg")}
+    return [processing.run("rectclip:splitlayers", values, feedback=feedback)["FOLDER"]]
+
+
+def sheets_row() -> Sequence[object]:
+    import processing
+
+    layers = [runs.layer(name) for name in town.LAYERS if name != "addresses"]
+    sheets = _sheets(runs.extent(TOWN, f"EPSG:{town.CRS}"))
+
+    def split(layer: object) -> str:
+        pieces = runs.tool(
+            "native:intersection", INPUT=layer, OVERLAY=sheets, OVERLAY_FIELDS_PREFIX="sheet_"
+        )
+        values = {"INPUT": pieces, "FIELD": "sheet_id", "FILE_TYPE": 0}
+        values["OUTPUT"] = runs.new_file().removesuffix(".gpkg")
+        return processing.run("native:splitvectorlayer", values)["OUTPUT"]
+
+    def count(folders: list[str]) -> int:
+        return len({path.name for folder in folders for path in Path(folder).glob("*.gpkg")})
+
+    ours = partial(_split_layers, layers, sheets)
+    t = race({"ours": ours, "built-in": lambda: list(map(split, layers))}, count)
+    return count(ours()), t["ours"], lead(t)
+
+
 def _growth_rows() -> Rows:
     for towns, count in (1, "200,000"), (10, "2,000,000"):
-        for job in "Clip to extent", "Split by 1 km":
+        for job in "Clip to extent", "Split by 1 km", "Split layers":
             data.path(f"towns-{towns}")
             printed = subprocess.check_output([sys.executable, __file__, str(towns), job])
             yield count, job, *json.loads(printed.splitlines()[-1])
@@ -105,6 +143,8 @@ def _print_growth(towns: int, job: str) -> None:
     run = partial(runs.tool, to_file=True, INPUT=runs.layer(f"towns-{towns}"), EXTENT=extent)
     if job.startswith("Clip"):
         run = partial(run, "rectclip:cliptoextent")
+    elif job == "Split layers":
+        run = partial(_split_layers, [run.keywords["INPUT"]], _sheets(extent))
     else:
         run = partial(run, "rectclip:splitbygrid", HSPACING=1000, VSPACING=1000)
     before, start = megabytes("VmRSS"), time.perf_counter()

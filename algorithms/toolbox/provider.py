@@ -18,6 +18,7 @@ from .tools import (
     split_by_grid,
     split_by_sheets,
     split_by_tiles,
+    split_layers,
     sutherland_hodgman,
 )
 
@@ -30,6 +31,7 @@ TOOLS = (
     split_by_sheets.SplitBySheets,
     split_by_tiles.SplitByTiles,
     clip_layers.ClipLayers,
+    split_layers.SplitLayers,
     cohen_sutherland.CohenSutherland,
     nicholl_lee_nicholl.NichollLeeNicholl,
     sutherland_hodgman.SutherlandHodgman,

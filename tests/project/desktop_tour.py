@@ -194,6 +194,47 @@ def open_model():
     dialog.hide()
 
 
+def hand_over():
+    import processing
+
+    sys.path.append(os.environ["TOUR_SUPPORT"])
+    from cadastre import cadastre, table
+
+    project.clear()
+    made, package = list(cadastre(FOLDER).values()), FOLDER / "area.gpkg"
+    boxes = [(f"POLYGON(({x} 0,{x + 10} 0,{x + 10} 9,{x} 9,{x} 0))",) for x in (0, 10)]
+    sheets = project.addMapLayer(table("sheets", "wkt:string", *boxes, kind="Polygon"))
+    for name, values in {
+        "cliplayers": {"EXTENT": "0,10,0,10 [EPSG:25832]", "OUTPUT": str(package)},
+        "splitlayers": {"SHEETS": sheets, "FOLDER": str(FOLDER / "sheets")},
+    }.items():
+        dialog = processing.createAlgorithmDialog(f"rectclip:{name}", {"LAYERS": made, **values})
+        dialog.show()
+        dialog.resize(900, 700)
+        photograph(dialog, name)
+        dialog.runButton().click()
+        settle(dialog.wasExecuted)
+        photograph(dialog, f"{name}_log")
+        dialog.close()
+    seen["handed over"] = {
+        **{
+            n: project.mapLayersByName(f"{n} (clipped)")[0].featureCount()
+            for n in ("parcels", "owners")
+        },
+        "relations": len(project.relationManager().relations()),
+        "sheets": sorted(os.listdir(FOLDER / "sheets")),
+    }
+    project.clear()
+    iface.addProject(f"geopackage:{package}?projectName=area")
+    photograph(iface.mainWindow(), "stored_project")
+    shown = iface.mapCanvas().extent()
+    seen["opened"] = {
+        "layers": sum(layer.isValid() for layer in project.mapLayers().values()),
+        "relations": sum(own.isValid() for own in project.relationManager().relations().values()),
+        "shows the extent": shown.contains(QgsRectangle(1, 1, 9, 9)) and shown.area() < 1000,
+    }
+
+
 def disable_and_enable():
     def traces():
         actions = iface.mainWindow().findChildren(QAction)
@@ -226,6 +267,7 @@ def tour():
         for name in "maillot", "splitbygrid", "splitbytiles", "eraseextent":
             batch(countries, name)
         open_model()
+        hand_over()
         disable_and_enable()
     except Exception:
         record(*sys.exc_info())

@@ -28,6 +28,7 @@ def test_a_new_users_first_visit(tmp_path, provider):
         cwd=tmp_path,
         QT_QPA_PLATFORM="xcb",
         TOUR_FOLDER=tmp_path,
+        TOUR_SUPPORT=ROOT / "tests/support",
     )
     if folder := os.environ.get("SCREENSHOTS"):
         for picture in tmp_path.glob("*.png"):
@@ -40,7 +41,7 @@ def test_a_new_users_first_visit(tmp_path, provider):
     splitters = ["rectclip:splitbygrid", "rectclip:splitbysheets", "rectclip:splitbytiles"]
     assert seen == {
         "errors": [],
-        "installed": 11,
+        "installed": 12,
         "clip": every,
         "crop": every,
         "tile": splitters,
@@ -54,7 +55,9 @@ def test_a_new_users_first_visit(tmp_path, provider):
         "beside the steps": ["0,0 : 10,7", "#f2c6dc"],
         "asked for": ["Vertical spacing"],
         "cells of Andorra": [["E3500000N2000000", 1]],
+        "handed over": {"parcels": 2, "owners": 3, "relations": 12, "sheets": ["1.gpkg", "2.gpkg"]},
+        "opened": {"layers": 7, "relations": 6, "shows the extent": True},
         "model": [True, []],
         "leftovers": [],
-        "enabled again": 11,
+        "enabled again": 12,
     }

@@ -59,9 +59,14 @@ def _pairs(results, expected):
     if "FOLDER" in results:
         for path in Path(expected["FOLDER"]).rglob("*.gpkg"):
             ours = str(results["FOLDER"] / path.relative_to(expected["FOLDER"]))
-            (_, one), (_, other) = _kept = _opened(ours), _opened(str(path))
-            assert one.GetName() == other.GetName()
-            yield ours, str(path)
+            assert _table_names(ours) == _table_names(str(path))
+            for name in _table_names(ours) - {"layer_styles"}:
+                yield f"{ours}|layername={name}", f"{path}|layername={name}"
+
+
+def _table_names(uri):
+    dataset, _ = _opened(uri)
+    return {dataset.GetLayer(n).GetName() for n in range(dataset.GetLayerCount())}
 
 
 def _opened(uri):

@@ -77,6 +77,12 @@ class PieceTable:
         )
         return Selection(clauses, [] if file is None else [file])
 
+    def values(self, fields: list[int], file: str | None) -> list[tuple[Any, ...]]:
+        """Return the distinct values of some of the layer's fields, in all pieces or a file's."""
+        columns, (clauses, values) = [self.own_columns[n] for n in fields], self.selection(file)
+        query = sql("SELECT DISTINCT {columns} {clauses}", columns=columns, clauses=clauses)
+        return self.database.execute(query, values).fetchall()
+
     def close(self) -> None:
         self.database.close()
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from itertools import product
+from typing import Callable
 
 from ...geometry.tiles.sheets import sheet_number
 from ...geometry.tiles.tiling import Key
@@ -14,19 +15,15 @@ from ..plan.fitting import as_json, fitted_fields
 from ..plan.job import Columns, TileFacts
 from ..reading.layers.input_layer import InputLayer
 from ..reading.sheet_index import SheetIndex
+from ..reading.tile_plan import TilePlan
 from ..running.run import Run
 from .split import Layout, chosen_margin
 
 
 def sheets_layout(run: Run, layer: InputLayer) -> Layout:
+    """Lay out the sheets for one layer, whose pieces get their sheet's fields."""
     sheets, arguments = run.inputs.layer("SHEETS"), run.arguments
     index = SheetIndex(sheets, chosen_margin(run, "OVERLAP"), run.feedback)
-    titles, plan = index.titles(arguments.text("NAME_FIELD")), index.plan(layer.crs)
-    # Without a folder, any will do that tell the sheets apart.
-    labels = file_names(titles, index.ids) if arguments.is_given("FOLDER") else index.ids
-
-    def label(key: Key) -> str:
-        return str(labels[sheet_number(key)])
 
     def columns(destination: Destination) -> Columns:
         fitted, rows = fitted_fields(sheets, destination), list(map(list, index.attributes))
@@ -34,9 +31,27 @@ def sheets_layout(run: Run, layer: InputLayer) -> Layout:
             row[column] = as_json(row[column])
         return Columns(fitted.fields, lambda key: rows[sheet_number(key)])
 
+    tiles = _facts(run, index, layer, arguments.text("NAME_FIELD"))._replace(own_columns=columns)
+    return Layout(index.plan(layer.crs), tiles, tr("Use fewer or larger sheets."))
+
+
+def sheets_for_layers(run: Run) -> tuple[Callable[[InputLayer], TilePlan], TileFacts]:
+    """Lay out the sheets for any number of layers, whose pieces get no added field."""
+    sheets = run.inputs.layer("SHEETS")
+    index = SheetIndex(sheets, chosen_margin(run, "OVERLAP"), run.feedback)
+    return lambda layer: index.plan(layer.crs), _facts(run, index, sheets, "")
+
+
+def _facts(run: Run, index: SheetIndex, layer: InputLayer, name_field: str) -> TileFacts:
+    titles, fields = index.titles(name_field), list(run.inputs.layer("SHEETS").fields)
+    # Without a folder, any will do that tell the sheets apart.
+    labels = file_names(titles, index.ids) if run.arguments.is_given("FOLDER") else index.ids
+
+    def label(key: Key) -> str:
+        return str(labels[sheet_number(key)])
+
     def feature(key: Key) -> tuple[int, list[object]]:
         return index.ids[sheet_number(key)], index.attributes[sheet_number(key)]
 
-    names = cell_names(arguments, layer.name, plan, label, list(sheets.fields), feature)
-    tiles = TileFacts(label, columns, names, lambda key: titles[sheet_number(key)])
-    return Layout(plan, tiles, tr("Use fewer or larger sheets."))
+    names = cell_names(run.arguments, layer.name, index.plan(layer.crs), label, fields, feature)
+    return TileFacts(label, None, names, lambda key: titles[sheet_number(key)])

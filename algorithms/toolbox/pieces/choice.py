@@ -47,7 +47,6 @@ def cut(
         nothing = Pieces(job, Tally())
         nothing.tally.add_unread(layer, 0, feedback)
         return nothing
-    label = job.tiles.label if job.tiles else lambda _: ""
     try:
         obstacles.check_writing(needs.schemas)
         obstacles.check_reading(layer)
@@ -57,7 +56,7 @@ def cut(
         with ExitStack() as attempt:
             table = attempt.enter_context(closing(PieceTable(cutting)))
             columns = job.tiles and job.tiles.columns(needs.schemas[0].destination)
-            table.fill(columns, label if needs.by_tile else None)
+            table.fill(columns, job.label if needs.by_tile else None)
             kept.enter_context(attempt.pop_all())
     except NotPlainError as error:
         feedback.pushInfo(tr("“{}” goes feature by feature, because {}.").format(layer.name, error))
@@ -68,5 +67,7 @@ def cut(
         return InSql(job, cutting.tally, table, needs.tiles)
     cutting = Cutting(cutter, feedback, progress)
     if needs.all_first or needs.by_tile or len(needs.schemas) > 1:
-        return Spooled(job, cutting, kept.enter_context(closing(Spool(label))))
+        pieces = Spooled(job, cutting.tally, kept.enter_context(closing(Spool(job.label))))
+        pieces.fill(cutting)
+        return pieces
     return Streamed(job, cutting, needs.tiles)

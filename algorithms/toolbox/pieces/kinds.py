@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
@@ -32,6 +32,14 @@ class Pieces:
         """The types of geometry of all the pieces, or of one tile's, if they are kept."""
         return set()
 
+    def has_any(self, label: str) -> bool:
+        """Return False if a tile is known to get nothing."""
+        return False
+
+    def values(self, fields: list[int], label: str | None) -> Iterable[Sequence[Any]]:
+        """Return some of the layer's fields for all the pieces, or one tile's, if they are kept."""
+        return ()
+
     def write(self, sink: Sink, label: str | None = None) -> None:
         """Fill an output with all the pieces, or with one tile's, and close it."""
         sink.write_all(self._lots(sink.schema, label))
@@ -42,6 +50,9 @@ class Pieces:
 
 class WholeTable(Pieces):
     """All the rows of a table that has no geometry."""
+
+    def has_any(self, label: str) -> bool:
+        return True
 
     def _lots(self, schema: Schema, label: str | None) -> Iterator[list[QgsFeature]]:
         self.tally.whole = 0
@@ -72,16 +83,25 @@ class Streamed(Pieces):
 class Spooled(Pieces):
     """Pieces that are all cut first, and kept on disk as features."""
 
-    def __init__(self, job: Job, cutting: Cutting, spool: Spool) -> None:
-        super().__init__(job, cutting.tally)
+    def __init__(self, job: Job, tally: Tally, spool: Spool) -> None:
+        super().__init__(job, tally)
         self._spool = spool
-        for chunk in cutting.over(job.layer.chunks(job.reach)):
+
+    def fill(self, cutting: Cutting) -> None:
+        for chunk in cutting.over(self.job.layer.chunks(self.job.reach)):
             for rows in rows_of(chunk, cutting):
-                spool.add(rows)
+                self._spool.add(rows)
                 self.tiles.update(dict.fromkeys(rows.tiles))
 
     def types(self, label: str | None = None) -> set[Any]:
         return self._spool.types(label)
+
+    def has_any(self, label: str) -> bool:
+        return label in self._spool
+
+    def values(self, fields: list[int], label: str | None) -> Iterator[Sequence[Any]]:
+        for rows in self._spool.rows(label):
+            yield from ([row.attribute(field) for field in fields] for row in rows.features)
 
     def _lots(self, schema: Schema, label: str | None) -> Iterator[Iterable[QgsFeature]]:
         for rows in self._spool.rows(label):
@@ -95,6 +115,12 @@ class InSql(Pieces):
     def __init__(self, job: Job, tally: Tally, table: PieceTable, notes_tiles: bool) -> None:
         super().__init__(job, tally)
         self.table, self.tiles = table, dict.fromkeys(table.tile_keys() if notes_tiles else ())
+
+    def has_any(self, label: str) -> bool:
+        return True
+
+    def values(self, fields: list[int], label: str | None) -> Iterable[Sequence[Any]]:
+        return self.table.values(fields, label)
 
     def write(self, sink: Sink, label: str | None = None) -> None:
         sink.fill(partial(output_table.fill, self.table, sink.schema, label))

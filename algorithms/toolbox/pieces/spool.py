@@ -51,9 +51,14 @@ class Spool:
             records = map(self._record, *rows)
             self._database.executemany("INSERT INTO pieces VALUES (?, ?, ?, ?, ?, ?, ?)", records)
 
+    def __contains__(self, label: str) -> bool:
+        return label in self._types
+
     def types(self, label: str | None) -> set[Any]:
         """The types of geometry of all the pieces, or of one tile's."""
-        found = set().union(*self._types.values()) if label is None else self._types[label]
+        found = (
+            set().union(*self._types.values()) if label is None else self._types.get(label, set())
+        )
         return found - {QgsWkbTypes.Type.Unknown}
 
     def rows(self, label: str | None) -> Iterator[Rows]:

@@ -70,6 +70,9 @@ class Job(NamedTuple):
     def reach(self) -> Window | None:
         return self.cutter and self.cutter.reach
 
+    def label(self, key: Key) -> str:
+        return self.tiles.label(key) if self.tiles else ""
+
     def warn_of_taken_names(self, feedback: QgsProcessingFeedback) -> None:
         """Warn if an added field gets another name, since a sum or a join would go wrong."""
         added = {"cell_name": self.tiles and self.tiles.names, "share": self.adds_share}

@@ -214,6 +214,8 @@ def _layer_type(layer: InputLayer, destination: Destination) -> LayerType:
     Only a file can mix types, so elsewhere a mix becomes collections.
     """
     found = layer.layer_type
+    if not layer.has_geometry and destination.format.skips_blank_features:
+        return found._replace(wkb_type=QgsWkbTypes.Type.Point)  # For the rows' stand-ins.
     if found.is_mixed and destination.provider != "ogr" and not destination.is_appended_to:
         collection = QgsWkbTypes.Type.GeometryCollection
         return found._replace(wkb_type=QgsWkbTypes.zmType(collection, found.has_z, found.has_m))

@@ -58,6 +58,10 @@ class Arguments:
             message = tr("{} must be a finite number greater than zero, not {}")
         raise QgsProcessingException(message.format(self.label(name), value))
 
+    def margin(self) -> float:
+        """Return MARGIN, or 0 if the tool has no such parameter."""
+        return self.distance("MARGIN", may_be_zero=True) if self.has("MARGIN") else 0.0
+
     def count(self, name: str) -> int | None:
         """Return an optional whole number, or None if it was left empty."""
         value = plain_value(self.values.get(name), self.context)

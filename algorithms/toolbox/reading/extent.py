@@ -38,6 +38,7 @@ _MOST_DEGREES = 720
 # Calculate from Layer rounds a box to four decimals, or to nine.
 _DECIMALS = (4, 9)
 _FAR = 1e15
+_NULL = (0.0, 0.0, 0.0, 0.0)
 
 
 class Extent(NamedTuple):
@@ -53,6 +54,11 @@ class Extent(NamedTuple):
     @property
     def is_off_the_globe(self) -> bool:
         return self.crs.isGeographic() and (self.window.ymin >= 90 or self.window.ymax <= -90)
+
+    def widened(self, margin: float) -> Extent:
+        window = Window(*map(decimal_sum, self.window, (-margin, -margin, margin, margin)))
+        east = None if self.east is None else decimal_sum(self.east, margin)
+        return Extent(window, self.crs, east)
 
     def __str__(self) -> str:
         xmin, ymin, xmax, ymax = self.window
@@ -96,10 +102,14 @@ class GivenExtent:
             self._box, self.origins = _bounds(layer.extent()), [Origin.of(layer)]
 
     def for_layer(
-        self, layer: InputLayer, crs: QgsCoordinateReferenceSystem, feedback: QgsProcessingFeedback
+        self,
+        layer: InputLayer,
+        crs: QgsCoordinateReferenceSystem,
+        margin: float,
+        feedback: QgsProcessingFeedback,
     ) -> Extent:
-        """The extent that was meant for a layer. If it names no CRS, it is in `crs`."""
-        extent = self.resolved(crs)
+        """Return the extent that was meant for a layer, assuming `crs` if it names none."""
+        extent = self.resolved(crs, margin)
         may_be_its_box = self._is_typed and (extent.crs == layer.crs or not layer.crs.isValid())
         if may_be_its_box and (box := _before_rounding(extent.window, layer)):
             return _unrounded(extent, box, layer.name, feedback)
@@ -107,21 +117,23 @@ class GivenExtent:
             return extent
         message = tr("The extent's CRS has no code, so it is taken to be the project's: {}")
         feedback.pushInfo(message.format(self._project_crs.toProj()))
-        return self.resolved(self._project_crs)
+        return self.resolved(self._project_crs, margin)
 
-    def resolved(self, layer_crs: QgsCoordinateReferenceSystem) -> Extent:
+    def resolved(self, layer_crs: QgsCoordinateReferenceSystem, margin: float) -> Extent:
         """Return the extent, assuming the layer's CRS if it names none."""
         if self._box is None and self.layer:
             self._box = measured_bounds(self.layer)
         has_crs = self._crs is not None and self._crs.isValid()
-        return _checked(self._box or (0, 0, 0, 0), self._crs if has_crs else layer_crs)
+        crs, box = self._crs if has_crs else layer_crs, self._box or _NULL
+        # A margin gives a single point a size, but not an extent that is missing.
+        return _checked(box, crs, 0 if box is _NULL else margin)
 
 
-def check_extent(value: Any, context: QgsProcessingContext) -> None:
+def check_extent(value: Any, context: QgsProcessingContext, margin: float) -> None:
     """Raise the errors that show without any feature being read."""
     given = GivenExtent(value, context)
     if given.layer is None:
-        given.resolved(QgsCoordinateReferenceSystem())
+        given.resolved(QgsCoordinateReferenceSystem(), margin)
 
 
 def _unrounded(extent: Extent, box: Window, name: str, feedback: QgsProcessingFeedback) -> Extent:
@@ -163,7 +175,7 @@ def _before_rounding(window: Window, layer: InputLayer) -> Window | None:
     return grown if is_near(grown) else None
 
 
-def _checked(box: Box, crs: QgsCoordinateReferenceSystem) -> Extent:
+def _checked(box: Box, crs: QgsCoordinateReferenceSystem, margin: float) -> Extent:
     west, south, east, north = box
     if not all(map(math.isfinite, box)):
         message = tr("The extent is not finite: {}. Give four ordinary numbers.")
@@ -177,7 +189,8 @@ def _checked(box: Box, crs: QgsCoordinateReferenceSystem) -> Extent:
         extent = Extent(Window(west, south, decimal_sum(east, 360), north), crs, east)
     else:
         extent = Extent(Window(min(west, east), south, max(west, east), north), crs)
-    if extent.window.xmin >= extent.window.xmax or south == north:
+    extent = extent.widened(margin) if margin else extent
+    if extent.window.xmin >= extent.window.xmax or extent.window.ymin == extent.window.ymax:
         message = tr("The extent is empty, with zero width or height: {}. Give a rectangle.")
         raise QgsProcessingException(message.format(describe(box, crs)))
     return extent
@@ -214,7 +227,7 @@ def _literal(value: Any) -> tuple[Box, QgsCoordinateReferenceSystem | None] | No
 def _bounds(rectangle: QgsRectangle) -> Box:
     """Return a rectangle's bounds, or zeros for any of QGIS's forms of a null rectangle."""
     box = convert.bounds(rectangle)
-    return (0.0, 0.0, 0.0, 0.0) if rectangle.isNull() and not any(map(math.isnan, box)) else box
+    return _NULL if rectangle.isNull() and not any(map(math.isnan, box)) else box
 
 
 def _typed(text: str) -> tuple[Box, QgsCoordinateReferenceSystem | None] | None:

@@ -23,6 +23,8 @@ from .extent import GivenExtent
 from .layers.failures import read_error
 from .layers.input_layer import EVERY_FEATURE, Choice, InputLayer
 from .layers.origins import Origin
+from .project_view import ProjectView
+from .relations import relations_of, tables_between
 from .values import as_layer, is_given, plain_value
 
 LAYER_PARAMETERS = ("source", "multilayer", "extent", "crs")
@@ -57,6 +59,16 @@ class Inputs:
                             parameter.description(), name
                         )
                     )
+        # Only a tool that takes several layers looks at how the project has them.
+        project = context.project() if tool.parameterDefinition("RELATED") else None
+        self.view, self.relations = ProjectView.of(project), relations_of(project)
+        if tool.parameterDefinition("RELATED") and tool.parameterAsBoolean(
+            values, "RELATED", context
+        ):
+            chosen = {layer.layer_id for layer in self.layers["LAYERS"]}
+            self.layers["RELATED"] = list(
+                map(InputLayer, tables_between(chosen, self.relations, project))
+            )
 
     def layer(self, name: str) -> InputLayer:
         """The one layer of a parameter that needs geometries."""

@@ -13,6 +13,7 @@ from ..clipping.modes import Mode
 from ..clipping.shares import chosen_measure
 from ..common.text import tr
 from ..crs.placing import OutOfReachError
+from ..pieces.related import Related
 from ..plan.job import Job, TileFacts
 from ..reading.arguments import Arguments
 from ..reading.extent import Extent
@@ -32,13 +33,20 @@ class Run:
         self.outputs = Outputs(arguments, inputs, self.feedback)
         self._extents: dict[InputLayer, Extent] = {}
 
+    @property
+    def related(self) -> Related:
+        """The relations that narrow the tables, if the user asked for that."""
+        if not self.arguments.flag("RELATED"):
+            return Related()
+        return Related(self.inputs.relations, self.inputs.layers["RELATED"])
+
     def extent(self, layer: InputLayer, crs: QgsCoordinateReferenceSystem | None = None) -> Extent:
         """Return EXTENT, assuming `crs`, or else the layer's, if it names none."""
         if self.inputs.extent is None:
             raise QgsProcessingException(tr("No extent was given. Fill in “Extent” (EXTENT)."))
         if layer not in self._extents:
-            given = self.inputs.extent
-            self._extents[layer] = given.for_layer(layer, crs or layer.crs, self.feedback)
+            given, margin = self.inputs.extent, self.arguments.margin()
+            self._extents[layer] = given.for_layer(layer, crs or layer.crs, margin, self.feedback)
         return self._extents[layer]
 
     def cutter(

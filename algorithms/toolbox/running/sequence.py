@@ -9,18 +9,24 @@ from qgis.core import QgsProcessingFeedback
 
 from ..clipping.progress import Progress
 from ..clipping.tally import Tally
+from ..common.text import tr
 from ..pieces.choice import Needs, cut
 from ..pieces.kinds import Pieces
+from ..pieces.related import Related, narrowed
 from ..plan.job import Job
 from ..plan.schema import Schema
 from ..targets.target import Delivery, Target, Values
 
 # Of the progress bar, if a target writes a tile at a time.
 _FOR_THE_FILES = 0.5
+_NO_RELATIONS = Related()
 
 
 def deliver(
-    jobs: Sequence[Job], targets: Sequence[Target], feedback: QgsProcessingFeedback
+    jobs: Sequence[Job],
+    targets: Sequence[Target],
+    feedback: QgsProcessingFeedback,
+    related: Related = _NO_RELATIONS,
 ) -> Values:
     """Give every target the pieces of every job. Return the tool's results, with the counts."""
     plans = [{target: target.plan(job) for target in targets} for job in jobs]
@@ -28,10 +34,12 @@ def deliver(
     progress, results = Progress.of(feedback), Values()
     for_files = _FOR_THE_FILES * any(target.takes_tiles_apart for target in targets)
     with ExitStack() as kept:
+        for_each = (1 - for_files) / len(jobs)
         every = [
-            cut(job, _needs(job, plan), feedback, progress.part((1 - for_files) / len(jobs)), kept)
+            cut(job, _needs(job, plan, related), feedback, progress.part(for_each), kept)
             for job, plan in zip(jobs, plans)
         ]
+        every = narrowed(every, related, feedback, kept)
 
         deliveries = {
             target: [Delivery(plan[target], pieces) for plan, pieces in zip(plans, every)]
@@ -46,13 +54,19 @@ def deliver(
 
     for names in {job.tiles.names for job in jobs if job.tiles and job.tiles.names}:
         names.warn_of_gaps_and_repeats(feedback)
+    for pieces in every:
+        if not pieces.job.layer.has_geometry:
+            message = tr("“{}”: {:,} of {:,} row(s) were written.")
+            tally = pieces.tally
+            feedback.pushInfo(message.format(pieces.job.layer.name, tally.whole, tally.total))
     return results | _tally(every).report(feedback)
 
 
-def _needs(job: Job, plan: dict[Target, Schema]) -> Needs:
+def _needs(job: Job, plan: dict[Target, Schema], related: Related) -> Needs:
+    waits = any(target.needs_all_first(job, schema) for target, schema in plan.items())
     return Needs(
         [schema for schema in plan.values() if schema.copying],
-        all_first=any(target.needs_all_first(job, schema) for target, schema in plan.items()),
+        all_first=waits or related.concern(job.layer),
         by_tile=any(target.takes_tiles_apart for target in plan),
         tiles=any(target.lists_tiles for target in plan),
     )

@@ -100,9 +100,10 @@ class Tool:
     def checkParameterValues(self, parameters: Values, context: QgsProcessingContext) -> Any:
         """Say what is wrong with a value, where QGIS would only call it incorrect."""
         try:
+            arguments = Arguments(self, parameters, context)
             if is_given(parameters.get("EXTENT"), context):
-                check_extent(parameters["EXTENT"], context)
-            self.check(Arguments(self, parameters, context))
+                check_extent(parameters["EXTENT"], context, arguments.margin())
+            self.check(arguments)
         except QgsProcessingException as error:
             return False, str(error)
         return super().checkParameterValues(parameters, context)  # type: ignore[misc]
@@ -141,7 +142,7 @@ class Tool:
     def postProcessAlgorithm(
         self, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Values:
-        self.present(self._results, context)
+        self.present(self._results, context, feedback)
         return self._outputs
 
     def new_run(
@@ -153,7 +154,12 @@ class Tool:
             raise QgsProcessingException(inputs)
         return Run(inputs, Arguments(self, parameters, context), feedback)
 
-    def present(self: Any, results: list[Result], context: QgsProcessingContext) -> None:
+    def present(
+        self: Any,
+        results: list[Result],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback,
+    ) -> None:
         """Name and style a result that will be loaded. This runs in the main thread."""
         for result in results:
             if context.willLoadLayerOnCompletion(result.uri):

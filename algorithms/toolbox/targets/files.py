@@ -27,18 +27,18 @@ class Files:
     @contextmanager
     def writing(self, paths: Collection[Path]) -> Iterator[None]:
         """Count some files as written. If that fails or is cancelled, no part of them stays."""
-        before = {path: stamp(path) for path in paths}
+        before = {path: _stamps(path) for path in paths}
         for path in paths:
             _make(path.parent)
         try:
             yield
         except BaseException:
             for path, old in before.items():
-                if stamp(path) != old:  # Otherwise it is the old one, which may be locked.
+                if _stamps(path) != old:  # Otherwise it is the old one, which may be locked.
                     self._remove(path)
             raise
         self._written += len(paths)
-        self._replaced += sum(old is not None for old in before.values())
+        self._replaced += sum(map(any, before.values()))
 
     def unfinished(self, error: Exception) -> QgsProcessingException:
         message = tr("{}. {:,} of {:,} file(s) were written in {}, and are complete.")
@@ -68,6 +68,11 @@ class Files:
     def _remove(self, path: Path) -> None:
         prj = [path.with_suffix(".prj")] if self._format.writes_prj else []
         discard([*files_of(path), *prj, *journals(path)])
+
+
+def _stamps(path: Path) -> list[object]:
+    """Stamp all of a layer's files, since a Shapefile with no geometry has only its .dbf."""
+    return [stamp(path), stamp(path.with_suffix(".dbf")) if path.suffix == ".shp" else None]
 
 
 def _make(folder: Path) -> None:

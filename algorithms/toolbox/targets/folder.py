@@ -69,7 +69,9 @@ class FolderTarget(Target):
 
     def _placed(self, schema: Schema, name: str) -> Schema:
         """Return a layer's schema in the file of the tile with this name."""
-        path = self._files.folder / f"{name}{self._suffix}"
+        return self._in(self._files.folder / f"{name}{self._suffix}", schema)
+
+    def _in(self, path: Path, schema: Schema) -> Schema:
         return schema._replace(destination=self._any_file._replace(text=str(path), path=path))
 
     def _write_tile(self, label: str, contents: list[Delivery]) -> None:
@@ -83,4 +85,4 @@ class FolderTarget(Target):
 
     @cached_property
     def _template(self) -> Template:
-        return Template(self._schemas, self._outputs, lambda _: None)
+        return Template(self._schemas, self._outputs)

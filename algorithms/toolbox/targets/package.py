@@ -35,8 +35,8 @@ class PackageTarget(Target):
         try:
             for schema, pieces in deliveries:
                 pieces.write(self._outputs.open(schema))
-                self._tables.save_style(schema)
                 self._outputs.note_result(schema.destination.text, pieces.job.layer, [])
+            self._tables.save_styles([schema for schema, _ in deliveries], self._path.name)
         except BaseException:
             discard([self._draft, *journals(self._draft)])
             raise

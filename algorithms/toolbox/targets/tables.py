@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from qgis.core import QgsVectorLayer
 
 from ..common.compat import save_as_default_style
@@ -15,8 +17,8 @@ from ..writing.writers import table_name
 
 class Tables:
     def __init__(self, outputs: Outputs, saves_styles: bool) -> None:
-        self._styles = outputs.inputs.styles if saves_styles else {}
-        self._names = ["layer_styles", "ogr_empty_table"]
+        self._outputs, self._saves_styles = outputs, saves_styles
+        self._names = ["layer_styles", "ogr_empty_table", "qgis_projects"]
 
     def plan(self, job: Job, file: Destination) -> Schema:
         """Plan a table that is named after a job's layer, and keeps its key."""
@@ -24,14 +26,17 @@ class Tables:
         table = in_file(file, self._names[-1])
         return copy_schema(table, job, repeats=False, wanted_key=job.layer.geopackage_key)
 
-    def save_style(self, schema: Schema) -> None:
-        """Store its layer's style with a table that has been written."""
-        if schema.layer and (style := self._styles.get(schema.layer)):
-            table = schema.destination
-            written = QgsVectorLayer(table.layer_uri, table.table, "ogr")
+    def save_styles(self, schemas: Sequence[Schema], file_name: str = "") -> None:
+        """Store each layer's style with its table, once all are written."""
+        if not self._saves_styles:
+            return
+        tables = {schema.rows.layer: schema.destination for schema in schemas}
+        sources = {layer: f"./{file_name}|layername={own.table}" for layer, own in tables.items()}
+        for layer, style in self._outputs.styles_for_files(sources).items():
+            written = QgsVectorLayer(tables[layer].layer_uri, tables[layer].table, "ogr")
             style.writeToLayer(written)
             if error := save_as_default_style(written):
-                raise write_error(table.text, error)
+                raise write_error(tables[layer].text, error)
 
 
 def in_file(file: Destination, table: str | None) -> Destination:

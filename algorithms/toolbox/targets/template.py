@@ -20,14 +20,17 @@ class Template:
     """A file with an empty table for each schema. An unnamed table gets a name like no other."""
 
     def __init__(
-        self, schemas: Sequence[Schema], outputs: Outputs, finish: Callable[[Schema], None]
+        self,
+        schemas: Sequence[Schema],
+        outputs: Outputs,
+        finish: Callable[[list[Schema]], None] = lambda _: None,
     ) -> None:
         path = Path(QgsProcessingUtils.generateTempFilename(f"t{secrets.token_hex(8)}.gpkg"))
+        placed = [own._replace(destination=own.destination._replace(path=path)) for own in schemas]
         try:
-            for schema in schemas:
-                own = schema._replace(destination=schema.destination._replace(path=path))
-                outputs.open(own).fill(lambda: 0)
-                finish(own)
+            for schema in placed:
+                outputs.open(schema).fill(lambda: 0)
+            finish(placed)
             self._contents = path.read_bytes()
         except OSError as error:
             raise write_error(str(path), error.strerror or str(error)) from None

@@ -1,14 +1,15 @@
 from __future__ import annotations
 
+from pathlib import Path
+
 from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
     QgsProcessingOutputMultipleLayers,
-    QgsProcessingParameterBoolean,
-    QgsProcessingParameterMultipleLayers,
 )
 
-from ..common import compat
 from ..common.text import tr
 from ..reading.tile_plan import TilePlan
 from ..running.run import Run
@@ -16,7 +17,9 @@ from ..running.sequence import deliver
 from ..running.tool import Tool
 from ..targets.package import PackageTarget
 from ..targets.target import Values
-from ..writing.display.loading import Result, load
+from ..writing.display.copies import load_together
+from ..writing.display.loading import Result
+from ..writing.display.stored_project import store_project
 from .bases import parameters
 
 
@@ -29,17 +32,22 @@ class ClipLayers(Tool, QgsProcessingAlgorithm):
         tr("Clips several vector layers to one rectangle, into one GeoPackage."),
         tr(
             "Pick it to cut a whole project down to a study area. Each layer becomes a table in "
-            "its own CRS, and a table without geometry is copied whole. An existing file is "
-            "replaced, but only once the new one is complete."
+            "its own CRS, and the file can hold a project that shows them as yours does. An "
+            "existing file is replaced, but only once the new one is complete."
         ),
     )
 
     def declare(self) -> list[parameters.Parameter]:
-        any_table = compat.TABLES
+        project = tr(
+            "The project is named after the file. It has the layers' groups, order, visibility, "
+            "styles, forms and relations, and opens on any computer."
+        )
         return [
-            QgsProcessingParameterMultipleLayers("LAYERS", tr("Input layers"), any_table),
-            parameters.extent(),
-            QgsProcessingParameterBoolean("SAVE_STYLES", tr("Save layer styles"), True),
+            parameters.layers(),
+            *parameters.window(),
+            parameters.related(),
+            parameters.save_styles(),
+            parameters.ticked("SAVE_PROJECT", tr("Save a project in the GeoPackage"), project),
             *parameters.advanced(),
             parameters.GeoPackageParameter("OUTPUT", tr("GeoPackage")),
         ]
@@ -49,21 +57,27 @@ class ClipLayers(Tool, QgsProcessingAlgorithm):
         self.addOutput(QgsProcessingOutputMultipleLayers("OUTPUT_LAYERS", tr("Clipped layers")))
 
     def execute(self, run: Run) -> Values:
-        package = PackageTarget(run.outputs, "OUTPUT", run.arguments.flag("SAVE_STYLES"))
-        jobs = run.jobs(
-            run.inputs.layers["LAYERS"], lambda layer: TilePlan.single(run.extent(layer))
-        )
-        return deliver(jobs, [package], run.feedback)
+        saves_styles, self._saves_project = map(run.arguments.flag, ("SAVE_STYLES", "SAVE_PROJECT"))
+        package = PackageTarget(run.outputs, "OUTPUT", saves_styles)
+        layers = run.inputs.layers["LAYERS"]
+        jobs = run.jobs(layers, lambda layer: TilePlan.single(run.extent(layer)))
+        self._originals = run.outputs.originals
+        self._extent = next((job.cutter.extent for job in jobs if job.cutter), None)
+        if saves_styles or self._saves_project:
+            run.outputs.warn_of_lost_widgets(layers)
+        return deliver(jobs, [package], run.feedback, run.related)
 
-    def present(self, results: list[Result], context: QgsProcessingContext) -> None:
-        """If the GeoPackage is to be opened, open each table, stacked as the inputs are."""
-        if self.project is None:
-            return
-        drawn = [layer.id() for layer in self.project.layerTreeRoot().layerOrder()]
-        depths = {layer_id: depth for depth, layer_id in enumerate(drawn)}
-        from_top = sorted(results, key=lambda result: depths.get(result.layer_id, len(depths)))
-        for height, result in enumerate(reversed(from_top)):
-            name = tr("{} ({})").format(result.layer_name, self.done)
-            details = QgsProcessingContext.LayerDetails(name, self.project, "OUTPUT_LAYERS")
-            details.forceName = True
-            load(result, details, context, height)
+    def present(
+        self, results: list[Result], context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> None:
+        """Store the project, and open each table if the GeoPackage is to be opened."""
+        if self._saves_project:
+            path, transforms = Path(self._outputs["OUTPUT"]), context.transformContext()
+            try:
+                store_project(path, results, self._originals, self._extent, transforms)
+            except QgsProcessingException as error:
+                feedback.reportError(
+                    tr("The tables are complete, but have no project. {}").format(error)
+                )
+        if self.project is not None:
+            load_together(results, self._originals, self.project, self.done, context)

@@ -19,4 +19,4 @@ class ClipToExtent(ExtentTool):
     )
 
     def declare(self) -> list[parameters.Parameter]:
-        return [parameters.extent(), *parameters.advanced()]
+        return [*parameters.window(), *parameters.advanced()]

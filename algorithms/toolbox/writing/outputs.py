@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import chain, combinations, product
 from typing import Any
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
+    QgsMapLayerStyle,
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeedback,
@@ -18,13 +19,15 @@ from qgis.core import (
 )
 
 from ..common import compat
-from ..common.text import write_error
+from ..common.text import tr, write_error
 from ..plan.destinations import Destination
 from ..plan.schema import Schema
 from ..reading.arguments import Arguments
 from ..reading.inputs import Inputs
 from ..reading.layers.input_layer import InputLayer
 from . import guard
+from .display.copies import Originals
+from .display.links import Address, Links
 from .display.loading import Result
 from .display.styling import Look
 from .gaps.descriptions import for_a_part, has_metadata
@@ -46,6 +49,7 @@ class Outputs:
         self._losses = Losses(feedback)
         # The layers that have been written of the inputs' rows.
         self.results: list[Result] = []
+        self.originals = Originals(inputs.view, inputs.relations)
 
     def destination(self, name: str) -> Destination:
         """Return where an output goes, with the options that the caller gave for it."""
@@ -104,6 +108,27 @@ class Outputs:
         kind = QgsWkbTypes.geometryType(layer.layer_type.wkb_type)
         is_mixed = kind == QgsWkbTypes.GeometryType.UnknownGeometry
         self.results.append(Result(uri, layer.layer_id, layer.name, look, is_mixed))
+
+    def styles_for_files(
+        self, sources: Mapping[InputLayer, str]
+    ) -> dict[InputLayer, QgsMapLayerStyle]:
+        """Return the layers' styles, made to refer to the copies at these `sources` alone."""
+        links = self._links(sources)
+        return {layer: links.applied_to(self.inputs.styles[layer])[0] for layer in sources}
+
+    def warn_of_lost_widgets(self, layers: Sequence[InputLayer]) -> None:
+        links = self._links(dict.fromkeys(layers, ""))
+        for layer in layers:
+            if lost := links.applied_to(self.inputs.styles[layer])[1]:
+                message = tr(
+                    "In the form of “{}”, these widgets are left out, since they need a layer or "
+                    "a relation that is not copied: {}."
+                )
+                self.feedback.pushWarning(message.format(layer.name, ", ".join(lost)))
+
+    def _links(self, sources: Mapping[InputLayer, str]) -> Links:
+        addresses = {layer.layer_id: Address("", layer.name, own) for layer, own in sources.items()}
+        return self.originals.in_files(addresses)
 
     def _load_if_asked(self, name: str, uri: str) -> None:
         value: Any = self._arguments.values.get(name)

@@ -40,8 +40,9 @@ LINE, POLYGON = "LINESTRING(5 5,15 5)", "POLYGON((5 5,15 5,15 8,5 5))"
 def test_public_names(provider):
     advanced = ["LINE_METHOD", "POLYGON_METHOD", "REPAIR"]
     split = ["INPUT", "ADD_SHARE", "MEASURE", "CELL_NAME", "MODE", "FOLDER", "FORMAT", *advanced]
+    several = ["LAYERS", "MODE", "RELATED", "SAVE_STYLES", *advanced]
     expected = {
-        "cliptoextent": ["INPUT", "EXTENT", *advanced],
+        "cliptoextent": ["INPUT", "EXTENT", "MODE", "MARGIN", *advanced],
         "eraseextent": ["INPUT", "EXTENT", *advanced],
         **{tool: ["INPUT", "EXTENT", "STEPS"] for tool in LINE_TOOLS},
         **{tool: ["INPUT", "EXTENT", "REPAIR", "STEPS"] for tool in POLYGON_TOOLS},
@@ -51,10 +52,12 @@ def test_public_names(provider):
         ],
         "splitbysheets": ["SHEETS", "OVERLAP", "NAME_FIELD", *split],
         "splitbytiles": ["ZOOM", "EXTENT", "BUFFER", *split],
-        "cliplayers": ["LAYERS", "EXTENT", "SAVE_STYLES", *advanced],
+        "cliplayers": [*several, "EXTENT", "MARGIN", "SAVE_PROJECT"],
     }
+    expected = {tool: {*names, "OUTPUT"} for tool, names in expected.items()}
+    expected["splitlayers"] = {*several, "SHEETS", "CELL_NAME", "OVERLAP", "FORMAT", "FOLDER"}
     found = {t.name(): {p.name() for p in t.parameterDefinitions()} for t in provider.algorithms()}
-    assert found == {tool: {*names, "OUTPUT"} for tool, names in expected.items()}
+    assert found == expected
 
 
 def test_stored_method_numbers_keep_their_meaning(provider):

@@ -4,7 +4,12 @@ from __future__ import annotations
 
 from typing import ClassVar
 
-from qgis.core import QgsProcessingContext, QgsProcessingParameterFeatureSink, QgsWkbTypes
+from qgis.core import (
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingParameterFeatureSink,
+    QgsWkbTypes,
+)
 
 from ....classic.methods import FASTEST, Methods
 from ....geometry.shapes.shape import Kind
@@ -42,12 +47,14 @@ class _NamedTool(ExtentTool):
         self._frame = steps.frame()
         return [steps]
 
-    def present(self, results: list[Result], context: QgsProcessingContext) -> None:
+    def present(
+        self, results: list[Result], context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> None:
         """Show the steps too, if they are loaded, and make the result stand out from its input."""
         if self._frame and context.willLoadLayerOnCompletion(self._outputs["STEPS"]):
             show_steps(self._outputs["STEPS"], self._frame, context)
             results = [r._replace(look=r.look and standing_out(r.look)) for r in results]
-        super().present(results, context)
+        super().present(results, context, feedback)
 
     def tags(self) -> list[str]:
         # Titles have a dash, but people type a hyphen.

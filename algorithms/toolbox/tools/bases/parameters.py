@@ -7,13 +7,14 @@ from qgis.core import (
     QgsProcessingParameterDefinition as Parameter,
     QgsProcessingParameterEnum,
     QgsProcessingParameterExtent,
+    QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterNumber,
     QgsProcessingParameterVectorDestination,
 )
 
 from ....classic.methods import AUTOMATIC, LINE_CHOICES, POLYGON_CHOICES, Methods
 from ....geometry.tiles.grid import DECIMALS
-from ...common.compat import mark_as_advanced
+from ...common.compat import TABLES, mark_as_advanced
 from ...common.text import tr
 
 METHOD_TITLES = {
@@ -54,10 +55,45 @@ def extent(if_empty: str = "") -> Parameter:
     return explained(parameter, f"{text} {if_empty}".strip())
 
 
-def distance(name: str, title: str, default: float) -> Parameter:
+def window() -> list[Parameter]:
+    """Declare EXTENT, with its margin and what happens at its border."""
+    margin = distance("MARGIN", tr("Margin, in the units of the extent's CRS"), 0.0, True)
+    modes = [tr("Cut it at the border"), tr("Keep it whole")]
+    mode = choice("MODE", tr("Where a feature crosses the border"), modes)
+    return [
+        extent(),
+        explained(margin, tr("Widens the rectangle by this much on all sides.")),
+        explained(mode, tr("A line or polygon that only touches the rectangle is never kept.")),
+    ]
+
+
+def layers() -> Parameter:
+    return QgsProcessingParameterMultipleLayers("LAYERS", tr("Input layers"), TABLES)
+
+
+def save_styles() -> Parameter:
+    return QgsProcessingParameterBoolean("SAVE_STYLES", tr("Save layer styles"), True)
+
+
+def related() -> Parameter:
+    text = tr(
+        "A table without geometry keeps only the rows that the project's relations tie to a "
+        "feature that is written. A table in no relation is copied whole."
+    )
+    return ticked("RELATED", tr("Keep only the related rows of tables"), text)
+
+
+def ticked(name: str, title: str, text: str) -> Parameter:
+    """Declare a box that is ticked in the dialog, and off in scripts and saved models."""
+    return explained(
+        preselected(QgsProcessingParameterBoolean(name, title, False, True), True), text
+    )
+
+
+def distance(name: str, title: str, default: float, is_optional: bool = False) -> Parameter:
     """Declare a distance as a plain number, since QGIS's own would show the unit “<unknown>”."""
     real = QgsProcessingParameterNumber.Type.Double
-    parameter = QgsProcessingParameterNumber(name, title, real, default)
+    parameter = QgsProcessingParameterNumber(name, title, real, default, is_optional)
     parameter.setMetadata({"widget_wrapper": {"decimals": DECIMALS}})
     return parameter
 

@@ -83,24 +83,30 @@ def cell_name(fields: str, example: str, layer: str = "") -> Parameter:
     return explained(parameter, text.format(fields, example))
 
 
-def common(file_names: str) -> list[Parameter]:
-    """What follows a split tool's own parameters. `file_names` says how its files are named."""
+def mode() -> Parameter:
     modes = [
         tr("Cut it into pieces"),
         tr("Keep it whole, in every rectangle that gets a piece"),
         tr("Keep it whole, in the rectangle with the largest share"),
     ]
-    mode = parameters.choice("MODE", tr("Where a feature crosses a border"), modes)
+    parameter = parameters.choice("MODE", tr("Where a feature crosses a border"), modes)
+    return explained(
+        parameter, tr("Between equal shares, the rectangle below or to the right wins.")
+    )
+
+
+def file_formats() -> Parameter:
+    titles = [file_format(driver).title for driver in FORMATS]
+    return parameters.choice("FORMAT", tr("Format of the files in the folder"), titles)
+
+
+def common(file_names: str) -> list[Parameter]:
+    """Declare what follows a split's own parameters. `file_names` says how its files are named."""
     share = QgsProcessingParameterBoolean(
         "ADD_SHARE", tr("Add each piece's share of its feature's area or length"), False
     )
     measures = [tr("Planar, in the layer's CRS"), tr("On the ellipsoid")]
     measure = parameters.choice("MEASURE", tr("How shares are measured"), measures)
-    formats = parameters.choice(
-        "FORMAT",
-        tr("Format of the files in the folder"),
-        [file_format(driver).title for driver in FORMATS],
-    )
     any_geometry = compat.ANY_GEOMETRY
     pieces = QgsProcessingParameterFeatureSink(
         "OUTPUT", tr("Pieces"), any_geometry, None, True, True
@@ -109,7 +115,7 @@ def common(file_names: str) -> list[Parameter]:
         "FOLDER", tr("Folder, for a file for each rectangle"), None, True, False
     )
     return [
-        explained(mode, tr("Between equal shares, the rectangle below or to the right wins.")),
+        mode(),
         explained(
             share, tr("Adds “share”, such as 0.25 for a piece that is a quarter of its feature.")
         ),
@@ -117,7 +123,7 @@ def common(file_names: str) -> list[Parameter]:
             preselected(measure, ON_THE_ELLIPSOID),
             tr("On the ellipsoid, they are true even for a layer in degrees."),
         ),
-        formats,
+        file_formats(),
         *parameters.advanced(),
         explained(pieces, tr("It can be skipped if a folder is given.")),
         explained(folder, file_names),

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from typing import Any, NamedTuple
+from typing import Any, Callable, NamedTuple
 
 from qgis.core import (
     QgsMapLayerStyle,
@@ -15,6 +15,8 @@ from qgis.core import (
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject
 from qgis.PyQt.QtXml import QDomDocument, QDomElement
+
+from .links import elements_in
 
 # QGIS calls a styler after its tool is gone. This holds the Python half until QGIS deletes it.
 _KEEPER = QObject()
@@ -44,6 +46,8 @@ class Look(NamedTuple):
     style: QgsMapLayerStyle
     geometry_type: Any
     fields: list[str]
+    # It is called for each layer that is loaded with this look.
+    on_load: Callable[[QgsVectorLayer], None] = lambda _: None
 
 
 def style_on_load(details: QgsProcessingContext.LayerDetails, look: Look) -> None:
@@ -60,9 +64,12 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
     def postProcessLayer(
         self, layer: QgsVectorLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> None:
-        style, geometry_type, planned = self._look
-        if layer.geometryType() != geometry_type:
-            return  # Its symbols would draw nothing.
+        if layer.geometryType() == self._look.geometry_type:  # Or its symbols would draw nothing.
+            self._style(layer)
+        self._look.on_load(layer)
+
+    def _style(self, layer: QgsVectorLayer) -> None:
+        style, planned = self._look.style, self._look.fields
         written = layer.fields().names()
         # A format that shortens names keeps their order, and may put its key in front.
         if len(written) - len(planned) in (0, 1) and not set(planned) <= set(written):
@@ -75,17 +82,9 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
 def _with_fields_renamed(style: QgsMapLayerStyle, names: dict[str, str]) -> QgsMapLayerStyle:
     document = QDomDocument()
     document.setContent(style.xmlData())
-    pending = [document.documentElement()]
-    while pending:
-        element = pending.pop()
+    for element in elements_in(document.documentElement()):
         for attribute in filter(element.hasAttribute, _field_attributes(element)):
             element.setAttribute(attribute, _renamed(element.attribute(attribute), names))
-        children = element.childNodes()
-        pending += [
-            children.at(n).toElement()
-            for n in range(children.count())
-            if children.at(n).isElement()
-        ]
     return QgsMapLayerStyle(document.toString())
 
 

@@ -8,7 +8,13 @@ from __future__ import annotations
 import struct
 from typing import IO
 
-from qgis.core import QgsFeature, QgsGeometry, QgsWkbTypes
+from qgis.core import (
+    QgsCoordinateTransformContext,
+    QgsFeature,
+    QgsGeometry,
+    QgsVectorFileWriter,
+    QgsWkbTypes,
+)
 
 from ...clipping.geometry_types import conformer
 from ...common.text import tr
@@ -44,6 +50,8 @@ class BlankFeatures(Patch):
 
         With no index, the header and then each feature is a FlatBuffer after its size.
         """
+        if not self._count:
+            self._write_header()
         if not self._blanks:
             return
         with opened_for_update(self._schema.destination) as file:
@@ -54,6 +62,15 @@ class BlankFeatures(Patch):
                     file.seek(table - _integer(file, table) + _GEOMETRY_ENTRY)
                     file.write(bytes(2))
                 start += 4 + _integer(file, start)
+
+    def _write_header(self) -> None:
+        """Write an empty layer again with an index, without which it would have no header."""
+        schema, options = self._schema, QgsVectorFileWriter.SaveVectorOptions()
+        options.driverName = schema.destination.driver
+        layer = schema.written_fields, schema.layer_type.wkb_type, schema.crs
+        QgsVectorFileWriter.create(
+            str(schema.destination.file), *layer, QgsCoordinateTransformContext(), options
+        )
 
     def _stand_in(self) -> QgsGeometry:
         """Return a stand-in geometry.

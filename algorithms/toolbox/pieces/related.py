@@ -1,0 +1,81 @@
+"""Narrows the tables of a run to the rows that belong to its features."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from contextlib import ExitStack, closing
+from itertools import chain
+from typing import NamedTuple
+
+from qgis.core import QgsGeometry, QgsProcessingFeedback
+
+from ...geometry.tiles.tiling import ONLY_TILE, Key
+from ..clipping.tally import Tally
+from ..common.text import tr
+from ..plan.job import Job
+from ..reading.layers.input_layer import InputLayer
+from ..reading.relations import Relation
+from .features import Rows
+from .kinds import Pieces, Spooled
+from .spool import Spool
+from .ties import Side, Ties, Values
+
+
+class Related(NamedTuple):
+    """The relations to follow, and tables that are not written but may link those that are."""
+
+    relations: Sequence[Relation] = ()
+    between: Sequence[InputLayer] = ()
+
+    def concern(self, layer: InputLayer) -> bool:
+        return any(layer.layer_id in (r.child.layer_id, r.parent.layer_id) for r in self.relations)
+
+
+def narrowed(
+    every: Sequence[Pieces], related: Related, feedback: QgsProcessingFeedback, kept: ExitStack
+) -> list[Pieces]:
+    """Replace each table that is in a relation by its related rows, for each tile if any."""
+    layers = [pieces.job.layer for pieces in every]
+    tables = {layer for layer in layers if not layer.has_geometry and related.concern(layer)}
+    if not tables:
+        return list(every)
+    ties = Ties(related.relations, {layer.layer_id: layer for layer in [*related.between, *layers]})
+    tiles = every[0].job.tiles
+    used = chain.from_iterable(pieces.tiles for pieces in every)
+    keys: dict[str | None, Key] = {tiles.label(k): k for k in used} if tiles else {None: ONLY_TILE}
+    # By a table's id and then a row's, the tiles that get it.
+    homes: dict[str, dict[int, list[Key]]] = defaultdict(lambda: defaultdict(list))
+    for label, key in keys.items():
+        written = {side: _written_keys(side, every, label) for side in ties.starts}
+        for table, rows in ties.rows(written).items():
+            for row in rows:
+                homes[table][row].append(key)
+    for layer in (layer for layer in layers if layer in tables and not ties.reaches(layer)):
+        message = tr(
+            "No relation leads from the chosen layers to “{}”, so its table will be empty. Choose "
+            "the layer that it belongs to as well."
+        )
+        feedback.pushWarning(message.format(layer.name))
+    return [
+        _spooled(pieces.job, homes[layer.layer_id], kept) if layer in tables else pieces
+        for layer, pieces in zip(layers, every)
+    ]
+
+
+def _written_keys(side: Side, every: Sequence[Pieces], label: str | None) -> set[Values]:
+    own = (pieces for pieces in every if pieces.job.layer.layer_id == side.layer_id)
+    rows = chain.from_iterable(pieces.values(side.fields, label) for pieces in own)
+    return set(filter(None, map(side.key, rows)))
+
+
+def _spooled(job: Job, homes: dict[int, list[Key]], kept: ExitStack) -> Spooled:
+    spool, tally = kept.enter_context(closing(Spool(job.label))), Tally()
+    for chunk in job.layer.chunks():
+        pairs = [(row, key) for row in chunk.features for key in homes.get(row.id(), ())]
+        rows, keys, count = [row for row, _ in pairs], [key for _, key in pairs], len(pairs)
+        spool.add(Rows(rows, keys, [QgsGeometry()] * count, [math.nan] * count))
+        tally.dropped += sum(row.id() not in homes for row in chunk.features)
+    tally.whole = len(homes)
+    return Spooled(job, tally, spool)

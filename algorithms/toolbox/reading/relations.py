@@ -1,0 +1,60 @@
+"""The project's relations between layers, as plain values that any thread can use."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Collection
+from typing import Any, NamedTuple
+
+from qgis.core import QgsProject, QgsRelation, QgsVectorLayer
+
+
+class End(NamedTuple):
+    """One side of a relation: a layer, and the fields that make its key."""
+
+    layer_id: str
+    fields: tuple[str, ...]
+    # In a polymorphic relation: the field that says which layer a row refers to, and its text.
+    only_where: tuple[str, str] | None = None
+
+
+class Relation(NamedTuple):
+    """The child's rows refer to the parent's."""
+
+    id: str
+    name: str
+    child: End
+    parent: End
+    strength: Any
+
+
+def relations_of(project: QgsProject | None) -> list[Relation]:
+    found = project.relationManager().relations().values() if project else ()
+    return [_relation(relation) for relation in found if relation.isValid()]
+
+
+def tables_between(
+    chosen: Collection[str], relations: list[Relation], project: QgsProject
+) -> list[QgsVectorLayer]:
+    """Return the tables that were not chosen, but may link two layers that were."""
+    pairs = [{relation.child.layer_id, relation.parent.layer_id} for relation in relations]
+    others = {name for pair in pairs for name in pair if name not in chosen}
+    tables = {name for name in others if not project.mapLayer(name).isSpatial()}
+    while True:
+        pairs = [pair for pair in pairs if len(pair) == 2 and pair <= {*chosen, *tables}]
+        links = Counter(name for pair in pairs for name in pair)
+        if not (dead_ends := {name for name in tables if links[name] < 2}):
+            return list(map(project.mapLayer, sorted(tables)))
+        tables -= dead_ends
+
+
+def _relation(relation: QgsRelation) -> Relation:
+    own, others = zip(*relation.fieldPairs().items())
+    only_where = None
+    if relation.polymorphicRelationId():
+        family = relation.polymorphicRelation()
+        text = family.layerRepresentation(relation.referencedLayer())
+        only_where = family.referencedLayerField(), text
+    child = End(relation.referencingLayerId(), own, only_where)
+    parent = End(relation.referencedLayerId(), others)
+    return Relation(relation.id(), relation.name(), child, parent, relation.strength())

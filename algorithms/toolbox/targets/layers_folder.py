@@ -1,0 +1,105 @@
+"""A folder in which each tile gets all of several layers: as a GeoPackage, or as a subfolder."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from pathlib import Path
+
+from ..common.text import write_error
+from ..direct import output_table
+from ..pieces.kinds import InSql
+from ..plan.file_names import file_names
+from ..plan.job import Job, TileFacts
+from ..plan.schema import Schema, copy_schema
+from ..reading.layers.input_layer import InputLayer
+from ..writing.outputs import Outputs
+from .folder import FolderTarget
+from .tables import Tables, in_file
+from .target import Delivery
+from .template import Template
+
+
+def layers_folder(
+    outputs: Outputs, path: Path, driver: str, tiles: TileFacts, saves_styles: bool
+) -> FolderTarget:
+    kind = _Packages if driver == "GPKG" else _Subfolders
+    return kind(outputs, "FOLDER", path, driver, tiles, saves_styles)
+
+
+class _Packages(FolderTarget):
+    """Each tile has a GeoPackage, with a table for every layer."""
+
+    def __init__(
+        self,
+        outputs: Outputs,
+        name: str,
+        path: Path,
+        driver: str,
+        tiles: TileFacts,
+        saves_styles: bool,
+    ) -> None:
+        super().__init__(outputs, name, path, driver, tiles)
+        self._tables = Tables(outputs, saves_styles)
+
+    def plan(self, job: Job) -> Schema:
+        return self._tables.plan(job, self._any_file)
+
+    def _placed(self, schema: Schema, name: str) -> Schema:
+        file = super()._placed(schema, name).destination
+        return schema._replace(destination=in_file(file, schema.destination.table))
+
+    def _write_tile(self, label: str, contents: list[Delivery]) -> None:
+        self._template.copy_to(contents[0].schema.destination)
+        for schema, pieces in contents:
+            if isinstance(pieces, InSql):
+                output_table.fill(pieces.table, schema, label, is_fresh=True)
+            elif pieces.has_any(label):
+                pieces.write(self._outputs.open(schema), label)
+
+    @cached_property
+    def _template(self) -> Template:
+        return Template(self._schemas, self._outputs, self._tables.save_styles)
+
+
+class _Subfolders(FolderTarget):
+    """Each tile has a subfolder, with a file for every layer and its style beside it."""
+
+    def __init__(
+        self,
+        outputs: Outputs,
+        name: str,
+        path: Path,
+        driver: str,
+        tiles: TileFacts,
+        saves_styles: bool,
+    ) -> None:
+        super().__init__(outputs, name, path, driver, tiles)
+        self._saves_styles, self._layers = saves_styles, list[InputLayer]()
+
+    def plan(self, job: Job) -> Schema:
+        self._layers.append(job.layer)
+        return copy_schema(self._any_file, job, repeats=False)
+
+    def _placed(self, schema: Schema, name: str) -> Schema:
+        return self._in(self._files.folder / name / self._names[schema.rows.layer], schema)
+
+    def _write_tile(self, label: str, contents: list[Delivery]) -> None:
+        super()._write_tile(label, contents)
+        for schema, _ in contents if self._saves_styles else ():
+            path = schema.destination.file.with_suffix(".qml")
+            try:
+                path.write_text(self._styles[schema.rows.layer], "utf-8")
+            except OSError as error:
+                raise write_error(str(path), error.strerror or str(error)) from None
+
+    @cached_property
+    def _names(self) -> dict[InputLayer, str]:
+        titles = [layer.name for layer in self._layers]
+        stems = file_names(titles, ["layer"] * len(titles))
+        return {layer: stem + self._suffix for layer, stem in zip(self._layers, stems)}
+
+    @cached_property
+    def _styles(self) -> dict[InputLayer, str]:
+        sources = {layer: f"./{name}" for layer, name in self._names.items()}
+        styles = self._outputs.styles_for_files(sources)
+        return {layer: style.xmlData() for layer, style in styles.items()}

@@ -1,0 +1,65 @@
+from __future__ import annotations
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingParameterExpression,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterFolderDestination,
+)
+
+from ..common import compat
+from ..common.text import tr
+from ..layouts.sheets import sheets_for_layers
+from ..running.run import Run
+from ..running.sequence import deliver
+from ..running.tool import Tool
+from ..targets.layers_folder import layers_folder
+from ..targets.target import Values
+from .bases import parameters, split_tool
+
+
+class SplitLayers(Tool, QgsProcessingAlgorithm):
+    tool_id = "splitlayers"
+    stores_styles = True
+    title = tr("Split layers by map sheets")
+    keywords = tr("split,sheet,atlas,index,package,geopackage,several,multiple,delivery,export")
+    about = (
+        tr("Writes a file for each map sheet, with all of several layers in it."),
+        tr(
+            "Pick it to deliver data sheet by sheet. Each sheet that gets anything has a "
+            "GeoPackage with a table for every layer, or in another format a subfolder. The "
+            "tables keep their layers' fields, keys and CRS, and get no added field."
+        ),
+    )
+
+    def declare(self) -> list[parameters.Parameter]:
+        text = tr(
+            "It names the sheet's file, and can be one of the sheets' fields. A sheet with no name "
+            "gets a file named by its feature id."
+        )
+        title = tr("Name of each sheet, as a field or an expression")
+        name = QgsProcessingParameterExpression("CELL_NAME", title, None, "SHEETS", optional=True)
+        return [
+            parameters.layers(),
+            QgsProcessingParameterFeatureSource("SHEETS", tr("Sheets"), [compat.POLYGONS]),
+            parameters.explained(name, text),
+            split_tool.overlap(tr("Overlap, in the units of the sheets' CRS")),
+            split_tool.mode(),
+            parameters.related(),
+            split_tool.file_formats(),
+            parameters.save_styles(),
+            *parameters.advanced(),
+            QgsProcessingParameterFolderDestination("FOLDER", tr("Folder")),
+        ]
+
+    def initAlgorithm(self, configuration: Values | None = None) -> None:
+        self.add_declared()
+
+    def execute(self, run: Run) -> Values:
+        arguments, (plan, tiles) = run.arguments, sheets_for_layers(run)
+        driver, path = split_tool.FORMATS[arguments.choice("FORMAT")], arguments.path("FOLDER")
+        folder = layers_folder(run.outputs, path, driver, tiles, arguments.flag("SAVE_STYLES"))
+        jobs = run.jobs(run.inputs.layers["LAYERS"], plan, tiles)
+        if arguments.flag("SAVE_STYLES"):
+            run.outputs.warn_of_lost_widgets(run.inputs.layers["LAYERS"])
+        return deliver(jobs, [folder], run.feedback, run.related)
