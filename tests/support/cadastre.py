@@ -29,9 +29,9 @@ def table(name, fields, *rows, kind="None", crs="EPSG:25832"):
     return made
 
 
-def relate(child, own, parent, others):
+def relate(child, own, parent, others, name=None):
     relation = QgsRelation()
-    relation.setId(f"{child.name()}_{own.split()[0]}")
+    relation.setId(name or f"{child.name()}_{own.split()[0]}")
     relation.setName(f"{child.name()} of {parent.name()}")
     relation.setReferencingLayer(child.id())
     relation.setReferencedLayer(parent.id())
@@ -70,7 +70,7 @@ def cadastre(folder=None):
             *[(40, "firm", None), (50, "person", 10)],
         ),
         table("kinds", "n:string", ("person",), ("firm",), ("state",)),
-        table("phones", "n:integer owner:integer", (1, 10), (2, 30), (3, None)),
+        table("scans", "n:integer title:integer", (1, 1), (2, 4), (3, None)),
         table("notes", "n:integer", (1,), (2,)),
     ]
     if folder:
@@ -83,7 +83,7 @@ def cadastre(folder=None):
         ("titles", "owner", "owners", "n"),
         ("owners", "kind", "kinds", "n"),
         ("owners", "heir_of", "owners", "n"),
-        ("phones", "owner", "owners", "n"),
+        ("scans", "title", "titles", "n"),
     ):
         relate(made[child], own, made[parent], other)
     _add_forms(made)
@@ -104,6 +104,7 @@ def _add_forms(made):
     widget = QgsEditorWidgetSetup("ValueRelation", options)
     parcels.setEditorWidgetSetup(parcels.fields().indexOf("use"), widget)
     parcels.setDisplayExpression(f"attribute(get_feature('{uses.id()}', 'code', use), 'title')")
+    parcels.setMapTipTemplate("[% aggregate('uses', 'count', code) %]")
     options = {"Relation": "titles_owner", "ReferencedLayerId": owners.id()}
     options |= {"ReferencedLayerName": "owners", "ReferencedLayerDataSource": owners.source()}
     widget = QgsEditorWidgetSetup("RelationReference", options)

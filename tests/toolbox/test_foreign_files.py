@@ -45,7 +45,7 @@ def test_a_mix_of_types_keeps_its_keys(kind, name, output, tmp_path):
         {"fid": 2, "n": "row2", "ogc_fid": 14},
         {"fid": 3, "n": "row3", "ogc_fid": 21},
     ]
-    assert [shapely.get_coordinates(row.shape, True)[0, 2] for row in rows] == [2, 3]
+    assert [shapely.get_coordinates(row.shape, include_z=True)[0, 2] for row in rows] == [2, 3]
 
 
 @pytest.mark.parametrize("output", ["{}/out.gpkg", "{}/out.geojson"])

@@ -47,6 +47,8 @@ def is_arc(start: Sequence[float], middle: Sequence[float], end: Sequence[float]
     largest = max(abs(side) for point in (a, b, c) for side in (point.real, point.imag))
     if not (_SMALLEST < largest < _LARGEST and cmath.isfinite(a + b + c)):
         return False
+    if 0 < abs(c - a) < _SMALLEST:
+        return False
     bulge = abs(b - a) if a == c else abs(((b - a) / (c - a)).imag * (c - a))
     return bulge > 2 * _ROUNDING * largest
 

@@ -48,6 +48,7 @@ def walls_of(shape: Shape) -> list[bool]:
     return is_wall.tolist() if is_wall.any() else []
 
 
+@np.errstate(all="ignore")
 def _is_straight(ring: Array, slack: float) -> bool:
     offsets = (ring[:, :2] - ring[0, :2]) @ (1, 1j)
     furthest = offsets[abs(offsets).argmax()]

@@ -54,8 +54,9 @@ def narrowed(
                 homes[table][row].append(key)
     for layer in (layer for layer in layers if layer in tables and not ties.reaches(layer)):
         message = tr(
-            "No relation leads from the chosen layers to “{}”, so its table will be empty. Choose "
-            "the layer that it belongs to as well."
+            "The table “{}” will be empty, since it is neither a child nor a parent of what is "
+            "written. Choose the layer that it belongs to as well, or turn off RELATED to keep "
+            "every row."
         )
         feedback.pushWarning(message.format(layer.name))
     return [

@@ -1,7 +1,7 @@
 """Finds the rows of tables that relations tie to the features that are written.
 
-Rows are followed down to children and up to parents. A table that has been reached upwards is never
-entered downwards, or a list of codes would bring in every row that uses one of them.
+Rows are followed down to children, and then up to parents. They are never followed down again, or
+a list of codes would bring in every row that uses one of them.
 """
 
 from __future__ import annotations
@@ -11,41 +11,49 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from qgis.PyQt.QtCore import QByteArray
+from qgis.core import QgsField
+from qgis.PyQt.QtCore import QByteArray, QDateTime, Qt
 
 from ...classic.pacing import checkpoint
-from ..common.compat import is_null
+from ..common.compat import DATE_TIME, KEEPS_TIME_ZONES, is_null
 from ..common.text import as_text
 from ..reading.layers.input_layer import InputLayer
-from ..reading.relations import Relation
+from ..reading.relations import End, Relation
 
 Values = tuple[str, ...]
+
+# Where QGIS drops a time's zone, it drops its milliseconds too.
+_TIME = "yyyy-MM-ddTHH:mm:ss.zzz" if KEEPS_TIME_ZONES else "yyyy-MM-ddTHH:mm:ss"
 
 
 class Side:
     """One end of a relation. For a table, it knows each row's key and each key's rows."""
 
-    def __init__(self, layer: InputLayer, fields: list[int], are_numbers: list[bool]) -> None:
-        self.layer, self.layer_id, self.fields = layer, layer.layer_id, fields
-        self._are_numbers = are_numbers
+    def __init__(self, layer: InputLayer, end: End, others: list[QgsField]) -> None:
+        self.layer, self.layer_id = layer, layer.layer_id
+        self.fields = list(map(layer.fields.lookupField, end.fields))
+        # Two relations with the same one share a foreign key.
+        self.column = tuple(end)
+        self._pairs = list(zip(_fields(layer, end), others))
         self.key_of: dict[int, Values] = {}
         self.rows: dict[Values, list[int]] = defaultdict(list)
+        if not layer.has_geometry:
+            self._read(end.only_where)
 
     def key(self, values: Sequence[Any]) -> Values | None:
         """Return a key as text, so that 7 and "7" are alike, or None if part of it is NULL."""
-        return None if any(map(is_null, values)) else tuple(map(_text, values, self._are_numbers))
+        return None if any(map(is_null, values)) else tuple(map(_text, values, self._pairs))
 
-    def read(self, only_where: tuple[str, str] | None) -> None:
-        """Index all of a table's rows."""
+    def keys(self, rows: Iterable[int]) -> set[Values]:
+        return {self.key_of[row] for row in rows if row in self.key_of}
+
+    def _read(self, only_where: tuple[str, str] | None) -> None:
         kinds = [self.layer.fields.lookupField(only_where[0])] if only_where else []
         for row in self.layer.values(self.fields + kinds):
             key = self.key([row[field] for field in self.fields])
             if key and not (only_where and as_text(row[kinds[0]]) != only_where[1]):
                 self.key_of[row.id()] = key
                 self.rows[key].append(row.id())
-
-    def keys(self, rows: Iterable[int]) -> set[Values]:
-        return {self.key_of[row] for row in rows if row in self.key_of}
 
 
 class _Step(NamedTuple):
@@ -65,13 +73,9 @@ class Ties:
         self._reached = {key for key, layer in layers.items() if layer.has_geometry}
         down = [step for step in self._down if not step.end.layer.has_geometry]
         up = [_Step(end, start) for start, end in self._down if not start.layer.has_geometry]
-        self._rounds: list[list[_Step]] = []
-        while True:
-            children = self._reach(down)
-            parents = self._reach(up)
-            if not (children or parents):
-                break
-            self._rounds += [step for step in down if step.end.layer_id in children], up
+        children = self._reach(down)
+        self._reach(up)
+        self._rounds = [step for step in down if step.end.layer_id in children], up
         # The sides whose keys are those of written features.
         self.starts = [step.start for step in down + up if step.start.layer.has_geometry]
 
@@ -81,15 +85,16 @@ class Ties:
     def rows(self, written: Mapping[Side, set[Values]]) -> dict[str, set[int]]:
         """Return the ids of the rows to keep, by their layer's id, for the keys of `starts`."""
         kept: dict[str, set[int]] = defaultdict(set)
+        # By a table's id and some of its fields, the written keys that those may refer to.
+        allowed: dict[tuple[object, ...], set[Values]] = defaultdict(set)
         to_features = [step for step in self._down if step.start in written]
+        for start, end in to_features:
+            allowed[end.column] |= written[start]
 
         def is_free(table: str, row: int) -> bool:
             """Return False for a row that refers to a feature that was left out."""
-            return all(
-                end.keys([row]) <= written[start]
-                for start, end in to_features
-                if end.layer_id == table
-            )
+            ends = (end for _, end in to_features if end.layer_id == table)
+            return all(end.keys([row]) <= allowed[end.column] for end in ends)
 
         for steps in self._rounds:
             pending = [
@@ -115,21 +120,24 @@ class Ties:
 
 
 def _down(relation: Relation, layers: Mapping[str, InputLayer]) -> _Step:
-    ends = relation.parent, relation.child
-    fields = [[layers[end.layer_id].fields.lookupField(n) for n in end.fields] for end in ends]
-    own = [[layers[end.layer_id].fields[n] for n in numbers] for end, numbers in zip(ends, fields)]
-    are_numbers = [one.isNumeric() or other.isNumeric() for one, other in zip(*own)]
-    sides = [Side(layers[end.layer_id], numbers, are_numbers) for end, numbers in zip(ends, fields)]
-    for side, end in zip(sides, ends):
-        if not side.layer.has_geometry:
-            side.read(end.only_where)
-    return _Step(*sides)
+    parent, child = ((layers[end.layer_id], end) for end in (relation.parent, relation.child))
+    return _Step(Side(*parent, _fields(*child)), Side(*child, _fields(*parent)))
 
 
-def _text(value: Any, is_number: bool) -> str:
+def _fields(layer: InputLayer, end: End) -> list[QgsField]:
+    return [layer.fields[layer.fields.lookupField(name)] for name in end.fields]
+
+
+def _text(value: Any, pair: tuple[QgsField, QgsField]) -> str:
+    """Spell one part of a key alike for both of a pair of fields, and from QGIS or from SQLite."""
+    if isinstance(value, str) and any(field.type() == DATE_TIME for field in pair):
+        value = QDateTime.fromString(value, Qt.DateFormat.ISODateWithMs)
+    if isinstance(value, str) and any(field.isNumeric() for field in pair):
+        for number in int, float:
+            with suppress(ValueError):
+                return as_text(number(value))
+    if isinstance(value, QDateTime):
+        return str(value.toString(_TIME))
     if isinstance(value, (bytes, QByteArray)):
         return bytes(value).hex()
-    for number in (int, float) if is_number and isinstance(value, str) else ():
-        with suppress(ValueError):
-            return as_text(number(value))
-    return as_text(value)
+    return as_text(int(value) if isinstance(value, bool) else value)

@@ -59,16 +59,15 @@ class Inputs:
                             parameter.description(), name
                         )
                     )
-        # Only a tool that takes several layers looks at how the project has them.
-        project = context.project() if tool.parameterDefinition("RELATED") else None
+        # Only a tool that hands over several layers looks at how the project has them.
+        project = context.project() if "LAYERS" in self.layers else None
         self.view, self.relations = ProjectView.of(project), relations_of(project)
-        if tool.parameterDefinition("RELATED") and tool.parameterAsBoolean(
-            values, "RELATED", context
-        ):
+        for layer in self.layers.get("LAYERS", ()):
+            layer.metadata = self.view.shareable(layer.metadata)
+        if project and tool.parameterAsBoolean(values, "RELATED", context):
             chosen = {layer.layer_id for layer in self.layers["LAYERS"]}
-            self.layers["RELATED"] = list(
-                map(InputLayer, tables_between(chosen, self.relations, project))
-            )
+            between = tables_between(chosen, self.relations, project)
+            self.layers["RELATED"] = list(map(InputLayer, between))
 
     def layer(self, name: str) -> InputLayer:
         """The one layer of a parameter that needs geometries."""

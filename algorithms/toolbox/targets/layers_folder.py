@@ -5,6 +5,8 @@ from __future__ import annotations
 from functools import cached_property
 from pathlib import Path
 
+from osgeo import gdal
+
 from ..common.text import write_error
 from ..direct import output_table
 from ..pieces.kinds import InSql
@@ -12,6 +14,8 @@ from ..plan.file_names import file_names
 from ..plan.job import Job, TileFacts
 from ..plan.schema import Schema, copy_schema
 from ..reading.layers.input_layer import InputLayer
+from ..writing.display.links import Address
+from ..writing.display.styling import fitted_to_names
 from ..writing.outputs import Outputs
 from .folder import FolderTarget
 from .tables import Tables, in_file
@@ -100,6 +104,16 @@ class _Subfolders(FolderTarget):
 
     @cached_property
     def _styles(self) -> dict[InputLayer, str]:
-        sources = {layer: f"./{name}" for layer, name in self._names.items()}
-        styles = self._outputs.styles_for_files(sources)
-        return {layer: style.xmlData() for layer, style in styles.items()}
+        """Return each layer's style. The first tile's files show how names were shortened."""
+        copies = {own: Address(Path(name).stem, f"./{name}") for own, name in self._names.items()}
+        styles, texts = self._outputs.styles_for_files(copies), {}
+        for schema, _ in next(iter(self._contents.values())):
+            layer, planned = schema.rows.layer, schema.fields.names()
+            written = _names_in_dbf(schema.destination.file) if self._suffix == ".shp" else planned
+            texts[layer] = fitted_to_names(styles[layer], planned, written).xmlData()
+        return texts
+
+
+def _names_in_dbf(path: Path) -> list[str]:
+    dataset = gdal.OpenEx(str(path.with_suffix(".dbf")), gdal.OF_VECTOR)
+    return [field.name for field in dataset.GetLayer(0).schema]

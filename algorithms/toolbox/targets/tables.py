@@ -11,6 +11,7 @@ from ..common.text import unused, write_error
 from ..plan.destinations import Destination
 from ..plan.job import Job
 from ..plan.schema import Schema, copy_schema
+from ..writing.display.links import Address
 from ..writing.outputs import Outputs
 from ..writing.writers import table_name
 
@@ -27,12 +28,18 @@ class Tables:
         return copy_schema(table, job, repeats=False, wanted_key=job.layer.geopackage_key)
 
     def save_styles(self, schemas: Sequence[Schema], file_name: str = "") -> None:
-        """Store each layer's style with its table, once all are written."""
+        """Store each layer's style with its table, once all are written.
+
+        A form that needs another table can do without `file_name`, as QGIS looks in its own file.
+        """
         if not self._saves_styles:
             return
         tables = {schema.rows.layer: schema.destination for schema in schemas}
-        sources = {layer: f"./{file_name}|layername={own.table}" for layer, own in tables.items()}
-        for layer, style in self._outputs.styles_for_files(sources).items():
+        copies = {
+            layer: Address(str(own.table), f"./{file_name}|layername={own.table}")
+            for layer, own in tables.items()
+        }
+        for layer, style in self._outputs.styles_for_files(copies).items():
             written = QgsVectorLayer(tables[layer].layer_uri, tables[layer].table, "ogr")
             style.writeToLayer(written)
             if error := save_as_default_style(written):

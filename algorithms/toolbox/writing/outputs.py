@@ -27,7 +27,7 @@ from ..reading.inputs import Inputs
 from ..reading.layers.input_layer import InputLayer
 from . import guard
 from .display.copies import Originals
-from .display.links import Address, Links
+from .display.links import Address
 from .display.loading import Result
 from .display.styling import Look
 from .gaps.descriptions import for_a_part, has_metadata
@@ -110,14 +110,14 @@ class Outputs:
         self.results.append(Result(uri, layer.layer_id, layer.name, look, is_mixed))
 
     def styles_for_files(
-        self, sources: Mapping[InputLayer, str]
+        self, copies: Mapping[InputLayer, Address]
     ) -> dict[InputLayer, QgsMapLayerStyle]:
-        """Return the layers' styles, made to refer to the copies at these `sources` alone."""
-        links = self._links(sources)
-        return {layer: links.applied_to(self.inputs.styles[layer])[0] for layer in sources}
+        """Return the layers' styles, made to refer to these copies alone."""
+        links = self.originals.in_files({layer.layer_id: own for layer, own in copies.items()})
+        return {layer: links.applied_to(self.inputs.styles[layer])[0] for layer in copies}
 
     def warn_of_lost_widgets(self, layers: Sequence[InputLayer]) -> None:
-        links = self._links(dict.fromkeys(layers, ""))
+        links = self.originals.in_files({own.layer_id: Address(own.name, "") for own in layers})
         for layer in layers:
             if lost := links.applied_to(self.inputs.styles[layer])[1]:
                 message = tr(
@@ -125,10 +125,6 @@ class Outputs:
                     "a relation that is not copied: {}."
                 )
                 self.feedback.pushWarning(message.format(layer.name, ", ".join(lost)))
-
-    def _links(self, sources: Mapping[InputLayer, str]) -> Links:
-        addresses = {layer.layer_id: Address("", layer.name, own) for layer, own in sources.items()}
-        return self.originals.in_files(addresses)
 
     def _load_if_asked(self, name: str, uri: str) -> None:
         value: Any = self._arguments.values.get(name)

@@ -105,6 +105,8 @@ def assert_refer_to_each_other(project, layers):
     options = parcels.editorWidgetSetup(parcels.fields().indexOf("use")).config()
     assert QgsValueRelationFieldFormatter.resolveLayer(options, project) is layers["uses"]
     assert layers["uses"].id() in parcels.displayExpression()
+    if layers["uses"].name() != "uses":  # Its old name would find the original.
+        assert f"aggregate('{layers['uses'].id()}'" in parcels.mapTipTemplate()
     options = titles.editorWidgetSetup(titles.fields().indexOf("owner")).config()
     relation = project.relationManager().relation(options["Relation"])
     assert (relation.referencingLayer(), relation.referencedLayer()) == (titles, layers["owners"])
@@ -129,6 +131,7 @@ def test_the_project_opens_once_it_is_moved_and_the_originals_are_gone(name, tmp
     metadata = QgsLayerMetadata()
     metadata.setTitle("Parcels")
     metadata.setIdentifier(made["parcels"].source())
+    metadata.addHistoryItem(f"Imported from {here / 'sources.gpkg'}")
     made["parcels"].setMetadata(metadata)
     made["parcels"].renderer().symbol().setOpacity(0.25)
     handed_over(made.values(), here / name, log)

@@ -2,12 +2,13 @@
 
 import pytest
 from qgis.core import QgsPolymorphicRelation, QgsProject
+from qgis.PyQt.QtCore import QDate, QDateTime
 
 from cadastre import cadastre, relate, square, stored, table
-from layers import Log, counts, layer, run
+from layers import Log, counts, layer, run, saved
 
 COLUMNS = {"parcels": "no", "uses": "code"} | dict.fromkeys(
-    ["titles", "owners", "kinds", "phones", "notes"], "n"
+    ["titles", "owners", "kinds", "scans", "notes"], "n"
 )
 FIRST_TWO = {
     "parcels": [1, 2],
@@ -15,7 +16,7 @@ FIRST_TWO = {
     "titles": [1, 2],
     "owners": [10, 20, 50],
     "kinds": ["person", "firm"],
-    "phones": [1],
+    "scans": [1],
     "notes": [1, 2],
 }
 LAST_TWO = FIRST_TWO | {
@@ -23,7 +24,7 @@ LAST_TWO = FIRST_TWO | {
     "uses": ["wood"],
     "titles": [2, 3, 4],
     "owners": [20, 30],
-    "phones": [2],
+    "scans": [2],
 }
 
 
@@ -71,9 +72,9 @@ def test_a_link_table_need_not_be_chosen(made, tmp_path):
 
 def test_a_table_whose_layer_was_not_chosen_is_empty_with_a_warning(made, tmp_path):
     log, other = Log(), layer("POINT(1 1)", crs="EPSG:25832")
-    extract([other, made["phones"]], tmp_path / "out.gpkg", log)
-    assert stored(tmp_path / "out.gpkg", phones="n") == {"phones": []}
-    assert ["“phones”" in warning for warning in log.warnings] == [True]
+    extract([other, made["scans"]], tmp_path / "out.gpkg", log)
+    assert stored(tmp_path / "out.gpkg", scans="n") == {"scans": []}
+    assert ["“scans”" in warning for warning in log.warnings] == [True]
 
 
 def test_a_key_of_two_fields_and_a_row_that_also_refers_to_a_feature_left_out(tmp_path):
@@ -126,3 +127,41 @@ def test_a_polymorphic_relation_tells_its_layers_apart(tmp_path):
     QgsProject.instance().relationManager().addPolymorphicRelation(family)
     extract([wells, trees, photos], tmp_path / "out.gpkg")
     assert stored(tmp_path / "out.gpkg", photos="n") == {"photos": [1, 4]}
+
+
+def test_a_shared_list_of_codes_brings_in_none_of_its_other_users(made, tmp_path):
+    log, taxes = Log(), table("taxes", "n:integer use:string", (1, "farm"))
+    QgsProject.instance().addMapLayer(taxes)
+    relate(taxes, "use", made["uses"], "code")
+    extract([made["parcels"], made["uses"], taxes], tmp_path / "out.gpkg", log)
+    assert stored(tmp_path / "out.gpkg", uses="code", taxes="n") == {"uses": ["farm"], "taxes": []}
+    assert "The table “taxes” will be empty" in " ".join(log.warnings)
+
+
+def test_one_key_may_refer_to_either_of_two_layers(tmp_path):
+    east = table("east", "no:integer", (1, "POINT(9 1)"), (3, "POINT(30 1)"), kind="Point")
+    west = table("west", "no:integer", (2, "POINT(1 1)"), kind="Point")
+    probes = table("probes", "well:integer", (1,), (2,), (3,))
+    QgsProject.instance().addMapLayers([east, west, probes])
+    relate(probes, "well", east, "no")
+    relate(probes, "well", west, "no", "again")
+    extract([east, west, probes], tmp_path / "out.gpkg")
+    assert stored(tmp_path / "out.gpkg", probes="well") == {"probes": [1, 2]}
+
+
+@pytest.mark.parametrize(
+    ("kind", "keys"),
+    [
+        ("boolean", [True, False]),
+        ("date", [QDate(2020, 1, day) for day in (2, 3)]),
+        ("datetime", [QDateTime(2020, 1, 2, 3, 4, second, 120) for second in (5, 6)]),
+    ],
+)
+def test_keys_of_any_type_match_on_the_direct_route(kind, keys, tmp_path):
+    wells = table("wells", f"key:{kind}", *zip(keys, ["POINT(1 1)", "POINT(30 1)"]), kind="Point")
+    probes = table("probes", f"key:{kind} n:integer", *zip(keys, [1, 2]))
+    wells, probes = (saved(own, tmp_path / f"{own.name()}.gpkg") for own in (wells, probes))
+    QgsProject.instance().addMapLayers([wells, probes])
+    relate(probes, "key", wells, "key")
+    extract([wells, probes], tmp_path / "out.gpkg")
+    assert stored(tmp_path / "out.gpkg", probes="n") == {"probes": [1]}

@@ -3,7 +3,13 @@
 import pytest
 import shapely
 from osgeo import ogr
-from qgis.core import QgsLayerMetadata, QgsProcessingException, QgsVectorLayer
+from qgis.core import (
+    QgsCategorizedSymbolRenderer,
+    QgsLayerMetadata,
+    QgsProcessingException,
+    QgsRendererCategory,
+    QgsVectorLayer,
+)
 from qgis.PyQt.QtGui import QColor
 
 import foreign
@@ -149,3 +155,12 @@ def test_a_second_run_replaces_the_files_and_says_so(tmp_path):
         "gpkg_contents": ["Houses"]
     }
     assert "2 of them replaced a file of the same name." in log.warnings
+
+
+def test_a_shapefiles_style_uses_the_shortened_names(tmp_path):
+    source = table("land", "land_use_class:string", ("farm", square(1)), kind="Polygon")
+    farms = QgsRendererCategory("farm", source.renderer().symbol().clone(), "Farms")
+    source.setRenderer(QgsCategorizedSymbolRenderer("land_use_class", [farms]))
+    split([source], tmp_path, FORMAT=1)
+    opened = QgsVectorLayer(f"{tmp_path}/West/land.shp")
+    assert [opened.renderer().classAttribute()] == opened.fields().names() == ["land_use_c"]

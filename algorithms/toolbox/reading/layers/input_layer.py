@@ -58,8 +58,6 @@ class InputLayer:
         self.crs = layer.crs()
         self.fields = layer.fields()
         self.metadata = QgsLayerMetadata(layer.metadata())
-        if self.metadata.identifier() in (layer.source(), layer.publicSource()):
-            self.metadata.setIdentifier("")  # A copy would give away the path.
         self.choice = choice
         self.has_geometry: bool = layer.wkbType() != QgsWkbTypes.Type.NoGeometry
         self._extent = None if self.origin.provider in SERVERS else _extent_of(layer)

@@ -46,11 +46,9 @@ class Originals(NamedTuple):
     ) -> None:
         """Relate the copies as their originals are, and style them to refer to each other."""
         layers = {result.layer_id: layer for result, layer in reversed(copies)}
+        located = project.writePath if is_new else str
         addresses = {
-            key: Address(
-                own.id(), own.name(), project.writePath(own.source()) if is_new else own.source()
-            )
-            for key, own in layers.items()
+            key: Address(own.name(), located(own.source()), own.id()) for key, own in layers.items()
         }
         ids = {old.id: _add(old, layers, project) for old in self.relations_among(layers)}
         links = Links(self.view, addresses, ids, is_leaving=is_new)

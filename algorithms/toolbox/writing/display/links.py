@@ -3,35 +3,40 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import NamedTuple
 
-from qgis.core import QgsMapLayerStyle
+from qgis.core import QgsExpression, QgsMapLayerStyle
 from qgis.PyQt.QtXml import QDomDocument, QDomElement
 
+from ...common.xml import elements_in, rewrite_texts
 from ...reading.project_view import ProjectView
 
 # For each widget that shows another layer, its options for that layer's `Address`.
 _OPTIONS = {
-    "ValueRelation": ("Layer", "LayerName", "LayerSource", "LayerProviderName"),
+    "ValueRelation": ("LayerName", "LayerSource", "Layer", "LayerProviderName"),
     "RelationReference": (
-        "ReferencedLayerId",
         "ReferencedLayerName",
         "ReferencedLayerDataSource",
+        "ReferencedLayerId",
         "ReferencedLayerProviderKey",
     ),
 }
 # QGIS's notes of a layer's relations, which hold the other layers' paths.
 WEAK_RELATIONS = ("referencedLayers", "referencingLayers")
-_QUOTED = re.compile(r"'((?:[^']|'')*)'")
+# A text in an expression, and before it any function that takes it for a layer.
+_QUOTED = re.compile(
+    r"(\b(?:get_feature\w*|aggregate|layer_property|overlay_\w+)\(\s*(?:layer\s*:=\s*)?)?"
+    r"'((?:[^']|'')*)'"
+)
 
 
 class Address(NamedTuple):
     """Where the copy of a layer is found. Outside a project it has no id."""
 
-    id: str
     name: str
     source: str
+    id: str = ""
     provider: str = "ogr"
 
 
@@ -61,7 +66,7 @@ class Links(NamedTuple):
                 self._rename_relation(element, "name")
             elif element.tagName() == "Option" and element.attribute("name") == "nm-rel":
                 self._rename_relation(element, "value")
-        self._rewrite_texts(document.documentElement())
+        rewrite_texts(document.documentElement(), self._rewritten)
         return QgsMapLayerStyle(document.toString()), lost
 
     def _relink_widget(self, widget: QDomElement) -> bool:
@@ -69,7 +74,7 @@ class Links(NamedTuple):
         if (names := _OPTIONS.get(widget.attribute("type"))) is None:
             return True
         options = {own.attribute("name"): own for own in elements_in(widget)}
-        layer_id, name = (options.get(key, QDomElement()).attribute("value") for key in names[:2])
+        name, _, layer_id, _ = (options.get(n, QDomElement()).attribute("value") for n in names)
         if layer_id not in self.view.names:  # QGIS then goes by the name.
             layer_id = next((key for key, own in self.view.names.items() if own == name), "")
         address = self.layers.get(layer_id)
@@ -90,41 +95,18 @@ class Links(NamedTuple):
             element.setAttribute(attribute, new)
         return bool(new)
 
-    def _rewrite_texts(self, root: QDomElement) -> None:
-        """Change the ids that expressions quote, and take out every layer's path or password."""
+    def _rewritten(self, text: str) -> str:
+        """Change the layers and relations that an expression names, and take out any source."""
+        if not re.search(r"['/\\=]", text):
+            return text
         ids = {key: address.id or address.name for key, address in self.layers.items()}
+        names = {self.view.names.get(key): new for key, new in reversed(ids.items())}
         ids.update(self.relations)
-        secrets = self._secrets() if self.is_leaving else []
 
         def quoted(match: re.Match[str]) -> str:
-            return "'{}'".format(ids[match[1]].replace("'", "''")) if match[1] in ids else match[0]
+            call, old = match[1] or "", match[2].replace("''", "'")
+            new = ids.get(old) or (names.get(old) if call else None)
+            return call + QgsExpression.quotedString(new) if new else match[0]
 
-        for element in elements_in(root):
-            attributes, first = element.attributes(), element.firstChild()
-            nodes = [*map(attributes.item, range(attributes.count())), *[first] * first.isText()]
-            for node in nodes:
-                text = _QUOTED.sub(quoted, node.nodeValue())
-                for secret, name in secrets:
-                    text = text.replace(secret, name)
-                if text != node.nodeValue():
-                    node.setNodeValue(text)
-
-    def _secrets(self) -> list[tuple[str, str]]:
-        """Return each source and each file's path with its layer's name, the longest first."""
-        found = {
-            text: self.view.names[key]
-            for key, sources in self.view.sources.items()
-            for source in sources
-            for text in (source, source.partition("|")[0])
-            if re.search(r"[/\\=]", text)
-        }
-        return sorted(found.items(), key=lambda pair: -len(pair[0]))
-
-
-def elements_in(element: QDomElement) -> Iterator[QDomElement]:
-    """Yield an element and all those within it."""
-    yield element
-    child = element.firstChildElement()
-    while not child.isNull():
-        yield from elements_in(child)
-        child = child.nextSiblingElement()
+        text = _QUOTED.sub(quoted, text)
+        return self.view.without_sources(text) if self.is_leaving else text

@@ -16,7 +16,7 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject
 from qgis.PyQt.QtXml import QDomDocument, QDomElement
 
-from .links import elements_in
+from ...common.xml import elements_in
 
 # QGIS calls a styler after its tool is gone. This holds the Python half until QGIS deletes it.
 _KEEPER = QObject()
@@ -65,21 +65,20 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
         self, layer: QgsVectorLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> None:
         if layer.geometryType() == self._look.geometry_type:  # Or its symbols would draw nothing.
-            self._style(layer)
+            style, planned = self._look.style, self._look.fields
+            fitted_to_names(style, planned, layer.fields().names()).writeToLayer(layer)
+            layer.triggerRepaint()
         self._look.on_load(layer)
 
-    def _style(self, layer: QgsVectorLayer) -> None:
-        style, planned = self._look.style, self._look.fields
-        written = layer.fields().names()
-        # A format that shortens names keeps their order, and may put its key in front.
-        if len(written) - len(planned) in (0, 1) and not set(planned) <= set(written):
-            pairs = zip(reversed(planned), reversed(written))
-            style = _with_fields_renamed(style, {old: new for old, new in pairs if old != new})
-        style.writeToLayer(layer)
-        layer.triggerRepaint()
 
-
-def _with_fields_renamed(style: QgsMapLayerStyle, names: dict[str, str]) -> QgsMapLayerStyle:
+def fitted_to_names(
+    style: QgsMapLayerStyle, planned: list[str], written: list[str]
+) -> QgsMapLayerStyle:
+    """Return a style for a file whose format may have changed the names of the planned fields."""
+    # A format that shortens names keeps their order, and may put its key in front.
+    if len(written) - len(planned) not in (0, 1) or set(planned) <= set(written):
+        return style
+    names = {old: new for old, new in zip(reversed(planned), reversed(written)) if old != new}
     document = QDomDocument()
     document.setContent(style.xmlData())
     for element in elements_in(document.documentElement()):
