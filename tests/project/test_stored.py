@@ -28,6 +28,7 @@ SIZES["1.1.0"] = SIZES["1.0.0"] | {
     "eraseextent": [15],
     "splitbytiles": [42, 42],
 }
+SIZES["1.2.0"] = SIZES["1.1.0"]
 
 
 @pytest.fixture
