@@ -41,7 +41,8 @@ def sound_boxes(
     boxes = plain_boxes(geometries)
     if kind is None and flat != QgsWkbTypes.Type.MultiPoint:
         curved = np.fromiter(map(convert.has_arcs, geometries), bool, len(geometries))
-        margin = _LOOSE * (boxes.highs - boxes.lows)[:, curved].max(axis=0) + _TAKEN_FOR_STRAIGHT
+        sides = boxes.highs[:, curved] - boxes.lows[:, curved]
+        margin = _LOOSE * sides.max(axis=0) + _TAKEN_FOR_STRAIGHT
         boxes.lows[:, curved] -= margin if may_be_loose else np.nan
         boxes.highs[:, curved] += margin if may_be_loose else np.nan
     is_near = Boxes.of_windows([reach]).meet(boxes)
