@@ -30,7 +30,7 @@ def are_walls(rings: Paths) -> Mask:
         lengths = (highs - lows).max(axis=0)
         heights = np.fmax.reduceat(rows[:, 2], firsts) - np.fmin.reduceat(rows[:, 2], firsts)
         is_upright = np.append(
-            (x[:-1] == x[1:]) & (y[:-1] == y[1:]) & (np.diff(rows[:, 2]) != 0), 0
+            (x[:-1] == x[1:]) & (y[:-1] == y[1:]) & (np.diff(rows[:, 2]) != 0), False
         )
         is_upright[firsts + counts - 1] = False
         slack += _LEAN * np.minimum(lengths, heights) * np.maximum.reduceat(is_upright, firsts)
