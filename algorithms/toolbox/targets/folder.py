@@ -27,9 +27,16 @@ class FolderTarget(Target):
     takes_tiles_apart = lists_tiles = True
 
     def __init__(
-        self, outputs: Outputs, name: str, path: Path, driver: str, tiles: TileFacts
+        self,
+        outputs: Outputs,
+        name: str,
+        path: Path,
+        driver: str,
+        tiles: TileFacts,
+        saves_styles: bool = False,
     ) -> None:
         self._outputs, self._name, self._tiles = outputs, name, tiles
+        self._saves_styles = saves_styles
         self._files, self._suffix = Files(path, driver), file_format(driver).suffixes[0]
         # Stands for any of its files.
         self._any_file = Destination(str(path), "ogr", driver)
@@ -40,6 +47,7 @@ class FolderTarget(Target):
         return copy_schema(self._any_file, job, repeats=True)
 
     def check(self, deliveries: Sequence[Delivery]) -> None:
+        self._schemas = [schema for schema, _ in deliveries]
         used = {key for _, pieces in deliveries for key in pieces.tiles}
         for label, name in self._tiles.file_names(used, self._outputs.feedback).items():
             self._contents[label] = [
@@ -50,13 +58,11 @@ class FolderTarget(Target):
             paths = [
                 contents[number].schema.destination.file for contents in self._contents.values()
             ]
-            files = [self._any_file._replace(text=str(path), path=path) for path in paths]
-            self._outputs.protect_from(files, schema.crs)
+            self._outputs.protect_from(list(map(self._file, paths)), schema.crs)
             self._files.expected.update(paths)
         self._files.make()
 
     def write(self, deliveries: Sequence[Delivery], progress: Progress) -> Values:
-        self._schemas = [schema for schema, _ in deliveries]
         try:
             for number, (label, contents) in enumerate(self._contents.items(), 1):
                 with self._files.writing({schema.destination.file for schema, _ in contents}):
@@ -69,10 +75,10 @@ class FolderTarget(Target):
 
     def _placed(self, schema: Schema, name: str) -> Schema:
         """Return a layer's schema in the file of the tile with this name."""
-        return self._in(self._files.folder / f"{name}{self._suffix}", schema)
+        return schema._replace(destination=self._file(self._files.folder / f"{name}{self._suffix}"))
 
-    def _in(self, path: Path, schema: Schema) -> Schema:
-        return schema._replace(destination=self._any_file._replace(text=str(path), path=path))
+    def _file(self, path: Path) -> Destination:
+        return self._any_file._replace(text=str(path), path=path)
 
     def _write_tile(self, label: str, contents: list[Delivery]) -> None:
         for schema, pieces in contents:

@@ -33,18 +33,6 @@ def layers_folder(
 class _Packages(FolderTarget):
     """Each tile has a GeoPackage, with a table for every layer."""
 
-    def __init__(
-        self,
-        outputs: Outputs,
-        name: str,
-        path: Path,
-        driver: str,
-        tiles: TileFacts,
-        saves_styles: bool,
-    ) -> None:
-        super().__init__(outputs, name, path, driver, tiles)
-        self._tables = Tables(outputs, saves_styles)
-
     def plan(self, job: Job) -> Schema:
         return self._tables.plan(job, self._any_file)
 
@@ -61,6 +49,10 @@ class _Packages(FolderTarget):
                 pieces.write(self._outputs.open(schema), label)
 
     @cached_property
+    def _tables(self) -> Tables:
+        return Tables(self._outputs, self._saves_styles)
+
+    @cached_property
     def _template(self) -> Template:
         return Template(self._schemas, self._outputs, self._tables.save_styles)
 
@@ -68,24 +60,12 @@ class _Packages(FolderTarget):
 class _Subfolders(FolderTarget):
     """Each tile has a subfolder, with a file for every layer and its style beside it."""
 
-    def __init__(
-        self,
-        outputs: Outputs,
-        name: str,
-        path: Path,
-        driver: str,
-        tiles: TileFacts,
-        saves_styles: bool,
-    ) -> None:
-        super().__init__(outputs, name, path, driver, tiles)
-        self._saves_styles, self._layers = saves_styles, list[InputLayer]()
-
     def plan(self, job: Job) -> Schema:
-        self._layers.append(job.layer)
         return copy_schema(self._any_file, job, repeats=False)
 
     def _placed(self, schema: Schema, name: str) -> Schema:
-        return self._in(self._files.folder / name / self._names[schema.rows.layer], schema)
+        path = self._files.folder / name / self._names[schema.rows.layer]
+        return schema._replace(destination=self._file(path))
 
     def _write_tile(self, label: str, contents: list[Delivery]) -> None:
         super()._write_tile(label, contents)
@@ -98,9 +78,9 @@ class _Subfolders(FolderTarget):
 
     @cached_property
     def _names(self) -> dict[InputLayer, str]:
-        titles = [layer.name for layer in self._layers]
-        stems = file_names(titles, ["layer"] * len(titles))
-        return {layer: stem + self._suffix for layer, stem in zip(self._layers, stems)}
+        layers = [schema.rows.layer for schema in self._schemas]
+        stems = file_names([layer.name for layer in layers], ["layer"] * len(layers))
+        return {layer: stem + self._suffix for layer, stem in zip(layers, stems)}
 
     @cached_property
     def _styles(self) -> dict[InputLayer, str]:
