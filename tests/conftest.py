@@ -19,4 +19,4 @@ settings.load_profile("seeded")
 # Without QGIS, only the tests in classic, geometry and api can run.
 if find_spec("qgis"):
     pytest.register_assert_rewrite("both_routes")
-    from qgis_fixtures import empty_project, provider  # noqa: F401
+    from qgis_fixtures import blobs_at_any_size, empty_project, provider  # noqa: F401

@@ -7,6 +7,7 @@ from qgis.core import QgsMapLayer, QgsProject
 from qgis.PyQt import sip
 
 import rectclip
+from rectclip.algorithms.toolbox.pieces import choice
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -21,6 +22,12 @@ def provider(qgis_app, qgis_processing):
     for held in gc.get_objects():
         if issubclass(type(held), QgsMapLayer) and not sip.isdeleted(held) and sip.ispyowned(held):
             sip.delete(held)
+
+
+@pytest.fixture(autouse=True)
+def blobs_at_any_size(monkeypatch):
+    """So that blobs meet every test's GeoPackage. Features meet all the other layers."""
+    monkeypatch.setattr(choice, "_WORTH_BLOBS", 0)
 
 
 @pytest.fixture(autouse=True)

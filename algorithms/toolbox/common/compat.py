@@ -43,7 +43,8 @@ else:
     DATE, DATE_TIME, TIME = _Type.Date, _Type.DateTime, _Type.Time
 INTEGER, REAL = _Type.LongLong, _Type.Double
 BINARY = _Type.QByteArray if hasattr(_Type, "QByteArray") else _Type.ByteArray
-INTEGERS = (_Type.Int, _Type.UInt, INTEGER, _Type.ULongLong)
+LONG_INTEGERS = (INTEGER, _Type.ULongLong)
+INTEGERS = (_Type.Int, _Type.UInt, *LONG_INTEGERS)
 # The types whose values a GeoPackage stores as Python has them, or as ISO text for a date.
 PLAIN_VALUES = (_Type.Int, INTEGER, REAL, TEXT, _Type.Bool, DATE)
 

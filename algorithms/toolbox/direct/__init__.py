@@ -1,1 +1,1 @@
-"""From GeoPackage to GeoPackage in SQL, with no QgsFeature. May import plan and below."""
+"""GeoPackages read and filled in SQL, with no QgsFeature. May import plan and below."""

@@ -24,11 +24,13 @@ from ...geometry.shapes.ranges import up_to
 from ...geometry.shapes.shape import Indices, Kind
 from ...qgis_geometry import convert
 from ...qgis_geometry.lot import QgisLot
+from ..clipping.cutter import Cutter
 from ..clipping.geometry_types import output_type
 from ..common.compat import wkb_code
 from ..common.sql import Sql, sql
 from ..common.text import tr
 from .obstacles import NotPlainError
+from .source_table import Blobs
 
 _HEADER, _WKB_HEADER = 8, 5
 _ENVELOPE_SIZES = 0, 32, 48, 48, 64
@@ -65,8 +67,15 @@ class Layout:
             raise NotPlainError(tr("a geometry is empty, unclosed or damaged"))
         return batch
 
+    def as_written(self, geometries: list[bytes]) -> list[bytes]:
+        """Make each WKB a multi type, if the output is."""
+        if self.is_point:
+            return geometries
+        single, of_one = self._single, self._written + struct.pack("<I", 1)
+        return [of_one + blob if blob[:_WKB_HEADER] == single else blob for blob in geometries]
+
     def blobs(self, geometries: list[bytes], boxes: Boxes) -> list[bytearray | None]:
-        """Put a header before each WKB, and make it a multi type where the output is.
+        """Put a header before each WKB.
 
         Python's `sqlite3` takes a bytearray much faster than bytes.
         """
@@ -77,13 +86,8 @@ class Layout:
         heads = np.empty(len(geometries), [("header", "V8"), ("envelope", "<f8", 4)])
         heads["header"] = np.frombuffer(_WITH_ENVELOPE + crs, "V8")
         heads["envelope"] = np.stack(boxes, axis=1).reshape(4, -1).T
-        single, of_one = self._single, self._written + struct.pack("<I", 1)
-        return [
-            (head + of_one + blob if blob[:_WKB_HEADER] == single else head + blob)
-            if blob
-            else None
-            for head, blob in zip(map(bytearray, heads.view("V40").tolist()), geometries)
-        ]
+        rows = zip(map(bytearray, heads.view("V40").tolist()), geometries)
+        return [head + blob if blob else None for head, blob in rows]
 
     def blob_in_sql(self, crs_id: int) -> Sql:
         """The column `blob`, as it has to be for a CRS."""
@@ -100,14 +104,12 @@ class Layout:
 
 
 class BlobLot(QgisLot):
-    """A geometry becomes a QgsGeometry only if the stepwise path or a later step asks for it.
+    """Some rows' geometries. One becomes a QgsGeometry only if a slow step asks for it."""
 
-    With `keeps_empty`, an empty one would have to be written, as only QGIS knows how.
-    """
-
-    def __init__(
-        self, blobs: list[bytes], layout: Layout, keeps_empty: bool, minds_holes: bool
-    ) -> None:
+    def __init__(self, rows: Blobs, layout: Layout, cutter: Cutter) -> None:
+        self.keys, blobs = rows
+        # An empty one would then have to be written, as only QGIS knows how.
+        keeps_empty = cutter.options.operation.keeps_outside
         starts = _STARTS if keeps_empty else _STARTS | dict.fromkeys(_EMPTIES, 2**62)
         try:
             self._wkb = [blob[starts[blob[:4]] :] for blob in blobs]
@@ -115,11 +117,14 @@ class BlobLot(QgisLot):
             raise NotPlainError(tr("a geometry is empty, or has an unusual header")) from None
         if keeps_empty and self._wkb.count(b"") > blobs.count(b""):
             raise NotPlainError(tr("a geometry is empty, unclosed or damaged"))
-        super().__init__([], layout.layer_type, not layout.is_point, minds_holes)
+        super().__init__([], layout.layer_type, not layout.is_point, cutter.options.repair)
         self.size, self._layout, self._batch = len(blobs), layout, layout.read(self._wkb)
         self._boxes = self._shell_boxes = self._spread(self._batch.boxes if self._batch else None)
         if self._batch and not self._batch.begins_part.all():
             self._shell_boxes = self._spread(self._batch.shell_boxes)
+
+    def id_of(self, number: int) -> int:
+        return self.keys[number]
 
     def geometry(self, number: int) -> QgsGeometry:
         return convert.from_wkb(self._wkb[number]) if self._wkb[number] else QgsGeometry()
@@ -141,8 +146,12 @@ class BlobLot(QgisLot):
         boxes, new = self._boxes.take(pieces.source), is_new.nonzero()[0]
         for batch in many.read(geometries[new].tolist(), new) if len(new) else ():
             boxes.lows[:, batch.numbers], boxes.highs[:, batch.numbers] = batch.boxes
-        own, rows = self._wkb, zip(geometries.tolist(), pieces.source.tolist())
-        return self._layout.blobs([blob or own[source] for blob, source in rows], boxes)
+        return self._layout.blobs(self.wkb_of(pieces), boxes)
+
+    def wkb_of(self, pieces: Clipped) -> list[bytes]:
+        """Return each piece's WKB in the output's type. It is blank where there is no geometry."""
+        own, rows = self._wkb, zip(pieces.wkb.tolist(), pieces.source.tolist())
+        return self._layout.as_written([blob or own[source] for blob, source in rows])
 
     def _spread(self, of_batch: Boxes | None) -> Boxes:
         """Give each row its box, or NaN if it has no geometry."""

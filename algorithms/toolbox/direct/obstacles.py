@@ -1,12 +1,15 @@
-"""Why a run cannot take the direct route, and goes through QGIS's features instead."""
+"""What keeps a table from being read or filled directly, so that QGIS has to do it."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import sqlite3
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from qgis.core import QgsWkbTypes
 
+from ...classic.pacing import checkpoint
 from ...qgis_geometry.convert import FLAT_KINDS
 from ..common.compat import PLAIN_VALUES
 from ..common.text import tr
@@ -19,21 +22,30 @@ _POINTS = QgsWkbTypes.Type.Point, QgsWkbTypes.Type.MultiPoint
 
 
 class NotPlainError(Exception):
-    """The direct route is closed. The text is a reason that completes “because”."""
+    """A table cannot be read directly. The text is a reason that completes “because”."""
 
 
-def check_writing(schemas: Sequence[Schema]) -> None:
-    """Raise NotPlainError unless SQL can fill all these outputs."""
+@contextmanager
+def as_obstacles() -> Iterator[None]:
+    """Raise NotPlainError for SQLite's errors. If QGIS fails too, it words the error itself."""
+    try:
+        yield
+    except sqlite3.IntegrityError:
+        raise NotPlainError(tr("a value is not of its field's type")) from None
+    except sqlite3.Error as error:
+        checkpoint()
+        raise NotPlainError(tr("SQLite says: {}").format(error)) from None
+
+
+def sql_can_fill(schemas: Sequence[Schema]) -> bool:
+    """Return True if all these outputs are new tables in GeoPackages, with only plain additions."""
     destinations = [schema.destination for schema in schemas]
     if not (destinations and all(map(_is_geopackage_file, destinations))):
-        raise NotPlainError(tr("the output is not a new GeoPackage table"))
+        return False
     added = (field for s in schemas if s.copying for field in s.copying.columns.fields)
-    if any(field.type() not in PLAIN_VALUES for field in added):
-        raise NotPlainError(tr("a field of the sheets needs converting"))
     # With two copies of SQLite, merely opening the file would undo QGIS's locks on it.
     shared = (d.file for d in destinations if d.table and not d.is_draft and is_safe_beside_gdal())
-    if not all(map(can_attach, shared)):
-        raise NotPlainError(tr("the output's GeoPackage has its text in UTF-16"))
+    return all(field.type() in PLAIN_VALUES for field in added) and all(map(can_attach, shared))
 
 
 def check_reading(layer: InputLayer) -> None:

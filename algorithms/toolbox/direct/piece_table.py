@@ -17,11 +17,10 @@ from ...geometry.tiles.tiling import Key
 from ..clipping.cutter import Cutting
 from ..common.compat import is_null
 from ..common.sql import Sql, sql
-from ..common.text import tr
 from ..plan.job import Columns
 from .blobs import BlobLot, Layout
 from .database import insert_rows, scratch
-from .obstacles import NotPlainError
+from .obstacles import as_obstacles
 from .source_table import SourceTable
 
 _TILES_AT_ONCE = 4096
@@ -50,15 +49,10 @@ class PieceTable:
 
     def fill(self, columns: Columns | None, label: Callable[[Key], str] | None) -> None:
         """Cut all of the layer, or raise NotPlainError. With `label`, tiles can be selected."""
-        try:
-            self._add_pieces(SourceTable(self.database, self._layer))
+        with as_obstacles():
+            self._add_pieces(SourceTable(self.database, self._layer, self._cutting.cutter.reach))
             if columns:
                 self._add_tiles(columns, label)
-        except sqlite3.IntegrityError:
-            raise NotPlainError(tr("a value is not of its field's type, or a key is -1")) from None
-        except sqlite3.Error as error:  # If QGIS fails too, it words the error as for any layer.
-            checkpoint()
-            raise NotPlainError(tr("SQLite says: {}").format(error)) from None
 
     def tile_keys(self) -> list[Key]:
         """Return the keys of the tiles that got a piece."""
@@ -90,11 +84,10 @@ class PieceTable:
         cutting, database, self.layout.crs_id = self._cutting, self.database, table.crs_id
         self.own_columns, self._key = table.copies, table.copied_key
         database.execute("CREATE TABLE pieces (row, col, share, blob, key)")
-        reach, repair = cutting.cutter.reach, cutting.cutter.options.repair
-        for rows in cutting.over(table.rows(reach)):
-            lot = BlobLot(rows.blobs, self.layout, reach is None, repair)
+        for rows in cutting.over(table.copied_rows()):
+            lot = BlobLot(rows, self.layout, cutting.cutter)
             database.execute("BEGIN")
-            for pieces in cutting.pieces(lot, rows.keys.__getitem__):
+            for pieces in cutting.pieces(lot, lot.id_of):
                 keys = list(map(rows.keys.__getitem__, pieces.source.tolist()))
                 shares = [0] * pieces.size if pieces.share is None else pieces.share.tolist()
                 columns = [*pieces.tile.T.tolist(), shares, lot.blobs_of(pieces), keys]

@@ -1,4 +1,4 @@
-"""Reads a GeoPackage's keys and geometry blobs, and copies their rows to the table `copied`."""
+"""Reads a GeoPackage's keys and geometry blobs, and can copy their rows to a table `copied`."""
 
 from __future__ import annotations
 
@@ -6,6 +6,8 @@ import sqlite3
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, closing
 from typing import NamedTuple
+
+from qgis.core import QgsField
 
 from ...classic.pacing import checkpoint
 from ...classic.window import Window
@@ -16,6 +18,8 @@ from .database import GREATEST_KEY, LEAST_KEY, attached, column, rtree_of
 from .obstacles import NotPlainError
 
 _MOST_ROWS, _MOST_BYTES, _AT_ONCE = 8192, 4_000_000, 64
+# Of a layer's extent. For so much, asking the R-tree takes longer than reading the rest.
+_NEARLY_ALL = 0.9
 
 _WHOLE = "typeof({v}) = 'integer'"
 _INT32 = _WHOLE + " AND {v} BETWEEN -2147483648 AND 2147483647"
@@ -44,7 +48,11 @@ class Blobs(NamedTuple):
 
 
 class SourceTable:
-    def __init__(self, database: sqlite3.Connection, layer: InputLayer) -> None:
+    """The rows of a layer's table that are `near` a box, or with None all of them."""
+
+    def __init__(
+        self, database: sqlite3.Connection, layer: InputLayer, near: Window | None
+    ) -> None:
         self._database, self._layer = database, layer
         self.name = layer.origin.table.name if layer.origin.table else ""
         self.key = layer.geopackage_key or ""
@@ -54,10 +62,15 @@ class SourceTable:
         self.copied_key = self.copies[self.columns.index(self.key)]
         with self._attached():
             self._inspect()
+        self._near = layer.search_box(near) if near and self._rtree else None
+        if self._near and _covered(layer.stated_extent, self._near) > _NEARLY_ALL:
+            self._near = None
+        # About how many rows will be read. It is known better once they have been asked for.
+        self.count = layer.stated_count
 
     def _inspect(self) -> None:
         """Raise NotPlainError unless the table is declared as usual."""
-        database, layer = self._database, self._layer
+        database = self._database
         query = "SELECT name, upper(type), pk FROM pragma_table_xinfo(?, 'source')"
         found = database.execute(query, [self.name]).fetchall()
         self._types = {name: kind.partition("(")[0].strip() for name, kind, _ in found}
@@ -66,10 +79,6 @@ class SourceTable:
         query = "SELECT name FROM pragma_index_list(?, 'source') WHERE origin = 'pk'"
         if keys != [(self.key, "INTEGER")] or column(database, query, self.name):
             raise NotPlainError(tr("its key is not a plain integer"))
-        for field in layer.fields:
-            is_json = field.typeName().lower() == "json"
-            if is_json or self._types.get(field.name()) not in _SOUND_VALUES:
-                raise NotPlainError(tr("its field “{}” needs converting").format(field.name()))
         query = "SELECT column_name, srs_id FROM source.gpkg_geometry_columns WHERE table_name = ?"
         found = database.execute(query + " COLLATE NOCASE", [self.name]).fetchall()
         if len(found) != 1 or found[0][0].lower() not in map(str.lower, self._types):
@@ -78,64 +87,76 @@ class SourceTable:
         self.crs_id: int = crs_id if isinstance(crs_id, int) and 0 <= crs_id < 2**31 else 0
         self._rtree = rtree_of(database, "source", self.name)
 
-    def _is_sound(self, name: str, copy: str) -> Sql:
-        """Return SQL that is true if `copy`, a copy of the named column, has a sound value."""
-        if name == self.key:
-            return sql("{v} != -1", v=copy)  # GDAL takes that for no key at all.
-        return sql("{v} ISNULL OR (" + _SOUND_VALUES[self._types[name]] + ")", v=copy)
+    def rows(self) -> Iterator[Blobs]:
+        """Yield the rows in the order of their keys. The file is not locked while they are cut."""
+        return self._rows(self._clauses(), Sql("0"), None)
 
-    def rows(self, near: Window | None) -> Iterator[Blobs]:
-        """Yield at least those that meet a box, in the order of their keys.
-
-        The file is locked only while a lot is read and its values are copied, not while it is cut.
-        """
-        database, first = self._database, LEAST_KEY
-        checks = [
-            sql("CHECK ({condition})", condition=self._is_sound(name, copy))
-            for name, copy in zip(self.columns, self.copies)
-        ]
+    def copied_rows(self) -> Iterator[Blobs]:
+        """Yield the same, and copy their values. One that is not sound raises IntegrityError."""
+        checks = list(map(self._check, self._layer.fields, self.copies))
         copies = [
             sql("{copy} INTEGER PRIMARY KEY", copy=copy) if copy == self.copied_key else copy
             for copy in self.copies
         ]
-        database.execute(sql("CREATE TABLE copied ({c}, {checks})", c=copies, checks=checks))
-        clauses = self._clauses(near)
-        blob = sql("ifnull(CAST(s.{geometry} AS BLOB), x'')", geometry=self._geometry)
+        self._database.execute(sql("CREATE TABLE copied ({c}, {checks})", c=copies, checks=checks))
         # SQLite knows the length of a blob without reading it.
         bulky = [name for name in self.columns if self._types[name] == "BLOB"]
         bulk = " + ".join(["0", *(sql("ifnull(length(s.{name}), 0)", name=name) for name in bulky)])
-        read = sql("SELECT s.{k}, {b}, {n} {c}", k=self.key, b=blob, n=Sql(bulk), c=clauses)
-        own = [sql("s.{name}", name=name) for name in self.columns]
+        clauses, own = self._clauses(), [sql("s.{name}", name=name) for name in self.columns]
         copy = sql("INSERT OR FAIL INTO main.copied SELECT {own} {c}", own=own, c=clauses)
+        return self._rows(clauses, Sql(bulk), copy)
+
+    def _check(self, field: QgsField, copy: str) -> Sql:
+        """Return a constraint that `copy`, the copy of a field, has only sound values."""
+        condition = _SOUND_VALUES.get(self._types.get(field.name(), ""))
+        if condition is None or field.typeName().lower() == "json":
+            raise NotPlainError(tr("its field “{}” needs converting").format(field.name()))
+        return sql("CHECK ({v} ISNULL OR (" + condition + "))", v=copy)
+
+    def _rows(self, clauses: Sql, bulk: Sql, copy: Sql | None) -> Iterator[Blobs]:
+        database, first = self._database, LEAST_KEY
+        blob = sql("ifnull(CAST(s.{geometry} AS BLOB), x'')", geometry=self._geometry)
+        read = sql("SELECT s.{k}, {b}, {n} {c}", k=self.key, b=blob, n=bulk, c=clauses)
         while first <= GREATEST_KEY:
             with self._attached():
                 with closing(database.execute(read, [first, GREATEST_KEY])) as cursor:
                     rows = _next_rows(cursor)
-                if rows.size:
+                if copy and rows.size:
                     database.execute(copy, [first, rows.keys[-1]])
             if not rows.size:
                 return
+            if rows.keys[0] < 0 and -1 in rows.keys:  # GDAL takes that for no key at all.
+                raise NotPlainError(tr("a key is -1"))
             yield rows
             first = rows.keys[-1] + 1
 
-    def _clauses(self, near: Window | None) -> Sql:
+    def _clauses(self) -> Sql:
         """A query's FROM and all after it, for the rows between two keys. The table is `s`."""
-        near = near and self._layer.search_box(near)
         names = {"table": self.name, "key": self.key}
-        if not (near and self._rtree) or near.contains(self._layer.stated_extent):
+        if self._near is None:
             clauses = "FROM source.{table} s WHERE s.{key} BETWEEN ? AND ? ORDER BY s.{key}"
             return sql(clauses, **names)
         search = """INSERT INTO main.near SELECT id FROM source.{rtree}
             WHERE maxx >= ? AND maxy >= ? AND minx <= ? AND miny <= ?"""
         self._database.execute("CREATE TABLE near (id INTEGER PRIMARY KEY)")
         with self._attached():
-            self._database.execute(sql(search, rtree=self._rtree), near)
+            search = sql(search, rtree=self._rtree or "")
+            self.count = self._database.execute(search, self._near).rowcount
         clauses = """FROM main.near n CROSS JOIN source.{table} s ON s.{key} = n.id
             WHERE n.id BETWEEN ? AND ? ORDER BY n.id"""
         return sql(clauses, **names)
 
     def _attached(self) -> AbstractContextManager[None]:
         return attached(self._database, self._layer.origin.file, "source", False)
+
+
+def _covered(extent: Window, box: Window) -> float:
+    """Return the fraction of an extent's area that lies in a box, or 0 if it has no area."""
+    width = min(extent.xmax, box.xmax) - max(extent.xmin, box.xmin)
+    height = min(extent.ymax, box.ymax) - max(extent.ymin, box.ymin)
+    if not (width > 0 and height > 0):
+        return 0
+    return width / (extent.xmax - extent.xmin) * height / (extent.ymax - extent.ymin)
 
 
 def _next_rows(cursor: sqlite3.Cursor) -> Blobs:

@@ -22,7 +22,7 @@ from ..common.text import tr
 from ..crs.bounds import box_in
 from ..crs.longitudes import is_in_degrees, longitude_shift
 from ..crs.placing import OutOfReachError
-from ..pieces.features import through_window
+from ..pieces.window import through_window
 from ..plan.cell_names import cell_names
 from ..plan.job import Columns, TileFacts
 from ..reading.extent import Extent

@@ -1,14 +1,22 @@
-"""The one place that chooses how a layer is read, and how its rows reach their outputs."""
+"""The one place that chooses how a layer is read, and how its rows reach their outputs.
+
+a plain GeoPackage ─► its blobs ─┬─► SQL copies the rows to a GeoPackage
+                                 └─► QGIS reads the values beside them, for a split to any output
+any other layer ─► its features ───► any output
+"""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
+from collections.abc import Generator, Iterator, Sequence
 from contextlib import ExitStack, closing
+from itertools import repeat
 from typing import NamedTuple
 
 from qgis.core import QgsProcessingFeedback
 
-from ..clipping.cutter import Cutting
+from ...geometry.batch.arrays.clipped import Clipped
+from ..clipping.cutter import Cutter, Cutting
 from ..clipping.progress import Progress
 from ..clipping.tally import Tally
 from ..common.text import tr
@@ -17,11 +25,15 @@ from ..direct.obstacles import NotPlainError
 from ..direct.piece_table import PieceTable
 from ..plan.job import Job
 from ..plan.schema import Schema
-from .kinds import InSql, Pieces, Spooled, Streamed, WholeTable
+from ..reading.layers.input_layer import InputLayer
+from .kinds import InSql, Pieces, Sieved, Spooled, Streamed, WholeTable
+from .lots import LayerLot, Wanted, feature_lots, stored_lots
 from .spool import Spool
 
 # Of a direct run's progress bar. The rest is for filling the output.
 _FOR_CUTTING = 0.75
+# In features. Fewer are through QGIS before a second way into their file has paid off.
+_WORTH_BLOBS, _WORTH_A_TIP = 10_000, 100_000
 
 
 class Needs(NamedTuple):
@@ -47,27 +59,68 @@ def cut(
         nothing = Pieces(job, Tally())
         nothing.tally.add_unread(layer, 0, feedback)
         return nothing
+    is_direct = obstacles.sql_can_fill(needs.schemas)
+    # In a single window, the sieve leaves so little to do that blobs would gain nothing.
+    from_blobs = is_direct or (job.tiles is not None and layer.stated_count >= _WORTH_BLOBS)
     try:
-        obstacles.check_writing(needs.schemas)
-        obstacles.check_reading(layer)
-        cutting = Cutting(
-            cutter, feedback, Progress(lambda done: progress.show(_FOR_CUTTING * done))
-        )
-        with ExitStack() as attempt:
-            table = attempt.enter_context(closing(PieceTable(cutting)))
-            columns = job.tiles and job.tiles.columns(needs.schemas[0].destination)
-            table.fill(columns, job.label if needs.by_tile else None)
-            kept.enter_context(attempt.pop_all())
+        if from_blobs:
+            obstacles.check_reading(layer)
+        if is_direct:
+            for_cutting = Progress(lambda done: progress.show(_FOR_CUTTING * done))
+            direct = _in_sql(job, Cutting(cutter, feedback, for_cutting), needs, kept)
+            message = tr("“{}” goes directly from GeoPackage to GeoPackage.")
+            feedback.pushInfo(message.format(layer.name))
+            return direct
     except NotPlainError as error:
-        feedback.pushInfo(tr("“{}” goes feature by feature, because {}.").format(layer.name, error))
-    else:
-        feedback.pushInfo(
-            tr("“{}” goes directly from GeoPackage to GeoPackage.").format(layer.name)
-        )
-        return InSql(job, cutting.tally, table, needs.tiles)
+        from_blobs = False
+        _give_tip(layer, error, feedback)
+
     cutting = Cutting(cutter, feedback, progress)
+
+    def parts(wanted: Wanted) -> Iterator[tuple[LayerLot, Clipped]]:
+        lots = (
+            _blobs_first(cutter, wanted, feedback) if from_blobs else feature_lots(cutter, wanted)
+        )
+        for lot in cutting.over(kept.enter_context(closing(lots))):
+            yield from zip(repeat(lot), cutting.pieces(lot, lot.id_of))
+
     if needs.all_first or needs.by_tile or len(needs.schemas) > 1:
         pieces = Spooled(job, cutting.tally, kept.enter_context(closing(Spool(job.label))))
-        pieces.fill(cutting)
+        pieces.fill(parts)
         return pieces
-    return Streamed(job, cutting, needs.tiles)
+    if job.tiles is None:
+        return Sieved(job, cutting)
+    return Streamed(job, cutting.tally, parts, needs.tiles)
+
+
+def _in_sql(job: Job, cutting: Cutting, needs: Needs, kept: ExitStack) -> InSql:
+    with ExitStack() as attempt:
+        table = attempt.enter_context(closing(PieceTable(cutting)))
+        columns = job.tiles and job.tiles.columns(needs.schemas[0].destination)
+        table.fill(columns, job.label if needs.by_tile else None)
+        kept.enter_context(attempt.pop_all())
+    return InSql(job, cutting.tally, table, needs.tiles)
+
+
+def _blobs_first(
+    cutter: Cutter, wanted: Wanted, feedback: QgsProcessingFeedback
+) -> Generator[LayerLot, None, None]:
+    """Read blobs for as long as they are plain, and then go on through QGIS from the same row."""
+    last_key = -math.inf
+    try:
+        with closing(stored_lots(cutter, wanted)) as lots:
+            for lot in lots:
+                yield lot
+                last_key = lot.keys[-1]
+    except NotPlainError as error:
+        _give_tip(cutter.layer, error, feedback)
+        yield from feature_lots(cutter, wanted, after=last_key)
+
+
+def _give_tip(layer: InputLayer, obstacle: NotPlainError, feedback: QgsProcessingFeedback) -> None:
+    if layer.stated_count >= _WORTH_A_TIP:
+        message = tr(
+            "Tip: a large layer is cut fastest from a plain GeoPackage. “{}” takes longer, "
+            "because {}."
+        )
+        feedback.pushInfo(message.format(layer.name, obstacle))

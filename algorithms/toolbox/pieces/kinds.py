@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
+from itertools import chain, starmap
 from typing import Any
 
 from qgis.core import QgsFeature
 
+from ...geometry.batch.arrays.clipped import Clipped
 from ...geometry.tiles.tiling import Key
 from ..clipping.cutter import Cutting
 from ..clipping.tally import Tally
@@ -16,8 +18,13 @@ from ..direct.piece_table import PieceTable
 from ..plan.job import Job
 from ..plan.schema import Schema
 from ..writing.sinks import Sink
-from .features import rows_of, through_window
+from .lots import LayerLot, Wanted
+from .rows import Rows, rows_of
 from .spool import Spool
+from .window import through_window
+
+# Reads a layer and cuts it. Each part of the pieces comes with the lot that it is of.
+Parts = Callable[[Wanted], Iterator[tuple[LayerLot, Clipped]]]
 
 
 class Pieces:
@@ -38,6 +45,10 @@ class Pieces:
 
     def values(self, fields: list[int], label: str | None) -> Iterable[Sequence[Any]]:
         """Return some of the layer's fields for all the pieces, or one tile's, if they are kept."""
+        return ()
+
+    def parts(self, fields: list[int]) -> Iterable[tuple[LayerLot, Clipped]]:
+        """Return the pieces as the engine has them, with these fields, if they are not cut yet."""
         return ()
 
     def write(self, sink: Sink, label: str | None = None) -> None:
@@ -64,20 +75,28 @@ class WholeTable(Pieces):
 class Streamed(Pieces):
     """Pieces that are cut as they are written, so that only one output can have them."""
 
-    def __init__(self, job: Job, cutting: Cutting, notes_tiles: bool) -> None:
-        super().__init__(job, cutting.tally)
-        self._cutting, self._notes_tiles = cutting, notes_tiles
+    def __init__(self, job: Job, tally: Tally, parts: Parts, notes_tiles: bool) -> None:
+        super().__init__(job, tally)
+        self._parts, self._notes_tiles = parts, notes_tiles
+
+    def parts(self, fields: list[int]) -> Iterable[tuple[LayerLot, Clipped]]:
+        return self._parts(Wanted(fields))
 
     def _lots(self, schema: Schema, label: str | None) -> Iterator[Iterable[QgsFeature]]:
-        copying, cutting = schema.rows, self._cutting
-        if self.job.tiles is None:
-            yield from map(copying.adapted, through_window(cutting))
-            return
-        for chunk in cutting.over(self.job.layer.chunks(self.job.reach)):
-            _adapt(chunk.features, schema)
-            for rows in rows_of(chunk, cutting):
-                self.tiles.update(dict.fromkeys(rows.tiles) if self._notes_tiles else {})
-                yield rows.filled_in(copying)
+        for rows in _rows(self._parts, Wanted(adapt=schema.rows.adapted)):
+            self.tiles.update(dict.fromkeys(rows.tiles) if self._notes_tiles else {})
+            yield rows.filled_in(schema.rows)
+
+
+class Sieved(Pieces):
+    """The features in a single window, which are clipped as they are read and written."""
+
+    def __init__(self, job: Job, cutting: Cutting) -> None:
+        super().__init__(job, cutting.tally)
+        self._cutting = cutting
+
+    def _lots(self, schema: Schema, label: str | None) -> Iterator[list[QgsFeature]]:
+        return map(schema.rows.adapted, through_window(self._cutting))
 
 
 class Spooled(Pieces):
@@ -87,11 +106,10 @@ class Spooled(Pieces):
         super().__init__(job, tally)
         self._spool = spool
 
-    def fill(self, cutting: Cutting) -> None:
-        for chunk in cutting.over(self.job.layer.chunks(self.job.reach)):
-            for rows in rows_of(chunk, cutting):
-                self._spool.add(rows)
-                self.tiles.update(dict.fromkeys(rows.tiles))
+    def fill(self, parts: Parts) -> None:
+        for rows in _rows(parts, Wanted()):
+            self._spool.add(rows)
+            self.tiles.update(dict.fromkeys(rows.tiles))
 
     def types(self, label: str | None = None) -> set[Any]:
         return self._spool.types(label)
@@ -101,11 +119,11 @@ class Spooled(Pieces):
 
     def values(self, fields: list[int], label: str | None) -> Iterator[Sequence[Any]]:
         for rows in self._spool.rows(label):
-            yield from ([row.attribute(field) for field in fields] for row in rows.features)
+            yield from ([row[field] for field in fields] for row in rows.features)
 
     def _lots(self, schema: Schema, label: str | None) -> Iterator[Iterable[QgsFeature]]:
         for rows in self._spool.rows(label):
-            _adapt(rows.features, schema)
+            schema.rows.adapted(rows.features)
             yield rows.filled_in(schema.rows)
 
 
@@ -126,6 +144,5 @@ class InSql(Pieces):
         sink.fill(partial(output_table.fill, self.table, sink.schema, label))
 
 
-def _adapt(features: list[QgsFeature], schema: Schema) -> None:
-    for feature in schema.rows.adapted(features):
-        feature.setFields(schema.fields, False)
+def _rows(parts: Parts, wanted: Wanted) -> Iterator[Rows]:
+    return chain.from_iterable(starmap(rows_of, parts(wanted)))

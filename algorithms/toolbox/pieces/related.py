@@ -17,8 +17,8 @@ from ..common.text import tr
 from ..plan.job import Job
 from ..reading.layers.input_layer import InputLayer
 from ..reading.relations import Relation
-from .features import Rows
 from .kinds import Pieces, Spooled
+from .rows import Rows
 from .spool import Spool
 from .ties import Side, Ties, Values
 

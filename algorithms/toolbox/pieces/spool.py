@@ -25,7 +25,7 @@ from ...geometry.tiles.tiling import Key
 from ...qgis_geometry.convert import from_wkb
 from ..common.text import tr
 from ..direct.database import scratch
-from .features import Rows
+from .rows import Rows
 
 # Qt would end the process on a value that it cannot write.
 _WRITABLE = (type(None), int, float, str, list, dict, QVariant, QByteArray, QDate, QDateTime, QTime)

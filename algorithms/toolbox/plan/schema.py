@@ -62,10 +62,10 @@ class Copying(NamedTuple):
         """Bring the layer's features to the output's fields, in place. Added ones are left null."""
         width = self.layer.fields.count() + self.added_count
         for index, feature in product(self.as_text, features):
-            feature.setAttribute(index, as_json(feature.attribute(index)))
+            feature.setAttribute(index, as_json(feature[index]))
         if self.old_key is not None:
             for feature in features:
-                old_key = feature.attribute(self.old_key)
+                old_key = feature[self.old_key]
                 feature.deleteAttribute(self.old_key)
                 feature.resizeAttributes(width)
                 feature.setAttribute(width - 1, old_key)

@@ -49,7 +49,7 @@ class Sink:
         with self._finishing():
             for features in lots:
                 checkpoint()
-                added = self._writer.add(_prepared(features, preparing) if preparing else features)
+                added = self._writer.add(_prepared(features, preparing))
                 compat.report_added(self._feedback, self._output, added)
                 count += added
             self._writer.close()
@@ -81,11 +81,12 @@ class Sink:
                 patch.clean_up()
 
 
-def _prepared(features: Iterable[QgsFeature], patches: list[Patch]) -> Iterator[QgsFeature]:
-    for feature in features:
-        for patch in patches:
-            feature = patch.prepare(feature)
-        yield feature
+def _prepared(features: Iterable[QgsFeature], patches: list[Patch]) -> Iterable[QgsFeature]:
+    """A list stays a list, which is quicker to write. Others may bring one object many times."""
+    for patch in patches:
+        prepared = map(patch.prepare, features)
+        features = list(prepared) if isinstance(features, list) else prepared
+    return features
 
 
 def _check_count(destination: Destination, uri: str, count: int) -> None:

@@ -9,7 +9,7 @@ from osgeo import ogr
 from layers import column, counts, layer, opened, run, saved, shapes
 from rectclip.algorithms.geometry import engine
 from rectclip.algorithms.qgis_geometry import lot
-from rectclip.algorithms.toolbox.pieces import features
+from rectclip.algorithms.toolbox.pieces import window as in_one_window
 from rectclip.algorithms.toolbox.reading.layers import chunks
 
 NAN = float("nan")
@@ -40,7 +40,7 @@ def test_it_changes_no_row_and_no_count(kind, window, monkeypatch):
     monkeypatch.setattr(chunks, "_MOST_SIEVED", 20)
     monkeypatch.setattr(chunks, "_ENOUGH_SETTLED", 2)
     sieved = outcome(source, window)
-    monkeypatch.setattr(features, "sieve_for", lambda *_: None)
+    monkeypatch.setattr(in_one_window, "sieve_for", lambda *_: None)
     assert sieved == outcome(source, window)
     assert sieved[1][0] > 50
 

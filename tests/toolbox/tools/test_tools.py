@@ -167,20 +167,19 @@ def test_the_log_ends_with_the_counts():
     )
     assert counts(run("cliptoextent", log, INPUT=lines, EXTENT=extent(WINDOW))) == (1, 2, 3)
     own_lines = [line for line in log.lines if not line.startswith("Results:")]
-    assert own_lines[1:] == ["Features: 1 kept whole, 2 cut, 3 dropped."]
-    assert "goes feature by feature" in own_lines[0]
+    assert own_lines == ["Features: 1 kept whole, 2 cut, 3 dropped."]
 
 
 def test_features_outside_are_never_read(monkeypatch):
-    from rectclip.algorithms.toolbox.pieces import features
+    from rectclip.algorithms.toolbox.pieces import window
 
-    seen, routed = [], features._clipped
+    seen, routed = [], window.in_window
 
     def spy(chunk, cutting):
         seen.extend(feature["n"] for feature in chunk.features)
         return routed(chunk, cutting)
 
-    monkeypatch.setattr(features, "_clipped", spy)
+    monkeypatch.setattr(window, "in_window", spy)
     clip(layer("LINESTRING(20 0,30 0)", LINE), WINDOW)
     assert seen == [2]
 

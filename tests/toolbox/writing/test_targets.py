@@ -11,6 +11,7 @@ import both_routes
 import foreign
 from layers import Log, geojson, layer, run, saved, shapes
 from rectclip.algorithms.toolbox.direct import database
+from rectclip.algorithms.toolbox.pieces import choice
 
 GRID = {"EXTENT": "0,20,0,10", "HSPACING": 10, "VSPACING": 10}
 LINE_AND_POINT = ("LINESTRING(1 1,15 1)", {"n": 1}), ("POINT(2 2)", {"n": 2})
@@ -91,6 +92,7 @@ def test_a_folders_file_gets_no_old_journal(tmp_path):
 
 def test_with_two_copies_of_sqlite_a_run_goes_by_features(tmp_path, monkeypatch):
     source, log = saved(layer("POINT(1 1)"), tmp_path / "in.gpkg"), Log()
+    monkeypatch.setattr(choice, "_WORTH_A_TIP", 1)
     # A second copy would not pass on what Python sets.
     monkeypatch.setattr(database, "Sql", lambda _, own=database.Sql: own(0))
     database.is_safe_beside_gdal.cache_clear()

@@ -29,6 +29,10 @@ class Chunk(NamedTuple):
     geometries: list[QgsGeometry]
     places: list[int]
 
+    @classmethod
+    def of(cls, features: list[QgsFeature]) -> Chunk:
+        return cls(features, list(map(QgsFeature.geometry, features)), list(range(len(features))))
+
     @property
     def size(self) -> int:
         return len(self.features)

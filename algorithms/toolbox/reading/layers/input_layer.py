@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from qgis.core import (
     QgsFeature,
+    QgsFeatureIterator,
     QgsFeatureRequest,
     QgsLayerMetadata,
     QgsRectangle,
@@ -24,8 +25,9 @@ from ....geometry.shapes.flat import finite_boxes
 from ....qgis_geometry import convert
 from ...common.compat import HAS_SYMBOLS, NO_GEOMETRY, WITH_SYMBOLS, has_flag
 from ...common.files import stamp
+from ...common.text import tr
 from .chunks import Chunk, Sieve, chunked
-from .failures import CheckedRead, ReadError, check_readable
+from .failures import CheckedRead, ReadError, check_readable, read_error
 from .layer_types import LayerType
 from .origins import SERVERS, VRT, Origin, Table, origins
 from .unsaved import Unsaved
@@ -168,17 +170,41 @@ class InputLayer:
     def _walks_its_index(self) -> bool:
         return any(known.walks_its_index for origin in self.origins for known in origin.formats)
 
-    def chunks(self, near: Window | None = None, sieve: Sieve | None = None) -> Iterator[Chunk]:
+    def chunks(
+        self,
+        near: Window | None = None,
+        sieve: Sieve | None = None,
+        attributes: list[int] | None = None,
+    ) -> Iterator[Chunk]:
         """Return at least the features that meet a box. A chunk lasts until the next is read."""
         request = QgsFeatureRequest()
         if self._draws_symbols:
             request.setFlags(WITH_SYMBOLS)
-        if self.geopackage_key and near:
-            # With any filter on its fields, GDAL reads a table by its key and not by its R-tree.
-            request.setFilterExpression("1 = 1")
+        self._ask_for(attributes, request)
+        self._keep_in_order(near, request)
         if self.choice == EVERY_FEATURE and not self.unsaved:
             return self._near(request, near, reuse=True, sieve=sieve)
         return self._chosen(request, near)
+
+    def stored_values(
+        self, near: Window | None, attributes: list[int] | None
+    ) -> QgsFeatureIterator:
+        """Return QGIS's own iterator over the rows near a box, without their geometries.
+
+        It ignores what the user chose, and just ends if reading fails.
+        """
+        request = QgsFeatureRequest().setFlags(NO_GEOMETRY)
+        self._ask_for(attributes, request)
+        self._keep_in_order(near, request)
+        if near:
+            request.setFilterRect(QgsRectangle(*near))
+        return self._snapshot.getFeatures(request)
+
+    def feature(self, key: int) -> QgsFeature:
+        """Return one feature by its id, or raise ReadError."""
+        for feature in _one_by_one(self._read(QgsFeatureRequest(key)).chunks()):
+            return feature
+        raise read_error(self.name, tr("its row {} was deleted while it was read").format(key))
 
     def features(
         self, near: Window | None = None, attributes: list[int] | None = None
@@ -222,6 +248,11 @@ class InputLayer:
         # A VRT may make its geometry of its fields, and has none once those are left out.
         if attributes is not None and self.origin.driver != VRT:
             request.setSubsetOfAttributes(attributes)
+
+    def _keep_in_order(self, near: Window | None, request: QgsFeatureRequest) -> None:
+        if self.geopackage_key and near:
+            # With any filter on its fields, GDAL reads a table by its key and not by its R-tree.
+            request.setFilterExpression("1 = 1")
 
     def _chosen(self, request: QgsFeatureRequest, near: Window | None) -> Iterator[Chunk]:
         selection, (_, expression, limit) = self._selection, self.choice

@@ -21,7 +21,7 @@ from ...clipping.cutter import Cutter, Cutting
 from ...clipping.geometry_types import output_type
 from ...common import compat
 from ...common.text import tr
-from ...pieces.features import in_window
+from ...pieces.window import in_window
 from ...plan.job import Job
 from ...reading.layers.chunks import Chunk
 from ...reading.layers.layer_types import is_mixed
@@ -98,7 +98,7 @@ class ExtentTool(Tool, QgsProcessingFeatureBasedAlgorithm):
         cutting = self._in_place
         if cutting is None:
             raise QgsProcessingException(tr("The tool was not prepared for editing in place"))
-        kept = in_window(Chunk([feature], [feature.geometry()], [0]), cutting)
+        kept = in_window(Chunk.of([feature]), cutting)
         if cutting.tally.total == cutting.cutter.layer.stated_count:
             cutting.warn_if_empty()
             cutting.tally.report(feedback)

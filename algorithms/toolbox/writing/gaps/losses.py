@@ -159,8 +159,8 @@ def _uncertain(schema: Schema) -> Iterator[_Check]:
 
 
 def _has_such_value(index: int, is_lost: Callable[[Any], bool], feature: QgsFeature) -> bool:
-    value = feature.attribute(index)
-    return not compat.is_null(value) and is_lost(value)
+    value = feature[index]  # That is several times as fast as `attribute`.
+    return is_lost(value) and not compat.is_null(value)
 
 
 def _field_checks(field: QgsField, known: FileFormat, destination: Destination) -> Iterator[_Check]:
@@ -176,7 +176,7 @@ def _field_checks(field: QgsField, known: FileFormat, destination: Destination) 
             )
             cause = tr("numbers are cut to {} characters, with {} decimals").format(width, decimals)
             yield cause, partial(_is_cut_short, width, max(decimals, 0))
-    elif kind in compat.INTEGERS and (largest := known.largest_integer):
+    elif kind in compat.LONG_INTEGERS and (largest := known.largest_integer):
         cause = tr("integers beyond ±{:,} lose digits").format(largest)
         yield cause, lambda value: isinstance(value, int) and abs(value) > largest
     elif kind == compat.DATE_TIME and destination.driver:
@@ -194,6 +194,9 @@ def _field_checks(field: QgsField, known: FileFormat, destination: Destination) 
 
 def _is_cut_short(width: int, decimals: int, value: Any) -> bool:
     if not (isinstance(value, float) and math.isfinite(value)):
+        return False
+    # Most numbers are neither too large nor too small, which is quicker to see than to try.
+    if 0.1**decimals / _ROUNDING < abs(value) < 10.0 ** min(width - decimals - 3, 99):
         return False
     return not math.isclose(float(f"{value:.{decimals}f}"[:width]), value, rel_tol=_ROUNDING)
 

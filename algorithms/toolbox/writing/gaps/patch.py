@@ -18,10 +18,7 @@ from ...reading.layers.dataset_names import is_in_memory, read_bytes
 class Patch:
     @property
     def sees_features(self) -> bool:
-        """Return True if it needs each feature.
-
-        If no patch does, whole lists are written at once.
-        """
+        """Return True if it needs each feature."""
         return type(self).prepare is not Patch.prepare
 
     def prepare(self, feature: QgsFeature) -> QgsFeature:

@@ -54,8 +54,21 @@ def patches_for(schema: Schema, warn: Callable[[str], None]) -> Iterator[Patch]:
         yield _Segmented(warn)
     if Loss.LAPS in known.loses and schema.crs.isGeographic():
         yield _WithinTheWorld(warn)
+    if schema.destination.is_appended_to:
+        yield _Named(schema)
     if schema.written != list(range(schema.fields.count())):
         yield _ChosenFields(schema)
+
+
+class _Named(Patch):
+    """Tells each feature its fields' names, by which QGIS maps them to an existing table's."""
+
+    def __init__(self, schema: Schema) -> None:
+        self._fields = schema.fields
+
+    def prepare(self, feature: QgsFeature) -> QgsFeature:
+        feature.setFields(self._fields, False)
+        return feature
 
 
 class _ChosenFields(Patch):
