@@ -1,1 +1,1 @@
-"""QgsGeometry to arrays and back. May import qgis, geometry and below."""
+"""QgsGeometry to arrays and back. May import qgis, measuring and below."""

@@ -1,19 +1,12 @@
-"""Planar size, for a piece's share of its source."""
+"""The planar size of one geometry, with its arcs measured as arcs."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Callable
-
 import numpy as np
 
-from ...classic.pacing import paced
 from .arcs import arcs_in
 from .chords import Chords
 from .shape import Array, Geometry, Kind, Shape, shapes_in, without_non_finite
-
-# Gives each of some geometries its `sizes`, in the plane or otherwise.
-Measure = Callable[[Sequence[Geometry]], list[list[float]]]
 
 
 def sizes(geometry: Geometry) -> list[float]:
@@ -36,17 +29,6 @@ def measurable(shape: Shape) -> Shape:
     if all(np.isfinite(rows[:, :2]).all() for part in shape.parts for rows in part):
         return shape
     return without_non_finite(Chords(shape).shape if shape.has_arcs else shape)
-
-
-def planar_sizes(geometries: Sequence[Geometry]) -> list[list[float]]:
-    return list(map(sizes, paced(geometries)))
-
-
-def share(piece: list[float], whole: list[float]) -> float:
-    """Compare two results of `sizes` in the highest dimension that the whole has."""
-    return next(
-        (piece[kind] / whole[kind] for kind in reversed(Kind) if not whole[kind] <= 0), np.nan
-    )
 
 
 def signed_area(ring: Array) -> float:

@@ -12,19 +12,22 @@ from ...classic.pacing import checkpoint
 from ...classic.window import Window
 from ...geometry import engine
 from ...geometry.batch.arrays.clipped import Clipped
+from ...geometry.measuring.plane import PLANE, Surface
+from ...geometry.measuring.sizer import Sizer, Validity
 from ...geometry.operations import Operation
 from ...geometry.placements.straight import Placement
-from ...geometry.shapes.measure import Measure, planar_sizes
 from ...qgis_geometry.lot import QgisLot
+from ...qgis_geometry.repair import repaired
 from ..crs.placing import placed
 from ..reading.extent import Extent
 from ..reading.layers.bad_rows import bad_rows
 from ..reading.layers.input_layer import InputLayer
 from ..reading.tile_plan import TilePlan
-from .finishing import with_repairs, with_shares
 from .modes import Mode, kept_whole, only_largest, with_hollow_ones
 from .notices import all_or_nothing, announce, warn_of_unread_geometries
 from .progress import Progress
+from .repairs import with_repairs
+from .surfaces import warn_of_gaps
 from .tally import Tally
 
 
@@ -39,8 +42,8 @@ _Chunk = TypeVar("_Chunk", bound=_Sized)
 class Options(NamedTuple):
     operation: Operation
     repair: bool = False
-    # How to find the pieces' shares, if those are needed.
-    measure: Measure | None = None
+    # Where to measure the pieces' shares, if those are needed.
+    surface: Surface | None = None
     mode: Mode = Mode.PIECES
 
 
@@ -70,6 +73,10 @@ class Cutter(NamedTuple):
         """The box that has to be read, or None for all."""
         return None if self.options.operation.keeps_outside else self.placement.reach
 
+    def sizer(self, lot: QgisLot, surface: Surface) -> Sizer:
+        geos = Validity(lambda number: lot.geometry(number).isGeosValid(), repaired)
+        return Sizer(lot, surface, geos, keeps_arcs=not self.placement.geos)
+
 
 class Cutting:
     """One pass of a cutter over its layer, which counts the features and shows its progress."""
@@ -79,7 +86,7 @@ class Cutting:
     ) -> None:
         self.cutter, self.tally = cutter, Tally()
         self._feedback, self._progress = feedback, progress or Progress()
-        self._of_lot = Progress()
+        self._of_lot, self._has_gaps = Progress(), False
 
     def over(self, chunks: Iterable[_Chunk]) -> Iterator[_Chunk]:
         """Pass on all that is read of the layer. Afterwards, count the rest as dropped."""
@@ -113,15 +120,21 @@ class Cutting:
             parts = with_repairs(parts, lot, changes)
         if options.mode != Mode.PIECES:
             parts = with_hollow_ones(parts, lot, self._uncounted)
-        if options.measure:
-            parts = with_shares(parts, lot, options.measure, keeps_arcs=not placement.geos)
+        if options.surface:
+            parts = self._with_shares(parts, self.cutter.sizer(lot, options.surface))
         if options.mode == Mode.WHOLE_IN_LARGEST:
-            by_share = options.measure not in (None, planar_sizes)
-            parts = only_largest(parts, lot, placement.tilings[0], by_share)
+            parts = only_largest(parts, self.cutter.sizer(lot, PLANE), placement.tilings[0])
         if options.mode != Mode.PIECES:
             parts, changes = kept_whole(parts), defaultdict(set)  # The pieces' own do not show.
             parts = with_repairs(parts, lot, changes) if options.repair else parts
         return self.tally.counting(parts, lot.size, id_of, changes)
+
+    def _with_shares(self, parts: Iterable[Clipped], sizer: Sizer) -> Iterator[Clipped]:
+        for pieces in parts:
+            yield pieces._replace(share=sizer.shares(pieces))
+        if sizer.has_gaps and not self._has_gaps:
+            self._has_gaps = True
+            warn_of_gaps(self.cutter.layer, self._feedback)
 
     def _uncounted(self, lot: QgisLot) -> Iterator[Clipped]:
         cutter = self.cutter

@@ -11,13 +11,14 @@ from qgis.core import QgsGeometry, QgsWkbTypes
 
 from ...classic.pacing import paced
 from ...geometry.batch.arrays.clipped import Clipped, in_order
-from ...geometry.shapes.ranges import changes, up_to
-from ...geometry.shapes.shape import Indices, Kind
+from ...geometry.measuring.filling import outlines
+from ...geometry.measuring.sizer import Sizer, in_highest_kind
+from ...geometry.shapes.ranges import changes, group_of, up_to
+from ...geometry.shapes.shape import Array, Indices, Kind
 from ...geometry.tiles.tiling import Tiling
 from ...qgis_geometry import convert
 from ...qgis_geometry.lot import QgisLot
 from ...qgis_geometry.repair import needs_repair, repaired
-from .finishing import filled_sizes, outlines
 
 _GeometryType = QgsWkbTypes.GeometryType
 
@@ -78,24 +79,36 @@ def kept_whole(parts: Iterable[Clipped]) -> Iterator[Clipped]:
         yield Clipped.whole(pieces.source, pieces.tile)._replace(share=pieces.share)
 
 
-def only_largest(
-    parts: Iterable[Clipped], lot: QgisLot, tiling: Tiling, by_share: bool
-) -> Iterator[Clipped]:
-    """Keep one piece of each feature. A tie goes to the tile below, and then to the right.
+def only_largest(parts: Iterable[Clipped], planar: Sizer, tiling: Tiling) -> Iterator[Clipped]:
+    """Keep each feature's piece with the largest share.
 
-    Unless it is `by_share`, they are compared in the plane, which QGIS does more quickly.
+    A tie goes to the tile below, and then to the right.
     """
     for pieces in _by_whole_features(parts):
-        chosen = changes(pieces.source).nonzero()[0]
-        counts = np.diff(chosen, append=pieces.size)
+        begins, ranks = changes(pieces.source), _ranks(pieces, planar)
+        most = np.maximum.reduceat(ranks, begins.nonzero()[0])[group_of(begins)]
+        tied = pieces.take(ranks >= most * (1 - _TIE))
+        chosen = changes(tied.source).nonzero()[0]
+        counts = np.diff(chosen, append=tied.size)
         for number in paced((counts > 1).nonzero()[0].tolist()):
-            own = pieces.take(slice(chosen[number], chosen[number] + counts[number]))
-            if by_share and own.share is not None and not np.isnan(own.share).any():
-                sizes = [(0, share) for share in own.share.tolist()]
-            else:
-                sizes = _sizes(own, lot.geometry(own.source[0]))
-            chosen[number] += _largest(own, sizes, tiling)
-        yield pieces.take(chosen)
+            keys = tied.tile[chosen[number] :][: counts[number]].tolist()
+            places = [(-tile.ymax, tile.xmin) for tile in (tiling.tile((r, c)) for r, c in keys)]
+            chosen[number] += places.index(max(places))
+        yield tied.take(chosen)
+
+
+def _ranks(pieces: Clipped, planar: Sizer) -> Array:
+    """Return the shares. Where a feature's tell nothing, return planar sizes in their place.
+
+    That is so for one off the globe, or for a collection of which only the lines are in any tile.
+    """
+    ranks = np.zeros(pieces.size) if pieces.share is None else pieces.share.copy()
+    feature = group_of(changes(pieces.source))
+    if (is_blank := ~(np.bincount(feature, ranks) > 0)[feature]).any():
+        sizes, feature = np.nan_to_num(planar.sizes(pieces.take(is_blank))), feature[is_blank]
+        totals = np.array([np.bincount(feature, column) for column in sizes.T], float).T
+        ranks[is_blank] = np.nan_to_num(in_highest_kind(sizes, totals[feature]))
+    return ranks.clip(0)
 
 
 def _by_whole_features(parts: Iterable[Clipped]) -> Iterator[Clipped]:
@@ -109,34 +122,3 @@ def _by_whole_features(parts: Iterable[Clipped]) -> Iterator[Clipped]:
         held.append(pieces.take(slice(last, None)))
     if held:
         yield Clipped.joined(held)
-
-
-def _sizes(pieces: Clipped, source: QgsGeometry) -> list[tuple[int, float]]:
-    kind = source.type()
-    is_plain = not convert.has_arcs(source) and (
-        kind == _GeometryType.LineGeometry
-        or (kind == _GeometryType.PolygonGeometry and source.isGeosValid())
-    )
-    geometries = (convert.from_wkb(blob) if blob else source for blob in paced(pieces.wkb))
-    return list(map(_size if is_plain else _odd_size, geometries))
-
-
-def _largest(pieces: Clipped, sizes: list[tuple[int, float]], tiling: Tiling) -> int:
-    dimension, most = max(sizes)
-    tied = [number for number, size in enumerate(sizes) if size >= (dimension, most * (1 - _TIE))]
-    keys = [(row, column) for row, column in pieces.tile[tied].tolist()]
-    ranks = [(-tile.ymax, tile.xmin) for tile in map(tiling.tile, keys)]
-    return tied[ranks.index(max(ranks))]
-
-
-def _size(piece: QgsGeometry) -> tuple[int, float]:
-    # QGIS measures an area from the origin, which for a small one far away leaves few digits.
-    moved, corner = QgsGeometry(piece), piece.vertexAt(0)
-    moved.translate(-corner.x(), -corner.y())
-    return 0, moved.constGet().area() or moved.constGet().length()
-
-
-def _odd_size(piece: QgsGeometry) -> tuple[int, float]:
-    """The highest dimension that it has, and its size in that."""
-    sizes = enumerate(filled_sizes(convert.from_qgis(piece).exact))
-    return max(((kind, size) for kind, size in sizes if size > 0), default=(0, 0.0))

@@ -1,4 +1,4 @@
-"""The ellipsoid that a layer's CRS is drawn from, to measure shares on."""
+"""The ellipsoid that a layer's CRS is drawn from, to measure on."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from qgis.core import (
     QgsCoordinateTransformContext,
 )
 
-from ...geometry.ellipsoid import Ellipsoid
+from ...geometry.measuring.ellipsoid import Ellipsoid
 from ...geometry.shapes.shape import Array
 from ..common.compat import wkt_of
 from .projection import SLOPPY, transformed
@@ -41,6 +41,5 @@ def ellipsoid_of(crs: QgsCoordinateReferenceSystem) -> Ellipsoid | None:
         angles[abs(angles[:, 1]) > math.radians(90 + SLOPPY)] = np.nan
         return angles
 
-    return Ellipsoid(
-        math.sqrt(1 - (own.GetSemiMinor() / own.GetSemiMajor()) ** 2), to_radians, step
-    )
+    radius = own.GetSemiMajor()
+    return Ellipsoid(radius, math.sqrt(1 - (own.GetSemiMinor() / radius) ** 2), to_radians, step)

@@ -10,7 +10,7 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingException, QgsP
 from ...geometry.operations import Clip, Operation
 from ..clipping.cutter import Cutter, Options
 from ..clipping.modes import Mode
-from ..clipping.shares import chosen_measure
+from ..clipping.surfaces import chosen_surface
 from ..common.text import tr
 from ..crs.placing import OutOfReachError
 from ..pieces.related import Related
@@ -53,12 +53,13 @@ class Run:
         self, layer: InputLayer, plan: TilePlan, operation: Operation | None = None
     ) -> Cutter:
         """Plan how to cut a layer, with the user's options. With no operation, that is a clip."""
-        arguments = self.arguments
+        arguments, mode = self.arguments, Mode(self.arguments.choice("MODE"))
+        needs_shares = arguments.flag("ADD_SHARE") or mode == Mode.WHOLE_IN_LARGEST
         options = Options(
             operation or Clip(arguments.chosen_methods()),
             arguments.flag("REPAIR"),
-            chosen_measure(arguments, layer, self.feedback),
-            Mode(arguments.choice("MODE")),
+            chosen_surface(arguments, layer, self.feedback) if needs_shares else None,
+            mode,
         )
         context = arguments.context.transformContext()
         return Cutter.planned(layer, plan, options, context, self.feedback)

@@ -106,7 +106,7 @@ def test_the_largest_share_is_measured_in_the_same_way(measure, row):
     [
         ("EPSG:4326", 80, None, "is in degrees", [0.5, 0.5]),
         ("EPSG:3857", 80, 0, None, [0.5, 0.5]),
-        (None, 80, 1, "its shares are planar", [0.5, 0.5]),
+        (None, 80, 1, "measured in the plane", [0.5, 0.5]),
         ("EPSG:4326", 800, 1, "on the globe", [None, None]),
     ],
 )

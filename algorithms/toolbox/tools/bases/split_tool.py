@@ -11,7 +11,7 @@ from qgis.core import (
     QgsProcessingParameterFolderDestination,
 )
 
-from ...clipping.shares import ON_THE_ELLIPSOID
+from ...clipping.surfaces import ON_THE_ELLIPSOID
 from ...common import compat
 from ...common.formats import file_format
 from ...common.text import tr

@@ -5,6 +5,8 @@ QGIS's `$area`. Otherwise each cut would bend it, and a cell's side would leave 
 
 So an edge is followed in short steps, and each step is taken for a parabola through its ends and
 its middle. Areas are found on an equal-area map round the nearer pole, which has no seam at 180°.
+
+Most features are too small to need all that. Their planar size is scaled by the map's stretch.
 """
 
 from __future__ import annotations
@@ -14,15 +16,19 @@ from typing import Callable, NamedTuple
 
 import numpy as np
 
-from ..classic.pacing import checkpoint, paced
-from .shapes.arcs import arcs_in
-from .shapes.measure import measurable
-from .shapes.paths import Paths
-from .shapes.ranges import expanded, offsets, owners
-from .shapes.shape import Array, Geometry, Indices, Kind, has_arcs, shapes_in
+from ...classic.pacing import checkpoint, paced
+from ..shapes.arcs import arcs_in
+from ..shapes.measure import measurable
+from ..shapes.paths import Paths
+from ..shapes.ranges import expanded, offsets, owners
+from ..shapes.shape import Array, Geometry, Indices, Kind, has_arcs, shapes_in
+from .plane import crosses, from_first, total_of_edges
+from .scale import Stretch, stretch_at
 
 # For one edge, and for all that are worked on together.
 _MOST_STEPS, _STEPS_AT_ONCE = 4096, 1 << 15
+# The side of a patch in which the stretch changes evenly, as a fraction of a step: about 600 m.
+_PATCH = 1 / 32
 
 
 class _Steps(NamedTuple):
@@ -34,15 +40,17 @@ class _Steps(NamedTuple):
 
 
 class Ellipsoid(NamedTuple):
-    """Its `sizes` is a `Measure`, whose unit is the equator's radius."""
+    """A `Surface` that measures in metres."""
 
+    # At the equator.
+    radius: float
     eccentricity: float
     # Takes the layer's points to longitudes and latitudes in radians, or to NaN.
     to_radians: Callable[[Array], Array]
     # In the layer's units.
     step: float
 
-    def sizes(self, geometries: Sequence[Geometry]) -> list[list[float]]:
+    def sizes(self, geometries: Sequence[Geometry]) -> Array:
         totals = np.zeros((len(geometries), len(Kind)))
         found: list[list[tuple[Array, int, int]]] = [[] for _ in Kind]
         any_has_arcs = any(map(has_arcs, geometries))
@@ -55,14 +63,40 @@ class Ellipsoid(NamedTuple):
                     )
                     found[shape.kind].append((first, number, 1))
                     found[shape.kind] += [(hole, number, -1) for hole in holes]
-        for kind, measure in zip(Kind, (_ones, self._lengths, self._areas)):
+        for kind, measure in zip(Kind, (_ones, self._followed_lengths, self._followed_areas)):
             if found[kind]:
                 arrays, owner, signs = zip(*found[kind])
                 sizes = measure(Paths.of(arrays)) * signs
                 totals[:, kind] = np.bincount(owner, sizes, len(geometries))
-        return totals.tolist()
+        return totals
 
-    def _lengths(self, lines: Paths) -> Array:
+    def lengths(self, lines: Paths) -> Array:
+        x, y = np.diff(lines.x), np.diff(lines.y)
+        is_short = np.maximum(abs(x), abs(y)) < _PATCH * self.step / 2
+        is_short[lines.lasts[:-1]], edges = False, np.full(len(x), np.nan)
+        x, y = x[is_short], y[is_short]
+        stretch = self._stretch(lines.x[:-1][is_short] + x / 2, lines.y[:-1][is_short] + y / 2)
+        edges[is_short] = stretch.lengths(x, y)
+        return _completed(total_of_edges(lines, edges), lines, self._followed_lengths)
+
+    def areas(self, rings: Paths) -> Array:
+        places, (lows, highs) = from_first(rings), rings.boxes
+        triangles = crosses(places)
+        doubled = total_of_edges(rings, triangles)
+        moments = [total_of_edges(rings, (axis[:-1] + axis[1:]) * triangles) for axis in places]
+        is_small = ((highs - lows).max(axis=0) < _PATCH * self.step) & (doubled != 0)
+        centres = (rings.xy(rings.firsts).T + np.array(moments) / (3 * doubled))[:, is_small]
+        areas = np.full(rings.count, np.nan)
+        areas[is_small] = abs(doubled[is_small]) / 2 * self._stretch(*centres).of_areas
+        return _completed(areas, rings, self._followed_areas)
+
+    def _stretch(self, x: Array, y: Array) -> Stretch:
+        def in_space(points: Array) -> Array:
+            return self._in_space(*self.to_radians(points).T)
+
+        return stretch_at(x, y, _PATCH * self.step, in_space)
+
+    def _followed_lengths(self, lines: Paths) -> Array:
         def of_steps(steps: _Steps) -> Array:
             start, middle, end = self._in_space(steps.longitude, steps.latitude).swapaxes(0, 1)
             bent = np.linalg.norm(middle - start, axis=0) + np.linalg.norm(end - middle, axis=0)
@@ -70,7 +104,7 @@ class Ellipsoid(NamedTuple):
 
         return self._summed(lines, of_steps)
 
-    def _areas(self, rings: Paths) -> Array:
+    def _followed_areas(self, rings: Paths) -> Array:
         longitude, latitude = self.to_radians(rings.xy(rings.firsts)).T
         pole = np.where(latitude < 0, -1.0, 1.0)
         # Measured from a ring's first vertex, so that a small one keeps its digits.
@@ -81,7 +115,7 @@ class Ellipsoid(NamedTuple):
             start, middle, end = places - origin[steps.path]
             return (_cross(start, end) + 4 / 3 * _cross(middle - start, end - start)) / 2
 
-        return abs(self._summed(rings, of_steps))
+        return abs(self._summed(rings, of_steps)) * self.radius**2
 
     def _summed(self, paths: Paths, of_steps: Callable[[_Steps], Array]) -> Array:
         totals = np.zeros(paths.count)
@@ -108,7 +142,7 @@ class Ellipsoid(NamedTuple):
 
     def _in_space(self, longitude: Array, latitude: Array) -> Array:
         squared, sine = self.eccentricity**2, np.sin(latitude)
-        radius = 1 / np.sqrt(1 - squared * sine**2)
+        radius = self.radius / np.sqrt(1 - squared * sine**2)
         from_axis, height = radius * np.cos(latitude), radius * (1 - squared) * sine
         return np.array([from_axis * np.cos(longitude), from_axis * np.sin(longitude), height])
 
@@ -120,6 +154,14 @@ class Ellipsoid(NamedTuple):
         logarithm = np.arctanh(e * drop / (1 - e * e * sine)) / e if e else drop
         cap = drop * (1 + e * e * sine) / (1 - (e * sine) ** 2) + (1 - e * e) * logarithm
         return np.sqrt(cap) * (np.cos(longitude) + 1j * np.sin(longitude))
+
+
+def _completed(sizes: Array, paths: Paths, measure: Callable[[Paths], Array]) -> Array:
+    """Measure the paths whose sizes are still NaN in another way."""
+    if len(left := np.isnan(sizes).nonzero()[0]):
+        others = paths.take(left)
+        sizes[left] = measure(Paths(others.rows[:, :2], others.bounds))
+    return sizes
 
 
 def _with_bulges(rows: Array, is_marked: bool) -> Array:

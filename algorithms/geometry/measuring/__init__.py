@@ -1,0 +1,1 @@
+"""The sizes of pieces, in the plane or on an ellipsoid. May import geometry and below."""

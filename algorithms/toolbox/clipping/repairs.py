@@ -1,0 +1,40 @@
+"""A step over the engine's pieces that makes them valid."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+
+import numpy as np
+
+from ...classic.pacing import checkpoint
+from ...geometry.batch.arrays.clipped import AS_IT_IS, Clipped
+from ...geometry.engine import Changes
+from ...geometry.shapes import wkb
+from ...geometry.shapes.shape import Change
+from ...qgis_geometry.lot import QgisLot
+from ...qgis_geometry.repair import is_valid, needs_repair, repaired
+
+
+def with_repairs(parts: Iterable[Clipped], lot: QgisLot, changes: Changes) -> Iterator[Clipped]:
+    """Make invalid polygons valid. A piece that fills nothing is left out."""
+
+    def mended(source: int, parsed: wkb.Parsed) -> bytes | None:
+        changes[source] |= {Change.REPAIRED, *[Change.SEGMENTED] * parsed.had_arcs}
+        valid = repaired(parsed.geometry)
+        return valid and wkb.write(valid)
+
+    @lru_cache(maxsize=1)  # A feature may be whole in many tiles.
+    def of_whole(source: int) -> bytes | None:
+        return (
+            mended(source, lot.parsed(source)) if needs_repair(lot.geometry(source)) else AS_IT_IS
+        )
+
+    for pieces in parts:
+        for index, (source, blob) in enumerate(zip(pieces.source.tolist(), pieces.wkb)):
+            checkpoint()
+            if blob == AS_IT_IS:
+                pieces.wkb[index] = of_whole(source)
+            elif not is_valid(blob):
+                pieces.wkb[index] = mended(source, wkb.read(blob))
+        yield pieces.take(np.array([blob is not None for blob in pieces.wkb], bool))
