@@ -1,4 +1,4 @@
-"""From GeoPackage to GeoPackage, with a spatial index, beside QGIS's tools and GDAL's ogr2ogr."""
+"""From file to file, mostly GeoPackages with a spatial index, beside QGIS's tools and ogr2ogr."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ from functools import partial
 from pathlib import Path
 
 from osgeo import gdal
+from qgis.core import QgsVectorLayer
 
 import data
 import runs
@@ -35,6 +36,18 @@ def files() -> None:
     table("Four layers to map sheets", ("Files", *heads[:2]), [sheets_row()])
     heads = "Buildings", "Job", "Seconds", "Rise in memory, MB", "Longest wait after Cancel, s"
     table("One town and ten", heads, _growth_rows())
+
+
+def shapefiles() -> None:
+    def row(name: str) -> Sequence[object]:
+        gdal.VectorTranslate(path := runs.new_file("shp"), data.path(name))
+        values = {"INPUT": QgsVectorLayer(path), "to_file": "shp"}
+        contenders = Job(name, HALF_THE_TOWN).shifted().contenders()
+        t = raced({key: partial(run, **values) for key, run in contenders.items()}, seconds=12)
+        return name, t["ours"], lead(t)
+
+    heads = "Layer", "RectClip, s", "Shifted"
+    table("Shapefile to Shapefile: a window", heads, map(row, town.LAYERS))
 
 
 def _times(job: Job) -> list[dict[str, float]]:

@@ -15,10 +15,11 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
+import release
 import runs
 from contest import race, ratio
 
-HEADS = ("RectClip, s", "Floor, s", "Lead", "Shifted", "Handed over")
+HEADS = ("RectClip, s", "Floor, s", "Lead", "Shifted", f"Over {release.VERSION}", "Handed over")
 
 # Borders are moved by this fraction of a cell, or of a hundredth of a window.
 _SHIFT = 0.373
@@ -72,12 +73,16 @@ class Times(NamedTuple):
     def cells(self) -> list[object]:
         """The values under HEADS."""
         leads = lead(self.as_given), lead(self.shifted)
-        return [self.as_given["ours"], self.as_given["floor"], *leads, self.handed_over]
+        ours, floor, released = map(self.as_given.__getitem__, ("ours", "floor", "released"))
+        return [ours, floor, *leads, ratio(released, ours), self.handed_over]
 
 
 def measured(job: Job, sheets: bool = False) -> Times:
     contenders, source = job.contenders(sheets=sheets), runs.layer(job.layer)
     result, handed_over = runs.counting_hand_overs(contenders["ours"])
+    ours = contenders["ours"]
+    released = release.tool(ours.args[0].removeprefix("rectclip:"))
+    contenders["released"] = partial(runs.tool, released, **ours.keywords)
     as_given = raced(contenders) | race(
         {"floor": runs.ready_floor(source, job.reach(source), result)}
     )

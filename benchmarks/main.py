@@ -18,6 +18,7 @@ import files
 import functions
 import growth
 import runs
+import sums
 import tools
 from contest import ratio
 
@@ -28,6 +29,9 @@ _SECTIONS = {
     "named": tools.named,
     "crs": tools.other_crs,
     "grid": tools.grid,
+    "shares": sums.shares,
+    "sums": sums.sums,
+    "shapefiles": files.shapefiles,
     "erase": tools.erase,
     "api": functions.api,
     "frames": functions.frames,

@@ -57,20 +57,27 @@ def extent(window: Sequence[float], crs: str = "EPSG:4326") -> str:
     return f"{window[0]},{window[2]},{window[1]},{window[3]} [{crs}]"
 
 
-def new_file() -> str:
-    return f"{_scratch.name}/{next(_numbers)}.gpkg"
+def new_file(suffix: str = "gpkg") -> str:
+    return f"{_scratch.name}/{next(_numbers)}.{suffix}"
 
 
 def tool(
-    name: str, to_file: bool = False, feedback: QgsProcessingFeedback | None = None, **values: Any
+    name: Any,
+    to_file: str | bool = False,
+    feedback: QgsProcessingFeedback | None = None,
+    **values: Any,
 ) -> Any:
-    """Run a tool with the validity check off, which is the built-in tools' fastest setting."""
+    """Run a tool with the validity check off, which is the built-in tools' fastest setting.
+
+    `to_file` is True for a GeoPackage, or another format's suffix.
+    """
     import processing
 
     context = QgsProcessingContext()
     context.setProject(QgsProject.instance())
     context.setInvalidGeometryCheck(QgsFeatureRequest.InvalidGeometryCheck.GeometryNoCheck)
-    values["OUTPUT"] = new_file() if to_file else "memory:"
+    suffix = to_file if isinstance(to_file, str) else "gpkg"
+    values["OUTPUT"] = new_file(suffix) if to_file else "memory:"
     return processing.run(name, values, context=context, feedback=feedback)["OUTPUT"]
 
 

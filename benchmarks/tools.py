@@ -68,14 +68,14 @@ def memory() -> None:
 def grid() -> None:
     def town_rows() -> Rows:
         leads = []
-        for job in TOWN_GRIDS:
+        for job in Job("addresses", TOWN, 1000), *TOWN_GRIDS:
             times = measured(job, sheets=True)
             both = times.as_given, times.shifted
             leads.append([t["built-in"] / t["ours"] for t in both if "built-in" in t])
             cells = _noted(f"Split {job.layer}, {job.cell} m", times)
             yield job.layer, f"{job.cell} m", *cells, *(lead(t, "sheets") for t in both)
         means = [ratio(geometric_mean(column), 1) for column in zip(*leads)]
-        yield "geometric mean", "", "", "", *means, "", "", ""
+        yield "geometric mean", "", "", "", *means, "", "", "", ""
 
     heads = "Layer", "Cell", *HEADS
     table("Split by grid: the town", (*heads, "As sheets", "Sheets, shifted"), town_rows())

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..geometry.shapes.shape import Indices, Objects
+from ..geometry.shapes.shape import Array, Indices, Objects
 from .adapters.recognition import is_a
 
 
@@ -33,7 +33,7 @@ def geometries_in(frame: Any) -> Objects:
         raise ValueError("The GeoDataFrame has no active geometry: call set_geometry") from None
 
 
-def with_pieces(frame: Any, source: Indices, pieces: Objects, **added: Indices) -> Any:
+def with_pieces(frame: Any, source: Indices, pieces: Objects, **added: Indices | Array) -> Any:
     """Return the given rows with new geometries. An added column whose name is taken gets `_2`."""
     result = frame.take(source).copy(deep=False)  # Some versions take it for a view otherwise.
     result[frame.geometry.name] = sys.modules["geopandas"].array.from_shapely(pieces, frame.crs)

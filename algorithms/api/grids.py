@@ -42,7 +42,12 @@ class Pieces(NamedTuple):
 
 @overload
 def split(
-    geometries: Frame, extent: _Extent, spacing: _Spacing, *, overlap: float = 0
+    geometries: Frame,
+    extent: _Extent,
+    spacing: _Spacing,
+    *,
+    overlap: float = 0,
+    share: bool = False,
 ) -> Frame: ...
 @overload
 def split(
@@ -52,7 +57,9 @@ def split(
     *,
     overlap: float = 0,
 ) -> Pieces: ...
-def split(geometries: Any, extent: _Extent, spacing: _Spacing, *, overlap: float = 0) -> Any:
+def split(
+    geometries: Any, extent: _Extent, spacing: _Spacing, *, overlap: float = 0, share: bool = False
+) -> Any:
     """Cut geometries into the cells of a regular grid, as Split by grid does.
 
     `extent` is `(xmin, ymin, xmax, ymax)`, or None for the box round the geometries. Rows and
@@ -63,7 +70,8 @@ def split(geometries: Any, extent: _Extent, spacing: _Spacing, *, overlap: float
     Each piece is what `clip` would give, and none is empty. Given a sequence or an array, it
     returns the arrays `(source, row, column, geometry)`. Given a GeoDataFrame, it returns one with
     a row for each piece, under its source's index, and with `row_index` and `col_index` added.
-    Given one of Dask-GeoPandas, it does so lazily.
+    Given one of Dask-GeoPandas, it does so lazily. With `share`, a frame also gets that column:
+    the fraction of its source's planar area or length that each piece has.
 
     Bad arguments, and boxes that span more than 100,000,000 cells, raise ValueError.
 
@@ -75,10 +83,12 @@ def split(geometries: Any, extent: _Extent, spacing: _Spacing, *, overlap: float
     steps, margin = _spacing(spacing), _overlap(overlap)
     window = None if extent is None else Window.checked(extent)
     if partitions.is_partitioned(geometries):
-        return _split_later(geometries, window, steps, margin)
+        return _split_later(geometries, window, steps, margin, share)
     if hint := frames.hint_for_a_table(geometries):
         raise ValueError(f"Cannot split {hint}")
     is_frame = frames.is_frame(geometries)
+    if share and not is_frame:
+        raise ValueError("Only a GeoDataFrame can get the column `share`")
     lots = list(_lots(frames.geometries_in(geometries) if is_frame else _items(geometries)))
     grid = Grid(window or _around(_boxes(lots), steps), steps, margin)
     _check_count(lots, grid)
@@ -86,18 +96,21 @@ def split(geometries: Any, extent: _Extent, spacing: _Spacing, *, overlap: float
     changes: set[Change] = set()
     placement, operation = Placement([grid]), Clip(Methods())
     found = Found.in_order(
-        part for lot in lots for part in lot.pieces(placement, operation, changes)
+        part for lot in lots for part in lot.pieces(placement, operation, changes, share)
     )
     warn_of(changes)
     row, column = found.tile.T.copy()
     if is_frame:
-        added = {"row_index": row, "col_index": column}
+        added: dict[str, Any] = {"row_index": row, "col_index": column}
+        added |= {"share": found.share} if share else {}
         return frames.with_pieces(geometries, found.source, found.geometry, **added)
     return Pieces(found.source, row, column, found.geometry)
 
 
-def _split_later(frame: Any, window: Window | None, steps: Spacing, margin: float) -> Any:
-    on_rows = partial(split, spacing=steps, overlap=margin)
+def _split_later(
+    frame: Any, window: Window | None, steps: Spacing, margin: float, share: bool
+) -> Any:
+    on_rows = partial(split, spacing=steps, overlap=margin, share=share)
     if window:
         near = partitions.meeting(frame, Grid(window, steps, margin).window)
         return partitions.for_each(near, partial(on_rows, extent=window))

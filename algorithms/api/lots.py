@@ -15,11 +15,14 @@ from ..geometry import engine
 from ..geometry.batch.arrays import wkb as many
 from ..geometry.batch.arrays.clipped import Clipped
 from ..geometry.batch.arrays.features import Batch
+from ..geometry.measuring.plane import PLANE
+from ..geometry.measuring.sizer import Sizer, Validity
 from ..geometry.operations import Operation
 from ..geometry.placements.straight import Placement
 from ..geometry.placements.triage import FeatureBoxes
 from ..geometry.shapes.boxes import Boxes
-from ..geometry.shapes.shape import Change, Indices, Kind, Objects
+from ..geometry.shapes.ranges import up_to
+from ..geometry.shapes.shape import Array, Change, Indices, Kind, Objects
 from ..geometry.shapes.wkb import Parsed
 from .adapters.base import Adapter
 
@@ -35,13 +38,21 @@ class Found(NamedTuple):
     source: Indices
     tile: Indices
     geometry: Objects
+    # NaN unless it was asked for.
+    share: Array
+
+    @classmethod
+    def of(
+        cls, source: Indices, tile: Indices, geometry: Objects, share: Array | None = None
+    ) -> Found:
+        return cls(source, tile, geometry, np.full(len(source), np.nan) if share is None else share)
 
     @classmethod
     def in_order(cls, several: Iterable[Found]) -> Found:
-        nothing = cls(np.zeros(0, np.int64), np.zeros((0, 2), np.int64), np.zeros(0, object))
-        source, tile, geometry = map(np.concatenate, zip(nothing, *several))
+        nothing = cls.of(up_to(0), np.zeros((0, 2), np.int64), np.zeros(0, object))
+        source, tile, geometry, share = map(np.concatenate, zip(nothing, *several))
         order = np.lexsort((*tile.T[::-1], source)) if tile.any() else source.argsort(kind="stable")
-        return cls(source[order], tile[order], geometry[order])
+        return cls(source[order], tile[order], geometry[order], share[order])
 
 
 class CallersLot:
@@ -70,19 +81,35 @@ class CallersLot:
     def parsed(self, number: int) -> Parsed:
         return self.adapter.read(self.items[number])
 
-    def pieces(self, placement: Placement, operation: Operation, noted: set[Change]) -> list[Found]:
+    def pieces(
+        self,
+        placement: Placement,
+        operation: Operation,
+        noted: set[Change],
+        with_shares: bool = False,
+    ) -> list[Found]:
         """What had to be done to any geometry besides clipping is added to `noted`."""
         changes: engine.Changes = defaultdict(set)
-        found = list(map(self._as_objects, engine.clipped(self, placement, operation, changes)))
+        parts = engine.clipped(self, placement, operation, changes)
+        if with_shares:
+            sizer = self._sizer()
+            parts = (pieces._replace(share=sizer.shares(pieces)) for pieces in parts)
+        found = list(map(self._as_objects, parts))
         noted.update(*changes.values())
         return found
+
+    def _sizer(self) -> Sizer:
+        """Only frames get shares, so the items are Shapely's, and that has been imported."""
+        from .adapters.shapely_repair import repaired
+
+        return Sizer(self, PLANE, Validity(lambda number: self.items[number].is_valid, repaired))
 
     def _as_objects(self, pieces: Clipped) -> Found:
         geometries, is_whole = pieces.wkb, pieces.is_whole
         sources = self.items[pieces.source]
         geometries[~is_whole] = self.adapter.made_like(geometries[~is_whole], sources[~is_whole])
         geometries[is_whole] = self.adapter.copies(sources[is_whole])
-        return Found(self._positions[pieces.source], pieces.tile, geometries)
+        return Found.of(self._positions[pieces.source], pieces.tile, geometries, pieces.share)
 
 
 def warn_of(changes: set[Change]) -> None:

@@ -92,7 +92,9 @@ class WindowCall:
             if adapter is not None:
                 parts += self._pieces(adapter, items[numbers], numbers, operation)
             elif operation.keeps_outside:  # A row with no geometry is not in the window.
-                parts.append(Found(numbers, np.zeros((len(numbers), 2), np.int64), items[numbers]))
+                parts.append(
+                    Found.of(numbers, np.zeros((len(numbers), 2), np.int64), items[numbers])
+                )
         found = Found.in_order(parts)
         return frames.with_pieces(frame, found.source, found.geometry)
 

@@ -19,6 +19,7 @@ from .tools import (
     split_by_sheets,
     split_by_tiles,
     split_layers,
+    summarize_by_grid,
     sutherland_hodgman,
 )
 
@@ -28,6 +29,7 @@ TOOLS = (
     clip_to_extent.ClipToExtent,
     erase_extent.EraseExtent,
     split_by_grid.SplitByGrid,
+    summarize_by_grid.SummarizeByGrid,
     split_by_sheets.SplitBySheets,
     split_by_tiles.SplitByTiles,
     clip_layers.ClipLayers,

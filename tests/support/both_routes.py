@@ -96,7 +96,7 @@ def _wkb(geometry):
 
 
 def _value(row, index):
-    if row.GetFieldType(index) == ogr.OFTDateTime and not row.IsFieldNull(index):
+    if row.GetFieldType(index) == ogr.OFTDateTime and row.IsFieldSetAndNotNull(index):
         *day_and_time, seconds, zone = row.GetFieldAsDateTime(index)
         # Where QGIS drops zones it drops milliseconds too, and only the direct route keeps them.
         return *day_and_time, *((seconds, zone) if KEEPS_TIME_ZONES else [int(seconds)])

@@ -24,6 +24,7 @@ from qgis.core import (
     QgsProcessingFeatureSource,
     QgsProcessingFeedback,
     QgsProcessingParameterDefinition,
+    QgsProcessingParameterField,
     QgsProxyFeatureSink,
     QgsVectorDataProvider,
     QgsVectorLayer,
@@ -64,6 +65,10 @@ def _member(old: Any, old_name: str, new: str, new_name: str) -> Any:
 TABLES, ANY_GEOMETRY, POINTS, LINES, POLYGONS = (
     _member(QgsProcessing, f"TypeVector{kind}", "ProcessingSourceType", f"Vector{kind}")
     for kind in ("", "AnyGeometry", "Point", "Line", "Polygon")
+)
+ANY_FIELD, NUMERIC_FIELD = (
+    _member(QgsProcessingParameterField, kind, "ProcessingFieldParameterDataType", kind)
+    for kind in ("Any", "Numeric")
 )
 NO_GEOMETRY = _member(QgsFeatureRequest, "NoGeometry", "FeatureRequestFlag", "NoGeometry")
 WITH_SYMBOLS = _member(

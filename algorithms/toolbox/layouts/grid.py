@@ -1,9 +1,11 @@
-"""The grid of Split by grid, from its extent, CRS, spacing or counts, and alignment."""
+"""A grid, from its extent, CRS, spacing or counts, and alignment."""
 
 from __future__ import annotations
 
 import math
 from fractions import Fraction
+from itertools import product
+from typing import cast
 
 from qgis.core import QgsField, QgsProcessingException, QgsUnitTypes
 
@@ -26,6 +28,7 @@ from .split import Layout, chosen_margin
 
 # Scripts and models get the first. A dialog starts with the second, and asks for a true one.
 DEFAULT_SPACING, NOT_TYPED = 1.0, 0.0
+MOST_KEPT_EMPTY = 1_000_000
 
 _NAMES = {X: ("HSPACING", "COLUMNS"), Y: ("VSPACING", "ROWS")}
 
@@ -48,6 +51,16 @@ def with_sides(plan: TilePlan) -> Columns:
         return [*key, left, top, right, bottom]
 
     return Columns([*_index_fields(), *sides], values)
+
+
+def every_cell(layout: Layout, arguments: Arguments) -> list[Key]:
+    """Return the keys of all the cells, for KEEP_EMPTY. Too many are an error."""
+    grid = cast(Grid, layout.plan.tiling(float, float))
+    if grid.size > MOST_KEPT_EMPTY:
+        message = tr("The grid has {:,} cells, and {} allows only {:,}. Untick it, or else: {}")
+        label = arguments.label("KEEP_EMPTY")
+        raise QgsProcessingException(message.format(grid.size, label, MOST_KEPT_EMPTY, layout.hint))
+    return list(product(range(grid.y.count), range(grid.x.count)))
 
 
 def _index_fields() -> list[QgsField]:

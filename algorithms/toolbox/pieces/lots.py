@@ -58,7 +58,7 @@ class FeatureLot(QgisLot):
     def geometries(self, pieces: Clipped) -> Iterator[list[QgsGeometry]]:
         """Yield handfuls of the pieces in the output's type: multi, where a cut can divide."""
         conformed, whole = self._conformed, self._geometries
-        for rows in _handfuls(list(zip(pieces.source.tolist(), pieces.wkb.tolist()))):
+        for rows in handfuls(list(zip(pieces.source.tolist(), pieces.wkb.tolist()))):
             if self._conforms_cut_ones:
                 yield [conformed(from_wkb(blob) if blob else whole[n]) for n, blob in rows]
             else:
@@ -81,7 +81,7 @@ class StoredLot(BlobLot):
 
     def geometries(self, pieces: Clipped) -> Iterator[list[QgsGeometry]]:
         reused = [QgsGeometry() for _ in range(HANDFUL)]
-        for blobs in _handfuls(self.wkb_of(pieces)):
+        for blobs in handfuls(self.wkb_of(pieces)):
             for geometry, blob in zip(reused, blobs):
                 geometry.fromWkb(blob)
             yield reused[: len(blobs)]
@@ -114,7 +114,7 @@ def stored_lots(cutter: Cutter, wanted: Wanted) -> Generator[StoredLot, None, No
                 yield StoredLot(rows, layout, cutter, values)
 
 
-def _handfuls(items: list[_Item]) -> Iterator[list[_Item]]:
+def handfuls(items: list[_Item]) -> Iterator[list[_Item]]:
     return (items[first : first + HANDFUL] for first in range(0, len(items), HANDFUL))
 
 

@@ -88,6 +88,14 @@ class Arguments:
         )
         return Methods(line, polygon)
 
+    def names(self, name: str, known: list[str]) -> list[str]:
+        """Return the fields' names in a list, or in a text such as "a;b" that is not `known`."""
+        value = plain_value(self.values.get(name), self.context)
+        if not isinstance(value, (list, tuple)):
+            text = self.text(name)
+            value = [text] if text in known else text.split(";")
+        return [str(item) for item in value if item]
+
     def path(self, name: str) -> Path:
         """Return an output folder, which may be a temporary one."""
         return Path(self.tool.parameterAsFileOutput(self.values, name, self.context))

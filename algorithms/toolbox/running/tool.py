@@ -33,8 +33,8 @@ ICONS = Path(__file__).parents[3] / "icons"
 
 _COMMON_TAGS = tr("clip,crop,cut,trim,extent,rectangle,bounding box,bbox")
 _COMMON_HELP = tr(
-    "Attributes, Z and M are kept. Invalid polygons never stop the run and are never skipped, "
-    "whatever the “invalid features” setting: they keep the fill that QGIS draws."
+    "Invalid polygons never stop the run and are never skipped, whatever the “invalid features” "
+    "setting: they keep the fill that QGIS draws."
 )
 
 
@@ -45,6 +45,7 @@ class Tool:
     title: ClassVar[str]
     # Paragraphs of help. The first is also the tooltip.
     about: ClassVar[tuple[str, ...]]
+    keeps: ClassVar[str] = tr("Attributes, Z and M are kept. ")
     keywords: ClassVar[str] = ""
     section: ClassVar[tuple[str, str]] = ("clip", tr("Clip and split"))
     # For the name of a loaded result, as in "rivers (clipped)".
@@ -80,7 +81,8 @@ class Tool:
         return self.about[0]
 
     def shortHelpString(self) -> str:
-        return "\n".join(escape(text, quote=False) for text in [*self.about, _COMMON_HELP])
+        paragraphs = *self.about, self.keeps + _COMMON_HELP
+        return "\n".join(escape(text, quote=False) for text in paragraphs)
 
     def svgIconPath(self) -> str:
         return str(ICONS / f"{self.tool_id}.svg")

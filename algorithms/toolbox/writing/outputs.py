@@ -77,6 +77,10 @@ class Outputs:
         for name, destination in layers.items():
             guard.check_inputs([destination], self.inputs, first.crs if name == "OUTPUT" else None)
 
+    def protect_crs(self, destination: Destination, crs: QgsCoordinateReferenceSystem) -> None:
+        """Refuse an output that is not in its layer's CRS if that would change an input's."""
+        guard.check_inputs([destination], self.inputs, crs)
+
     def protect_from(self, files: Sequence[Destination], crs: QgsCoordinateReferenceSystem) -> None:
         """Refuse to let some files of a folder replace an input or another output."""
         guard.check_apart(product(files, self.layers().values()))

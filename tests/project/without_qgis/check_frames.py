@@ -119,3 +119,24 @@ def test_a_gap_in_a_column_of_wkb_is_taken_for_none(gap, count):
     assert rectclip.clip(column, (0, 0, 4, 4)).tolist() == [blob, None] * count
     assert rectclip.erase(column, (2, 2, 4, 4)).tolist() == [blob, None] * count
     assert rectclip.split(column, None, 2).source.tolist() == list(range(0, 2 * count, 2))
+
+
+def test_split_adds_each_pieces_share_of_what_its_source_fills():
+    texts = {
+        "POLYGON((1 1,9 1,9 2,1 2,1 1))": [0.5, 0.5],
+        "POLYGON((3 1,15 1,15 2,3 2,3 1))": [2 / 12, 5 / 12],  # The rest is beyond the extent.
+        "POLYGON((1 0,9 4,9 0,1 4,1 0))": [0.5, 0.5],
+        "POLYGON((2 0,8 0,8 4,2 4,2 0),(2 0,4 0,4 4,2 4,2 0))": [0.25, 0.75],
+        "LINESTRING(4 1,8 1)": [0.25, 0.75],
+        "MULTIPOINT(1 1,2 1,3 1,8 1)": [0.75, 0.25],
+        "GEOMETRYCOLLECTION(LINESTRING(1 1,2 1),POLYGON((6 1,7 1,7 2,6 1)))": [0, 1],
+        "POINT(1 1)": [1],
+    }
+    shapes = [None, *shapely.from_wkt(list(texts))]
+    source = geopandas.GeoDataFrame({"share": "own"}, range(len(shapes)), geometry=shapes)
+    result = rectclip.split(source, (0, 0, 10, 5), 5, share=True)
+    assert list(result["share_2"]) == pytest.approx([s for own in texts.values() for s in own])
+    assert set(result["share"]) == {"own"}
+    assert list(rectclip.split(source[:0], WINDOW, 5, share=True))[-1] == "share_2"
+    with pytest.raises(ValueError, match="Only a GeoDataFrame"):
+        rectclip.split(shapes, WINDOW, 5, share=True)

@@ -52,7 +52,10 @@ def test_any_plain_table_gives_the_same_rows_in_the_same_order(seed, tmp_path, m
     with without_features():
         from_blobs = outcome(tool, values, tmp_path / "blobs", suffix)
     with both_routes.by_features():
-        assert from_blobs == outcome(tool, values, tmp_path / "features", suffix)
+        from_features = outcome(tool, values, tmp_path / "features", suffix)
+    assert from_blobs[1:] == from_features[1:]
+    for row, expected in zip(from_blobs[0], from_features[0], strict=True):
+        assert row == expected
 
 
 def roads(tmp_path):

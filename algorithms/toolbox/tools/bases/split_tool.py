@@ -72,15 +72,21 @@ def overlap(title: str) -> Parameter:
     return explained(parameter, tr("Widens every rectangle by this much on all sides."))
 
 
-def cell_name(fields: str, example: str, layer: str = "") -> Parameter:
+def cell_name(fields: str, example: str, layer: str = "", with_files: bool = True) -> Parameter:
     """Declare CELL_NAME. `layer` is the parameter whose fields the dialog offers, if any."""
     title = tr("Name of each rectangle, as an expression")
     parameter = QgsProcessingParameterExpression("CELL_NAME", title, None, layer, optional=True)
     text = tr(
-        "Its text goes in the field “cell_name”, and names the folder's files. It can use {}, and "
-        "@layer_name. For example: {}"
+        "Its text goes in the field “cell_name”{}. It can use {}, and @layer_name. For example: {}"
     )
-    return explained(parameter, text.format(fields, example))
+    files = tr(", and names the folder's files") if with_files else ""
+    return explained(parameter, text.format(files, fields, example))
+
+
+def measure(title: str, text: str) -> Parameter:
+    measures = [tr("Planar, in the layer's CRS"), tr("On the ellipsoid")]
+    parameter = parameters.choice("MEASURE", title, measures)
+    return explained(preselected(parameter, ON_THE_ELLIPSOID), text)
 
 
 def mode() -> Parameter:
@@ -105,8 +111,6 @@ def common(file_names: str) -> list[Parameter]:
     share = QgsProcessingParameterBoolean(
         "ADD_SHARE", tr("Add each piece's share of its feature's area or length"), False
     )
-    measures = [tr("Planar, in the layer's CRS"), tr("On the ellipsoid")]
-    measure = parameters.choice("MEASURE", tr("How shares are measured"), measures)
     any_geometry = compat.ANY_GEOMETRY
     pieces = QgsProcessingParameterFeatureSink(
         "OUTPUT", tr("Pieces"), any_geometry, None, True, True
@@ -119,8 +123,8 @@ def common(file_names: str) -> list[Parameter]:
         explained(
             share, tr("Adds “share”, such as 0.25 for a piece that is a quarter of its feature.")
         ),
-        explained(
-            preselected(measure, ON_THE_ELLIPSOID),
+        measure(
+            tr("How shares are measured"),
             tr("On the ellipsoid, they are true even for a layer in degrees."),
         ),
         file_formats(),

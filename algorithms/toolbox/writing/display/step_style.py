@@ -32,7 +32,7 @@ from qgis.PyQt.QtGui import QColor
 from ....classic.window import Window
 from ....geometry.steps import Role
 from ...common.text import tr
-from .styling import Look, style_on_load
+from .styling import Look, style_of, style_on_load
 
 # Shapes as well as colours, and sizes in mm such that points in one place show each other.
 _MARKERS = {
@@ -86,7 +86,7 @@ def step_style() -> QgsMapLayerStyle:
     labels.fieldName, labels.dist = "order", 2
     layer.setLabeling(QgsVectorLayerSimpleLabeling(labels))
     layer.setLabelsEnabled(True)
-    return _style_of(layer)
+    return style_of(layer)
 
 
 def outline_layer(windows: Iterable[Window], crs: QgsCoordinateReferenceSystem) -> QgsVectorLayer:
@@ -105,7 +105,7 @@ def outline_style() -> QgsMapLayerStyle:
     dashed = {"outline_color": "black", "outline_style": "dash", "outline_width": "0.5"}
     layer = QgsVectorLayer("Polygon", "", "memory")
     layer.renderer().setSymbol(QgsFillSymbol.createSimple({"style": "no", **dashed}))
-    return _style_of(layer)
+    return style_of(layer)
 
 
 def standing_out(source: Look) -> Look:
@@ -126,10 +126,4 @@ def standing_out(source: Look) -> Look:
         symbol = QgsFillSymbol.createSimple({"color": colour, "outline_color": "#333333"})
     plain = QgsVectorLayer(layer.source(), "", "memory")
     plain.setRenderer(QgsSingleSymbolRenderer(symbol))
-    return Look(_style_of(plain), source.geometry_type, [])
-
-
-def _style_of(layer: QgsVectorLayer) -> QgsMapLayerStyle:
-    style = QgsMapLayerStyle()
-    style.readFromLayer(layer)
-    return style
+    return Look(style_of(plain), source.geometry_type, [])

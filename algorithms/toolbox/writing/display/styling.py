@@ -50,6 +50,12 @@ class Look(NamedTuple):
     on_load: Callable[[QgsVectorLayer], None] = lambda _: None
 
 
+def style_of(layer: QgsVectorLayer) -> QgsMapLayerStyle:
+    style = QgsMapLayerStyle()
+    style.readFromLayer(layer)
+    return style
+
+
 def style_on_load(details: QgsProcessingContext.LayerDetails, look: Look) -> None:
     styler = _Styler(look)
     details.setPostProcessor(styler)

@@ -1,0 +1,96 @@
+"""Adds up a layer's pieces as they are cut, without making a feature of any."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from itertools import chain, groupby
+from operator import itemgetter
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsProcessingFeedback
+
+from ...geometry.batch.arrays.clipped import Clipped
+from ...geometry.measuring.plane import Surface
+from ...geometry.measuring.sizer import Sizer
+from ...geometry.measuring.totals import Totals
+from ...geometry.shapes.ranges import changes, group_of
+from ...geometry.shapes.shape import Array, Indices
+from ...geometry.tiles.tiling import Key
+from ..clipping.cutter import Cutter
+from ..clipping.surfaces import warn_of_gaps
+from ..common.compat import is_null
+from ..plan.fitting import as_json
+from ..plan.summary import Summary
+from .kinds import Pieces
+from .lots import LayerLot, handfuls
+
+
+class Sums:
+    """A summary's rows for each tile. A row has a value for each of `Summary.fields`."""
+
+    def __init__(self, summary: Summary, cutter: Cutter, surface: Surface) -> None:
+        self.summary, self._cutter, self._surface = summary, cutter, surface
+        self._read = [*summary.numbers, *([] if summary.group is None else [summary.group])]
+        self._totals = Totals(len(summary.numbers))
+        # Each value of the group's field, with its number.
+        self._groups: dict[Any, int] = {None: 0}
+
+    def add(self, pieces: Pieces, feedback: QgsProcessingFeedback) -> None:
+        has_gaps = False
+        for lot, parts in groupby(pieces.parts(sorted({*self._read})), itemgetter(0)):
+            sizer = self._cutter.sizer(lot, self._surface)
+            for _, part in parts:
+                self._add_part(lot, part, sizer)
+            has_gaps |= sizer.has_gaps
+        if has_gaps:
+            warn_of_gaps(self._cutter.layer, feedback)
+
+    def rows(self) -> Iterator[tuple[Key, list[Any]]]:
+        """Yield the rows in the order of their tiles, and then of their groups' values."""
+        counts, sizes, sums, means = self._totals.figures()
+        pairs = np.stack([sums, means], axis=2).reshape(len(counts), 2 * sums.shape[1])
+        reals = np.column_stack([sizes[:, list(self.summary.kinds)], pairs])
+        groups = list(self._groups)
+        in_order = [*sorted(groups[1:]), None]
+        ranks = {self._groups[value]: rank for rank, value in enumerate(in_order)}
+        places = self._totals.places
+        for place in sorted(places, key=lambda place: (*place[:2], ranks[place[2]])):
+            row, (*key, group) = places[place], place
+            figures = [None if math.isnan(value) else value for value in reals[row].tolist()]
+            yield (key[0], key[1]), self._row(groups[group], [int(counts[row]), *figures])
+
+    def empty_row(self) -> list[Any]:
+        sizes = [0.0] * len(self.summary.kinds)
+        return self._row(None, [0, *sizes, *[0.0, None] * len(self.summary.numbers)])
+
+    def _row(self, group: Any, figures: list[Any]) -> list[Any]:
+        return figures if self.summary.group is None else [group, *figures]
+
+    def _add_part(self, lot: LayerLot, pieces: Clipped, sizer: Sizer) -> None:
+        if not pieces.size:
+            return
+        begins = changes(pieces.source)
+        values, groups = self._values(lot, pieces.source[begins].tolist())
+        feature, sizes = group_of(begins), sizer.sizes(pieces)
+        places = np.column_stack([pieces.tile, groups[feature]])
+        self._totals.add(places, sizes, sizer.shares(pieces, sizes), values[feature])
+
+    def _values(self, lot: LayerLot, numbers: list[int]) -> tuple[Array, Indices]:
+        """Return a row of numbers for each of some features, with NaN for NULL, and its group."""
+        columns: list[list[Any]] = [[] for _ in self._read]
+        for features in map(lot.features, handfuls(numbers)) if columns else ():
+            for column, index in zip(columns, self._read):
+                column += [feature[index] for feature in features]
+        groups = np.zeros(len(numbers), np.int64)
+        if self.summary.group is not None:
+            groups[:] = self._numbered(columns.pop())
+        flat = [v if isinstance(v, (int, float)) else math.nan for v in chain(*columns)]
+        return np.array(flat, float).reshape(len(columns), len(numbers)).T, groups
+
+    def _numbered(self, values: list[Any]) -> list[int]:
+        if self.summary.groups_as_text:
+            values = list(map(as_json, values))
+        known = self._groups
+        return [0 if is_null(v) or v != v else known.setdefault(v, len(known)) for v in values]

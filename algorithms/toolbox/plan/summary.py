@@ -1,0 +1,88 @@
+"""What a summary tells of each cell: which of a layer's fields it reads, and the fields it gets."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from qgis.core import QgsField, QgsProcessingException, QgsWkbTypes
+
+from ...geometry.shapes.shape import Kind
+from ..common import compat
+from ..common.text import tr, unused
+from ..reading.arguments import Arguments
+from ..reading.layers.input_layer import InputLayer
+
+_GeometryType = QgsWkbTypes.GeometryType
+_SIZES = {Kind.LINE: "length", Kind.POLYGON: "area"}
+_KINDS = {
+    _GeometryType.PointGeometry: (),
+    _GeometryType.LineGeometry: (Kind.LINE,),
+    _GeometryType.PolygonGeometry: (Kind.POLYGON,),
+}
+_SIMPLE = (*compat.PLAIN_VALUES, compat.DATE_TIME, compat.TIME)
+
+
+class Summary(NamedTuple):
+    layer: InputLayer
+    # The numbers of the layer's fields that are added up, and of the one that makes the groups.
+    numbers: list[int]
+    group: int | None
+
+    @classmethod
+    def chosen(cls, arguments: Arguments, layer: InputLayer) -> Summary:
+        numbers = _fields(arguments, "FIELDS", layer)
+        for field in (layer.fields[n] for n in numbers if not layer.fields[n].isNumeric()):
+            message = tr(
+                "“{}” in {} is not a field of numbers. If it has numbers as text, convert it first "
+                "with Refactor fields."
+            )
+            raise QgsProcessingException(message.format(field.name(), arguments.label("FIELDS")))
+        return cls(layer, numbers, next(iter(_fields(arguments, "GROUP_FIELD", layer)), None))
+
+    @property
+    def kinds(self) -> tuple[Kind, ...]:
+        """The sizes that are written. A layer of mixed types gets both a length and an area."""
+        return _KINDS.get(QgsWkbTypes.geometryType(self.layer.layer_type.wkb_type), tuple(_SIZES))
+
+    @property
+    def groups_as_text(self) -> bool:
+        """Return True if the groups' values are lists or the like, which are told apart as JSON."""
+        field = self.layer.fields[self.group]
+        return field.type() not in _SIMPLE or field.typeName().lower().startswith("json")
+
+    @property
+    def main_figure(self) -> int:
+        """The place among `fields` of the first sum, or else of the size, or else of the count."""
+        return (self.group is not None) + len(self.kinds) + bool(self.numbers)
+
+    def fields(self, taken: list[str]) -> list[QgsField]:
+        """Return the group's field, the count, the sizes, and each field's sum and mean."""
+        names = self.layer.fields.names()
+        reals = [_SIZES[kind] for kind in self.kinds]
+        reals += [
+            f"{names[number]}_{figure}" for number in self.numbers for figure in ("sum", "mean")
+        ]
+        fields = [compat.integer_field("count"), *map(compat.real_field, reals)]
+        groups = [] if self.group is None else [self._group_field()]
+        taken = list(taken)
+        for field in *fields, *groups:  # Of two that clash, the group's gives way.
+            field.setName(unused(field.name(), taken))
+            taken.append(field.name())
+        return [*groups, *fields]
+
+    def _group_field(self) -> QgsField:
+        """It has none of the source's constraints, since its values repeat and may be NULL."""
+        own = self.layer.fields[self.group]
+        if self.groups_as_text:
+            return compat.text_field(own.name())
+        return QgsField(own.name(), own.type(), "", own.length() * (own.type() == compat.TEXT))
+
+
+def _fields(arguments: Arguments, name: str, layer: InputLayer) -> list[int]:
+    numbers = []
+    for field in arguments.names(name, layer.fields.names()):
+        numbers.append(layer.fields.lookupField(field))
+        if numbers[-1] < 0:
+            message = tr("“{}” has no field “{}”, which {} asks for.")
+            raise QgsProcessingException(message.format(layer.name, field, arguments.label(name)))
+    return list(dict.fromkeys(numbers))

@@ -1,0 +1,94 @@
+from __future__ import annotations
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
+)
+
+from ...classic.methods import Methods
+from ...geometry.operations import Clip
+from ..clipping.surfaces import chosen_surface
+from ..common import compat
+from ..common.text import tr
+from ..layouts.grid import MOST_KEPT_EMPTY, check_spacings, every_cell, grid_layout, with_sides
+from ..pieces.sums import Sums
+from ..plan.job import Job
+from ..plan.summary import Summary
+from ..reading.arguments import Arguments
+from ..running.job_size import check_size
+from ..running.run import Run
+from ..running.sequence import deliver
+from ..running.tool import Tool
+from ..targets.cells import SumsTarget
+from ..targets.target import Values
+from ..writing.display.loading import Result
+from .bases import grid_parameters, split_tool
+from .bases.parameters import Parameter, explained
+
+
+class SummarizeByGrid(Tool, QgsProcessingAlgorithm):
+    tool_id = "summarizebygrid"
+    title = tr("Summarize by grid")
+    done = tr("by grid")
+    keywords = tr("summarise,sum,count,mean,statistics,aggregate,density,population,cell,fishnet")
+    about = (
+        tr("Adds up what a layer has in each cell of a regular grid, and maps the result."),
+        tr(
+            "Each cell gets the “count” of the features in it, and their “length” or “area” there. "
+            "Features that overlap each count. A field such as “people” that you choose gives "
+            "“people_sum”, to which a quarter of a district brings a quarter of its people. It "
+            "also gives “people_mean”, which suits a field such as a height: the larger a piece "
+            "is, the more its value weighs."
+        ),
+        grid_parameters.UNITS,
+    )
+    keeps = ""
+
+    def initAlgorithm(self, configuration: Values | None = None) -> None:
+        self.add_declared()
+
+    def declare(self) -> list[Parameter]:
+        field = QgsProcessingParameterField
+        numeric, any_type = compat.NUMERIC_FIELD, compat.ANY_FIELD
+        fields = field("FIELDS", tr("Fields to add up"), None, "INPUT", numeric, True, True)
+        group = field("GROUP_FIELD", tr("Group by"), None, "INPUT", any_type, False, True)
+        empty = QgsProcessingParameterBoolean("KEEP_EMPTY", tr("Keep empty cells"), False, True)
+        return [
+            QgsProcessingParameterFeatureSource("INPUT", tr("Input layer"), [compat.ANY_GEOMETRY]),
+            explained(fields, tr("Each gives a sum and a mean. NULL is left out of both.")),
+            explained(group, tr("A cell gets a row for each value of this field that is in it.")),
+            *grid_parameters.declare(with_files=False),
+            explained(empty, tr("The grid may then have up to {:,}.").format(MOST_KEPT_EMPTY)),
+            split_tool.measure(
+                tr("How lengths and areas are measured"),
+                tr("On the ellipsoid they are in metres, and in the plane in the layer's units."),
+            ),
+            QgsProcessingParameterFeatureSink("OUTPUT", tr("Summary"), compat.POLYGONS),
+        ]
+
+    def check(self, arguments: Arguments) -> None:
+        check_spacings(arguments)
+
+    def execute(self, run: Run) -> Values:
+        layer, arguments = run.inputs.layer("INPUT"), run.arguments
+        summary, layout = Summary.chosen(arguments, layer), grid_layout(run, layer)
+        always = every_cell(layout, arguments) if arguments.flag("KEEP_EMPTY") else []
+        cutter = run.cutter(layer, layout.plan, Clip(Methods()))
+        check_size(cutter, layout.hint, run.feedback)
+        sums = Sums(summary, cutter, chosen_surface(arguments, layer, run.feedback))
+        columns = layout.tiles.with_name(with_sides(layout.plan))
+        target = SumsTarget(run.outputs, layout.plan, columns, sums, always)
+        results = deliver([Job(layer, cutter, layout.tiles)], [target], run.feedback)
+        self._legend = target.legend
+        return results
+
+    def present(
+        self, results: list[Result], context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> None:
+        coloured = [r._replace(look=self._legend.look(), is_mixed=False) for r in results]
+        super().present(coloured, context, feedback)
