@@ -6,46 +6,48 @@ from collections.abc import Iterable
 from functools import partial
 from typing import TYPE_CHECKING, Any, overload
 
-from ..classic.window import Window
 from ..geometry.operations import Clip, Erase
 from ..geometry.shapes.shape import Objects
 from . import partitions
 from .lots import warn_of
-from .signatures import ArrayLike, Frame, QgisGeometry, ShapelyGeometry, Wkb
+from .rectangles import window_of
+from .signatures import ArrayLike, Frame, QgisGeometry, Rectangle, ShapelyGeometry, Wkb
 from .window_call import WindowCall
 
 if TYPE_CHECKING:
     from shapely.geometry.base import BaseGeometry
 
-_Bounds = Iterable[float]
-
 
 @overload
-def clip(geometry: None, window: _Bounds, method: str | None = None) -> None: ...
+def clip(geometry: None, window: Rectangle, method: str | None = None) -> None: ...
 @overload
-def clip(geometry: Wkb, window: _Bounds, method: str | None = None) -> bytes: ...  # type: ignore[overload-overlap]
+def clip(geometry: Wkb, window: Rectangle, method: str | None = None) -> bytes: ...  # type: ignore[overload-overlap]
 @overload
-def clip(geometry: Frame, window: _Bounds, method: str | None = None) -> Frame: ...
+def clip(geometry: Frame, window: Rectangle, method: str | None = None) -> Frame: ...
 @overload
-def clip(geometry: ArrayLike, window: _Bounds, method: str | None = None) -> Objects: ...
+def clip(geometry: ArrayLike, window: Rectangle, method: str | None = None) -> Objects: ...
 @overload
-def clip(geometry: QgisGeometry, window: _Bounds, method: str | None = None) -> QgisGeometry: ...
-@overload
-def clip(geometry: ShapelyGeometry, window: _Bounds, method: str | None = None) -> BaseGeometry: ...
-@overload
-def clip(geometry: Iterable[Wkb], window: _Bounds, method: str | None = None) -> list[bytes]: ...
+def clip(geometry: QgisGeometry, window: Rectangle, method: str | None = None) -> QgisGeometry: ...
 @overload
 def clip(
-    geometry: Iterable[ShapelyGeometry], window: _Bounds, method: str | None = None
+    geometry: ShapelyGeometry, window: Rectangle, method: str | None = None
+) -> BaseGeometry: ...
+@overload
+def clip(geometry: Iterable[Wkb], window: Rectangle, method: str | None = None) -> list[bytes]: ...
+@overload
+def clip(
+    geometry: Iterable[ShapelyGeometry], window: Rectangle, method: str | None = None
 ) -> list[BaseGeometry]: ...
 @overload
 def clip(
-    geometry: Iterable[QgisGeometry], window: _Bounds, method: str | None = None
+    geometry: Iterable[QgisGeometry], window: Rectangle, method: str | None = None
 ) -> list[QgisGeometry]: ...
 @overload
-def clip(geometry: Iterable[object], window: _Bounds, method: str | None = None) -> list[Any]: ...
-def clip(geometry: Any, window: _Bounds, method: str | None = None) -> Any:
+def clip(geometry: Iterable[object], window: Rectangle, method: str | None = None) -> list[Any]: ...
+def clip(geometry: Any, window: Rectangle, method: str | None = None) -> Any:
     """Clip a QgsGeometry, a Shapely geometry or WKB to `(xmin, ymin, xmax, ymax)`.
+
+    The window may also be a Shapely polygon, a GeoSeries or a GeoDataFrame that is a rectangle.
 
     The result is of the same kind and dimension, and empty when nothing is visible. A valid
     polygon gives a valid result; an invalid one keeps its even-odd fill and is not repaired.
@@ -67,7 +69,7 @@ def clip(geometry: Any, window: _Bounds, method: str | None = None) -> Any:
     >>> print(clip(LineString([(-2, 1), (6, 3)]), (0, 0, 4, 3)))
     LINESTRING (0 1.5, 4 2.5)
     """
-    box = Window.checked(window)
+    box = window_of(window, geometry)
     if partitions.is_partitioned(geometry):
         on_rows = partial(clip, window=box, method=method)
         return partitions.for_each(partitions.meeting(geometry, box), on_rows)
@@ -78,20 +80,20 @@ def clip(geometry: Any, window: _Bounds, method: str | None = None) -> Any:
 
 
 @overload
-def erase(geometry: None, window: _Bounds) -> None: ...
+def erase(geometry: None, window: Rectangle) -> None: ...
 @overload
-def erase(geometry: Wkb, window: _Bounds) -> bytes: ...  # type: ignore[overload-overlap]
+def erase(geometry: Wkb, window: Rectangle) -> bytes: ...  # type: ignore[overload-overlap]
 @overload
-def erase(geometry: Frame, window: _Bounds) -> Frame: ...
+def erase(geometry: Frame, window: Rectangle) -> Frame: ...
 @overload
-def erase(geometry: ArrayLike, window: _Bounds) -> Objects: ...
+def erase(geometry: ArrayLike, window: Rectangle) -> Objects: ...
 @overload
-def erase(geometry: QgisGeometry, window: _Bounds) -> QgisGeometry: ...
+def erase(geometry: QgisGeometry, window: Rectangle) -> QgisGeometry: ...
 @overload
-def erase(geometry: ShapelyGeometry, window: _Bounds) -> BaseGeometry: ...
+def erase(geometry: ShapelyGeometry, window: Rectangle) -> BaseGeometry: ...
 @overload
-def erase(geometry: Iterable[object], window: _Bounds) -> list[Any]: ...
-def erase(geometry: Any, window: _Bounds) -> Any:
+def erase(geometry: Iterable[object], window: Rectangle) -> list[Any]: ...
+def erase(geometry: Any, window: Rectangle) -> Any:
     """Keep what lies outside `(xmin, ymin, xmax, ymax)`: all that `clip` does not.
 
     It takes and returns what `clip` does, and cuts at the same points. The window is closed, so
@@ -101,7 +103,7 @@ def erase(geometry: Any, window: _Bounds) -> Any:
     >>> print(erase(LineString([(-2, 1), (6, 3)]), (0, 0, 4, 3)))
     MULTILINESTRING ((-2 1, 0 1.5), (4 2.5, 6 3))
     """
-    box = Window.checked(window)
+    box = window_of(window, geometry)
     if partitions.is_partitioned(geometry):
         return partitions.for_each(geometry, partial(erase, window=box))
     call = WindowCall(box, Erase)

@@ -24,9 +24,10 @@ from . import frames, partitions
 from .adapters.base import unknown_boxes
 from .adapters.recognition import adapter_of, as_array, by_adapter, is_missing
 from .lots import EVERYWHERE, CallersLot, Found, warn_of
-from .signatures import ArrayLike, Frame
+from .rectangles import window_of
+from .signatures import ArrayLike, Frame, Rectangle
 
-_Extent = Union[Iterable[float], None]
+_Extent = Union[Rectangle, None]
 _Spacing = Union[float, Iterable[float]]
 
 
@@ -62,7 +63,7 @@ def split(
 ) -> Any:
     """Cut geometries into the cells of a regular grid, as Split by grid does.
 
-    `extent` is `(xmin, ymin, xmax, ymax)`, or None for the box round the geometries. Rows and
+    `extent` is a window as for `clip`, or None for the box round the geometries. Rows and
     columns count from its top-left corner. `spacing` is a cell's side, or its width and height.
     `overlap` widens every cell on all sides. Without it nothing is lost or counted twice: what
     lies on a border goes to the cell below it or to its right.
@@ -81,7 +82,7 @@ def split(
     ([1, 1], [0, 1], 'LINESTRING (2 1, 3 1)')
     """
     steps, margin = _spacing(spacing), _overlap(overlap)
-    window = None if extent is None else Window.checked(extent)
+    window = None if extent is None else window_of(extent, geometries)
     if partitions.is_partitioned(geometries):
         return _split_later(geometries, window, steps, margin, share)
     if hint := frames.hint_for_a_table(geometries):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any, Protocol, TypeVar, Union
 
 Wkb = Union[bytes, bytearray, memoryview]
@@ -24,5 +25,11 @@ class ArrayLike(Protocol):
     def __array__(self) -> Any: ...
 
 
+class _Bounded(Protocol):
+    @property
+    def total_bounds(self) -> Any: ...
+
+
+Rectangle = Union[Iterable[float], ShapelyGeometry, _Bounded]
 Frame = TypeVar("Frame", bound=_GeoDataFrame)
 QgisGeometry = TypeVar("QgisGeometry", bound=_QgsGeometry)

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from .events import Codes, Listener
 from .vertex import Edge, Vertex, cut, side
 from .window import ABOVE, BELOW, LEFT, RIGHT, Window, X, Y
 
 
-def clip_segment(start: Vertex, end: Vertex, window: Window) -> Edge | None:
+def clip_segment(start: Vertex, end: Vertex, window: Window, tell: Listener = None) -> Edge | None:
     """Return the visible part of the segment, in its own direction, or None."""
     first, first_code = start, window.region(start.x, start.y)
     last, last_code = end, window.region(end.x, end.y)
+    if tell:
+        tell(Codes(first, last, first_code, last_code))
     while first_code | last_code:
         if first_code & last_code:
             return None
@@ -20,6 +23,8 @@ def clip_segment(start: Vertex, end: Vertex, window: Window) -> Edge | None:
         else:
             last = _move_to_border(start, end, last_code, window)
             last_code = _region_before_rounding(last, window)
+        if tell:
+            tell(Codes(first, last, first_code, last_code))
     return Edge(first, last)
 
 

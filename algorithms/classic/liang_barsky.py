@@ -10,6 +10,7 @@ from fractions import Fraction
 from math import inf
 from typing import Any
 
+from .events import Listener, Parameters
 from .pacing import paced
 from .vertex import Vertex, cut
 from .window import Window, X, Y
@@ -21,7 +22,7 @@ _CLOSE = 1e-14
 _TINY = 1e-300
 
 
-def clip_ring(ring: list[Vertex], window: Window) -> list[Vertex]:
+def clip_ring(ring: list[Vertex], window: Window, tell: Listener = None) -> list[Vertex]:
     """Return the visible part of a clockwise ring, as one ring with bridges along the border."""
     xmin, ymin, xmax, ymax = window
     clipped: list[Vertex] = []
@@ -34,6 +35,8 @@ def clip_ring(ring: list[Vertex], window: Window) -> list[Vertex]:
         if _too_close_to_call(tx_in, tx_out, ty_in, ty_out):
             tx_in, tx_out = _parameters(*map(Fraction, (x1, x2, x_in, x_out)))
             ty_in, ty_out = _parameters(*map(Fraction, (y1, y2, y_in, y_out)))
+        if tell:
+            tell(Parameters(start, end, tx_in, tx_out, ty_in, ty_out, len(clipped)))
 
         t1_out, t2_out = (tx_out, ty_out) if tx_out < ty_out else (ty_out, tx_out)
         if t2_out <= 0:

@@ -15,52 +15,55 @@ from fractions import Fraction
 from typing import Any
 
 from . import cohen_sutherland
+from .events import ExtendedCodes, Listener, Midpoint
 from .pacing import paced
 from .vertex import Vertex
 from .window import ABOVE, BELOW, LEFT, RIGHT, Window
 
-_CORNER = 16
+CORNER = 16
 _SIDES = LEFT | RIGHT | BELOW | ABOVE
 
 # Added to a corner's code, this moves it across the window to the given side region.
-_TCC = {LEFT: -1, RIGHT: 1, BELOW: -4, ABOVE: 4}
+TCC = {LEFT: -1, RIGHT: 1, BELOW: -4, ABOVE: 4}
 
 
-def clip_ring(ring: list[Vertex], window: Window) -> list[Vertex]:
+def clip_ring(ring: list[Vertex], window: Window, tell: Listener = None) -> list[Vertex]:
     """Return the visible part of a clockwise ring, as one ring with bridges along the border."""
     clipped: list[Vertex] = []
     if not ring:
         return clipped
     start = ring[-1]
-    start_code = _extended_code(start.x, start.y, window)
+    start_code = extended_code(start.x, start.y, window)
     for end in paced(ring):
-        end_code = turning_code = _extended_code(end.x, end.y, window)
+        end_code = turning_code = extended_code(end.x, end.y, window)
+        if tell:
+            tell(ExtendedCodes(start, end, start_code, end_code, len(clipped)))
         if not start_code | end_code:
             clipped.append(end)
         elif start_code & end_code & _SIDES:
             pass  # Both ends are beyond one border.
-        elif visible := cohen_sutherland.clip_segment(start, end, window):
+        elif visible := cohen_sutherland.clip_segment(start, end, window, tell):
             if start_code:
                 clipped.append(visible.start)
             clipped.append(visible.end)
         else:  # The edge goes round a corner.
-            if start_code & end_code & _CORNER:
-                clipped.append(_angle(_corner_passed(start, end, window), window))
-            elif end_code & _CORNER:
-                clipped.append(_angle(end_code + _TCC[start_code], window))
-            elif start_code & _CORNER:
-                turning_code = start_code + _TCC[end_code]
+            if start_code & end_code & CORNER:
+                clipped.append(_angle(_corner_passed(start, end, window, tell), window))
+            elif end_code & CORNER:
+                clipped.append(_angle(end_code + TCC[start_code], window))
+            elif start_code & CORNER:
+                turning_code = start_code + TCC[end_code]
             else:
-                turning_code = start_code + end_code + _CORNER
-        if turning_code & _CORNER:
+                turning_code = start_code + end_code + CORNER
+        if turning_code & CORNER:
             clipped.append(_angle(turning_code, window))
         start, start_code = end, end_code
     return clipped
 
 
-def _extended_code(x: Any, y: Any, window: Window) -> int:
+def extended_code(x: Any, y: Any, window: Window) -> int:
     code = window.region(x, y)
-    return code | _CORNER if code & (LEFT | RIGHT) and code & (BELOW | ABOVE) else code
+    return code | CORNER if code & (LEFT | RIGHT) and code & (BELOW | ABOVE) else code
 
 
 def _angle(code: int, window: Window) -> Vertex:
@@ -69,21 +72,23 @@ def _angle(code: int, window: Window) -> Vertex:
     return Vertex(x, y)
 
 
-def _corner_passed(start: Vertex, end: Vertex, window: Window) -> int:
+def _corner_passed(start: Vertex, end: Vertex, window: Window, tell: Listener) -> int:
     """Bisect an unseen edge between opposite corner regions, to learn which way it goes round.
 
     Exact midpoints stay on the edge. None can land in the window, so the search ends.
     """
     x1, y1, x2, y2 = map(Fraction, (*start.place, *end.place))
-    start_code, end_code = _extended_code(x1, y1, window), _extended_code(x2, y2, window)
+    start_code, end_code = extended_code(x1, y1, window), extended_code(x2, y2, window)
     while True:
         x, y = (x1 + x2) / 2, (y1 + y2) / 2
-        code = _extended_code(x, y, window)
+        code = extended_code(x, y, window)
+        if tell:
+            tell(Midpoint((float(x), float(y)), code))
         if code == end_code:
             x2, y2 = x, y
         elif code == start_code:
             x1, y1 = x, y
-        elif code & _CORNER:
+        elif code & CORNER:
             return code
         else:
-            return (start_code if code & end_code else end_code) + _TCC[code]
+            return (start_code if code & end_code else end_code) + TCC[code]

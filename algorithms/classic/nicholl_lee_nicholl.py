@@ -12,21 +12,24 @@ code: `near` is the horizontal border that the segment faces first, and `far` th
 
 from __future__ import annotations
 
+from .events import Codes, Listener, Ray
 from .exact import turn
 from .vertex import Edge, Vertex, cut
 from .window import LEFT, Window, X, Y
 
 
-def clip_segment(start: Vertex, end: Vertex, window: Window) -> Edge | None:
+def clip_segment(start: Vertex, end: Vertex, window: Window, tell: Listener = None) -> Edge | None:
     """Return the visible part of the segment, in its own direction, or None."""
     if start.x <= end.x:
-        return _clip_rightward(start, end, window)
-    visible = _clip_rightward(end, start, window)
+        return _clip_rightward(start, end, window, tell)
+    visible = _clip_rightward(end, start, window, tell)
     return None if visible is None else Edge(visible.end, visible.start)
 
 
-def _clip_rightward(start: Vertex, end: Vertex, window: Window) -> Edge | None:
+def _clip_rightward(start: Vertex, end: Vertex, window: Window, tell: Listener) -> Edge | None:
     start_code, end_code = window.region(start.x, start.y), window.region(end.x, end.y)
+    if tell:
+        tell(Codes(start, end, start_code, end_code))
     if start_code & end_code:
         return None
     if not start_code | end_code:
@@ -37,7 +40,10 @@ def _clip_rightward(start: Vertex, end: Vertex, window: Window) -> Edge | None:
 
     def steeper_than(x: float, y: float) -> int:
         """Compare the segment's slope with that of the ray from its start to a corner."""
-        return -rising * turn(start, end, (x, y))
+        steeper = -rising * turn(start, end, (x, y))
+        if tell:
+            tell(Ray((x, y), steeper))
+        return steeper
 
     if start_code == 0:
         first = start

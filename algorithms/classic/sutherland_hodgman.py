@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from .events import Listener, Pass
 from .pacing import paced
 from .vertex import Edge, Vertex, cut, side
 from .window import Window, X, Y
@@ -19,7 +20,7 @@ class _Step(NamedTuple):
     edge: Edge | None
 
 
-def clip_ring(ring: list[Vertex], window: Window) -> list[Vertex]:
+def clip_ring(ring: list[Vertex], window: Window, tell: Listener = None) -> list[Vertex]:
     """Return the visible part of a clockwise ring, as one ring with bridges along the border."""
     steps = [_Step(end, Edge(start, end)) for start, end in zip(ring[-1:] + ring, paced(ring))]
     for axis, at, outward in (
@@ -30,7 +31,9 @@ def clip_ring(ring: list[Vertex], window: Window) -> list[Vertex]:
     ):
         if not steps:
             break
-        steps = _clip_to_border(steps, axis, at, outward)
+        before, steps = steps, _clip_to_border(steps, axis, at, outward)
+        if tell:
+            tell(Pass(axis, at, [step.vertex for step in before], [step.vertex for step in steps]))
     return [step.vertex for step in steps]
 
 

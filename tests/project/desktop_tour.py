@@ -14,16 +14,18 @@ from qgis.core import (
     QgsApplication,
     QgsCoordinateReferenceSystem,
     QgsFeature,
+    QgsFeedback,
     QgsGeometry,
+    QgsLocatorContext,
     QgsProcessingModelAlgorithm,
     QgsProject,
     QgsRectangle,
     QgsVectorLayer,
 )
 from qgis.gui import QgsFilterLineEdit, QgsProcessingToolboxTreeView
-from qgis.PyQt.QtCore import QModelIndex, QTimer
+from qgis.PyQt.QtCore import QModelIndex, QTimer, QUrl
 from qgis.PyQt.QtGui import QColor
-from qgis.PyQt.QtWidgets import QAction, QApplication, QDockWidget, QMessageBox
+from qgis.PyQt.QtWidgets import QAction, QApplication, QDialogButtonBox, QDockWidget, QMessageBox
 
 FOLDER = Path(os.environ["TOUR_FOLDER"])
 iface = qgis.utils.iface
@@ -69,6 +71,17 @@ def search():
         seen[word] = sorted({name for name in tools(QModelIndex()) if name.startswith("rectclip:")})
 
 
+def locate(word):
+    from processing.gui.AlgorithmLocatorFilter import AlgorithmLocatorFilter
+
+    locator, found = AlgorithmLocatorFilter(), []
+    locator.resultFetched.connect(lambda result: found.append((result.score, result.displayString)))
+    locator.fetchResults(word, QgsLocatorContext(), QgsFeedback())
+    ours = {tool.displayName() for tool in registry.providerById("rectclip").algorithms()}
+    ranked = sorted((-score, title) for score, title in found if title in ours)
+    seen[f"first for {word}"] = ranked[0][1]
+
+
 def clip_to_canvas():
     import processing
 
@@ -86,6 +99,13 @@ def clip_to_canvas():
     field = dialog.mainWidget().wrappers["EXTENT"].wrappedWidget()
     next(a for a in field.findChildren(QAction) if "Canvas Extent" in a.text()).trigger()
     photograph(dialog, "dialog")
+    button = dialog.buttonBox().button(QDialogButtonBox.StandardButton.Help)
+    manual = Path(QUrl(dialog.algorithm().helpUrl()).toLocalFile()).with_name("tools.html")
+    pictures = re.findall('<img src="(.*?)"', manual.read_text("utf-8"))
+    seen["help"] = [
+        button.isVisible(),
+        {Path(QUrl(p).toLocalFile()).exists() for p in pictures} == {True},
+    ]
     dialog.runButton().click()
     settle(lambda: len(project.mapLayers()) == 2)
     photograph(dialog, "log")
@@ -131,6 +151,22 @@ def steps():
     ]
 
 
+def trace():
+    import processing
+    from processing.core.ProcessingResults import resultsList
+
+    (shape,) = project.mapLayersByName("shape")
+    values = {"INPUT": shape, "EXTENT": "0,10,0,7", "TRACE": "TEMPORARY_OUTPUT"}
+    dialog = processing.createAlgorithmDialog("rectclip:liangbarsky", values)
+    dialog.show()
+    photograph(dialog, "liangbarsky")
+    dialog.runButton().click()
+    settle(resultsList.getResults)
+    dialog.close()
+    (result,) = resultsList.getResults()
+    seen["in the viewer"] = re.findall("<h1>(.*)</h1>", Path(result.filename).read_text("utf-8"))
+
+
 def split_with_a_spacing_forgotten(countries):
     import processing
 
@@ -145,7 +181,6 @@ def split_with_a_spacing_forgotten(countries):
         dialog.runButton().click()
     seen["asked for"] = re.findall("“(.*?)”", warning.call_args.args[2])
     dialog.setParameters({"VSPACING": 500_000})
-    photograph(dialog, "split_by_grid")
     dialog.runButton().click()
     settle(lambda: project.mapLayersByName("countries (split)"))
     dialog.close()
@@ -153,6 +188,41 @@ def split_with_a_spacing_forgotten(countries):
     seen["cells of Andorra"] = [
         [f["cell_name"], round(f["share"], 6)] for f in pieces.getFeatures("NAME = 'Andorra'")
     ]
+
+
+def summarize(countries):
+    import processing
+
+    values = {"INPUT": countries, "CRS": "EPSG:3035", "ALIGN": True, "FIELDS": ["POP_EST"]}
+    values |= {"EXTENT": "2.6e6,6e6,1.4e6,4.6e6 [EPSG:3035]", "HSPACING": 1e5, "VSPACING": 1e5}
+    dialog = processing.createAlgorithmDialog("rectclip:summarizebygrid", values)
+    dialog.show()
+    dialog.resize(900, 760)
+    photograph(dialog, "summarize_dialog")
+    dialog.runButton().click()
+    settle(lambda: project.mapLayersByName("countries (by grid)"))
+    dialog.close()
+    (cells,) = project.mapLayersByName("countries (by grid)")
+    seen["summary"] = [cells.renderer().classAttribute(), len(cells.renderer().ranges())]
+    project.removeMapLayers(
+        [own.id() for own in project.mapLayers().values() if own not in (cells, countries)]
+    )
+    project.layerTreeRoot().findLayer(countries).setItemVisibilityChecked(False)
+    project.layerTreeRoot().findLayer(cells).setExpanded(True)
+    project.setCrs(cells.crs())
+    for dock in iface.mainWindow().findChildren(QDockWidget):
+        dock.setVisible(dock.objectName() == "Layers")
+    iface.messageBar().clearWidgets()
+    settle()
+    iface.mapCanvas().setExtent(cells.extent().buffered(1e5))
+    iface.mapCanvas().refresh()
+    settle()
+    window = iface.mainWindow()
+    shown = (
+        window.findChild(QDockWidget, "Layers").geometry().united(window.centralWidget().geometry())
+    )
+    settle()
+    window.grab(shown).save(str(FOLDER / "summarize_by_grid.png"))
 
 
 def batch(countries, name):
@@ -261,9 +331,12 @@ def tour():
         iface.mainWindow().resize(1300, 800)
         install()
         search()
+        locate("crop")
         countries = clip_to_canvas()
         steps()
+        trace()
         split_with_a_spacing_forgotten(countries)
+        summarize(countries)
         for name in "maillot", "splitbygrid", "splitbytiles", "eraseextent":
             batch(countries, name)
         open_model()

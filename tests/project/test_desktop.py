@@ -41,11 +41,15 @@ def test_a_new_users_first_visit(tmp_path, provider):
     splitters = ["rectclip:splitbygrid", "rectclip:splitbysheets", "rectclip:splitbytiles"]
     assert seen == {
         "errors": [],
-        "installed": 12,
+        "installed": 13,
         "clip": every,
-        "crop": every,
+        "crop": ["rectclip:cliptoextent"],
+        "first for crop": "Clip to extent",
+        "help": [True, True],
+        "in the viewer": ["Liang–Barsky step by step"],
+        "summary": ["POP_EST_sum", 5],
         "tile": splitters,
-        "grid": splitters,
+        "grid": [*splitters, "rectclip:summarizebygrid"],
         "result": ["countries (clipped)", "#8fc98a"],
         "batch of maillot": [["France", "Switzerland"], ["China"]],
         "batch of splitbygrid": [["France", "Switzerland"], ["China"]],
@@ -59,5 +63,5 @@ def test_a_new_users_first_visit(tmp_path, provider):
         "opened": {"layers": 7, "relations": 6, "shows the extent": True},
         "model": [True, []],
         "leftovers": [],
-        "enabled again": 12,
+        "enabled again": 13,
     }

@@ -1,4 +1,4 @@
-"""The three ways to install, each outside the checkout, and the demo."""
+"""The ways to install, each outside the checkout, and the demo."""
 
 import configparser
 import sys
@@ -28,6 +28,8 @@ def clip_with_qgis_process(tmp_path, plugin):
     profile = {"cwd": tmp_path, "QGIS_CUSTOM_CONFIG_PATH": tmp_path}
     call(QGIS_PROCESS, "plugins", "enable", plugin, **profile)
     values = "INPUT=in.gpkg", "EXTENT=0,10,0,10", f"OUTPUT={tmp_path}/out.gpkg"
+    about = call(QGIS_PROCESS, "--json", "help", "rectclip:cliptoextent", **profile)
+    assert "/to-clip-to-extent.html" in about
     call(QGIS_PROCESS, "run", "rectclip:cliptoextent", "--", *values, **profile)
     return shapes(QgsVectorLayer(str(tmp_path / "out.gpkg")))[0].length
 
@@ -67,6 +69,14 @@ def test_addresses_go_into_the_zips_metadata(tmp_path):
 def test_a_clone_under_any_name_is_a_plugin(tmp_path):
     call("git", "clone", "--quiet", ROOT, plugins_folder(tmp_path) / "Rect-Clip", cwd=tmp_path)
     assert clip_with_qgis_process(tmp_path, "Rect-Clip") == 5
+
+
+@pytest.mark.parametrize("folder", ["rectclip-main", "RectClip-1.3.0"])
+def test_a_code_hosts_zip_is_a_plugin(folder, tmp_path):
+    archive = tmp_path / "download.zip"
+    call("git", "-C", ROOT, "archive", f"--prefix={folder}/", "-o", archive, "HEAD", cwd=tmp_path)
+    zipfile.ZipFile(archive).extractall(plugins_folder(tmp_path))
+    assert clip_with_qgis_process(tmp_path, folder) == 5
 
 
 @pytest.mark.parametrize("origin", ["wheel", "git"])

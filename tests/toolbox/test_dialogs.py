@@ -1,5 +1,7 @@
 """What the dialogs show, and what their errors say."""
 
+import re
+
 import pytest
 from qgis.core import (
     QgsProcessingException,
@@ -55,3 +57,46 @@ def test_a_csv_with_no_geometry_gets_a_hint(provider_name, tmp_path):
     uri = str(path) if provider_name == "ogr" else f"{path.as_uri()}?geomType=none"
     with pytest.raises(QgsProcessingException, match="X field and the Y field"):
         run("cliptoextent", INPUT=QgsVectorLayer(uri, "wells", provider_name), EXTENT="0,5,0,5")
+
+
+def warnings_of(tool="splitbygrid", **values):
+    log = Log()
+    run(tool, log, **{"INPUT": layer("POINT(500500 5500500)", crs="EPSG:25832"), **values})
+    return log.warnings
+
+
+@pytest.mark.parametrize("tool", ["splitbygrid", "summarizebygrid"])
+def test_a_grid_over_a_canvas_in_web_mercator_is_not_in_true_metres(tool):
+    canvas = {"EXTENT": "995000,1010000,6380000,6395000 [EPSG:3857]"}
+    (warning,) = warnings_of(tool, HSPACING=1000, VSPACING=1000, **canvas)
+    assert "EPSG:3857" in warning
+    assert "measures 649 × 647, and not 1,000 × 1,000" in warning  # The cosine of 49.7°, nearly.
+    assert warnings_of(tool, HSPACING=1000, VSPACING=1000, CRS="EPSG:25832", **canvas) == []
+
+
+@pytest.mark.parametrize("crs", ["EPSG:4326", "EPSG:3035", "EPSG:25833"])
+def test_a_grid_in_degrees_or_nearly_to_scale_gets_no_warning(crs):
+    assert warnings_of(HSPACING=10, VSPACING=10, CRS=crs) == []
+
+
+def test_a_grid_in_feet_is_to_scale():
+    source = layer("POINT(1000000 200000)", crs="EPSG:2263")
+    assert warnings_of(INPUT=source, HSPACING=10, VSPACING=10) == []
+
+
+@pytest.mark.parametrize(
+    ("values", "missing"),
+    [({"HSPACING": 1000}, ["VSPACING"]), ({"VSPACING": 5}, ["HSPACING"]), ({"HSPACING": 1}, [])],
+)
+def test_a_script_that_gives_only_one_spacing_is_warned(values, missing):
+    said = warnings_of(**values)
+    assert re.findall(r"\((\w+)\) was not given, so it is 1 ", " ".join(said)) == missing
+
+
+def test_sheets_that_follow_meridians_get_the_remedy():
+    in_degrees = layer("POLYGON((8.9 49.6,9.1 49.6,9.1 49.7,8.9 49.7,8.9 49.6))", crs="EPSG:4326")
+    sheets = run("native:reprojectlayer", INPUT=in_degrees, TARGET_CRS="EPSG:25832")["OUTPUT"]
+    (warning,) = warnings_of("splitbysheets", SHEETS=sheets)
+    assert "reproject the sheets" in warning
+    again = run("native:reprojectlayer", INPUT=sheets, TARGET_CRS="EPSG:4326")["OUTPUT"]
+    assert warnings_of("splitbysheets", SHEETS=again) == []

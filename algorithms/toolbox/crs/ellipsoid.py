@@ -12,7 +12,9 @@ from qgis.core import (
     QgsCoordinateTransformContext,
 )
 
+from ...classic.window import Window
 from ...geometry.measuring.ellipsoid import Ellipsoid
+from ...geometry.shapes.paths import Paths
 from ...geometry.shapes.shape import Array
 from ..common.compat import wkt_of
 from .projection import SLOPPY, transformed
@@ -43,3 +45,17 @@ def ellipsoid_of(crs: QgsCoordinateReferenceSystem) -> Ellipsoid | None:
 
     radius = own.GetSemiMajor()
     return Ellipsoid(radius, math.sqrt(1 - (own.GetSemiMinor() / radius) ** 2), to_radians, step)
+
+
+def ground_scales(crs: QgsCoordinateReferenceSystem, box: Window) -> list[float]:
+    """Return how long a unit of x and one of y are on the ground, in a box's middle, in that unit.
+
+    The list is empty for a CRS in degrees or with no ellipsoid, and has NaN for no place on it.
+    """
+    if crs.isGeographic() or not (ellipsoid := ellipsoid_of(crs)):
+        return []
+    middle, step = np.mean([box[:2], box[2:]], axis=0), ellipsoid.step / 1000
+    steps = Paths.of([np.array([middle, middle + way], float) for way in step * np.eye(2)])
+    metres = ellipsoid.radius * _STEP / 1000
+    with np.errstate(all="ignore"):
+        return (ellipsoid.lengths(steps) / metres).tolist()

@@ -16,6 +16,7 @@ from ...geometry.tiles.tiling import Key
 from ..common.compat import integer_field, real_field
 from ..common.text import crs_name, tr
 from ..crs.bounds import box_in, features_box_in
+from ..crs.ellipsoid import ground_scales
 from ..plan.cell_names import cell_names
 from ..plan.job import Columns, TileFacts
 from ..reading.arguments import Arguments
@@ -29,6 +30,8 @@ from .split import Layout, chosen_margin
 # Scripts and models get the first. A dialog starts with the second, and asks for a true one.
 DEFAULT_SPACING, NOT_TYPED = 1.0, 0.0
 MOST_KEPT_EMPTY = 1_000_000
+# As a fraction, how far a length in the grid may be from that on the ground without a warning.
+_TRUE_ENOUGH = 0.03
 
 _NAMES = {X: ("HSPACING", "COLUMNS"), Y: ("VSPACING", "ROWS")}
 
@@ -101,11 +104,40 @@ def _plan(run: Run, layer: InputLayer, overlap: float) -> TilePlan:
     )
     if extent.crs.isGeographic() and min(spacing) > 360:
         warnings.append(tr("One cell is larger than the world. {}").format(units_hint(extent)))
+    warnings += _of_distortion(extent, spacing)
+    warnings += _of_forgotten_spacing(run.arguments, extent)
     for warning in warnings:
         run.feedback.pushWarning(warning)
     return TilePlan(
         extent, lambda x, y: grid if x is y is float else Grid(window, spacing, overlap, (x, y))
     )
+
+
+def _of_distortion(extent: Extent, spacing: Spacing) -> list[str]:
+    """Warn if the grid's lengths are not those on the ground, as in Web Mercator."""
+    scales = ground_scales(extent.crs, extent.window)
+    if not any(abs(scale - 1) > _TRUE_ENOUGH for scale in scales):
+        return []
+    message = tr(
+        "The grid is in {}, whose {} are not those on the ground here: a cell in its middle "
+        "measures {:,.12g} × {:,.12g}, and not {:,.12g} × {:,.12g}. For true sizes, choose a CRS "
+        "that is made for the region as “Grid's CRS” (CRS)."
+    )
+    typed = list(map(float, spacing))
+    true = (float(f"{side * scale:.3g}") for side, scale in zip(typed, scales))
+    return [message.format(crs_name(extent.crs), _unit(extent), *true, *typed)]
+
+
+def _of_forgotten_spacing(arguments: Arguments, extent: Extent) -> list[str]:
+    """Warn if a script gives only one spacing, since the other does not follow it."""
+    given = [names for names in _NAMES.values() if any(map(arguments.is_given, names))]
+    if len(given) != 1:
+        return []
+    ((spacing, count),), ((missing, _),) = given, {*_NAMES.values()} - {*given}
+    if not arguments.is_given(count) and arguments.number(spacing) == DEFAULT_SPACING:
+        return []
+    message = tr("{} was not given, so it is {:g} in {}. Give both spacings, even for squares.")
+    return [message.format(arguments.label(missing), DEFAULT_SPACING, _unit(extent))]
 
 
 def check_spacings(arguments: Arguments) -> None:

@@ -97,7 +97,7 @@ class Arguments:
         return [str(item) for item in value if item]
 
     def path(self, name: str) -> Path:
-        """Return an output folder, which may be a temporary one."""
+        """Return an output file or folder, which may be a temporary one."""
         return Path(self.tool.parameterAsFileOutput(self.values, name, self.context))
 
     def text(self, name: str) -> str:

@@ -60,7 +60,10 @@ class SheetIndex:
         self._windows = list(map(Window._make, sides.tolist()))
         problems = {
             tr(
-                "{} sheet(s) are not axis-aligned rectangles and were taken by their bounding box."
+                "{} sheet(s) are not axis-aligned rectangles and were taken by their bounding box, "
+                "so features near their sides may go to the wrong sheet. If they are rectangles in "
+                "another CRS, as sheets that follow meridians are in degrees, reproject the sheets "
+                "to that CRS with Reproject layer, and use the result."
             ): boxed,
             tr("{} sheet(s) have no area and were skipped."): skipped,
         }

@@ -20,6 +20,7 @@ from ...classic.pacing import interruptible
 from ..clipping.tally import COUNT_OUTPUTS
 from ..common import gdal_errors
 from ..common.text import tr
+from ..manual.pages import help_url
 from ..reading.arguments import Arguments
 from ..reading.extent import check_extent
 from ..reading.inputs import Inputs
@@ -31,7 +32,6 @@ from .run import Run
 
 ICONS = Path(__file__).parents[3] / "icons"
 
-_COMMON_TAGS = tr("clip,crop,cut,trim,extent,rectangle,bounding box,bbox")
 _COMMON_HELP = tr(
     "Invalid polygons never stop the run and are never skipped, whatever the “invalid features” "
     "setting: they keep the fill that QGIS draws."
@@ -46,7 +46,7 @@ class Tool:
     # Paragraphs of help. The first is also the tooltip.
     about: ClassVar[tuple[str, ...]]
     keeps: ClassVar[str] = tr("Attributes, Z and M are kept. ")
-    keywords: ClassVar[str] = ""
+    keywords: ClassVar[str]
     section: ClassVar[tuple[str, str]] = ("clip", tr("Clip and split"))
     # For the name of a loaded result, as in "rivers (clipped)".
     done: ClassVar[str] = tr("clipped")
@@ -75,7 +75,8 @@ class Tool:
         return self.section[1]
 
     def tags(self) -> list[str]:
-        return [tag for tag in f"{_COMMON_TAGS},{self.keywords}".split(",") if tag]
+        """QGIS's locator lists every tool with a matching tag, in no useful order."""
+        return self.keywords.split(",")
 
     def shortDescription(self) -> str:
         return self.about[0]
@@ -83,6 +84,9 @@ class Tool:
     def shortHelpString(self) -> str:
         paragraphs = *self.about, self.keeps + _COMMON_HELP
         return "\n".join(escape(text, quote=False) for text in paragraphs)
+
+    def helpUrl(self) -> str:
+        return help_url(self.title)
 
     def svgIconPath(self) -> str:
         return str(ICONS / f"{self.tool_id}.svg")

@@ -1,1 +1,1 @@
-"""Where pieces go: a layer, a folder, a package. May import pieces and below."""
+"""Where pieces go: a layer, a folder, a package. May import pieces, tracing and below."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from qgis.core import (
+    QgsCoordinateReferenceSystem,
     QgsFeature,
     QgsGeometry,
     QgsPointXY,
@@ -12,7 +13,8 @@ from qgis.core import (
 )
 
 from ...classic.methods import Methods
-from ...geometry.shapes.shape import Kind, shapes_in, without_non_finite
+from ...geometry.placements.straight import Placement
+from ...geometry.shapes.shape import Kind, Shape, shapes_in, without_non_finite
 from ...geometry.steps import steps
 from ...qgis_geometry import convert
 from ..clipping.cutter import Cutter
@@ -25,15 +27,25 @@ from ..writing.outputs import Outputs
 from .target import Delivery, Target, Values
 
 
-class StepsTarget(Target):
-    """The points are in the CRS in which the extent is a rectangle: the layer's, if it is there."""
+def crs_of_tiles(cutter: Cutter) -> QgsCoordinateReferenceSystem:
+    """Return the CRS in which the extent is a rectangle: the layer's, if it is one there."""
+    return cutter.extent.crs if cutter.placement.geos else cutter.layer.crs
 
+
+def shapes_as_clipped(geometry: QgsGeometry, placement: Placement) -> Iterator[Shape]:
+    """Yield a geometry's shapes in that CRS, with only x and y, and only finite vertices."""
+    for shape in shapes_in(convert.from_qgis(geometry).geometry):
+        parts = [[placement.in_tile_crs(rows[:, :2]) for rows in part] for part in shape.parts]
+        yield without_non_finite(shape.with_parts(parts))
+
+
+class StepsTarget(Target):
     def __init__(
         self, outputs: Outputs, name: str, cutter: Cutter, methods: Methods, kind: Kind
     ) -> None:
         self._outputs, self._name, self._cutter = outputs, name, cutter
         self._methods, self._kind = methods, kind
-        self._crs = cutter.extent.crs if cutter.placement.geos else cutter.layer.crs
+        self._crs = crs_of_tiles(cutter)
 
     def plan(self, job: Job) -> Schema:
         fields = [
@@ -55,11 +67,9 @@ class StepsTarget(Target):
 
     def _points(self, feature: QgsFeature, schema: Schema) -> Iterator[QgsFeature]:
         first_part, point, placement = 0, QgsFeature(schema.fields), self._cutter.placement
-        for shape in shapes_in(convert.from_qgis(feature.geometry()).geometry):
-            parts = [[placement.in_tile_crs(rows[:, :2]) for rows in part] for part in shape.parts]
-            finite = without_non_finite(shape.with_parts(parts))
+        for shape in shapes_as_clipped(feature.geometry(), placement):
             for tiling in placement.tilings if shape.kind == self._kind else ():
-                for x, y, part, *values in steps(finite, tiling.window, self._methods):
+                for x, y, part, *values in steps(shape, tiling.window, self._methods):
                     point.setGeometry(QgsGeometry.fromPointXY(QgsPointXY(x, y)))
                     point.setAttributes([feature.id(), first_part + part, *values])
                     yield point

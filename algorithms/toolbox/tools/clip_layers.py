@@ -27,7 +27,9 @@ class ClipLayers(Tool, QgsProcessingAlgorithm):
     tool_id = "cliplayers"
     stores_styles = True
     title = tr("Clip layers to GeoPackage")
-    keywords = tr("package,geopackage,project,several,multiple,study area,export")
+    keywords = tr(
+        "cut,extent,rectangle,package,geopackage,project,several,multiple,study area,export"
+    )
     about = (
         tr("Clips several vector layers to one rectangle, into one GeoPackage."),
         tr(

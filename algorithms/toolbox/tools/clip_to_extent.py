@@ -8,7 +8,9 @@ from .bases.extent_tool import ExtentTool
 class ClipToExtent(ExtentTool):
     tool_id = "cliptoextent"
     title = tr("Clip to extent")
-    keywords = tr("extract,subset,window,canvas,study area")
+    keywords = tr(
+        "crop,cut,trim,rectangle,bounding box,bbox,extract,subset,window,canvas,study area"
+    )
     about = (
         tr("Clips any vector layer to a rectangle."),
         tr(

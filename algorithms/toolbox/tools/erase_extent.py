@@ -11,7 +11,9 @@ class EraseExtent(ExtentTool):
     operation = Erase
     done = tr("outside")
     title = tr("Erase extent")
-    keywords = tr("erase,difference,remove,outside,inverse,invert,mask,hole")
+    keywords = tr(
+        "cut,rectangle,bounding box,bbox,erase,difference,remove,outside,inverse,invert,mask,hole"
+    )
     about = (
         tr("Keeps what lies outside a rectangle."),
         tr(

@@ -20,7 +20,7 @@ from .bases.parameters import explained
 class SplitByGrid(split_tool.SplitTool):
     tool_id = "splitbygrid"
     title = tr("Split by grid")
-    keywords = tr("split,grid,tile,cell,fishnet,chunk,intersection")
+    keywords = tr("cut,split,grid,tile,cell,fishnet,chunk,intersection")
     about = (
         tr("Cuts a layer into the cells of a regular grid, one feature for each piece."),
         tr(

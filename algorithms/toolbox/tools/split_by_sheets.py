@@ -17,7 +17,7 @@ from .bases import parameters, split_tool
 class SplitBySheets(split_tool.SplitTool):
     tool_id = "splitbysheets"
     title = tr("Split by map sheets")
-    keywords = tr("split,grid,tile,sheet,atlas,index,page,intersection")
+    keywords = tr("cut,split,grid,tile,sheet,atlas,index,page,intersection")
     about = (
         tr("Cuts a layer by the rectangles of another, one feature for each piece."),
         tr(

@@ -15,13 +15,17 @@ _EXAMPLE = """@layer_name || '_' || "tile_x" || '_' || "tile_y\""""
 class SplitByTiles(split_tool.SplitTool):
     tool_id = "splitbytiles"
     title = tr("Split by XYZ tiles")
-    keywords = tr("split,grid,tile,xyz,slippy,web,mercator,zoom,osm")
+    keywords = tr("cut,split,grid,tile,xyz,slippy,web,mercator,zoom,osm")
     about = (
         tr("Cuts a layer into the web map tiles of one zoom level, one feature for each piece."),
         tr(
-            "Pick it to prepare data for a tiled web map. Pieces stay in the layer's CRS, and get "
-            "“zoom”, “tile_x” and “tile_y”, counted from the top left as in OpenStreetMap. What "
-            "lies beyond Web Mercator's latitudes, ±85.05°, is dropped with a warning."
+            "Pick it to prepare data for a tiled web map. Pieces get “zoom”, “tile_x” and "
+            "“tile_y”, counted from the top left as in OpenStreetMap. What lies beyond Web "
+            "Mercator's latitudes, ±85.05°, is dropped with a warning."
+        ),
+        tr(
+            "The pieces stay in the layer's CRS. So for a web map, reproject the layer first with "
+            "Reproject layer: to EPSG:4326 for GeoJSON, or to EPSG:3857 if the map asks for that."
         ),
     )
 

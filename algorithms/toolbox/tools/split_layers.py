@@ -22,7 +22,7 @@ class SplitLayers(Tool, QgsProcessingAlgorithm):
     tool_id = "splitlayers"
     stores_styles = True
     title = tr("Split layers by map sheets")
-    keywords = tr("split,sheet,atlas,index,package,geopackage,several,multiple,delivery,export")
+    keywords = tr("cut,split,sheet,atlas,index,package,geopackage,several,multiple,delivery,export")
     about = (
         tr("Writes a file for each map sheet, with all of several layers in it."),
         tr(

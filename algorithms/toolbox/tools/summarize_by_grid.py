@@ -39,11 +39,14 @@ class SummarizeByGrid(Tool, QgsProcessingAlgorithm):
     about = (
         tr("Adds up what a layer has in each cell of a regular grid, and maps the result."),
         tr(
-            "Each cell gets the “count” of the features in it, and their “length” or “area” there. "
-            "Features that overlap each count. A field such as “people” that you choose gives "
-            "“people_sum”, to which a quarter of a district brings a quarter of its people. It "
-            "also gives “people_mean”, which suits a field such as a height: the larger a piece "
-            "is, the more its value weighs."
+            "Pick it when you want figures for each cell, and not the pieces. Each cell gets the "
+            "“count” of the features in it, and their “length” or “area” there. Features that "
+            "overlap each count."
+        ),
+        tr(
+            "If you choose a field such as “people”, a cell also gets “people_sum”, to which a "
+            "quarter of a district brings a quarter of its people. And it gets “people_mean”, in "
+            "which a larger piece weighs more. That suits a field such as a height."
         ),
         grid_parameters.UNITS,
     )

@@ -65,9 +65,14 @@ class Outputs:
 
     def layers(self) -> dict[str, Destination]:
         """Every output but a folder, by its name."""
-        parameters = self._arguments.tool.destinationParameterDefinitions()
-        names = [p.name() for p in parameters if p.type() != "folderDestination"]
-        return {name: self.destination(name) for name in names}
+        found = {}
+        for parameter in self._arguments.tool.destinationParameterDefinitions():
+            name, text = parameter.name(), self._arguments.text(parameter.name())
+            if parameter.type() == "fileDestination" and text not in ("", "TEMPORARY_OUTPUT"):
+                found[name] = Destination(text, "", path=self._arguments.path(name))
+            elif parameter.type() != "folderDestination":
+                found[name] = self.destination(name)
+        return found
 
     def protect(self) -> None:
         """Refuse, before any output is opened, to write over an input or another output."""

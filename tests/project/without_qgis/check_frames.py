@@ -140,3 +140,40 @@ def test_split_adds_each_pieces_share_of_what_its_source_fills():
     assert list(rectclip.split(source[:0], WINDOW, 5, share=True))[-1] == "share_2"
     with pytest.raises(ValueError, match="Only a GeoDataFrame"):
         rectclip.split(shapes, WINDOW, 5, share=True)
+
+
+def masks(*shapes):
+    series = geopandas.GeoSeries(shapes, crs=25832)
+    return [shapely.union_all(shapes), series, geopandas.GeoDataFrame(geometry=series)]
+
+
+@pytest.mark.parametrize(
+    "window",
+    [
+        *masks(shapely.box(*WINDOW)),
+        *masks(shapely.box(0, 0, 5, 10), None, shapely.box(5, 0, 10, 10)),
+        shapely.MultiPolygon([shapely.box(*WINDOW).segmentize(1)]),
+        np.array(WINDOW),
+    ],
+)
+def test_the_window_is_any_rectangle_that_geopandas_takes(frame, window):
+    for cut in rectclip.clip, rectclip.erase, lambda *given: rectclip.split(*given, 4):
+        assert_geodataframe_equal(cut(frame, window), cut(frame, WINDOW))
+
+
+@pytest.mark.parametrize(
+    ("window", "error"),
+    [
+        (shapely.Point(0, 0).buffer(5), "this Polygon is not one"),
+        (shapely.box(*WINDOW) - shapely.box(1, 1, 2, 2), "this Polygon is not one"),
+        (shapely.from_wkt("POLYGON((0 0,9 9,9 0,0 9,0 0))"), "this Polygon is not one"),
+        (shapely.Polygon(), "this Polygon is not one"),
+        (shapely.LineString([(0, 0), (1, 0)]), "this LineString is not one"),
+        (masks(shapely.box(0, 0, 1, 1), shapely.box(1, 1, 2, 2))[2], "GeoDataFrame of Polygon"),
+        (geopandas.GeoSeries([]), "GeoSeries of nothing"),
+        (geopandas.GeoSeries([shapely.box(*WINDOW)], crs=4326), "EPSG:4326.*EPSG:25832"),
+    ],
+)
+def test_any_other_shape_is_refused_by_name(frame, window, error):
+    with pytest.raises(ValueError, match=error):
+        rectclip.clip(frame, window)

@@ -44,11 +44,15 @@ def test_public_names(provider):
     expected = {
         "cliptoextent": ["INPUT", "EXTENT", "MODE", "MARGIN", *advanced],
         "eraseextent": ["INPUT", "EXTENT", *advanced],
-        **{tool: ["INPUT", "EXTENT", "STEPS"] for tool in LINE_TOOLS},
-        **{tool: ["INPUT", "EXTENT", "REPAIR", "STEPS"] for tool in POLYGON_TOOLS},
+        **{tool: ["INPUT", "EXTENT", "STEPS", "TRACE"] for tool in LINE_TOOLS},
+        **{tool: ["INPUT", "EXTENT", "REPAIR", "STEPS", "TRACE"] for tool in POLYGON_TOOLS},
         "splitbygrid": [
             *["EXTENT", "HSPACING", "VSPACING", "OVERLAP", "GRID"],
             *["CRS", "ALIGN", "ROWS", "COLUMNS", *split],
+        ],
+        "summarizebygrid": [
+            *["INPUT", "EXTENT", "HSPACING", "VSPACING", "OVERLAP", "CRS", "ALIGN", "ROWS"],
+            *["COLUMNS", "CELL_NAME", "MEASURE", "FIELDS", "GROUP_FIELD", "KEEP_EMPTY"],
         ],
         "splitbysheets": ["SHEETS", "OVERLAP", "NAME_FIELD", *split],
         "splitbytiles": ["ZOOM", "EXTENT", "BUFFER", *split],
@@ -75,7 +79,7 @@ def test_each_tool_has_its_own_icon_and_help(provider):
     for tool in tools:
         assert "Pick " in tool.shortHelpString()
         assert "Invalid polygons never stop the run" in tool.shortHelpString()
-        assert {"clip", "crop"} <= set(tool.tags())
+    assert [tool.name() for tool in tools if "crop" in tool.tags()] == ["cliptoextent"]
 
 
 @pytest.mark.parametrize("case", HARD_CASES)

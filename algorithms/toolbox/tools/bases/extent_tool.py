@@ -52,7 +52,12 @@ class ExtentTool(Tool, QgsProcessingFeatureBasedAlgorithm):
     def execute(self, run: Run) -> Values:
         cutter = self._cutter(run)
         targets = [LayerTarget(run.outputs, "OUTPUT"), *self.more_targets(run, cutter)]
-        return deliver([Job(cutter.layer, cutter)], targets, run.feedback)
+        more = self.more_results(run, cutter)
+        return deliver([Job(cutter.layer, cutter)], targets, run.feedback) | more
+
+    def more_results(self, run: Run, cutter: Cutter) -> Values:
+        """Write any outputs that are not layers."""
+        return {}
 
     def more_targets(self, run: Run, cutter: Cutter) -> list[Target]:
         return []

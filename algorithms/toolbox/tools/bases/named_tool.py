@@ -8,6 +8,7 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingFeedback,
     QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFileDestination,
     QgsWkbTypes,
 )
 
@@ -19,6 +20,7 @@ from ...common.text import tr
 from ...running.run import Run
 from ...targets.steps import StepsTarget
 from ...targets.target import Target, Values
+from ...targets.trace import write_trace
 from ...writing.display.loading import Result
 from ...writing.display.step_style import Frame, show_steps, standing_out
 from . import parameters
@@ -34,11 +36,25 @@ class _NamedTool(ExtentTool):
 
     def initAlgorithm(self, configuration: Values | None = None) -> None:
         super().initAlgorithm(configuration or {})
-        title, points = tr("The algorithm's steps"), compat.POINTS
+        if self._is_in_place:
+            return
+        title, points = tr("The vertices that the algorithm returned"), compat.POINTS
         steps = QgsProcessingParameterFeatureSink("STEPS", title, points, None, True, False)
-        text = tr("Each vertex that the algorithm itself returned, in order, with its role.")
-        if not self._is_in_place:
-            self.addParameter(parameters.explained(steps, text))
+        text = tr(
+            "A point for each, in order, with its role. It does not show how they were found."
+        )
+        self.addParameter(parameters.explained(steps, text))
+        title, pages = tr("The algorithm step by step"), tr("HTML files (*.html)")
+        trace = QgsProcessingParameterFileDestination("TRACE", title, pages, None, True, False)
+        text = tr("A page with a drawing and a sentence for each step, on the first few features.")
+        self.addParameter(parameters.explained(trace, text))
+
+    def more_results(self, run: Run, cutter: Cutter) -> Values:
+        if not run.arguments.is_given("TRACE"):
+            return {}
+        path, title = run.arguments.path("TRACE"), parameters.METHOD_TITLES[self.method]
+        write_trace(path, cutter, self.method, self.kind, tr("{} step by step").format(title))
+        return {"TRACE": str(path)}
 
     def more_targets(self, run: Run, cutter: Cutter) -> list[Target]:
         if not run.arguments.is_given("STEPS"):

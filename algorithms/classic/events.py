@@ -1,0 +1,62 @@
+"""What an algorithm tells as it works, if it is given someone to `tell`."""
+
+from __future__ import annotations
+
+from typing import Any, Callable, NamedTuple, Optional
+
+from .vertex import Place, Vertex
+
+Listener = Optional[Callable[[Any], None]]
+
+
+class Codes(NamedTuple):
+    """The two ends of a segment as they are now, with their region codes."""
+
+    start: Vertex
+    end: Vertex
+    start_code: int
+    end_code: int
+
+
+class Ray(NamedTuple):
+    """Nicholl–Lee–Nicholl has compared the segment with the ray from its start to a corner."""
+
+    corner: Place
+    # 1 if the segment is the steeper in the way that it runs, -1 if the ray is, and else 0.
+    steeper: int
+
+
+class Pass(NamedTuple):
+    """Sutherland–Hodgman has clipped the ring to one border."""
+
+    axis: int
+    at: float
+    before: list[Vertex]
+    after: list[Vertex]
+
+
+class Parameters(NamedTuple):
+    """Liang–Barsky begins an edge. The count is of the vertices that have come out so far."""
+
+    start: Vertex
+    end: Vertex
+    tx_in: float
+    tx_out: float
+    ty_in: float
+    ty_out: float
+    count_before: int
+
+
+class ExtendedCodes(NamedTuple):
+    """Maillot begins an edge."""
+
+    start: Vertex
+    end: Vertex
+    start_code: int
+    end_code: int
+    count_before: int
+
+
+class Midpoint(NamedTuple):
+    place: Place
+    code: int

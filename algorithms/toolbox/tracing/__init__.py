@@ -1,0 +1,1 @@
+"""A page that shows one of the five algorithms at work. May import common and below."""
