@@ -91,7 +91,7 @@ def _segments(axes: Axes, name: str, segments: list) -> None:
         axes.hlines([0, 7], -4, 14, _GREY, ":")
         for y, row in (10.2, 8), (5.5, 0), (-2.7, 4):
             for x, column in (-3.6, 1), (7, 0), (11, 2):
-                axes.text(x, y, str(row | column), color="#555")
+                axes.text(x, y, f"{row | column:04b}", color="#555")
     else:
         for corner in (0, 0), (0, 7), (10, 0), (10, 7):
             axes.plot(*zip(segments[0][0], corner), ":", color=_ORANGE, lw=1)

@@ -255,7 +255,7 @@ def open_model():
 
     model = QgsProcessingModelAlgorithm()
     plugin = Path(sys.modules["rectclip"].__file__).parent
-    model.fromFile(str(plugin / "examples" / "population_grid.model3"))
+    model.fromFile(str(plugin / "examples" / "label_points.model3"))
     dialog = ModelerDialog.create(model)
     dialog.resize(1100, 650)
     dialog.show()

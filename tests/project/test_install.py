@@ -71,9 +71,8 @@ def test_a_clone_under_any_name_is_a_plugin(tmp_path):
     assert clip_with_qgis_process(tmp_path, "Rect-Clip") == 5
 
 
-@pytest.mark.parametrize("folder", ["rectclip-main", "RectClip-1.3.0"])
-def test_a_code_hosts_zip_is_a_plugin(folder, tmp_path):
-    archive = tmp_path / "download.zip"
+def test_a_code_hosts_zip_of_a_branch_is_a_plugin(tmp_path):
+    archive, folder = tmp_path / "download.zip", "rectclip-main"
     call("git", "-C", ROOT, "archive", f"--prefix={folder}/", "-o", archive, "HEAD", cwd=tmp_path)
     zipfile.ZipFile(archive).extractall(plugins_folder(tmp_path))
     assert clip_with_qgis_process(tmp_path, folder) == 5

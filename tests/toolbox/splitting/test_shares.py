@@ -124,11 +124,11 @@ def test_points_in_degrees_need_no_warning():
     assert log.warnings == []
 
 
-def test_the_example_model_spreads_a_population_over_a_grid():
+def test_the_model_that_came_with_1_2_0_spreads_a_population_over_a_grid():
     import processing
 
     model = QgsProcessingModelAlgorithm()
-    assert model.fromFile(str(ROOT / "examples/population_grid.model3"))
+    assert model.fromFile(str(ROOT / "tests/project/stored/population_grid_1.2.0.model3"))
     assert model.validate() == (True, [])
     districts = layer(shapely.box(10, 50, 11, 51), shapely.box(11, 50, 11.2, 51), crs="EPSG:4326")
     districts.dataProvider().changeAttributeValues({1: {0: 90_000}, 2: {0: 500}})
