@@ -58,3 +58,4 @@ if __name__ == "__main__":
     (DOCS / "tools.md").write_text(tools_page(), encoding="utf-8")
     pictures.algorithms(DOCS / "images")
     step_map.draw(DOCS / "images" / "steps.png")
+    step_map.draw_trace(DOCS / "images" / "trace.png")

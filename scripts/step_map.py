@@ -1,7 +1,8 @@
-"""Draws a STEPS layer with QGIS, in the style that it loads with."""
+"""Draws a STEPS layer with QGIS, in the style that it loads with, and a TRACE with a browser."""
 
 from __future__ import annotations
 
+import subprocess
 from pathlib import Path
 
 from qgis.core import (
@@ -17,6 +18,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QSize
 
+from rectclip.algorithms.toolbox.tools.liang_barsky import LiangBarsky
 from rectclip.algorithms.toolbox.tools.maillot import Maillot
 from rectclip.algorithms.toolbox.writing.display.step_style import step_style
 
@@ -42,6 +44,23 @@ def draw(target: Path) -> None:
     job.start()
     job.waitForFinished()
     job.renderedImage().save(str(target))
+
+
+def draw_trace(target: Path) -> None:
+    source = _layer("POLYGON((1 1,1 6,7 1,1 1))", "white", "black")
+    source.setName("triangle")
+    values = {
+        "INPUT": source,
+        "EXTENT": "0,4,0,3",
+        "OUTPUT": "memory:",
+        "TRACE": "TEMPORARY_OUTPUT",
+    }
+    results, _ = LiangBarsky().create().run(values, QgsProcessingContext(), QgsProcessingFeedback())
+    quiet = "--headless", "--no-sandbox", "--disable-background-networking", "--hide-scrollbars"
+    picture = "--window-size=900,1330", f"--screenshot={target}"
+    subprocess.run(
+        ["chromium", *quiet, *picture, results["TRACE"]], check=True, capture_output=True
+    )
 
 
 def _layer(text: str, fill: str, outline: str) -> QgsVectorLayer:

@@ -11,12 +11,15 @@ from qgis.core import QgsGeometry, QgsWkbTypes
 from ..classic.window import Window
 from ..geometry.batch.arrays import wkb as many
 from ..geometry.batch.arrays.features import Batch
+from ..geometry.measuring.plane import Surface
+from ..geometry.measuring.sizer import Sizer, Validity
 from ..geometry.placements.triage import FeatureBoxes
 from ..geometry.shapes.boxes import Boxes
 from ..geometry.shapes.shape import Indices, Shape
 from ..geometry.shapes.wkb import Parsed
 from . import convert
 from .boxes import sound_boxes
+from .repair import repaired
 
 # In bytes. Copying so much to WKB and back takes longer than a batch of its own.
 _HUGE = 1_000_000
@@ -54,6 +57,10 @@ class QgisLot:
             if is_huge and isinstance(shape := self.parsed(number).geometry, Shape) and shape.parts:
                 yield Batch.of_shape(shape, number)
         yield from many.read(blobs, numbers)
+
+    def sizer(self, surface: Surface, keeps_arcs: bool = True) -> Sizer:
+        geos = Validity(lambda number: self.geometry(number).isGeosValid(), repaired)
+        return Sizer(self, surface, geos, keeps_arcs)
 
     def parsed(self, number: int) -> Parsed:
         return convert.from_qgis(self.geometry(number))

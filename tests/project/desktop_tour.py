@@ -15,6 +15,7 @@ from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeature,
     QgsFeedback,
+    QgsField,
     QgsGeometry,
     QgsLocatorContext,
     QgsProcessingModelAlgorithm,
@@ -193,16 +194,19 @@ def split_with_a_spacing_forgotten(countries):
 def summarize(countries):
     import processing
 
-    values = {"INPUT": countries, "CRS": "EPSG:3035", "ALIGN": True, "FIELDS": ["POP_EST"]}
+    source = countries.source().replace("=countries", "=states_provinces")
+    districts = project.addMapLayer(QgsVectorLayer(source, "districts"))
+    districts.addExpressionField("500000", QgsField("population", districts.fields()[0].type()))
+    values = {"INPUT": districts, "CRS": "EPSG:3035", "ALIGN": True, "FIELDS": ["population"]}
     values |= {"EXTENT": "2.6e6,6e6,1.4e6,4.6e6 [EPSG:3035]", "HSPACING": 1e5, "VSPACING": 1e5}
     dialog = processing.createAlgorithmDialog("rectclip:summarizebygrid", values)
     dialog.show()
     dialog.resize(900, 760)
     photograph(dialog, "summarize_dialog")
     dialog.runButton().click()
-    settle(lambda: project.mapLayersByName("countries (by grid)"))
+    settle(lambda: project.mapLayersByName("districts (by grid)"))
     dialog.close()
-    (cells,) = project.mapLayersByName("countries (by grid)")
+    (cells,) = project.mapLayersByName("districts (by grid)")
     seen["summary"] = [cells.renderer().classAttribute(), len(cells.renderer().ranges())]
     project.removeMapLayers(
         [own.id() for own in project.mapLayers().values() if own not in (cells, countries)]

@@ -47,7 +47,7 @@ def test_a_new_users_first_visit(tmp_path, provider):
         "first for crop": "Clip to extent",
         "help": [True, True],
         "in the viewer": ["Liang–Barsky step by step"],
-        "summary": ["POP_EST_sum", 5],
+        "summary": ["population_sum", 5],
         "tile": splitters,
         "grid": [*splitters, "rectclip:summarizebygrid"],
         "result": ["countries (clipped)", "#8fc98a"],

@@ -77,11 +77,12 @@ def row_in_the_batch_dialog(tool, path):
     return values
 
 
+@pytest.mark.parametrize("version", ["1.1.0", "1.2.0"])
 @pytest.mark.parametrize("name", SIZES["1.1.0"])
-def test_a_batch_file_of_each_tool_saved_by_1_1_0(name, inputs, provider):
+def test_a_batch_file_of_each_tool(name, version, inputs, provider):
     import processing
 
-    path = STORED / "batches_1.1.0" / f"{name}.json"
+    path = STORED / f"batches_{version}" / f"{name}.json"
     values = row_in_the_batch_dialog(provider.algorithm(name), path)
     (row,) = json.loads(path.read_text("utf-8"))
     stored = {key: literal_eval(text) for key, text in row["PARAMETERS"].items()}
@@ -90,8 +91,10 @@ def test_a_batch_file_of_each_tool_saved_by_1_1_0(name, inputs, provider):
     assert stored.keys() | row["OUTPUTS"].keys() <= values.keys()
 
     processing.run(f"rectclip:{name}", values)
-    assert sizes(f"{name}.gpkg") == SIZES["1.1.0"][name]
+    assert sizes(f"{name}.gpkg") == SIZES[version][name]
     assert all(Path(output).exists() for output in row["OUTPUTS"].values())
     if name == "splitbygrid":
         shares = column(opened("splitbygrid.gpkg"), "share")
         assert shares == pytest.approx([9 / 42, 12 / 42, 6 / 42])
+        if version == "1.2.0":
+            assert column(opened("splitbygrid.gpkg"), "cell_name") == ["E0", "E4", "E8"]

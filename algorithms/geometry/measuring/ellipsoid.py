@@ -29,6 +29,8 @@ from .scale import Stretch, stretch_at
 _MOST_STEPS, _STEPS_AT_ONCE = 4096, 1 << 15
 # The side of a patch in which the stretch changes evenly, as a fraction of a step: about 600 m.
 _PATCH = 1 / 32
+# Likewise, a ring that is stretched as its centroid is, to within a hundred-millionth or so.
+_SMALL_RING = 3 * _PATCH
 
 
 class _Steps(NamedTuple):
@@ -84,7 +86,7 @@ class Ellipsoid(NamedTuple):
         triangles = crosses(places)
         doubled = total_of_edges(rings, triangles)
         moments = [total_of_edges(rings, (axis[:-1] + axis[1:]) * triangles) for axis in places]
-        is_small = ((highs - lows).max(axis=0) < _PATCH * self.step) & (doubled != 0)
+        is_small = ((highs - lows).max(axis=0) < _SMALL_RING * self.step) & (doubled != 0)
         centres = (rings.xy(rings.firsts).T + np.array(moments) / (3 * doubled))[:, is_small]
         areas = np.full(rings.count, np.nan)
         areas[is_small] = abs(doubled[is_small]) / 2 * self._stretch(*centres).of_areas

@@ -44,9 +44,13 @@ class Sizer:
         """Return True if a feature so far has no place on the surface, and so NaN for a size."""
         return bool(np.isnan(self._of_features).any())
 
+    def of_features(self, numbers: Indices) -> Array:
+        """Return the sizes of whole features, whose numbers must be in order."""
+        self._measure_features(numbers)
+        return self._of_features[numbers]
+
     def sizes(self, pieces: Clipped) -> Array:
-        self._measure_features(pieces.source)
-        sizes, is_left = self._of_features[pieces.source], ~pieces.is_whole
+        sizes, is_left = self.of_features(pieces.source), ~pieces.is_whole
         plain = (is_left & self._is_plain[pieces.source]).nonzero()[0]
         for batch in many.read(pieces.wkb[plain].tolist(), plain) if len(plain) else ():
             sizes[batch.numbers], is_left[batch.numbers] = self._of_batch(batch), False

@@ -13,11 +13,10 @@ from ...classic.window import Window
 from ...geometry import engine
 from ...geometry.batch.arrays.clipped import Clipped
 from ...geometry.measuring.plane import PLANE, Surface
-from ...geometry.measuring.sizer import Sizer, Validity
+from ...geometry.measuring.sizer import Sizer
 from ...geometry.operations import Operation
 from ...geometry.placements.straight import Placement
 from ...qgis_geometry.lot import QgisLot
-from ...qgis_geometry.repair import repaired
 from ..crs.placing import placed
 from ..reading.extent import Extent
 from ..reading.layers.bad_rows import bad_rows
@@ -74,8 +73,7 @@ class Cutter(NamedTuple):
         return None if self.options.operation.keeps_outside else self.placement.reach
 
     def sizer(self, lot: QgisLot, surface: Surface) -> Sizer:
-        geos = Validity(lambda number: lot.geometry(number).isGeosValid(), repaired)
-        return Sizer(lot, surface, geos, keeps_arcs=not self.placement.geos)
+        return lot.sizer(surface, keeps_arcs=not self.placement.geos)
 
 
 class Cutting:

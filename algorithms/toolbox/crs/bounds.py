@@ -96,11 +96,20 @@ def features_box_in(
     extent = _around(places, crs, [False, False] if layer.crs.isGeographic() else poles, 180)
     window = extent.window
     window = window.widened(_BULGE * window.size + NOISE * max(map(abs, window)))
+    if not crs.isGeographic():
+        window = _beyond_the_blur(window, projection)
     if extent.east is not None:
         return FeaturesBox(Extent(window, crs, window.xmax - 360), has_lost)
     return FeaturesBox(
         Extent(window.within(_WORLD) if crs.isGeographic() else window, crs), has_lost
     )
+
+
+def _beyond_the_blur(window: Window, projection: Projection) -> Window:
+    """Enlarge a tiny box, as round one point. A way back that is a millimetre off would miss it."""
+    middle = np.mean([window[:2], window[2:]], axis=0)[None]
+    blur = float(abs(projection.forward(projection.back(middle)) - middle).max())
+    return window.widened(100 * blur) if window.size < 200 * blur < 1 else window
 
 
 def _outlines(geometries: list[QgsGeometry], layer_size: float) -> Paths:

@@ -8,19 +8,20 @@ from typing import Any
 import numpy as np
 from qgis.core import (
     QgsCoordinateReferenceSystem,
-    QgsGeometry,
     QgsProcessingException,
     QgsProcessingFeedback,
 )
 
-from ...classic.pacing import checkpoint, paced
+from ...classic.pacing import paced
 from ...classic.window import Window, X, Y
-from ...geometry.shapes.measure import sizes
+from ...geometry.measuring.plane import PLANE
+from ...geometry.shapes.ranges import up_to
 from ...geometry.shapes.shape import Kind
 from ...geometry.tiles.decimals import abutting
 from ...geometry.tiles.sheets import Sheets
 from ...geometry.tiles.tiling import Scale, Tiling
 from ...qgis_geometry import convert
+from ...qgis_geometry.lot import QgisLot
 from ..common.text import as_text, tr
 from .extent import Extent
 from .layers.input_layer import InputLayer
@@ -36,18 +37,20 @@ class SheetIndex:
         windows: list[Window] = []
         self.attributes: list[list[Any]] = []
         boxed = skipped = 0
-        for feature in sheets.features():
-            checkpoint()
-            geometry = feature.geometry()
-            window = Window(*convert.box(geometry))
-            width, height = window.xmax - window.xmin, window.ymax - window.ymin
-            if geometry.isEmpty() or not (0 < width < math.inf and 0 < height < math.inf):
-                skipped += 1
-                continue
-            boxed += not _fills(geometry, width * height)
-            windows.append(window)
-            self.ids.append(feature.id())
-            self.attributes.append(feature.attributes())
+        for chunk in sheets.chunks():
+            lot = QgisLot(chunk.geometries, sheets.layer_type.wkb_type, False, False)
+            areas = lot.sizer(PLANE).of_features(up_to(lot.size))[:, Kind.POLYGON].tolist()
+            for feature, geometry, area in zip(chunk.features, chunk.geometries, areas):
+                window = Window(*convert.box(geometry))
+                width, height = window.xmax - window.xmin, window.ymax - window.ymin
+                if geometry.isEmpty() or not (0 < width < math.inf and 0 < height < math.inf):
+                    skipped += 1
+                    continue
+                # Only a rectangle fills its box.
+                boxed += not math.isclose(area, width * height, rel_tol=1e-9)
+                windows.append(window)
+                self.ids.append(feature.id())
+                self.attributes.append(feature.attributes())
 
         if not windows:
             message = tr(
@@ -87,10 +90,3 @@ class SheetIndex:
     def _tiling(self, x: Scale, y: Scale) -> Tiling:
         windows = [scaled(window, x, y) for window in paced(self._windows)]
         return Sheets(windows, share_borders=self._overlap > 0)
-
-
-def _fills(geometry: QgsGeometry, box_area: float) -> bool:
-    """Return True if a sheet fills its box, as only a rectangle does."""
-    return math.isclose(
-        sizes(convert.from_qgis(geometry).geometry)[Kind.POLYGON], box_area, rel_tol=1e-9
-    )

@@ -24,7 +24,7 @@ from ...geometry.stepwise.thin import thin
 from ...geometry.tiles.tiling import Tiling
 from ..common.text import tr
 from . import rings, segments
-from .drawing import Scene
+from .drawing import FILLED, Scene
 from .story import Episode, Mark, Step, Words, bits, by_role, line, name_of
 
 _OF_SEGMENTS = {
@@ -64,9 +64,14 @@ class Chapter:
         lengths = np.hypot(*np.diff(rows, axis=0).T)
         self._words = Words.fitted_to(window, float(np.median(lengths)))
         self._scene = Scene(window, rows, self._is_ring, self._code_of)
+        paths = Paths.of([self._rows])
+        lines = np.array(window[::2], float), np.array(window[1::2], float)
+        edges = paths.edges_meeting(*lines) if len(rows) > _MOST_UNTHINNED else paths.edges
+        ((_, vertices),), self._runs = thin(paths, edges)
+        self._vertices = vertices[:-1] if self._is_ring else vertices
 
     def entries(self) -> Iterator[Entry]:
-        vertices, count = self._vertices(), len(self._rows) - self._is_ring
+        vertices, count = self._vertices, len(self._rows) - self._is_ring
         notes = [tr("It has {:,} vertices, P1 to P{}.").format(count, count)]
         if self._is_reversed:
             notes.append(tr("They are numbered backwards, since the algorithm goes clockwise."))
@@ -78,14 +83,6 @@ class Chapter:
             notes.append(text.format(len(vertices)))
         yield Entry("", " ".join(notes))
         yield from self._of_ring(vertices) if self._is_ring else self._of_line(vertices)
-
-    def _vertices(self) -> list[Vertex]:
-        paths, window = Paths.of([self._rows]), self._tiling.window
-        edges = paths.edges
-        if len(self._rows) > _MOST_UNTHINNED:
-            edges = paths.edges_meeting(np.array(window[::2], float), np.array(window[1::2], float))
-        ((_, vertices),) = thin(paths, edges).kept
-        return vertices[:-1] if self._is_ring else vertices
 
     def _of_line(self, vertices: list[Vertex]) -> Iterator[Entry]:
         steps, edges = _OF_SEGMENTS[self._method], map(Edge, vertices, vertices[1:])
@@ -106,12 +103,12 @@ class Chapter:
         found = StepwiseSplitter([self._tiling], Methods(polygon=self._method))(flat)
         pieces = [piece for _, parts in found for piece in parts]
         text = tr(
-            "First the ring that came out, with {:,} vertices: {}. Beside it are the {:,} piece(s) "
-            "that RectClip makes of the polygon, with any holes and without the bridges along the "
-            "border. They are valid if the polygon was."
+            "On the left is the ring that came out, with {:,} vertices: {}. Beside it is what "
+            "RectClip makes of the polygon: {:,} piece(s), with any holes and with no bridges "
+            "along the border. They are valid if the polygon was."
         ).format(len(out), self._words.listed(out, in_full=False), len(pieces))
-        marks = [line("after", out), *by_role(out)]
-        valid = Mark("after", [ring[:, :2].tolist() for piece in pieces for ring in piece])
+        marks = [self._refilled(line("after", out)), *by_role(out)]
+        valid = Mark("after", [ring for piece in pieces for ring in piece])
         return Entry(tr("The result"), text, tuple(map(self._scene.picture, [marks, [valid]])))
 
     def _folded(self, episodes: list[Episode]) -> Iterator[Entry]:
@@ -121,8 +118,8 @@ class Chapter:
             count = sum(self._edges_in(episode.edge) for episode in run)
             if is_quiet and count > _MOST_QUIET and shown < MOST_STEPS:
                 text = tr(
-                    "Folded away: the {:,} edges from {} to {}, each of which is within the window "
-                    "or beyond one border."
+                    "Folded away: the {:,} edges from {} to {}. None is cut, since each is within "
+                    "the window or beyond one border."
                 )
                 ends = name_of(run[0].edge.start), name_of(run[-1].edge.end)
                 yield Entry("", text.format(count, *ends))
@@ -147,7 +144,23 @@ class Chapter:
         return (edge.end.number - edge.start.number - 1) % (len(self._rows) - self._is_ring) + 1
 
     def _drawn(self, step: Step) -> Entry:
-        return Entry(step.title, step.text, (self._scene.picture(step.marks, step.focus),))
+        marks = list(map(self._refilled, step.marks))
+        return Entry(step.title, step.text, (self._scene.picture(marks, step.focus),))
+
+    def _refilled(self, mark: Mark) -> Mark:
+        """Return a mark along vertices with the runs between them that were thinned out."""
+        path = mark.paths[0]
+        if not (path and isinstance(path[0], Vertex)):
+            return mark
+        chunks, count = [], len(self._rows) - self._is_ring
+        after = [*path[1:], path[0] if mark.style in FILLED else path[-1]]
+        for vertex, following in zip(path, after):
+            end = self._runs.get(vertex.number)
+            is_run = end is not None and end % count == following.number
+            chunks.append(
+                self._rows[vertex.number : end] if is_run else np.array([vertex.place], float)
+            )
+        return mark._replace(paths=[np.concatenate(chunks)])
 
     def _code_of(self, x: float, y: float) -> str:
         if self._method in LINE_METHODS:

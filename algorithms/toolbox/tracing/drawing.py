@@ -15,10 +15,10 @@ from ...geometry.shapes.shape import Array
 from .story import Mark
 
 WIDTH, HEIGHT = 280, 210
-_MOST_VERTICES, _MOST_POINTS, _MOST_LABELS = 150, 40, 16
+_MOST_VERTICES, _MOST_POINTS, _MOST_LABELS = 250, 40, 20
 # In pixels: the least length of an edge that can be made out, and the room that a label needs.
 _VISIBLE, _ROOM = 14, 24
-_FILLED = ("shape", "before", "after")
+FILLED = ("shape", "before", "after")
 # How each kind of point is drawn round its place. Shapes tell them apart on paper too.
 _POINTS = {
     "end": "m-2.5 0a2.5 2.5 0 1 0 5 0a2.5 2.5 0 1 0-5 0",
@@ -65,7 +65,7 @@ class Scene:
     def _background(self, view: Window) -> Iterator[str]:
         corners = _pixels(np.array(self._window, float).reshape(2, 2), view)
         (left, bottom), (right, top) = corners.clip(-9, (WIDTH + 9, HEIGHT + 9)).tolist()
-        yield _path(Mark(self._style, [self._rows]), view)  # type: ignore[list-item]
+        yield _path(Mark(self._style, [self._rows]), view)
         yield (
             f'<path class="regions" d="M{left:.0f} 0V{HEIGHT}M{right:.0f} 0V{HEIGHT}'
             f'M0 {top:.0f}H{WIDTH}M0 {bottom:.0f}H{WIDTH}"/>'
@@ -108,14 +108,13 @@ def _path(mark: Mark, view: Window) -> str:
     paths = [_pixels(np.asarray(path, float), view) for path in mark.paths if len(path)]
     paths = [path for path in map(_in_view, paths) if len(path) > 1]
     paths = sorted(paths, key=len, reverse=True)[:_MOST_POINTS]
-    # Snap to ever coarser pixels, until few enough vertices are left.
-    for pixel in 1, 2, 3, 5, 8, 13, 21:
-        snapped = [(path / pixel).round() * pixel for path in paths]
-        snapped = [path[changes(*path.T)] for path in snapped]
-        if (count := sum(map(len, snapped))) <= _MOST_VERTICES:
+    # Keep a vertex for each square that a path crosses, and enlarge the squares until few are left.
+    for side in 1, 2, 3, 5, 8, 13, 21:
+        kept = [path[np.append(changes(*(path[:-1] // side).T), True)] for path in paths]
+        if (count := sum(map(len, kept))) <= _MOST_VERTICES:
             break
-    stride, end = count // (2 * _MOST_VERTICES) + 1, "z" * (mark.style in _FILLED)
-    texts = (" ".join(f"{value:.0f}" for value in path[::stride].ravel()) for path in snapped)
+    stride, end = count // (2 * _MOST_VERTICES) + 1, "z" * (mark.style in FILLED)
+    texts = (" ".join(f"{value:.0f}" for value in path[::stride].ravel()) for path in kept)
     return f'<path class="{mark.style}" d="{"".join(f"M{text}{end}" for text in texts)}"/>'
 
 
@@ -137,5 +136,7 @@ def _points(marks: Sequence[Mark], view: Window, with_labels: bool) -> Iterator[
         if 0 <= x <= WIDTH and 0 <= y <= HEIGHT:
             yield f'<path class="{style}" d="M{x:.0f} {y:.0f}{_POINTS[style]}"/>'
             if label and with_labels:
-                rise = 13 if style == "tick" else -6
-                yield f'<text x="{x + 5:.0f}" y="{y + rise:.0f}">{escape(label)}</text>'
+                # A vertex's name is to its right, and a tick's on the side that is then free.
+                side, shift = ("left", -6) if style == "tick" and x > _ROOM * 1.5 else ("right", 5)
+                place = f'x="{x + shift:.0f}" y="{y + (12 if style == "tick" else -6):.0f}"'
+                yield f'<text class="{side}" {place}>{escape(label)}</text>'

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
 from html import escape
 
@@ -16,6 +17,7 @@ from .drawing import key
 MOST_PATHS, _MOST_PICTURES = 8, 48
 
 _CODES = tr("The four bits of a region code stand for above, below, right and left, in that order.")
+_COLOURS = tr("The window is orange, and what has come out is blue.")
 _IDEAS = {
     "cohen_sutherland": tr(
         "Two zero codes accept a segment, and a bit that they share rejects it. Otherwise an end "
@@ -39,17 +41,14 @@ _IDEAS = {
         "Tcc moves a corner's code across the window."
     ),
 }
-_LEGEND = {
-    "kept": tr("vertex that is kept"),
-    "cut": tr("cut"),
-    "corner": tr("corner of the window"),
-}
+_UNBROKEN = re.compile(r"\([^)]*\)| = ")
 
 _STYLE = """
 html{font:15px/1.45 sans-serif;color:#222;background:#fff}
 body{max-width:60em;margin:2em auto;padding:0 1em}
 h2{margin:1.6em 0 .3em;border-bottom:1px solid #ccc;break-after:avoid} h3{margin:0;font-size:1em}
-section{display:flex;gap:1em;margin:.7em 0;break-inside:avoid} section p{margin:.2em 0}
+section{display:flex;flex-wrap:wrap;align-items:start;gap:.3em 1em;margin:.7em 0;break-inside:avoid}
+section div{flex:1 1 18em} section p{margin:.2em 0} .left{text-anchor:end}
 section svg{width:280px;flex:none;border:1px solid #ddd} .note{color:#555;font-style:italic}
 .legend svg{width:12px;margin:0 .3em 0 1em} path{fill:none;stroke-linejoin:round;fill-rule:evenodd}
 text{font-size:11px;paint-order:stroke;stroke:#fff;stroke-width:2.5px}
@@ -95,14 +94,18 @@ class Page:
     def html(self, title: str, about: str) -> str:
         """Return the page. `about` says which layer and which rectangle it is of."""
         idea = _IDEAS[self._method] + f" {_CODES}" * (self._method in LINE_METHODS)
-        legend = _LEGEND | {"dropped": tr("dropped")} if "hodgman" in self._method else _LEGEND
+        legend = {"kept": tr("vertex that is kept"), "cut": tr("cut")}
+        if self._method not in LINE_METHODS:
+            legend["corner"] = tr("corner of the window")
+        if self._method == "sutherland_hodgman":
+            legend["dropped"] = tr("dropped")
         keys = "".join(f"{key(style)}{escape(text)}" for style, text in legend.items())
         return "\n".join(
             [
                 f'<!DOCTYPE html><html><head><meta charset="utf-8"><title>{escape(title)}</title>',
                 f"<style>{_STYLE}</style></head><body><h1>{escape(title)}</h1>",
                 f"<p>{escape(about)}</p><p>{escape(idea)}</p>",
-                f'<p class="legend">{escape(tr("The window is orange."))}{keys}</p>',
+                f'<p class="legend">{escape(_COLOURS)}{keys}</p>',
                 *self._body,
                 *_html_of(Entry("", self._left_out())),
                 "</body></html>\n",
@@ -128,7 +131,8 @@ class Page:
 
 
 def _html_of(entry: Entry) -> Iterator[str]:
-    title, text = escape(entry.title), escape(entry.text)
+    title = escape(entry.title)
+    text = escape(_UNBROKEN.sub(lambda match: match[0].replace(" ", "\N{NBSP}"), entry.text))
     if entry.pictures:
         pictures = "".join(entry.pictures)
         yield f"<section>{pictures}<div><h3>{title}</h3><p>{text}</p></div></section>"

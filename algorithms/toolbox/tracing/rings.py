@@ -107,7 +107,11 @@ def _as_float(t: Any) -> float:
 
 
 def _parameter(t: float) -> str:
-    return f"{t + 0.0:.3g}".replace("inf", "∞").replace("-", "−")
+    return (
+        format(t + 0.0, ".0f" if 100 <= abs(t) < 1e9 else ".3g")
+        .replace("inf", "∞")
+        .replace("-", "−")
+    )
 
 
 def maillot_step(told: list[Any], out: list[Vertex], words: Words) -> Step:

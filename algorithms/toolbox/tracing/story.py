@@ -4,21 +4,22 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ...classic.vertex import Edge, Place, Vertex
 from ...classic.window import ABOVE, BELOW, LEFT, RIGHT, Window, X, Y
 from ..common.text import tr
 
 BORDERS = {LEFT: tr("left"), RIGHT: tr("right"), BELOW: tr("bottom"), ABOVE: tr("top")}
-_MOST_LISTED = 5
+_MOST_LISTED = 8
 
 
 class Mark(NamedTuple):
     """A line, some rings or some points. The style is a class in the page's style sheet."""
 
     style: str
-    paths: Sequence[Sequence[Place]]
+    # Each is an array of x and y, or a list of places or of vertices.
+    paths: Sequence[Any]
     label: str = ""
 
 
@@ -98,7 +99,7 @@ def title_of(edge: Edge) -> str:
 
 
 def line(style: str, vertices: Iterable[Vertex]) -> Mark:
-    return Mark(style, [[vertex.place for vertex in vertices]])
+    return Mark(style, [list(vertices)])
 
 
 def dots(style: str, vertices: Iterable[Vertex]) -> list[Mark]:

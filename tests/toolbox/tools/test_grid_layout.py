@@ -128,3 +128,11 @@ def test_rows_and_columns():
 def test_options_that_cannot_hold_are_named(values, cause):
     with pytest.raises(QgsProcessingException, match=cause):
         cells(world(), **values)
+
+
+@pytest.mark.parametrize("text", ["(500500 5500500)", "(500500 5500500,500500.01 5500500.01)"])
+@pytest.mark.parametrize("crs", ["EPSG:3035", "EPSG:31467", "ESRI:54009"])
+def test_a_layer_smaller_than_a_transforms_error_is_in_its_own_grid(crs, text):
+    source = layer(f"MULTIPOINT{text}", crs="EPSG:25832")
+    results = run("splitbygrid", INPUT=source, CRS=crs, HSPACING=10, VSPACING=10)
+    assert (results["WHOLE_COUNT"], results["OUTPUT"].featureCount()) == (1, 1)

@@ -24,7 +24,7 @@ METHODS = dict(zip(LINE_TOOLS + POLYGON_TOOLS, [*methods.LINE_METHODS, *methods.
 
 def page(tool, *shapes, window=WINDOW, **more):
     results = run(tool, INPUT=layer(*shapes, **more), EXTENT=window, TRACE="TEMPORARY_OUTPUT")
-    return Path(results["TRACE"]).read_text("utf-8")
+    return Path(results["TRACE"]).read_text("utf-8").replace("\N{NBSP}", " ")
 
 
 def steps(html):
@@ -156,7 +156,7 @@ def test_a_polygon_ends_with_its_one_ring_beside_the_valid_pieces(tool):
     arch = "POLYGON((0.5 -2,3.5 -2,3.5 2,2.5 2,2.5 -1,1.5 -1,1.5 2,0.5 2,0.5 -2))"
     html = page(tool, arch)
     assert "numbered backwards" in notes(html)[0]
-    assert "the 2 piece(s)" in steps(html)[-1]
+    assert ": 2 piece(s)" in steps(html)[-1]
     assert [d.count("M") for d in re.findall('class="after" d="(.*?)"', html)[-2:]] == [1, 2]
 
 
