@@ -208,10 +208,7 @@ def summarize(countries):
     dialog.close()
     (cells,) = project.mapLayersByName("districts (by grid)")
     seen["summary"] = [cells.renderer().classAttribute(), len(cells.renderer().ranges())]
-    project.removeMapLayers(
-        [own.id() for own in project.mapLayers().values() if own not in (cells, countries)]
-    )
-    project.layerTreeRoot().findLayer(countries).setItemVisibilityChecked(False)
+    project.removeMapLayers([name for name in project.mapLayers() if name != cells.id()])
     project.layerTreeRoot().findLayer(cells).setExpanded(True)
     project.setCrs(cells.crs())
     for dock in iface.mainWindow().findChildren(QDockWidget):
@@ -340,9 +337,9 @@ def tour():
         steps()
         trace()
         split_with_a_spacing_forgotten(countries)
-        summarize(countries)
         for name in "maillot", "splitbygrid", "splitbytiles", "eraseextent":
             batch(countries, name)
+        summarize(countries)
         open_model()
         hand_over()
         disable_and_enable()
