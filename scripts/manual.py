@@ -18,6 +18,7 @@ _TYPES = {
     "multilayer": "vector layers",
     "sink": "output layer",
     "vectorDestination": "output file",
+    "fileDestination": "output file",
     "folderDestination": "output folder",
     "crs": "CRS",
 }

@@ -70,13 +70,19 @@ def test_a_grid_over_a_canvas_in_web_mercator_is_not_in_true_metres(tool):
     canvas = {"EXTENT": "995000,1010000,6380000,6395000 [EPSG:3857]"}
     (warning,) = warnings_of(tool, HSPACING=1000, VSPACING=1000, **canvas)
     assert "EPSG:3857" in warning
-    assert "measures 649 × 647, and not 1,000 × 1,000" in warning  # The cosine of 49.7°, nearly.
+    assert "65% of their width and 65% of their height" in warning  # The cosine of 49.7°.
     assert warnings_of(tool, HSPACING=1000, VSPACING=1000, CRS="EPSG:25832", **canvas) == []
 
 
 @pytest.mark.parametrize("crs", ["EPSG:4326", "EPSG:3035", "EPSG:25833"])
 def test_a_grid_in_degrees_or_nearly_to_scale_gets_no_warning(crs):
     assert warnings_of(HSPACING=10, VSPACING=10, CRS=crs) == []
+
+
+def test_a_grid_that_is_to_scale_only_in_its_middle_gets_the_warning():
+    values = {"EXTENT": "-9e6,9e6,-9e6,9e6", "HSPACING": 1e6, "VSPACING": 1e6}
+    (warning,) = warnings_of(INPUT=layer("POINT(1 1)"), **values)
+    assert "not those on the ground" in warning
 
 
 def test_a_grid_in_feet_is_to_scale():

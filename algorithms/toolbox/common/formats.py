@@ -78,6 +78,8 @@ class FileFormat(NamedTuple):
     # The only types of geometry that it takes, if it refuses some.
     only_types: tuple[str, ...] | None = None
     largest_integer: int | None = None
+    # The longest name of a field.
+    name_bytes: int | None = None
     # Where numbers are text of a fixed width: the usual width, and for reals the decimals too.
     integer_width: int | None = None
     real_width: tuple[int, int] | None = None
@@ -180,6 +182,7 @@ _FORMATS = {
         # A wider field is read back as floating point.
         largest_integer=10**18 - 1,
         integer_width=18,
+        name_bytes=10,
         real_width=(24, 15),
         has_encoding=True,
         mixes_types=False,

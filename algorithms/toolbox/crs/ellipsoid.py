@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from itertools import product
 
 import numpy as np
 from osgeo import osr
@@ -12,7 +13,7 @@ from qgis.core import (
     QgsCoordinateTransformContext,
 )
 
-from ...classic.window import Window
+from ...classic.window import Window, X, Y
 from ...geometry.measuring.ellipsoid import Ellipsoid
 from ...geometry.shapes.paths import Paths
 from ...geometry.shapes.shape import Array
@@ -47,15 +48,17 @@ def ellipsoid_of(crs: QgsCoordinateReferenceSystem) -> Ellipsoid | None:
     return Ellipsoid(radius, math.sqrt(1 - (own.GetSemiMinor() / radius) ** 2), to_radians, step)
 
 
-def ground_scales(crs: QgsCoordinateReferenceSystem, box: Window) -> list[float]:
-    """Return how long a unit of x and one of y are on the ground, in a box's middle, in that unit.
+def worst_scales(crs: QgsCoordinateReferenceSystem, box: Window) -> list[float]:
+    """Return how long a unit of x and one of y are on the ground, in that same unit.
 
-    The list is empty for a CRS in degrees or with no ellipsoid, and has NaN for no place on it.
+    It is for the place in a box, of nine, where they are furthest from 1. They are just 1 for a CRS
+    in degrees or with no ellipsoid, and off the globe.
     """
     if crs.isGeographic() or not (ellipsoid := ellipsoid_of(crs)):
-        return []
-    middle, step = np.mean([box[:2], box[2:]], axis=0), ellipsoid.step / 1000
-    steps = Paths.of([np.array([middle, middle + way], float) for way in step * np.eye(2)])
-    metres = ellipsoid.radius * _STEP / 1000
+        return [1, 1]
+    xs, ys = (np.linspace(box[axis], box[axis + 2], 7)[1::2] for axis in (X, Y))
+    ways, metres = ellipsoid.step / 1000 * np.eye(2), ellipsoid.radius * _STEP / 1000
+    steps = [np.array([place, place + way], float) for place in product(xs, ys) for way in ways]
     with np.errstate(all="ignore"):
-        return (ellipsoid.lengths(steps) / metres).tolist()
+        scales = np.nan_to_num(ellipsoid.lengths(Paths.of(steps)) / metres, nan=1).reshape(-1, 2)
+    return scales[abs(scales - 1).max(axis=1).argmax()].tolist()

@@ -16,7 +16,7 @@ from ...geometry.tiles.tiling import Key
 from ..common.compat import integer_field, real_field
 from ..common.text import crs_name, tr
 from ..crs.bounds import box_in, features_box_in
-from ..crs.ellipsoid import ground_scales
+from ..crs.ellipsoid import worst_scales
 from ..plan.cell_names import cell_names
 from ..plan.job import Columns, TileFacts
 from ..reading.arguments import Arguments
@@ -104,7 +104,7 @@ def _plan(run: Run, layer: InputLayer, overlap: float) -> TilePlan:
     )
     if extent.crs.isGeographic() and min(spacing) > 360:
         warnings.append(tr("One cell is larger than the world. {}").format(units_hint(extent)))
-    warnings += _of_distortion(extent, spacing)
+    warnings += _of_distortion(extent)
     warnings += _of_forgotten_spacing(run.arguments, extent)
     for warning in warnings:
         run.feedback.pushWarning(warning)
@@ -113,19 +113,17 @@ def _plan(run: Run, layer: InputLayer, overlap: float) -> TilePlan:
     )
 
 
-def _of_distortion(extent: Extent, spacing: Spacing) -> list[str]:
+def _of_distortion(extent: Extent) -> list[str]:
     """Warn if the grid's lengths are not those on the ground, as in Web Mercator."""
-    scales = ground_scales(extent.crs, extent.window)
-    if not any(abs(scale - 1) > _TRUE_ENOUGH for scale in scales):
+    across, up = worst_scales(extent.crs, extent.window)
+    if max(abs(across - 1), abs(up - 1)) <= _TRUE_ENOUGH:
         return []
     message = tr(
-        "The grid is in {}, whose {} are not those on the ground here: a cell in its middle "
-        "measures {:,.12g} × {:,.12g}, and not {:,.12g} × {:,.12g}. For true sizes, choose a CRS "
+        "The grid is in {}, whose {} are not those on the ground here. On the ground, some of its "
+        "cells have {:.0%} of their width and {:.0%} of their height. For true sizes, choose a CRS "
         "that is made for the region as “Grid's CRS” (CRS)."
     )
-    typed = list(map(float, spacing))
-    true = (float(f"{side * scale:.3g}") for side, scale in zip(typed, scales))
-    return [message.format(crs_name(extent.crs), _unit(extent), *true, *typed)]
+    return [message.format(crs_name(extent.crs), _unit(extent), across, up)]
 
 
 def _of_forgotten_spacing(arguments: Arguments, extent: Extent) -> list[str]:

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from functools import partial
 from itertools import chain, groupby
 from operator import itemgetter
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsProcessingFeedback
+from qgis.core import QgsField, QgsProcessingFeedback
 
 from ...geometry.batch.arrays.clipped import Clipped
 from ...geometry.measuring.plane import Surface
@@ -83,6 +84,9 @@ class Sums:
         for features in map(lot.features, handfuls(numbers)) if columns else ():
             for column, index in zip(columns, self._read):
                 column += [feature[index] for feature in features]
+        if (layer := self.summary.layer).unsaved:  # An edit keeps the type that it was made with.
+            for column, index in zip(columns, self._read):
+                column[:] = map(partial(_converted, layer.fields[index]), column)
         groups = np.zeros(len(numbers), np.int64)
         if self.summary.group is not None:
             groups[:] = self._numbered(columns.pop())
@@ -94,3 +98,11 @@ class Sums:
             values = list(map(as_json, values))
         known = self._groups
         return [0 if is_null(v) or v != v else known.setdefault(v, len(known)) for v in values]
+
+
+def _converted(field: QgsField, value: Any) -> Any:
+    """Return a value in its field's type, or NULL if it cannot be saved there."""
+    try:
+        return field.convertCompatible(value) if isinstance(value, (str, int, float)) else value
+    except ValueError:
+        return None

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Iterable
+from itertools import accumulate, count
 from typing import Any, NamedTuple
 
 from qgis.core import QgsField
 from qgis.PyQt.QtCore import Qt
 
 from ..common.compat import LISTS, MAP, REAL, TEXT, is_null
+from ..common.text import unused
 from ..reading.layers.input_layer import InputLayer
 from ..reading.layers.origins import SERVERS
 from .destinations import Destination
@@ -57,6 +60,24 @@ def _would_round(layer: InputLayer, destination: Destination) -> bool:
     """Return True if QGIS would round numbers to their field's decimals, for no need."""
     needs_decimals = destination.provider == "memory" or destination.format.real_width
     return not (needs_decimals or layer.origin.provider in SERVERS)
+
+
+def short_name(stem: str, ending: str, taken: Iterable[str], destination: Destination) -> str:
+    """Return an unused name that the format can hold. The ending stays, and no letter is split."""
+    limit, folded = destination.format.name_bytes, {name.casefold() for name in taken}
+    if limit is None:
+        return unused(stem + ending, folded)
+    endings = (f"_{number}{ending}" if number else ending for number in count())
+    names = (_cut(stem, limit - len(own), destination.encoding) + own for own in endings)
+    return next(name for name in names if name.casefold() not in folded)
+
+
+def _cut(text: str, size: int, encoding: str) -> str:
+    try:
+        widths = [len(letter.encode(encoding, "replace")) for letter in text]
+    except LookupError:  # Qt knows names of encodings that Python does not.
+        return _cut(text, size, "UTF-8")
+    return text[: sum(total <= size for total in accumulate(widths))]
 
 
 def as_json(value: Any) -> str | None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import product
 from typing import NamedTuple
 
 from qgis.core import QgsField, QgsProcessingException, QgsWkbTypes
@@ -11,6 +12,8 @@ from ..common import compat
 from ..common.text import tr, unused
 from ..reading.arguments import Arguments
 from ..reading.layers.input_layer import InputLayer
+from .destinations import Destination
+from .fitting import short_name
 
 _GeometryType = QgsWkbTypes.GeometryType
 _SIZES = {Kind.LINE: "length", Kind.POLYGON: "area"}
@@ -55,20 +58,17 @@ class Summary(NamedTuple):
         """The place among `fields` of the first sum, or else of the size, or else of the count."""
         return (self.group is not None) + len(self.kinds) + bool(self.numbers)
 
-    def fields(self, taken: list[str]) -> list[QgsField]:
+    def fields(self, taken: list[str], destination: Destination) -> list[QgsField]:
         """Return the group's field, the count, the sizes, and each field's sum and mean."""
-        names = self.layer.fields.names()
-        reals = [_SIZES[kind] for kind in self.kinds]
-        reals += [
-            f"{names[number]}_{figure}" for number in self.numbers for figure in ("sum", "mean")
-        ]
-        fields = [compat.integer_field("count"), *map(compat.real_field, reals)]
+        names = ["count", *(_SIZES[kind] for kind in self.kinds)]
+        taken = [*taken, destination.own_columns.key or "", *names]
+        for number, ending in product(self.numbers, ("_sum", "_mean")):
+            names.append(short_name(self.layer.fields[number].name(), ending, taken, destination))
+            taken.append(names[-1])
         groups = [] if self.group is None else [self._group_field()]
-        taken = list(taken)
-        for field in *fields, *groups:  # Of two that clash, the group's gives way.
+        for field in groups:
             field.setName(unused(field.name(), taken))
-            taken.append(field.name())
-        return [*groups, *fields]
+        return [*groups, compat.integer_field(names[0]), *map(compat.real_field, names[1:])]
 
     def _group_field(self) -> QgsField:
         """It has none of the source's constraints, since its values repeat and may be NULL."""

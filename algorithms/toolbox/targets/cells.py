@@ -30,7 +30,7 @@ class CellsTarget(Target):
         self._outputs, self._name, self._grid, self._columns = outputs, name, grid, columns
 
     def plan(self, job: Job) -> Schema:
-        destination, crs = self._outputs.destination(self._name), self._grid.extent.crs
+        destination, crs = self._outputs.for_rows(self._name), self._grid.extent.crs
         self._outputs.protect_crs(destination, crs)
         schema = new_schema(destination, self._fields(), QgsWkbTypes.Type.Polygon, crs)
         check_type(schema)
@@ -90,5 +90,5 @@ class SumsTarget(CellsTarget):
         return results
 
     def _fields(self) -> list[QgsField]:
-        own, key = super()._fields(), self._outputs.destination(self._name).own_columns.key
-        return [*own, *self._sums.summary.fields([*(field.name() for field in own), key or ""])]
+        own, destination = super()._fields(), self._outputs.for_rows(self._name)
+        return [*own, *self._sums.summary.fields([field.name() for field in own], destination)]

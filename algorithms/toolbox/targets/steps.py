@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
@@ -13,8 +13,7 @@ from qgis.core import (
 )
 
 from ...classic.methods import Methods
-from ...geometry.placements.straight import Placement
-from ...geometry.shapes.shape import Kind, Shape, shapes_in, without_non_finite
+from ...geometry.shapes.shape import Array, Kind, Shape, shapes_in, without_non_finite
 from ...geometry.steps import steps
 from ...qgis_geometry import convert
 from ..clipping.cutter import Cutter
@@ -32,10 +31,10 @@ def crs_of_tiles(cutter: Cutter) -> QgsCoordinateReferenceSystem:
     return cutter.extent.crs if cutter.placement.geos else cutter.layer.crs
 
 
-def shapes_as_clipped(geometry: QgsGeometry, placement: Placement) -> Iterator[Shape]:
-    """Yield a geometry's shapes in that CRS, with only x and y, and only finite vertices."""
+def shapes_as_clipped(geometry: QgsGeometry, place: Callable[[Array], Array]) -> Iterator[Shape]:
+    """Yield a geometry's shapes as `place` brings them there, with only finite x and y."""
     for shape in shapes_in(convert.from_qgis(geometry).geometry):
-        parts = [[placement.in_tile_crs(rows[:, :2]) for rows in part] for part in shape.parts]
+        parts = [[place(rows[:, :2]) for rows in part] for part in shape.parts]
         yield without_non_finite(shape.with_parts(parts))
 
 
@@ -53,7 +52,7 @@ class StepsTarget(Target):
             text_field("role"),
             *map(integer_field, ("start_code", "end_code")),
         ]
-        destination = self._outputs.destination(self._name)
+        destination = self._outputs.for_rows(self._name)
         return new_schema(destination, fields, QgsWkbTypes.Type.Point, self._crs)
 
     def write(self, deliveries: Sequence[Delivery], progress: Progress) -> Values:
@@ -67,7 +66,7 @@ class StepsTarget(Target):
 
     def _points(self, feature: QgsFeature, schema: Schema) -> Iterator[QgsFeature]:
         first_part, point, placement = 0, QgsFeature(schema.fields), self._cutter.placement
-        for shape in shapes_as_clipped(feature.geometry(), placement):
+        for shape in shapes_as_clipped(feature.geometry(), placement.in_tile_crs):
             for tiling in placement.tilings if shape.kind == self._kind else ():
                 for x, y, part, *values in steps(shape, tiling.window, self._methods):
                     point.setGeometry(QgsGeometry.fromPointXY(QgsPointXY(x, y)))

@@ -17,7 +17,7 @@ from ...geometry.shapes.boxes import Boxes
 from ...geometry.shapes.flat import FlatShape
 from ...geometry.shapes.paths import Paths
 from ...geometry.shapes.ranges import up_to
-from ...geometry.shapes.rings import CLOCKWISE, direction
+from ...geometry.shapes.rings import CLOCKWISE, direction, enclosing
 from ...geometry.shapes.shape import Array, Kind, Part, Shape
 from ...geometry.stepwise.splitter import StepwiseSplitter
 from ...geometry.stepwise.thin import thin
@@ -34,6 +34,8 @@ _OF_SEGMENTS = {
 _OF_EDGES = {"liang_barsky": rings.liang_barsky_step, "maillot": rings.maillot_step}
 # A path with more vertices is thinned, as the tool itself thins every one.
 _MOST_UNTHINNED = 200
+# A path with no more edges is shown whole.
+_MOST_UNFOLDED = 12
 # So many edges in a row are shown though nothing happens on them, and so many steps in all.
 _MOST_QUIET, MOST_STEPS = 3, 24
 
@@ -46,10 +48,13 @@ class Entry(NamedTuple):
     pictures: tuple[str, ...] = ()
 
 
-def meets_a_border(rows: Array, window: Window) -> bool:
-    """Return True if the codes of its ends do not settle every edge of a ring or line."""
+def meets_a_border(rows: Array, window: Window, is_ring: bool) -> bool:
+    """Return True if the box of an edge does, or if a ring runs all round the window."""
     edges, box = Boxes.of_edges(rows, up_to(len(rows) - 1)), Boxes.of_windows([window])
-    return bool((box.meet(edges) & ~box.contain(edges)).any())
+    is_inside = ((edges.lows > box.lows) & (edges.highs < box.highs)).all(axis=0)
+    if (is_near := box.meet(edges)).any():
+        return bool((is_near & ~is_inside).any())
+    return is_ring and any(map(len, enclosing([np.array(window.corners, float)], [rows])))
 
 
 class Chapter:
@@ -61,14 +66,14 @@ class Chapter:
         self._is_ring = method in POLYGON_METHODS
         self._is_reversed = self._is_ring and direction(rows) != CLOCKWISE
         self._rows = rows[::-1] if self._is_reversed else rows
-        lengths = np.hypot(*np.diff(rows, axis=0).T)
-        self._words = Words.fitted_to(window, float(np.median(lengths)))
         self._scene = Scene(window, rows, self._is_ring, self._code_of)
         paths = Paths.of([self._rows])
         lines = np.array(window[::2], float), np.array(window[1::2], float)
         edges = paths.edges_meeting(*lines) if len(rows) > _MOST_UNTHINNED else paths.edges
         ((_, vertices),), self._runs = thin(paths, edges)
         self._vertices = vertices[:-1] if self._is_ring else vertices
+        lengths = np.hypot(*np.diff(rows, axis=0).T)
+        self._words = Words.fitted_to(window, float(np.median(lengths)), vertices)
 
     def entries(self) -> Iterator[Entry]:
         vertices, count = self._vertices, len(self._rows) - self._is_ring
@@ -104,8 +109,8 @@ class Chapter:
         pieces = [piece for _, parts in found for piece in parts]
         text = tr(
             "On the left is the ring that came out, with {:,} vertices: {}. Beside it is what "
-            "RectClip makes of the polygon: {:,} piece(s), with any holes and with no bridges "
-            "along the border. They are valid if the polygon was."
+            "RectClip makes of the polygon, with any holes and with no bridges along the border. "
+            "That is valid if the polygon was. Pieces with an area: {:,}."
         ).format(len(out), self._words.listed(out, in_full=False), len(pieces))
         marks = [self._refilled(line("after", out)), *by_role(out)]
         valid = Mark("after", [ring for piece in pieces for ring in piece])
@@ -113,16 +118,15 @@ class Chapter:
 
     def _folded(self, episodes: list[Episode]) -> Iterator[Entry]:
         shown = done = 0
-        for is_quiet, group in groupby(episodes, lambda episode: self._is_quiet(episode.edge)):
+        for is_quiet, group in groupby(episodes, self._is_quiet):
             run = list(group)
             count = sum(self._edges_in(episode.edge) for episode in run)
             if is_quiet and count > _MOST_QUIET and shown < MOST_STEPS:
                 text = tr(
-                    "Folded away: the {:,} edges from {} to {}. None is cut, since each is within "
-                    "the window or beyond one border."
+                    "Folded away: the {:,} edges from {} on. Each is within the window or beyond "
+                    "one border, and none adds a new corner."
                 )
-                ends = name_of(run[0].edge.start), name_of(run[-1].edge.end)
-                yield Entry("", text.format(count, *ends))
+                yield Entry("", text.format(count, name_of(run[0].edge.start)))
                 done += count
                 continue
             for episode in run:
@@ -135,9 +139,10 @@ class Chapter:
                 yield from map(self._drawn, steps)
                 shown, done = shown + len(steps), done + self._edges_in(episode.edge)
 
-    def _is_quiet(self, edge: Edge) -> bool:
-        first, second = (self._tiling.window.region(*vertex.place) for vertex in edge)
-        return bool(first & second or not first | second)
+    def _is_quiet(self, episode: Episode) -> bool:
+        first, second = (self._tiling.window.region(*vertex.place) for vertex in episode.edge)
+        is_short = len(self._rows) - 1 <= _MOST_UNFOLDED
+        return bool(first & second or not first | second) and not (episode.turns or is_short)
 
     def _edges_in(self, edge: Edge) -> int:
         """Return how many of the path's own edges one stands for, after thinning."""

@@ -131,12 +131,15 @@ def _in_view(path: Array) -> Array:
 
 
 def _points(marks: Sequence[Mark], view: Window, with_labels: bool) -> Iterator[str]:
+    labelled: list[tuple[float, float]] = []
     for style, paths, label in marks:
         ((x, y),) = _pixels(np.array(paths[0], float), view).tolist()
         if 0 <= x <= WIDTH and 0 <= y <= HEIGHT:
             yield f'<path class="{style}" d="M{x:.0f} {y:.0f}{_POINTS[style]}"/>'
-            if label and with_labels:
-                # A vertex's name is to its right, and a tick's on the side that is then free.
+            # A tick's label is below and to the left, where it is in no vertex's way.
+            is_crowded = any(abs(x - u) < _ROOM and abs(y - v) < 10 for u, v in labelled)
+            if label and with_labels and (style == "tick" or not is_crowded):
+                labelled += [(x, y)] * (style != "tick")
                 side, shift = ("left", -6) if style == "tick" and x > _ROOM * 1.5 else ("right", 5)
                 place = f'x="{x + shift:.0f}" y="{y + (12 if style == "tick" else -6):.0f}"'
                 yield f'<text class="{side}" {place}>{escape(label)}</text>'

@@ -13,8 +13,8 @@ from ..common.text import tr
 from .chapters import Chapter, Entry, meets_a_border
 from .drawing import key
 
-# A page has at most so many rings or lines, and begins no new one after so many pictures.
-MOST_PATHS, _MOST_PICTURES = 8, 48
+# A page has at most so many rings or lines, and begins no new one after so many characters.
+MOST_PATHS, _MOST_TEXT = 8, 80_000
 
 _CODES = tr("The four bits of a region code stand for above, below, right and left, in that order.")
 _COLOURS = tr("The window is orange, and what has come out is blue.")
@@ -70,7 +70,7 @@ class Page:
     def __init__(self, method: str, tilings: Sequence[Tiling], shows_all: bool) -> None:
         self._method, self._tilings, self._shows_all = method, tilings, shows_all
         self._body: list[str] = []
-        self._paths = self._pictures = 0
+        self._paths = 0
         # Whether a ring or line that meets a border has found no room.
         self.is_full = False
 
@@ -80,10 +80,11 @@ class Page:
         paths = [(n, ring) for n, part in enumerate(parts) for ring in range(len(part))]
         for number, ring in paths:
             rows = parts[number][ring]
-            met = [tiling for tiling in self._tilings if meets_a_border(rows, tiling.window)]
+            is_ring = self._method not in LINE_METHODS
+            met = [own for own in self._tilings if meets_a_border(rows, own.window, is_ring)]
             is_example = self._shows_all and len(paths) <= MOST_PATHS and len(rows) > 1
             for tiling in met or self._tilings[:is_example]:
-                self.is_full = self._paths >= MOST_PATHS or self._pictures >= _MOST_PICTURES
+                self.is_full = self._paths >= MOST_PATHS or sum(map(len, self._body)) > _MOST_TEXT
                 if self.is_full:
                     return
                 title = tr("Feature {}").format(feature_id)
@@ -116,7 +117,6 @@ class Page:
         self._paths += 1
         self._body.append(f"<h2>{escape(title)}</h2>")
         for entry in chapter.entries():
-            self._pictures += len(entry.pictures)
             self._body += _html_of(entry)
 
     def _left_out(self) -> str:

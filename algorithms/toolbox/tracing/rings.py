@@ -56,7 +56,13 @@ def by_edge(
         step, so_far = narrator(told, own, words), line("so-far", out[: counts[number + 1]])
         return [step._replace(marks=[so_far, *step.marks, *by_role(own)])]
 
-    return [Episode(Edge(*events[n][:2]), partial(steps, i)) for i, n in enumerate(firsts)]
+    is_turn = [v.is_corner and (not n or v.place != out[n - 1].place) for n, v in enumerate(out)]
+    return [
+        Episode(
+            Edge(*events[first][:2]), partial(steps, n), any(is_turn[counts[n] : counts[n + 1]])
+        )
+        for n, first in enumerate(firsts)
+    ]
 
 
 def liang_barsky_step(told: list[Parameters], out: list[Vertex], words: Words) -> Step:

@@ -41,7 +41,7 @@ def cohen_sutherland_steps(edge: Edge, words: Words) -> list[Step]:
             sentence, moved = move(now, following, words)
             text, marks = text + sentence, marks + by_role([moved])
         elif visible:
-            text, marks = text + _accepted(), marks + _visible_marks(visible)
+            text, marks = text + _accepted() + _if_a_point(visible), marks + _visible_marks(visible)
         else:
             text += rejected(now)
         steps.append(Step(title_of(edge), text, marks, edge))
@@ -81,16 +81,20 @@ def nicholl_lee_nicholl_steps(edge: Edge, words: Words) -> list[Step]:
         sentences.append(tr("So it misses the window. Reject.") if rays else rejected(codes))
     else:
         sentences += _borders(codes, Edge(*visible[:: -1 if is_swapped else 1]), words)
+        sentences[-1] += _if_a_point(visible)
     marks = [Mark("ray", [[start.place, ray.corner]]) for ray in rays]
     marks += edge_marks(edge) + (_visible_marks(visible) if visible else [])
     return [Step(title_of(edge), " ".join(sentences), marks, edge)]
 
 
 def _compared(codes: Codes, ray: Ray, words: Words) -> str:
+    corner = _CORNERS[words.window.corners.index(ray.corner)]
+    if ray.corner == codes.start.place:
+        return tr("It starts on the {} corner.").format(corner)
     rising = 1 if codes.end.y >= codes.start.y else -1
     is_beside = codes.start.x == codes.end.x and ray.steeper
     return tr("The ray to the {} corner has the slope {}, so the line passes {} it.").format(
-        _CORNERS[words.window.corners.index(ray.corner)],
+        corner,
         _slope(codes.start.place, ray.corner),
         tr("left of") if is_beside else _COMPARED[ray.steeper * rising],
     )
@@ -122,6 +126,11 @@ def _with_codes(codes: Codes, words: Words) -> str:
 
 def _accepted() -> str:
     return tr("Both codes are zero. Accept.")
+
+
+def _if_a_point(visible: Edge) -> str:
+    is_point = visible.start.place == visible.end.place
+    return tr(" That is a single point, which adds nothing to a line.") if is_point else ""
 
 
 def _visible_marks(visible: Edge) -> list[Mark]:

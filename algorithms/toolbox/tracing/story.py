@@ -6,6 +6,8 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ...classic.vertex import Edge, Place, Vertex
 from ...classic.window import ABOVE, BELOW, LEFT, RIGHT, Window, X, Y
 from ..common.text import tr
@@ -36,6 +38,8 @@ class Episode(NamedTuple):
 
     edge: Edge
     steps: Callable[[], list[Step]]
+    # Whether it adds a corner of the window at which the ring was not already.
+    turns: bool = False
 
 
 class Words(NamedTuple):
@@ -45,9 +49,14 @@ class Words(NamedTuple):
     decimals: int
 
     @classmethod
-    def fitted_to(cls, window: Window, detail: float) -> Words:
-        size = min(window.size, detail) or window.size
-        return cls(window, min(max(3 - math.floor(math.log10(size)), 0), 15))
+    def fitted_to(cls, window: Window, detail: float, vertices: Sequence[Vertex]) -> Words:
+        """Give a length such as `detail` four digits, and two to the least gap from a border."""
+        places = np.array([vertex.place for vertex in vertices], float)
+        gaps = abs(np.tile(places, 2) - window)
+        least = float(gaps[gaps > 0].min(initial=window.size))
+        digits = (min(window.size, detail) or window.size, 4), (least, 2)
+        decimals = (count - 1 - math.floor(math.log10(min(size, 1e300))) for size, count in digits)
+        return cls(window, min(max(*decimals, 0), 15))
 
     def number(self, value: float) -> str:
         text = f"{round(value, self.decimals) + 0.0:.{self.decimals}f}"

@@ -20,7 +20,9 @@ from qgis.core import (
 
 from ...classic.pacing import checkpoint
 from ..common import gdal_errors
+from ..common.compat import as_fields
 from ..common.text import write_error
+from ..plan.fitting import short_name
 from ..plan.schema import Schema
 from ..reading.layers.dataset_names import exists
 
@@ -103,11 +105,22 @@ def file_writer(schema: Schema, context: QgsCoordinateTransformContext) -> Write
         actions = QgsVectorFileWriter.ActionOnExistingFile
         options.actionOnExistingFile = actions.CreateOrOverwriteLayer
     sink = QgsVectorFileWriter.create(
-        str(path), schema.written_fields, schema.layer_type.wkb_type, schema.crs, context, options
+        str(path), _safely_named(schema), schema.layer_type.wkb_type, schema.crs, context, options
     )
     if sink.hasError() != QgsVectorFileWriter.WriterError.NoError:
         raise write_error(destination.text, sink.errorMessage())
     return Writer(sink, destination.text)
+
+
+def _safely_named(schema: Schema) -> QgsFields:
+    """Shorten long names that are not ASCII. GDAL's warning of doing so can end the run."""
+    fields, destination = schema.written_fields.toList(), schema.destination
+    if destination.format.name_bytes:
+        taken = [field.name() for field in fields if field.name().isascii()]
+        for field in (field for field in fields if not field.name().isascii()):
+            field.setName(short_name(field.name(), "", taken, destination))
+            taken.append(field.name())
+    return as_fields(fields)
 
 
 def provider_writer(

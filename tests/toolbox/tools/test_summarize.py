@@ -13,6 +13,8 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingOutputLayerDefinition,
     QgsProject,
+    QgsProperty,
+    QgsRemappingSinkDefinition,
     QgsRenderContext,
     QgsVectorLayer,
 )
@@ -258,7 +260,7 @@ def test_an_extent_that_misses_the_layer_gives_no_cells():
     ("values", "suffix", "field"),
     [
         ({"FIELDS": ["inhabitants"]}, "", "inhabitants_sum"),
-        ({"FIELDS": ["inhabitants"]}, "shp", "inhabitant"),
+        ({"FIELDS": ["inhabitants"]}, "shp", "inhabi_sum"),
         ({"KEEP_EMPTY": True}, "gpkg", "length"),
     ],
 )
@@ -281,3 +283,42 @@ def test_it_is_loaded_with_a_colour_for_every_cell(values, suffix, field, tmp_pa
     colours = [renderer.symbolForFeature(f, drawing).color().name() for f in loaded.getFeatures()]
     renderer.stopRender(drawing)
     assert len(set(colours)) == 5 + ("KEEP_EMPTY" in values)
+
+
+@pytest.mark.parametrize(("tool", "name"), [("summarizebygrid", "OUTPUT"), ("splitbygrid", "GRID")])
+def test_cells_can_be_appended_to_a_table(tool, name, tmp_path):
+    path = run(tool, INPUT=districts(), **GRID, **{name: f"{tmp_path}/out.gpkg"})[name]
+    table, mapping = QgsVectorLayer(path), QgsRemappingSinkDefinition()
+    mapping.setDestinationFields(table.fields())
+    mapping.setDestinationWkbType(table.wkbType())
+    mapping.addMappedField("left", QgsProperty.fromField("left"))
+    appended = QgsProcessingOutputLayerDefinition(path)
+    appended.setRemappingDefinition(mapping)
+    run(tool, INPUT=districts(), **GRID, **{name: appended})
+    assert [row.values["left"] for row in foreign.read(path)] == [0, 10, 0, 10]
+
+
+@pytest.mark.parametrize("encoding", ["UTF-8", "ISO-8859-1"])
+@pytest.mark.parametrize("tool", ["summarizebygrid", "splitbygrid"])
+def test_a_shapefile_gets_short_names_of_whole_letters(tool, encoding, tmp_path):
+    fields = "Einwohnerä:integer&field=Einwohnerö1:integer&field=Größe:integer"
+    source = with_values([("POINT(1 1)", 7, 8, 9)], fields)
+    output = QgsProcessingOutputLayerDefinition(f"{tmp_path}/out.shp")
+    output.createOptions = {"fileEncoding": encoding}
+    values = {"FIELDS": source.fields().names(), "OUTPUT": output}
+    (row,) = foreign.read(run(tool, INPUT=source, **GRID, **values)["OUTPUT"])
+    expected = {"einwohner": 7, "einwohne_1": 8, "größe": 9}
+    if encoding != "UTF-8":
+        expected = {"einwohnerä": 7, "einwohnerö": 8, "größe": 9}
+    if tool == "summarizebygrid":
+        expected = {"einwoh_sum": 7, "einwo_mean": 7, "einw_1_sum": 8}
+    assert expected.items() <= row.values.items()
+
+
+def test_an_unsaved_number_that_was_typed_as_text_counts():
+    source = layer("POINT(1 1)", "POINT(2 2)")
+    source.startEditing()
+    source.changeAttributeValue(1, 0, "7")
+    output = summary(source, FIELDS=["n"], GROUP_FIELD="n")
+    source.rollBack()
+    assert rows(output, "n", "n_sum") == [(2, 2), (7, 7)]

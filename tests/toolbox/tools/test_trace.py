@@ -156,7 +156,7 @@ def test_a_polygon_ends_with_its_one_ring_beside_the_valid_pieces(tool):
     arch = "POLYGON((0.5 -2,3.5 -2,3.5 2,2.5 2,2.5 -1,1.5 -1,1.5 2,0.5 2,0.5 -2))"
     html = page(tool, arch)
     assert "numbered backwards" in notes(html)[0]
-    assert ": 2 piece(s)" in steps(html)[-1]
+    assert "with an area: 2." in steps(html)[-1]
     assert [d.count("M") for d in re.findall('class="after" d="(.*?)"', html)[-2:]] == [1, 2]
 
 
@@ -173,7 +173,7 @@ def test_any_shape_gives_sound_pictures_and_the_algorithms_own_result(tool):
         clip, first = getattr(rectclip, METHODS[tool]), html.split("<h2>")[1]
         if tool in LINE_TOOLS:
             seen = [clip(*edge, window) for edge in zip(rings[0], rings[0][1:])]
-            assert "Folded" in first or first.count("Reject.") == seen.count(None)
+            assert first.count("Reject.") == seen.count(None)
         else:
             ring = rings[0][: 4 if rings[0][0] == rings[0][-1] else 5]
             ring = [ring[0], *ring[:0:-1]] if "backwards" in first else ring
@@ -197,7 +197,7 @@ def test_a_quiet_run_is_folded_and_every_edge_is_accounted_for():
     line = shapely.LineString([(-1, 1), *((x / 100, 1) for x in range(1, 400)), (9, 1)])
     html = page("nichollleenicholl", line)
     assert len(steps(html)) == 2
-    assert "the 398 edges from P2 to P400" in notes(html)[1]
+    assert "the 398 edges from P2 on" in notes(html)[1]
 
 
 def test_a_longer_layer_shows_only_the_features_that_meet_a_border():
@@ -231,3 +231,38 @@ def test_a_bad_place_for_it_is_named_before_anything_is_written(name, error, tmp
     with pytest.raises(QgsProcessingException, match=error):
         run("maillot", INPUT=source, EXTENT=WINDOW, **outputs)
     assert (source.featureCount(), (tmp_path / "out.gpkg").exists()) == (1, False)
+
+
+@pytest.mark.parametrize("tool", ["liangbarsky", "maillot"])
+def test_a_ring_round_the_window_is_shown_and_no_new_corner_is_folded_away(tool):
+    around = shapely.box(-5, -5, 9, 9).segmentize(0.5)
+    html = page(tool, *[shapely.box(1, 1, 2, 2)] * 9, around)
+    assert re.findall("<h2>(.*?)</h2>", html) == ["Feature 10"]
+    added = re.findall(r"(?:corner|turning vertex) (\(.*?\))", " ".join(steps(html)))
+    assert set(added) == {"(0, 0)", "(0, 3)", "(4, 3)", "(4, 0)"}
+    assert len(steps(html)) < 10
+
+
+def test_a_short_line_inside_is_not_folded_and_one_along_a_border_meets_it():
+    assert len(steps(page("cohensutherland", "LINESTRING(1 1,2 2,3 1,2 1,1 2)"))) == 4
+    html = page("cohensutherland", *["LINESTRING(1 1,2 2)"] * 9, "LINESTRING(0 1,0 2)")
+    assert re.findall("<h2>(.*?)</h2>", html) == ["Feature 10"]
+
+
+def test_numbers_have_the_decimals_that_tell_a_vertex_from_a_border():
+    line, window = "LINESTRING(500000.3 500,502000 500)", "500000.4,501000.4,0,1000"
+    text = steps(page("cohensutherland", line, window=window))[0]
+    assert ("P1 (500000.3, 500)" in text, "x = 500000.4," in text) == (True, True)
+
+
+@pytest.mark.parametrize("tool", LINE_TOOLS)
+def test_a_line_that_only_touches_is_said_to_add_nothing(tool):
+    text = steps(page(tool, "LINESTRING(4 3,6 5)"))[-1]
+    assert ("∞" in text, text.endswith("adds nothing to a line.")) == (False, True)
+
+
+def test_an_edge_that_bends_into_a_window_in_another_crs_is_followed():
+    window = "4200000,4400000,2900000,3100000 [EPSG:3035]"
+    html = page("nichollleenicholl", "LINESTRING(-20 50,40 50)", window=window, crs="EPSG:4326")
+    ways = re.findall(r"It (enters|leaves) by the (\w+)", " ".join(steps(html)))
+    assert ways == [("enters", "left"), ("leaves", "right")]
