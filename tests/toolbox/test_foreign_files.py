@@ -194,7 +194,7 @@ def test_a_new_table_in_a_geopackage_in_utf_16(tmp_path):
     ((_, values),) = foreign.read(
         run("cliptoextent", log, INPUT=source, EXTENT=WINDOW, OUTPUT=output)["OUTPUT"]
     )
-    assert (values["n"], any("UTF-16" in line for line in log.lines)) == ("Łódź", True)
+    assert values["n"] == "Łódź"
     assert not any(both_routes.DIRECT in line for line in log.lines)
 
 

@@ -34,7 +34,7 @@ def are_fans(rings: Paths) -> Mask:
 
 def _are_fans_from_mean(rings: Paths, places: Array, weights: Array) -> Mask:
     """The point is the mean of the vertices, with these weights for all but the very last."""
-    sums = np.array([total_of_edges(rings, axis[:-1] * weights) for axis in places])
+    sums = np.array([total_of_edges(rings, axis[:-1] * weights) for axis in places], float)
     means = sums / total_of_edges(rings, weights)
     x, y = seen = places - means.repeat(np.diff(rings.bounds), axis=1)
     # Adding zero clears the sign of a zero, which would make half a turn of none.

@@ -41,7 +41,9 @@ PLANE = Plane()
 def from_first(paths: Paths) -> Array:
     """Return x and y as seen from each path's first vertex, so large coordinates lose nothing."""
     counts = np.diff(paths.bounds)
-    return np.array([axis - axis[paths.firsts].repeat(counts) for axis in (paths.x, paths.y)])
+    return np.array(
+        [axis - axis[paths.firsts].repeat(counts) for axis in (paths.x, paths.y)], float
+    )
 
 
 def crosses(places: Array) -> Array:

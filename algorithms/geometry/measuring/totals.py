@@ -43,7 +43,7 @@ class Totals:
         blocks = np.ones(count), sizes, np.where(np.isnan(parts), 0, parts), weighted, weights
         rows, which = self._rows_of(places)
         columns = (column for block in blocks for column in block.reshape(count, -1).T)
-        self._table[rows] += np.array([np.bincount(which, column) for column in columns]).T
+        self._table[rows] += np.array([np.bincount(which, column) for column in columns], float).T
 
     @np.errstate(all="ignore")
     def figures(self) -> Figures:

@@ -121,7 +121,8 @@ def _of_distortion(extent: Extent) -> list[str]:
     message = tr(
         "The grid is in {}, whose {} are not those on the ground here. On the ground, some of its "
         "cells have {:.0%} of their width and {:.0%} of their height. For true sizes, choose a CRS "
-        "that is made for the region as “Grid's CRS” (CRS)."
+        "that is made for the region as “Grid's CRS” (CRS). If only the cells' areas matter, any "
+        "equal-area CRS will do."
     )
     return [message.format(crs_name(extent.crs), _unit(extent), across, up)]
 

@@ -120,4 +120,5 @@ def test_land_across_the_seam_of_an_oval_map_needs_no_tracing():
     log, source = Log(), layer(shapely.box(70, -20, 110, 30), crs="EPSG:4326")
     values = {"CRS": "EPSG:8858", "HSPACING": 5e5, "VSPACING": 5e5}
     pieces = shapes(run("splitbygrid", log, INPUT=source, **values)["OUTPUT"])
-    assert (sum(piece.area for piece in pieces), log.warnings) == (pytest.approx(2000), [])
+    assert sum(piece.area for piece in pieces) == pytest.approx(2000)
+    assert ["not those on the ground" in text for text in log.warnings] == [True]

@@ -324,8 +324,10 @@ def test_an_erase_does_not_pass_over_a_blob_that_is_only_a_header(tmp_path):
         clipped(source, tmp_path, "eraseextent")
 
 
-@pytest.mark.parametrize("file_format", [0, 2], ids=["directly", "by features"])
-def test_the_pieces_wait_in_processings_temporary_folder(file_format, tmp_path):
+@pytest.mark.parametrize(
+    ("file_format", "databases"), [(0, 1), (2, 2)], ids=["directly", "as features"]
+)
+def test_the_pieces_wait_in_processings_temporary_folder(file_format, databases, tmp_path):
     def waiting():
         return len(list(Path(QgsProcessingUtils.tempFolder()).glob("pieces-*")))
 
@@ -333,7 +335,7 @@ def test_the_pieces_wait_in_processings_temporary_folder(file_format, tmp_path):
     log.progressChanged.connect(lambda _: seen.append(waiting()))
     values = {"FOLDER": str(tmp_path / "f"), "FORMAT": file_format, "OUTPUT": None}
     run("splitbygrid", log, INPUT=lines(tmp_path), HSPACING=9, VSPACING=9, **values)
-    assert (max(seen), waiting()) == (1, 0)
+    assert (max(seen), waiting()) == (databases, 0)
 
 
 def test_blobs_get_the_id_that_the_output_gives_their_crs(tmp_path):

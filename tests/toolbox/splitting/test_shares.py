@@ -112,7 +112,7 @@ def test_the_largest_share_is_measured_in_the_same_way(measure, row):
 )
 def test_shares_that_are_not_true_get_a_warning(crs, top, measure, warning, shares):
     source, log = layer(shapely.box(0, 0, 1, top), crs=crs), Log()
-    values = {"VSPACING": top / 2, "ADD_SHARE": True, "MEASURE": measure}
+    values = {"HSPACING": 1, "VSPACING": top / 2, "ADD_SHARE": True, "MEASURE": measure}
     output = run("splitbygrid", log, INPUT=source, **values)["OUTPUT"]
     assert [share or None for share in column(output, "share")] == shares
     assert [warning in text for text in log.warnings] == [True] * bool(warning)

@@ -307,12 +307,15 @@ def test_a_shapefile_gets_short_names_of_whole_letters(tool, encoding, tmp_path)
     output.createOptions = {"fileEncoding": encoding}
     values = {"FIELDS": source.fields().names(), "OUTPUT": output}
     (row,) = foreign.read(run(tool, INPUT=source, **GRID, **values)["OUTPUT"])
-    expected = {"einwohner": 7, "einwohne_1": 8, "größe": 9}
+    header = (tmp_path / "out.dbf").read_bytes()
+    names = [header[at : at + 11].rstrip(b"\0") for at in range(32, 32 * len(row.values) + 1, 32)]
+    found = dict(zip((name.decode(encoding) for name in names), row.values.values()))
+    expected = {"Einwohner": 7, "Einwohne_1": 8, "Größe": 9}
     if encoding != "UTF-8":
-        expected = {"einwohnerä": 7, "einwohnerö": 8, "größe": 9}
+        expected = {"Einwohnerä": 7, "Einwohnerö": 8, "Größe": 9}
     if tool == "summarizebygrid":
-        expected = {"einwoh_sum": 7, "einwo_mean": 7, "einw_1_sum": 8}
-    assert expected.items() <= row.values.items()
+        expected = {"Einwoh_sum": 7, "Einwo_mean": 7, "Einw_1_sum": 8}
+    assert expected.items() <= found.items()
 
 
 def test_an_unsaved_number_that_was_typed_as_text_counts():

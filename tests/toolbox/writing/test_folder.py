@@ -9,6 +9,7 @@ import shapely
 from qgis.core import QgsProcessingException
 
 from layers import Log, column, geojson, layer, opened, run, saved, shapes, wkts, world
+from rectclip.algorithms.toolbox.pieces import spool
 from rectclip.algorithms.toolbox.plan.file_names import file_names
 from rectclip.algorithms.toolbox.writing.writers import Writer
 
@@ -169,7 +170,7 @@ def test_a_cancelled_run_counts_its_files_and_leaves_none_half_written(
     log, add, opened_files = Log(), Writer.add, []
 
     def cancel_in_the_third(writer, features):
-        opened_files.append(writer.name)
+        opened_files.extend({writer.name} - {*opened_files})
         if len(opened_files) == 3:
             log.cancel()
         return add(writer, features)
@@ -177,6 +178,7 @@ def test_a_cancelled_run_counts_its_files_and_leaves_none_half_written(
     monkeypatch.setattr(Writer, "add", cancel_in_the_third)
     values = {"FOLDER": str(tmp_path), "FORMAT": number, "OUTPUT": None}
     source = layer(*[shapely.box(0, 0, 5, 1)] * 300)
+    monkeypatch.setattr(spool, "_MOST_BYTES", 5000)  # So that a file takes several lots.
     with pytest.raises(QgsProcessingException, match=r"Cancelled.* 2 of 5 file\(s\) were written"):
         run("splitbygrid", log, INPUT=source, **values)
     assert {path.name.split(".")[0] for path in tmp_path.iterdir()} == {"0_0", "0_1"}

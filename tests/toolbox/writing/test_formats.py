@@ -43,7 +43,8 @@ def write(source, folder, suffix, to_folder=False, tool="cliptoextent", **values
         values |= {"FOLDER": str(folder), "FORMAT": format_, "HSPACING": 10, "VSPACING": 10}
     values = {"EXTENT": "0,10,0,10", "OUTPUT": None if to_folder else str(path), **values}
     run(tool, log, INPUT=source, **values)
-    return str(path), [warning for warning in log.warnings if "remain in" not in warning]
+    others = "remain in", "not those on the ground"
+    return str(path), [text for text in log.warnings if not any(own in text for own in others)]
 
 
 EVERY_WAY = pytest.mark.parametrize(

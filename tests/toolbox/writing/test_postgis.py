@@ -180,7 +180,7 @@ def test_estimated_metadata_is_not_taken_for_a_count(db):
     log, estimated = Log(), db.layer(options="estimatedmetadata=true")
     assert estimated.featureCount() == 1000
     assert counts(run("cliptoextent", log, INPUT=estimated, EXTENT="0,10,0,10")) == (2, 0, 0)
-    assert "cover only the 2 feature(s) read" in log.lines[1]
+    assert "cover only the 2 feature(s) read" in log.lines[0]
     assert counts(run("cliptoextent", INPUT=db.layer(), EXTENT="0,10,0,10")) == (2, 0, 8)
 
 
