@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from typing import Any, Callable, NamedTuple, Optional
+from typing import Any, Callable, NamedTuple, Optional, TypeVar, cast
 
 from .vertex import Place, Vertex
 
 Listener = Optional[Callable[[Any], None]]
+_Compare = TypeVar("_Compare", bound=Callable[[float, float], int])
 
 
 class Codes(NamedTuple):
@@ -24,6 +25,16 @@ class Ray(NamedTuple):
     corner: Place
     # 1 if the segment is the steeper in the way that it runs, -1 if the ray is, and else 0.
     steeper: int
+
+
+def telling_of_rays(compare: _Compare, tell: Callable[[Ray], None]) -> _Compare:
+    """Wrap a comparison so that it tells of each. Unwrapped, it loses no time by asking."""
+
+    def compared(x: float, y: float) -> int:
+        tell(ray := Ray((x, y), compare(x, y)))
+        return ray.steeper
+
+    return cast(_Compare, compared)
 
 
 class Pass(NamedTuple):

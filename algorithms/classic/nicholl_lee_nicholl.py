@@ -12,7 +12,7 @@ code: `near` is the horizontal border that the segment faces first, and `far` th
 
 from __future__ import annotations
 
-from .events import Codes, Listener, Ray
+from .events import Codes, Listener, telling_of_rays
 from .exact import turn
 from .vertex import Edge, Vertex, cut
 from .window import LEFT, Window, X, Y
@@ -40,10 +40,10 @@ def _clip_rightward(start: Vertex, end: Vertex, window: Window, tell: Listener) 
 
     def steeper_than(x: float, y: float) -> int:
         """Compare the segment's slope with that of the ray from its start to a corner."""
-        steeper = -rising * turn(start, end, (x, y))
-        if tell:
-            tell(Ray((x, y), steeper))
-        return steeper
+        return -rising * turn(start, end, (x, y))
+
+    if tell:
+        steeper_than = telling_of_rays(steeper_than, tell)
 
     if start_code == 0:
         first = start
