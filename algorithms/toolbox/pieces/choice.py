@@ -17,8 +17,10 @@ from qgis.core import QgsProcessingFeedback
 
 from ...geometry.batch.arrays.clipped import Clipped
 from ..clipping.cutter import Cutter, Cutting
+from ..clipping.modes import Mode
 from ..clipping.progress import Progress
 from ..clipping.tally import Tally
+from ..common.compat import BINARY
 from ..common.text import tr
 from ..direct import obstacles
 from ..direct.obstacles import NotPlainError
@@ -60,8 +62,7 @@ def cut(
         nothing.tally.add_unread(layer, 0, feedback)
         return nothing
     is_direct = obstacles.sql_can_fill(needs.schemas)
-    # In a single window, the sieve leaves so little to do that blobs would gain nothing.
-    from_blobs = is_direct or (job.tiles is not None and layer.stated_count >= _WORTH_BLOBS)
+    from_blobs = is_direct or _gains_by_blobs(job, cutter)
     try:
         if from_blobs:
             obstacles.check_reading(layer)
@@ -91,6 +92,17 @@ def cut(
     if job.tiles is None:
         return Sieved(job, cutting)
     return Streamed(job, cutting.tally, parts, needs.tiles)
+
+
+def _gains_by_blobs(job: Job, cutter: Cutter) -> bool:
+    """Return True if a layer whose pieces become features is better cut from its blobs."""
+    # In a single window, the sieve leaves too little to gain.
+    is_large_split = job.tiles is not None and job.layer.stated_count >= _WORTH_BLOBS
+    # QGIS's features share one geometry among its copies, and are read in chunks of limited bytes.
+    may_be_bulky = cutter.options.mode == Mode.WHOLE_IN_EVERY or any(
+        field.type() == BINARY for field in job.layer.fields
+    )
+    return is_large_split and not may_be_bulky
 
 
 def _in_sql(job: Job, cutting: Cutting, needs: Needs, kept: ExitStack) -> InSql:

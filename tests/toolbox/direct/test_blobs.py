@@ -49,6 +49,7 @@ def test_any_plain_table_gives_the_same_rows_in_the_same_order(seed, tmp_path, m
     tool, values = some_job(chance, opened(some_table(chance, tmp_path)), tmp_path, tools=())
     suffix = chance.choice(["", "", "fgb", "sqlite"])
     monkeypatch.setattr(lots, "_WORTH_A_FILTER", chance.choice([0, 2]))
+    monkeypatch.setattr(choice, "_gains_by_blobs", lambda *_: True)
     with without_features():
         from_blobs = outcome(tool, values, tmp_path / "blobs", suffix)
     with both_routes.by_features():
@@ -117,3 +118,13 @@ def test_only_a_large_layer_gets_a_tip(least, tips, tmp_path, monkeypatch):
     run("splitbygrid", log, INPUT=source, **GRID)
     assert sum("GeoPackage" in line for line in log.lines) == tips
     assert log.warnings == []
+
+
+@pytest.mark.parametrize("bulk", ["copies", "photos"])
+def test_what_could_fill_the_memory_is_read_as_features(bulk, tmp_path, monkeypatch):
+    source = roads(tmp_path).source()
+    if bulk == "photos":
+        execute_sql(tmp_path / "in.gpkg", "ALTER TABLE t ADD photo BLOB")
+    monkeypatch.setattr(choice, "stored_lots", mock.Mock(side_effect=AssertionError))
+    output = run("splitbygrid", INPUT=source, MODE=int(bulk == "copies"), **GRID)["OUTPUT"]
+    assert column(output, "fid") == twice(range(3, 91, 3))
