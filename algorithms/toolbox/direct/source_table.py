@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import sqlite3
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, closing
@@ -152,11 +153,8 @@ class SourceTable:
 
 def _covered(extent: Window, box: Window) -> float:
     """Return the fraction of an extent's area that lies in a box, or 0 if it has no area."""
-    width = min(extent.xmax, box.xmax) - max(extent.xmin, box.xmin)
-    height = min(extent.ymax, box.ymax) - max(extent.ymin, box.ymin)
-    if not (width > 0 and height > 0):
-        return 0
-    return width / (extent.xmax - extent.xmin) * height / (extent.ymax - extent.ymin)
+    has_area = 0 < extent.area < math.inf and not extent.misses(box)
+    return extent.within(box).area / extent.area if has_area else 0
 
 
 def _next_rows(cursor: sqlite3.Cursor) -> Blobs:

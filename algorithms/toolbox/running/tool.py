@@ -75,7 +75,7 @@ class Tool:
         return self.section[1]
 
     def tags(self) -> list[str]:
-        """QGIS's locator lists every tool with a matching tag, in no useful order."""
+        # No tag is common to all, since the locator lists every match in no useful order.
         return self.keywords.split(",")
 
     def shortDescription(self) -> str:

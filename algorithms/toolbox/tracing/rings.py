@@ -12,7 +12,19 @@ from ...classic.maillot import CORNER, TCC, extended_code
 from ...classic.vertex import Edge, Vertex
 from ..common.text import tr
 from .segments import move, rejected
-from .story import BORDERS, Episode, Mark, Step, Words, by_role, dots, edge_marks, line, title_of
+from .story import (
+    BORDERS,
+    Episode,
+    Mark,
+    Step,
+    Words,
+    by_role,
+    dots,
+    edge_marks,
+    line,
+    title_of,
+    typeset,
+)
 
 # It gets what was told of an edge, and the vertices that came out for it.
 Narrator = Callable[[list[Any], list[Vertex], Words], Step]
@@ -113,11 +125,7 @@ def _as_float(t: Any) -> float:
 
 
 def _parameter(t: float) -> str:
-    return (
-        format(t + 0.0, ".0f" if 100 <= abs(t) < 1e9 else ".3g")
-        .replace("inf", "∞")
-        .replace("-", "−")
-    )
+    return typeset(format(t + 0.0, ".0f" if 100 <= abs(t) < 1e9 else ".3g"))
 
 
 def maillot_step(told: list[Any], out: list[Vertex], words: Words) -> Step:

@@ -11,7 +11,7 @@ from ...classic.events import Codes, Ray
 from ...classic.vertex import Edge, Place, Vertex
 from ...classic.window import ABOVE, BELOW, LEFT, RIGHT
 from ..common.text import tr
-from .story import BORDERS, Mark, Step, Words, bits, by_role, edge_marks, line, title_of
+from .story import BORDERS, Mark, Step, Words, bits, by_role, edge_marks, line, title_of, typeset
 
 _REGIONS = {
     0: tr("in the window"),
@@ -112,7 +112,7 @@ def _borders(codes: Codes, visible: Edge, words: Words) -> Iterator[str]:
 def _slope(start: Place, end: Place) -> str:
     run, rise = end[0] - start[0], end[1] - start[1]
     slope = rise / run if run else math.copysign(math.inf, rise)
-    return f"{slope + 0.0:.4g}".replace("inf", "∞").replace("-", "−")
+    return typeset(f"{slope + 0.0:.4g}")
 
 
 def _with_codes(codes: Codes, words: Words) -> str:

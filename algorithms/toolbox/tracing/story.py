@@ -60,7 +60,7 @@ class Words(NamedTuple):
 
     def number(self, value: float) -> str:
         text = f"{round(value, self.decimals) + 0.0:.{self.decimals}f}"
-        return (text.rstrip("0").rstrip(".") if self.decimals else text).replace("-", "−")
+        return typeset(text.rstrip("0").rstrip(".") if self.decimals else text)
 
     def place(self, place: Place) -> str:
         return "({}, {})".format(*map(self.number, place))
@@ -93,6 +93,11 @@ class Words(NamedTuple):
             for side, (axis, at) in lines.items()
             if vertex.place[axis] == at and (vertex.cut is None or vertex.cut.axis == axis)
         )
+
+
+def typeset(number: str) -> str:
+    """Give a number's text the signs for minus and infinity that a book would have."""
+    return number.replace("inf", "∞").replace("-", "−")
 
 
 def name_of(vertex: Vertex) -> str:
