@@ -14,6 +14,7 @@ from osgeo import gdal
 from qgis.core import QgsVectorLayer
 
 import data
+import release
 import runs
 import town
 from contest import geometric_mean, race, ratio, table
@@ -32,7 +33,7 @@ def files() -> None:
     over_gdal = "Lead over -clipsrc", "Lead over -spat"
     table("File to file: a window", ("Layer", *heads, *over_gdal), map(_window_row, town.LAYERS))
     table("File to file: a grid", ("Layer", "Cell", *heads), _grid_rows())
-    table("Roads to a folder", ("Files", *heads[:2]), [_folder_row()])
+    table("Roads to a folder", ("Files", *heads[:2], f"Over {release.VERSION}"), [_folder_row()])
     table("Four layers to map sheets", ("Files", *heads[:2]), [sheets_row()])
     heads = "Buildings", "Job", "Seconds", "Rise in memory, MB", "Longest wait after Cancel, s"
     table("One town and ten", heads, _growth_rows())
@@ -88,10 +89,10 @@ def _folder_row() -> Sequence[object]:
 
     ours, intersect = Job("roads", TOWN, _FOLDER_CELL).contenders().values()
 
-    def to_folder() -> str:
+    def to_folder(tool: object = "rectclip:splitbygrid") -> str:
         values = {**ours.keywords, "FOLDER": runs.new_file().removesuffix(".gpkg")}
         del values["to_file"]
-        return processing.run("rectclip:splitbygrid", values)["FOLDER"]
+        return processing.run(tool, values)["FOLDER"]
 
     def built_in() -> str:
         values = {"INPUT": intersect(), "FIELD": "id", "FILE_TYPE": 0}
@@ -101,8 +102,9 @@ def _folder_row() -> Sequence[object]:
     def count(folder: str) -> int:
         return len(list(Path(folder).glob("*.gpkg")))
 
-    t = race({"ours": to_folder, "built-in": built_in}, count)
-    return count(to_folder()), t["ours"], lead(t)
+    released = partial(to_folder, release.tool("splitbygrid"))
+    t = race({"ours": to_folder, "built-in": built_in, "released": released}, count)
+    return count(to_folder()), t["ours"], lead(t), ratio(t["released"], t["ours"])
 
 
 def _sheets(extent: str) -> object:

@@ -11,7 +11,7 @@ from typing import Any
 
 import data
 
-VERSION, _COMMIT = "1.2.0", "77bcf16"
+VERSION, _COMMIT = "1.3.0", "9e1fae0"
 
 
 def tool(tool_id: str) -> Any:

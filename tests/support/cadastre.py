@@ -14,6 +14,11 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
+NOTES_ARE_WHOLE = (
+    "Only related rows were asked for (RELATED), but every row of “notes” is copied. "
+    "The project has no relation for that."
+)
+
 
 def table(name, fields, *rows, kind="None", crs="EPSG:25832"):
     """A memory layer. With a `kind` of geometry, each row ends with its WKT."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import Callable, NamedTuple
 
 import numpy as np
@@ -16,7 +17,7 @@ from ..shapes.ranges import changes
 from ..shapes.shape import Array, Geometry, Indices, Kind, Mask
 from .fans import are_fans
 from .filling import Repair, filled, outlines
-from .plane import Surface
+from .plane import PLANE, Surface
 
 
 class Validity(NamedTuple):
@@ -38,11 +39,8 @@ class Sizer:
         self._of_features = np.zeros((lot.size, len(Kind)))
         # A plain feature is ordinary and valid. Its pieces are so too, and need no asking.
         self._is_measured, self._is_plain = np.zeros((2, lot.size), bool)
-
-    @property
-    def has_gaps(self) -> bool:
-        """Return True if a feature so far has no place on the surface, and so NaN for a size."""
-        return bool(np.isnan(self._of_features).any())
+        # The features that have no place on the surface, as far as they have been measured.
+        self.unmeasured: set[int] = set()
 
     def of_features(self, numbers: Indices) -> Array:
         """Return the sizes of whole features, whose numbers must be in order."""
@@ -63,13 +61,23 @@ class Sizer:
         """Return the fraction of its feature that each piece is, or NaN if that has no size.
 
         They are compared in the highest dimension that the feature has. Give `sizes` if known.
+        What has no place on the surface is shared in the plane, so that no total is lost.
         """
         shares, cut = np.ones(pieces.size), (~pieces.is_whole).nonzero()[0]
+        if sizes is not None:
+            self.unmeasured.update(pieces.source[np.isnan(sizes).any(axis=1)].tolist())
         sizes = self.sizes(pieces.take(cut)) if sizes is None else sizes[cut]
         wholes = self._of_features[pieces.source[cut]]
         with np.errstate(all="ignore"):
             shares[cut] = in_highest_kind(sizes / wholes, wholes)
+        if self._surface is not PLANE and len(off := cut[np.isnan(sizes + wholes).any(axis=1)]):
+            shares[off] = self._in_plane.shares(pieces.take(off))
+            self.unmeasured.update(pieces.source[off].tolist())
         return shares
+
+    @cached_property
+    def _in_plane(self) -> Sizer:
+        return Sizer(self._lot, PLANE, self._geos, self._keeps_arcs)
 
     def _measure_features(self, sources: Indices) -> None:
         new = sources[changes(sources) & ~self._is_measured[sources]]

@@ -35,10 +35,12 @@ class Totals:
 
     @np.errstate(all="ignore")
     def add(self, places: Indices, sizes: Array, shares: Array, values: Array) -> None:
-        """Add some pieces, each of which has a row in every array. Any NaN is left out."""
-        sizes, count = np.nan_to_num(sizes), len(places)
-        parts = values * shares[:, None]
-        weights = sizes[:, None, :] * ~np.isnan(values)[..., None]
+        """Add some pieces, each of which has a row in every array.
+
+        A value that is NaN is left out. A size that is NaN makes its place's size and means NaN.
+        """
+        count, parts = len(places), values * shares[:, None]
+        weights = np.where(np.isnan(values)[..., None], 0, sizes[:, None, :])
         weighted = np.where(weights > 0, values[..., None] * weights, 0)
         blocks = np.ones(count), sizes, np.where(np.isnan(parts), 0, parts), weighted, weights
         rows, which = self._rows_of(places)

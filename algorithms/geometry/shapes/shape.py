@@ -61,6 +61,7 @@ class Change(Enum):
     SEGMENTED = "arcs were replaced by straight segments"
     REPAIRED = "polygons were rebuilt to make them valid"
     OVERLAID = "polygons were intersected with a tile's outline"
+    UNMEASURED = "shares were measured in the plane, for lack of a place on the globe"
 
 
 def shapes_in(geometry: Geometry) -> Iterator[Shape]:

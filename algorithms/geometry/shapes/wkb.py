@@ -41,6 +41,10 @@ _Z_FLAG, _M_FLAG, _SRID_FLAG = 0x80000000, 0x40000000, 0x20000000
 _SMALLEST_GEOMETRY = 9
 
 
+class NestingError(ValueError):
+    """Collections lie within each other more than MAX_DEPTH deep."""
+
+
 class Dialect(NamedTuple):
     """How to write a result so that whatever wrote the input can read it."""
 
@@ -94,7 +98,7 @@ class _Reader:
 
     def geometry(self, depth: int) -> Geometry:
         if depth > MAX_DEPTH:
-            raise ValueError(f"The WKB nests geometries more than {MAX_DEPTH} deep")
+            raise NestingError(f"The WKB nests geometries more than {MAX_DEPTH} deep")
         header = self._header()
         _, code, has_z, has_m = header
         if code == _COLLECTION:

@@ -16,17 +16,20 @@ from ...geometry.measuring.plane import PLANE, Surface
 from ...geometry.measuring.sizer import Sizer
 from ...geometry.operations import Operation
 from ...geometry.placements.straight import Placement
+from ...geometry.shapes.shape import Change
+from ...geometry.shapes.wkb import MAX_DEPTH, NestingError
 from ...qgis_geometry.lot import QgisLot
+from ..common.text import tr
 from ..crs.placing import placed
 from ..reading.extent import Extent
 from ..reading.layers.bad_rows import bad_rows
+from ..reading.layers.failures import read_error
 from ..reading.layers.input_layer import InputLayer
 from ..reading.tile_plan import TilePlan
 from .modes import Mode, kept_whole, only_largest, with_hollow_ones
 from .notices import all_or_nothing, announce, warn_of_unread_geometries
 from .progress import Progress
 from .repairs import with_repairs
-from .surfaces import warn_of_gaps
 from .tally import Tally
 
 
@@ -44,6 +47,8 @@ class Options(NamedTuple):
     # Where to measure the pieces' shares, if those are needed.
     surface: Surface | None = None
     mode: Mode = Mode.PIECES
+    # Whether the pieces' sizes are needed too, even of those that are whole.
+    with_sizes: bool = False
 
 
 class Cutter(NamedTuple):
@@ -84,7 +89,7 @@ class Cutting:
     ) -> None:
         self.cutter, self.tally = cutter, Tally()
         self._feedback, self._progress = feedback, progress or Progress()
-        self._of_lot, self._has_gaps = Progress(), False
+        self._of_lot = Progress()
 
     def over(self, chunks: Iterable[_Chunk]) -> Iterator[_Chunk]:
         """Pass on all that is read of the layer. Afterwards, count the rest as dropped."""
@@ -96,6 +101,7 @@ class Cutting:
             self._of_lot.show(1)
             seen += chunk.size
         checkpoint()
+        layer.version.check()
         self._progress.show(1)
         bad, read = bad_rows(layer), self.tally.total
         warn_of_unread_geometries(layer, bad, feedback)
@@ -112,27 +118,38 @@ class Cutting:
         """Take a lot through the engine and the later steps. `id_of` names features in the log."""
         placement, options = self.cutter.placement, self.cutter.options
         changes: engine.Changes = defaultdict(set)
-        parts = engine.clipped(lot, placement, options.operation, changes)
+        # The changes to pieces do not show in a feature that is kept whole.
+        of_pieces = changes if options.mode == Mode.PIECES else defaultdict(set)
+        parts = engine.clipped(lot, placement, options.operation, of_pieces)
         parts = self._of_lot.following(parts, lot, placement)
         if options.repair:
-            parts = with_repairs(parts, lot, changes)
+            parts = with_repairs(parts, lot, of_pieces)
         if options.mode != Mode.PIECES:
             parts = with_hollow_ones(parts, lot, self._uncounted)
         if options.surface:
-            parts = self._with_shares(parts, self.cutter.sizer(lot, options.surface))
+            parts = self._with_shares(parts, self.cutter.sizer(lot, options.surface), changes)
         if options.mode == Mode.WHOLE_IN_LARGEST:
             parts = only_largest(parts, self.cutter.sizer(lot, PLANE), placement.tilings[0])
         if options.mode != Mode.PIECES:
-            parts, changes = kept_whole(parts), defaultdict(set)  # The pieces' own do not show.
+            parts = kept_whole(parts)
             parts = with_repairs(parts, lot, changes) if options.repair else parts
-        return self.tally.counting(parts, lot.size, id_of, changes)
+        try:
+            yield from self.tally.counting(parts, lot.size, id_of, changes)
+        except NestingError:
+            number = max(range(lot.size), key=lambda n: lot.geometry(n).asWkt().count("Collection"))
+            cause = tr("feature {} has collections within collections, more than {} deep")
+            raise read_error(
+                self.cutter.layer.name, cause.format(id_of(number), MAX_DEPTH)
+            ) from None
 
-    def _with_shares(self, parts: Iterable[Clipped], sizer: Sizer) -> Iterator[Clipped]:
+    def _with_shares(
+        self, parts: Iterable[Clipped], sizer: Sizer, changes: engine.Changes
+    ) -> Iterator[Clipped]:
         for pieces in parts:
-            yield pieces._replace(share=sizer.shares(pieces))
-        if sizer.has_gaps and not self._has_gaps:
-            self._has_gaps = True
-            warn_of_gaps(self.cutter.layer, self._feedback)
+            sizes = sizer.sizes(pieces) if self.cutter.options.with_sizes else None
+            yield pieces._replace(share=sizer.shares(pieces, sizes), sizes=sizes)
+        for number in sizer.unmeasured:
+            changes[number].add(Change.UNMEASURED)
 
     def _uncounted(self, lot: QgisLot) -> Iterator[Clipped]:
         cutter = self.cutter

@@ -100,7 +100,7 @@ def only_largest(parts: Iterable[Clipped], planar: Sizer, tiling: Tiling) -> Ite
 def _ranks(pieces: Clipped, planar: Sizer) -> Array:
     """Return the shares. Where a feature's tell nothing, return planar sizes in their place.
 
-    That is so for one off the globe, or for a collection of which only the lines are in any tile.
+    That is so for a collection of which only the lines are in any tile.
     """
     ranks = np.zeros(pieces.size) if pieces.share is None else pieces.share.copy()
     feature = group_of(changes(pieces.source))

@@ -33,11 +33,3 @@ def chosen_surface(
     message = tr("“{}” has no CRS that puts it on an ellipsoid, so it is measured in the plane.")
     feedback.pushWarning(message.format(layer.name))
     return PLANE
-
-
-def warn_of_gaps(layer: InputLayer, feedback: QgsProcessingFeedback) -> None:
-    message = tr(
-        "Some features of “{}” cannot be placed on the globe, so they have no size and their "
-        "pieces no shares. Check the layer's CRS, or measure in the plane."
-    )
-    feedback.pushWarning(message.format(layer.name))

@@ -27,6 +27,10 @@ _CHANGES = {
     Change.OVERLAID: tr(
         "At a seam or the edge of a CRS's map, GEOS cut {} feature(s) by the rectangle's outline"
     ),
+    Change.UNMEASURED: tr(
+        "{} feature(s) reach off the globe in their layer's CRS, so they are shared out in the "
+        "plane, and a summary has no size or mean for their cells"
+    ),
 }
 _IDS_NAMED = 5
 

@@ -66,10 +66,7 @@ TABLES, ANY_GEOMETRY, POINTS, LINES, POLYGONS = (
     _member(QgsProcessing, f"TypeVector{kind}", "ProcessingSourceType", f"Vector{kind}")
     for kind in ("", "AnyGeometry", "Point", "Line", "Polygon")
 )
-ANY_FIELD, NUMERIC_FIELD = (
-    _member(QgsProcessingParameterField, kind, "ProcessingFieldParameterDataType", kind)
-    for kind in ("Any", "Numeric")
-)
+ANY_FIELD = _member(QgsProcessingParameterField, "Any", "ProcessingFieldParameterDataType", "Any")
 NO_GEOMETRY = _member(QgsFeatureRequest, "NoGeometry", "FeatureRequestFlag", "NoGeometry")
 WITH_SYMBOLS = _member(
     QgsFeatureRequest, "EmbeddedSymbols", "FeatureRequestFlag", "EmbeddedSymbols"

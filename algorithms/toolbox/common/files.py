@@ -21,10 +21,19 @@ def discard(files: Iterable[Path]) -> None:
             file.unlink()
 
 
-def stamp(path: Path) -> tuple[int, int] | None:
-    """Return what changes when a file does, or None if there is no such file."""
+def stamp(path: Path) -> tuple[int, int, int] | None:
+    """Return what changes when a file does, or None if there is no such file.
+
+    The first number changes only if another file takes its place.
+    """
     try:
         status = path.stat()
     except OSError:
         return None
-    return status.st_size, status.st_mtime_ns
+    return status.st_ino, status.st_size, status.st_mtime_ns
+
+
+def database_stamp(path: Path) -> tuple[object, ...]:
+    """Return the stamps of a file and of the log to which SQLite may have saved instead."""
+    log = stamp(journals(path)[0])
+    return stamp(path), log if log and log[1] else None

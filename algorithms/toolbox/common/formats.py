@@ -52,11 +52,15 @@ class FileFormat(NamedTuple):
     is_known: bool = True
     # The suffixes of a layer's files, the main one first. They are replaced together.
     suffixes: tuple[str, ...] = ()
+    # Those of other programs' indexes and notes, which would be wrong for a new layer.
+    leftovers: tuple[str, ...] = ()
     # A .prj file may belong to layers of two formats at once, as to roads.csv and roads.shp.
     reads_prj: bool = False
     writes_prj: bool = False
     # Whether one file can have several.
     has_tables: bool = False
+    # Whether GDAL alters a table's name that has a hyphen, a space or the like.
+    changes_names: bool = False
     # The table that takes lines, if its name cannot be chosen.
     table_of_lines: str | None = None
     # The names of the key and the geometry column, if a table has them beside its fields.
@@ -93,6 +97,8 @@ class FileFormat(NamedTuple):
     mixes_types: bool = True
     # Whether some of a layer's features may have Z or M while others have not.
     mixes_axes: bool = True
+    # Whether a feature that is read may have Z or M though its layer's type has not.
+    hides_axes: bool = True
     # Whether the geometry is WKT in an ordinary column.
     has_wkt_column: bool = False
     # Whether GDAL passes over a feature that has no geometry.
@@ -102,8 +108,10 @@ class FileFormat(NamedTuple):
     is_text: bool = False
     # Whether a search of its spatial index takes longer the wider the box, even if that is empty.
     walks_its_index: bool = False
-    # Whether GDAL may miss a failed write, so that the file has to be read back.
-    needs_reading_back: bool = False
+    # Whether GDAL reads back at least one row for each that was written.
+    keeps_count: bool = True
+    # Whether GDAL may crash if the disk fills, so that the file is made in memory first.
+    is_made_in_memory: bool = False
 
 
 _FLAT = frozenset({Loss.M, Loss.ARCS})
@@ -113,6 +121,7 @@ _ALL_DIGITS = ("COORDINATE_PRECISION=", "SIGNIFICANT_FIGURES=20")
 _FILE_GEODATABASE = FileFormat(
     "File Geodatabase",
     suffixes=(".gdb",),
+    changes_names=True,
     has_tables=True,
     key="OBJECTID",
     geometry_column="SHAPE",
@@ -134,6 +143,7 @@ _KML = FileFormat(
     is_text=True,
 )
 _SPREADSHEET = FileFormat(
+    keeps_count=False,
     has_tables=True,
     loses=frozenset({Loss.GEOMETRY, Loss.TIME_ZONE, Loss.INFINITY, Loss.NAN}),
     largest_integer=2**53,
@@ -141,6 +151,7 @@ _SPREADSHEET = FileFormat(
 _MAPINFO = FileFormat(
     "MapInfo",
     suffixes=(".tab", ".dat", ".map", ".id"),
+    leftovers=(".ind",),
     loses=_FLAT | {Loss.Z, Loss.TIME_ZONE, Loss.DIGITS},
     largest_integer=2**53,
 )
@@ -148,7 +159,9 @@ _MAPINFO = FileFormat(
 # By GDAL's driver, or for what is no file by QGIS's provider.
 _FORMATS = {
     "memory": FileFormat(has_lists=True, has_json=compat.WRITES_JSON),
-    "postgres": FileFormat("PostGIS", loses=frozenset({Loss.NULL_IN_LIST}), has_lists=True),
+    "postgres": FileFormat(
+        "PostGIS", loses=frozenset({Loss.NULL_IN_LIST}), has_lists=True, hides_axes=False
+    ),
     "GPKG": FileFormat(
         "GeoPackage",
         suffixes=(".gpkg",),
@@ -163,6 +176,7 @@ _FORMATS = {
     "SQLite": FileFormat(
         "SQLite",
         has_tables=True,
+        changes_names=True,
         key="ogc_fid",
         has_reserved_key=True,
         geometry_column="GEOMETRY",
@@ -176,6 +190,7 @@ _FORMATS = {
     "ESRI Shapefile": FileFormat(
         "Shapefile",
         suffixes=(".shp", ".dbf", ".shx", ".cpg", ".qix"),
+        leftovers=(".prj", ".qpj", ".sbn", ".sbx", ".idm", ".ind"),
         reads_prj=True,
         writes_prj=True,
         loses=frozenset({Loss.TIME_ZONE, Loss.ARCS}),
@@ -186,6 +201,7 @@ _FORMATS = {
         real_width=(24, 15),
         has_encoding=True,
         mixes_types=False,
+        hides_axes=False,
     ),
     "FlatGeobuf": FileFormat(
         "FlatGeobuf",
@@ -194,8 +210,8 @@ _FORMATS = {
         options=("SPATIAL_INDEX=NO",),
         loses=frozenset({Loss.TIME_OF_DAY}),
         mixes_axes=False,
+        hides_axes=False,
         skips_blank_features=not compat.FLATGEOBUF_TAKES_BLANKS,
-        needs_reading_back=True,
     ),
     "GeoJSON": FileFormat(
         "GeoJSON",
@@ -205,7 +221,6 @@ _FORMATS = {
         crs=CrsSupport.ANY_AS_A_NAME,
         has_lists=True,
         is_text=True,
-        needs_reading_back=True,
     ),
     "GeoJSONSeq": FileFormat(
         "GeoJSON lines",
@@ -214,7 +229,6 @@ _FORMATS = {
         crs=CrsSupport.ONLY_WGS_84,
         has_lists=True,
         is_text=True,
-        needs_reading_back=True,
     ),
     "CSV": FileFormat(
         "CSV",
@@ -224,17 +238,16 @@ _FORMATS = {
         has_encoding=True,
         has_wkt_column=True,
         is_text=True,
-        needs_reading_back=True,
     ),
     "GML": FileFormat(
         "GML",
         suffixes=(".gml", ".xsd", ".gfs"),
+        changes_names=True,
         has_tables=True,
         loses=frozenset({Loss.M, Loss.NULL_IN_LIST}),
         crs=CrsSupport.ONLY_CODES,
         has_lists=True,
         is_text=True,
-        needs_reading_back=True,
     ),
     "KML": _KML,
     "LIBKML": _KML,
@@ -244,6 +257,7 @@ _FORMATS = {
     "ODS": _SPREADSHEET._replace(title="ODS"),
     "DXF": FileFormat(
         "DXF",
+        is_made_in_memory=True,
         loses=_FLAT | {Loss.Z_OF_POLYGONS},
         only_fields=("layer", "paperspace", "subclasses", "linetype", "entityhandle", "text"),
         crs=CrsSupport.NONE,
@@ -263,7 +277,9 @@ _FORMATS = {
 
 
 def file_format(driver: str) -> FileFormat:
-    return _FORMATS.get(driver) or FileFormat(driver, is_known=False, has_tables=True)
+    return _FORMATS.get(driver) or FileFormat(
+        driver, is_known=False, has_tables=True, keeps_count=False
+    )
 
 
 def format_with_suffix(suffix: str) -> FileFormat:

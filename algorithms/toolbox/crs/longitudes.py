@@ -15,6 +15,7 @@ from ...classic.window import Window
 from ...geometry.placements.curved import lattice
 from ...geometry.tiles.decimals import decimal_sum
 from ...geometry.tiles.tiling import Scale
+from ..common.live_crs import live_crs
 from ..common.text import describe, tr
 from ..reading.extent import Extent
 from ..reading.layers.input_layer import InputLayer
@@ -37,7 +38,7 @@ def longitude_shift(
     crs: QgsCoordinateReferenceSystem, layer_extent: Window, context: QgsCoordinateTransformContext
 ) -> float:
     """At most how far a change of datum or of prime meridian moves a layer's longitudes."""
-    world, globe = Window(-180, -86, 180, 86), QgsCoordinateReferenceSystem("EPSG:4326")
+    world, globe = Window(-180, -86, 180, 86), live_crs("EPSG:4326")
     # A datum may have a shift for just one region, which the world's lattice would miss.
     boxes = [world, layer_extent] if 0 <= layer_extent.size < 1e4 else [world]
     points = np.concatenate(list(map(lattice, boxes)))

@@ -15,6 +15,7 @@ from ...geometry.placements.straight import Placement
 from ...geometry.tiles.sheets import Sheets
 from ...geometry.tiles.tiling import Tiling
 from ...qgis_geometry.overlay import QgisGeos
+from ..common.live_crs import NoTransformError
 from ..common.text import crs_name, tr
 from ..reading.layers.input_layer import InputLayer
 from ..reading.tile_plan import TilePlan
@@ -57,8 +58,15 @@ def _placed(
     tiling, layer_extent = plan.tiling(float, float), layer.stated_extent
     window, placement = tiling.window, None
     kind = LappedProjection if plan.laps else Projection
-    projection = kind(layer.crs, layer_extent, extent.crs, window, context)
-    if projection.to_tiles.isValid() and not extent.is_off_the_globe:
+    message = tr(
+        "The extent {} cannot be transformed to {}, the CRS of “{}”. Check that both CRSs are right"
+    )
+    out_of_reach = message.format(extent, crs_name(layer.crs), layer.name)
+    try:
+        projection = kind(layer.crs, layer_extent, extent.crs, window, context)
+    except NoTransformError:
+        raise OutOfReachError(out_of_reach) from None
+    if not extent.is_off_the_globe:
         overshoots = extent.crs.isGeographic() and max(-window.ymin, window.ymax) > 90
         on_globe = plan.tiling(float, lambda y: max(-90.0, min(90.0, y))) if overshoots else tiling
         if scales := aligned_scales(projection, window):
@@ -66,11 +74,7 @@ def _placed(
         elif found := footprint(projection, on_globe.window, layer_extent):
             placement = CurvedPlacement(on_globe, found, QgisGeos())
     if placement is None:
-        message = tr(
-            "The extent {} cannot be transformed to {}, the CRS of “{}”. "
-            "Check that both CRSs are right"
-        )
-        raise OutOfReachError(message.format(extent, crs_name(layer.crs), layer.name))
+        raise OutOfReachError(out_of_reach)
     world = None if plan.laps else projection.world
     if world and _overlooks(placement.covers, world, layer_extent):
         message = tr(

@@ -20,6 +20,7 @@ from ...classic.pacing import checkpoint
 from ...classic.window import Window
 from ...geometry.shapes.shape import Array, Mask
 from ...qgis_geometry import convert
+from ..common.live_crs import NoTransformError, live_crs, live_transform
 
 # At the edges of a longitude-latitude world, different points are one place, and a polygon's two
 # sides would fall together on the chart. So points there are charted this far short of the edge.
@@ -50,8 +51,8 @@ class Projection:
         window: Window,
         context: QgsCoordinateTransformContext,
     ) -> None:
-        self.to_tiles = QgsCoordinateTransform(layer_crs, tile_crs, context)
-        self._to_layer = QgsCoordinateTransform(tile_crs, layer_crs, context)
+        self.to_tiles = live_transform(layer_crs, tile_crs, context)
+        self._to_layer = live_transform(tile_crs, layer_crs, context)
         self._tile_crs, self._context = tile_crs, context
         self.tiles_are_geographic: bool = tile_crs.isGeographic()
         # The range of a layer's longitudes and latitudes, if that is what it has.
@@ -133,8 +134,10 @@ class Projection:
         return np.median(places, axis=0) if len(places) else np.zeros(2)
 
     def _from_globe(self, crs: QgsCoordinateReferenceSystem, points: Array) -> Array:
-        globe = QgsCoordinateReferenceSystem("EPSG:4326")
-        return transformed(QgsCoordinateTransform(globe, crs, self._context), points)
+        try:
+            return transformed(live_transform(live_crs("EPSG:4326"), crs, self._context), points)
+        except NoTransformError:  # It is a CRS of another planet.
+            return np.full(points.shape, np.nan)
 
     def to_layer(self, uv: Array) -> Array:
         xy = transformed(self._to_layer, uv)

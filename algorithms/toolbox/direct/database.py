@@ -55,41 +55,43 @@ def scratch() -> sqlite3.Connection:
     return database
 
 
-@contextmanager
-def attached(
-    database: sqlite3.Connection, path: Path, name: str, may_write: bool, *pragmas: str
-) -> Iterator[None]:
-    """Have a file at hand under a name, for one transaction. Wait a while if it is locked."""
+def attach(database: sqlite3.Connection, path: Path, name: str, may_write: bool = False) -> None:
+    """Have a file at hand under a name. That does not lock it."""
     uri = _uri(path, "rw" if may_write else "ro")
     # On a read-only disk, a file in WAL mode cannot get the side files that reading it needs.
     may_change = may_write or any(os.access(own, os.W_OK) for own in (path, path.parent))
     is_frozen = not (may_change or Path(f"{path}-wal").exists())
     _once_unlocked(database, "ATTACH ? AS ?", uri + "&immutable=1" * is_frozen, name)
+
+
+def begin(database: sqlite3.Connection, name: str, may_write: bool = False) -> int:
+    """Lock an attached file, after a wait if need be. Return a number that any save changes."""
+    # The lock is taken at once, because SQLite does not wait for one in mid-transaction.
+    _once_unlocked(database, "BEGIN EXCLUSIVE" if may_write else "BEGIN")
+    return _once_unlocked(database, sql("PRAGMA {name}.data_version", name=name))[0][0]
+
+
+@contextmanager
+def transaction(database: sqlite3.Connection, name: str, may_write: bool = False) -> Iterator[int]:
+    """Do what `begin` does, and commit afterwards. An error closes the database."""
     try:
-        for pragma in pragmas:
-            database.execute(sql("PRAGMA {name}.{pragma}", name=name, pragma=Sql(pragma)))
-        # The lock is taken at once, because SQLite does not wait for one in mid-transaction.
-        _once_unlocked(database, "BEGIN EXCLUSIVE" if may_write else "BEGIN")
-        _once_unlocked(database, sql("PRAGMA {name}.schema_version", name=name))
-        yield
+        yield begin(database, name, may_write)
         database.execute("COMMIT")
     except BaseException:
         database.close()  # That rolls back, and lets go of the file whatever is still open on it.
         raise
-    database.execute("DETACH ?", [name])
 
 
 def is_lock(error: sqlite3.Error) -> bool:
     return "locked" in str(error)
 
 
-def _once_unlocked(database: sqlite3.Connection, statement: str, *values: str) -> None:
+def _once_unlocked(database: sqlite3.Connection, statement: str, *values: str) -> list[Any]:
     """Try again until a lock is lifted. SQLite's own wait could not be cancelled."""
     deadline = time.monotonic() + _PATIENCE
     while True:
         try:
-            database.execute(statement, values).fetchall()
-            return
+            return database.execute(statement, values).fetchall()
         except sqlite3.OperationalError as error:
             if not is_lock(error) or time.monotonic() > deadline:
                 raise

@@ -15,6 +15,7 @@ from ..common.compat import PLAIN_VALUES
 from ..common.text import tr
 from ..plan.destinations import Destination
 from ..plan.schema import Schema
+from ..reading.layers.dataset_names import is_virtual
 from ..reading.layers.input_layer import EVERY_FEATURE, InputLayer
 from .database import can_attach, is_safe_beside_gdal
 
@@ -55,7 +56,7 @@ def check_reading(layer: InputLayer) -> None:
         raise NotPlainError(tr("it is not in a plain GeoPackage file"))
     if not layer.is_as_stored or len(layer.origins) > 1:
         raise NotPlainError(tr("it has unsaved edits, joins or virtual fields"))
-    if layer.choice != EVERY_FEATURE or origin.is_narrowed:
+    if layer.choice != EVERY_FEATURE or layer.is_filtered or origin.is_narrowed:
         raise NotPlainError(tr("it has a selection, a filter or options for opening it"))
     if (table := origin.table) is None:
         raise NotPlainError(tr("its file is locked, or cannot be opened a second time"))
@@ -68,8 +69,7 @@ def check_reading(layer: InputLayer) -> None:
 
 
 def _is_geopackage_file(destination: Destination) -> bool:
-    is_real = not destination.file.as_posix().startswith("/vsi")
-    return destination.driver == "GPKG" and is_real
+    return destination.driver == "GPKG" and not is_virtual(destination.dataset or destination.text)
 
 
 def _is_plain_type(wkb_type: Any) -> bool:

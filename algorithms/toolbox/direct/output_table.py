@@ -15,7 +15,7 @@ from ...geometry.shapes.shape import Array, Indices
 from ..common.sql import Sql, sql
 from ..common.text import tr, write_error
 from ..plan.schema import Schema
-from .database import GREATEST_KEY, LEAST_KEY, attached, column, is_lock, rtree_of
+from .database import GREATEST_KEY, LEAST_KEY, attach, column, is_lock, rtree_of, transaction
 from .piece_table import PieceTable, Selection
 from .rtree import RTree
 
@@ -36,11 +36,15 @@ def fill(
     database, destination = pieces.database, schema.destination
     pragmas = ("journal_mode = OFF", "synchronous = OFF") if is_fresh else ()
     try:
-        with attached(database, destination.file, "output", True, *pragmas):
+        attach(database, destination.file, "output", may_write=True)
+        for pragma in pragmas:
+            database.execute(sql("PRAGMA output.{pragma}", pragma=Sql(pragma)))
+        with transaction(database, "output", may_write=True):
             table = _OutputTable(pieces, schema)
             count = table.fill(pieces.selection(label))
             if rename:
                 table.rename(rename)
+        database.execute("DETACH output")
     except sqlite3.Error as error:
         checkpoint()
         cause = tr("{}. Is it open in another program?") if is_lock(error) else "{}"

@@ -8,7 +8,7 @@ from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingException, QgsProcessingFeedback
+from qgis.core import QgsProcessingException, QgsProcessingFeedback
 
 from ...classic.methods import Methods
 from ...classic.window import Window
@@ -18,6 +18,7 @@ from ...geometry.tiles.grid import Axis, Grid
 from ...geometry.tiles.tiling import Key, Scale, Tiling
 from ..clipping.cutter import Cutter, Cutting, Options
 from ..common.compat import integer_field
+from ..common.live_crs import live_crs
 from ..common.text import tr
 from ..crs.bounds import box_in
 from ..crs.longitudes import is_in_degrees, longitude_shift
@@ -127,7 +128,7 @@ class WebTiles(NamedTuple):
 
         west, east = ((2 * column / count - 1) * half for column in (self.left, self.right))
         window = Window(west, up(-self.bottom), east, up(-self.top))
-        crs = QgsCoordinateReferenceSystem("EPSG:3857" if in_metres else "EPSG:4326")
+        crs = live_crs("EPSG:3857" if in_metres else "EPSG:4326")
         if not wraps:
             return TilePlan(Extent(window, crs, east - 360 if self.right > count else None), tiling)
         gap = 2 * half * (count - 1 - 2 * margin) / count
@@ -165,7 +166,7 @@ def _chosen(run: Run, layer: InputLayer, zoom: int, buffer: float) -> tuple[WebT
             "Give it one in its Layer Properties."
         )
         raise QgsProcessingException(message.format(layer.name))
-    globe, degrees = QgsCoordinateReferenceSystem("EPSG:4326"), Window(-180, -90, 180, 90)
+    globe, degrees = live_crs("EPSG:4326"), Window(-180, -90, 180, 90)
     if run.inputs.extent:
         degrees = box_in(globe, run.extent(layer), run.arguments.context.transformContext()).window
     if degrees.ymin >= _LAST_LATITUDE or degrees.ymax <= -_LAST_LATITUDE:
@@ -202,7 +203,7 @@ def _sides(run: Run, layer: InputLayer, in_metres: bool) -> tuple[float, float]:
 
 
 def _reaches_past_the_tiles(run: Run, layer: InputLayer, degrees: Window) -> bool:
-    globe, context = QgsCoordinateReferenceSystem("EPSG:4326"), run.arguments.context
+    globe, context = live_crs("EPSG:4326"), run.arguments.context
     south, north = -90.0, 90.0
     if layer.stated_extent.size >= 0:  # That of an empty layer is inside out.
         with suppress(QgsProcessingException):

@@ -7,9 +7,9 @@ any other layer ─► its features ───► any output
 
 from __future__ import annotations
 
-import math
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing
+from functools import partial
 from itertools import repeat
 from typing import NamedTuple
 
@@ -79,9 +79,8 @@ def cut(
     cutting = Cutting(cutter, feedback, progress)
 
     def parts(wanted: Wanted) -> Iterator[tuple[LayerLot, Clipped]]:
-        lots = (
-            _blobs_first(cutter, wanted, feedback) if from_blobs else feature_lots(cutter, wanted)
-        )
+        tip = partial(_give_tip, layer, feedback=feedback)
+        lots = stored_lots(cutter, wanted, tip) if from_blobs else feature_lots(cutter, wanted)
         for lot in cutting.over(kept.enter_context(closing(lots))):
             yield from zip(repeat(lot), cutting.pieces(lot, lot.id_of))
 
@@ -112,21 +111,6 @@ def _in_sql(job: Job, cutting: Cutting, needs: Needs, kept: ExitStack) -> InSql:
         table.fill(columns, job.label if needs.by_tile else None)
         kept.enter_context(attempt.pop_all())
     return InSql(job, cutting.tally, table, needs.tiles)
-
-
-def _blobs_first(
-    cutter: Cutter, wanted: Wanted, feedback: QgsProcessingFeedback
-) -> Generator[LayerLot, None, None]:
-    """Read blobs for as long as they are plain, and then go on through QGIS from the same row."""
-    last_key = -math.inf
-    try:
-        with closing(stored_lots(cutter, wanted)) as lots:
-            for lot in lots:
-                yield lot
-                last_key = lot.keys[-1]
-    except NotPlainError as error:
-        _give_tip(cutter.layer, error, feedback)
-        yield from feature_lots(cutter, wanted, after=last_key)
 
 
 def _give_tip(layer: InputLayer, obstacle: NotPlainError, feedback: QgsProcessingFeedback) -> None:

@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
-from itertools import islice
+from itertools import chain, islice
 from typing import NamedTuple, TypeVar, Union
 
-from qgis.core import QgsFeature, QgsFeatureIterator, QgsGeometry, QgsWkbTypes
+from qgis.core import QgsFeature, QgsGeometry, QgsWkbTypes
 
 from ...classic.window import Window
 from ...geometry.batch.arrays.clipped import Clipped
@@ -16,9 +16,10 @@ from ...qgis_geometry.convert import from_wkb
 from ...qgis_geometry.lot import QgisLot
 from ..clipping.cutter import Cutter
 from ..clipping.geometry_types import conformer, holds_any, output_type
+from ..common.text import tr
 from ..direct.blobs import BlobLot, Layout
 from ..direct.database import scratch
-from ..direct.obstacles import as_obstacles
+from ..direct.obstacles import NotPlainError, as_obstacles
 from ..direct.source_table import Blobs, SourceTable
 from ..reading.layers.chunks import Chunk
 from ..reading.layers.input_layer import InputLayer
@@ -102,16 +103,37 @@ def feature_lots(
             yield FeatureLot(chunk, cutter)
 
 
-def stored_lots(cutter: Cutter, wanted: Wanted) -> Generator[StoredLot, None, None]:
-    """Read a GeoPackage's table in the order of its keys. Any lot may raise NotPlainError."""
-    layout = Layout(cutter.layer.layer_type.wkb_type)
-    with closing(scratch()) as database, as_obstacles():
-        table = SourceTable(database, cutter.layer, cutter.reach)
-        every = table.rows()
-        near = cutter.reach if table.count < _WORTH_A_FILTER * cutter.layer.stated_count else None
-        with closing(_Values(cutter.layer, near, wanted)) as values:
-            for rows in every:
-                yield StoredLot(rows, layout, cutter, values)
+def stored_lots(
+    cutter: Cutter, wanted: Wanted, on_obstacle: Callable[[NotPlainError], None]
+) -> Generator[LayerLot, None, None]:
+    """Read a GeoPackage's blobs for as long as they are plain, and the rest through QGIS.
+
+    The blobs and the values beside them are of one version of the table. What is read later is
+    held to that version too.
+    """
+    layer, layout, last_key = cutter.layer, Layout(cutter.layer.layer_type.wkb_type), -math.inf
+    with closing(scratch()) as database:
+        try:
+            with as_obstacles():
+                table = SourceTable(database, layer, cutter.reach)
+                every = table.rows()
+                near = cutter.reach if table.count < _WORTH_A_FILTER * layer.stated_count else None
+                with closing(_Values(layer, near, wanted)) as values:
+                    if table.is_saved_to:
+                        raise NotPlainError(tr("its file is being saved to"))
+                    for rows in every:
+                        yield StoredLot(rows, layout, cutter, values)
+                        last_key = rows.keys[-1]
+            if values.has_read_singly:
+                table.check_is_current()
+            return
+        except NotPlainError as error:
+            on_obstacle(error)
+        rest = feature_lots(cutter, wanted, after=last_key)
+        first = list(islice(rest, 1))
+        if last_key > -math.inf:
+            table.check_is_current()
+    yield from chain(first, rest)
 
 
 def handfuls(items: list[_Item]) -> Iterator[list[_Item]]:
@@ -122,29 +144,31 @@ class _Values:
     """Has QGIS read a table's values beside its blobs, in the same order."""
 
     def __init__(self, layer: InputLayer, near: Window | None, wanted: Wanted) -> None:
-        self._layer, self._near, self._wanted = layer, near, wanted
-        self._rows: QgsFeatureIterator | None = None
+        self._layer, self._wanted = layer, wanted
+        self._rows = layer.stored_values(near, wanted.fields)
+        # Whether a row was missing from those, and so was asked for later by itself.
+        self.has_read_singly = False
         self._reused = [QgsFeature() for _ in range(HANDFUL)]
         self._reached = -math.inf
         # The last feature, of which the next handful may have more pieces.
         self._last: dict[int, QgsFeature] = {}
+        if self._rows.nextFeature(first := QgsFeature()):  # That fixes the version that QGIS reads.
+            wanted.adapt([first])
+            self._reached, self._last = first.id(), {first.id(): first}
 
     def of(self, keys: list[int]) -> list[QgsFeature]:
-        if self._rows is None:
-            self._rows = self._layer.stored_values(self._near, self._wanted.fields)
         advance, reached = self._rows.nextFeature, self._reached
         found = dict(zip(islice(dict.fromkeys(keys), keys[0] in self._last, None), self._reused))
         for key, feature in found.items():
             is_ahead = reached < key
             while reached < key:
                 reached = feature.id() if advance(feature) else math.inf
-            if not (is_ahead and reached == key):  # As for a row that was saved between the reads.
-                found[key] = self._layer.feature(key)
+            if not (is_ahead and reached == key):  # GDAL's filter may miss an invalid polygon.
+                found[key], self.has_read_singly = self._layer.feature(key), True
         self._wanted.adapt(list(found.values()))
-        found |= self._last
+        found = self._last | found
         self._reached, self._last = reached, {keys[-1]: QgsFeature(found[keys[-1]])}
         return list(map(found.__getitem__, keys))
 
     def close(self) -> None:
-        if self._rows is not None:
-            self._rows.close()
+        self._rows.close()

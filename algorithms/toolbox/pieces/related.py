@@ -28,6 +28,9 @@ class Related(NamedTuple):
 
     relations: Sequence[Relation] = ()
     between: Sequence[InputLayer] = ()
+    # Whether the user asked for only related rows, and whether there is a project to tell them.
+    is_asked_for: bool = False
+    has_project: bool = True
 
     def concern(self, layer: InputLayer) -> bool:
         return any(layer.layer_id in (r.child.layer_id, r.parent.layer_id) for r in self.relations)
@@ -39,6 +42,9 @@ def narrowed(
     """Replace each table that is in a relation by its related rows, for each tile if any."""
     layers = [pieces.job.layer for pieces in every]
     tables = {layer for layer in layers if not layer.has_geometry and related.concern(layer)}
+    if related.is_asked_for:
+        whole = [layer.name for layer in layers if not (layer.has_geometry or layer in tables)]
+        _warn_of_whole_tables(whole, related.has_project, feedback)
     if not tables:
         return list(every)
     ties = Ties(related.relations, {layer.layer_id: layer for layer in [*related.between, *layers]})
@@ -63,6 +69,20 @@ def narrowed(
         _spooled(pieces.job, homes[layer.layer_id], kept) if layer in tables else pieces
         for layer, pieces in zip(layers, every)
     ]
+
+
+def _warn_of_whole_tables(
+    names: list[str], has_project: bool, feedback: QgsProcessingFeedback
+) -> None:
+    message = tr("Only related rows were asked for (RELATED), but every row of “{}” is copied. {}")
+    cause = tr("The project has no relation for that.")
+    if not has_project:
+        cause = tr(
+            "There is no project, and so no relations. With qgis_process, give the project's file "
+            "as --PROJECT_PATH."
+        )
+    if names:
+        feedback.pushWarning(message.format("”, “".join(names), cause))
 
 
 def _written_keys(side: Side, every: Sequence[Pieces], label: str | None) -> set[Values]:

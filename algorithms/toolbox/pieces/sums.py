@@ -5,22 +5,17 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from functools import partial
-from itertools import chain, groupby
-from operator import itemgetter
+from itertools import chain
 from typing import Any
 
 import numpy as np
 from qgis.core import QgsField, QgsProcessingFeedback
 
 from ...geometry.batch.arrays.clipped import Clipped
-from ...geometry.measuring.plane import Surface
-from ...geometry.measuring.sizer import Sizer
 from ...geometry.measuring.totals import Totals
 from ...geometry.shapes.ranges import changes, group_of
 from ...geometry.shapes.shape import Array, Indices
 from ...geometry.tiles.tiling import Key
-from ..clipping.cutter import Cutter
-from ..clipping.surfaces import warn_of_gaps
 from ..common.compat import is_null
 from ..plan.fitting import as_json
 from ..plan.summary import Summary
@@ -31,22 +26,18 @@ from .lots import LayerLot, handfuls
 class Sums:
     """A summary's rows for each tile. A row has a value for each of `Summary.fields`."""
 
-    def __init__(self, summary: Summary, cutter: Cutter, surface: Surface) -> None:
-        self.summary, self._cutter, self._surface = summary, cutter, surface
+    def __init__(self, summary: Summary) -> None:
+        self.summary = summary
         self._read = [*summary.numbers, *([] if summary.group is None else [summary.group])]
         self._totals = Totals(len(summary.numbers))
         # Each value of the group's field, with its number.
         self._groups: dict[Any, int] = {None: 0}
 
     def add(self, pieces: Pieces, feedback: QgsProcessingFeedback) -> None:
-        has_gaps = False
-        for lot, parts in groupby(pieces.parts(sorted({*self._read})), itemgetter(0)):
-            sizer = self._cutter.sizer(lot, self._surface)
-            for _, part in parts:
-                self._add_part(lot, part, sizer)
-            has_gaps |= sizer.has_gaps
-        if has_gaps:
-            warn_of_gaps(self._cutter.layer, feedback)
+        for lot, part in pieces.parts(sorted({*self._read})):
+            self._add_part(lot, part)
+        for reader in self.summary.readers.values():
+            reader.report(feedback)
 
     def rows(self) -> Iterator[tuple[Key, list[Any]]]:
         """Yield the rows in the order of their tiles, and then of their groups' values."""
@@ -69,14 +60,14 @@ class Sums:
     def _row(self, group: Any, figures: list[Any]) -> list[Any]:
         return figures if self.summary.group is None else [group, *figures]
 
-    def _add_part(self, lot: LayerLot, pieces: Clipped, sizer: Sizer) -> None:
-        if not pieces.size:
+    def _add_part(self, lot: LayerLot, pieces: Clipped) -> None:
+        if not pieces.size or pieces.sizes is None or pieces.share is None:
             return
         begins = changes(pieces.source)
         values, groups = self._values(lot, pieces.source[begins].tolist())
-        feature, sizes = group_of(begins), sizer.sizes(pieces)
+        feature = group_of(begins)
         places = np.column_stack([pieces.tile, groups[feature]])
-        self._totals.add(places, sizes, sizer.shares(pieces, sizes), values[feature])
+        self._totals.add(places, pieces.sizes, pieces.share, values[feature])
 
     def _values(self, lot: LayerLot, numbers: list[int]) -> tuple[Array, Indices]:
         """Return a row of numbers for each of some features, with NaN for NULL, and its group."""
@@ -90,6 +81,9 @@ class Sums:
         groups = np.zeros(len(numbers), np.int64)
         if self.summary.group is not None:
             groups[:] = self._numbered(columns.pop())
+        for column, index in zip(columns, self._read):
+            if reader := self.summary.readers.get(index):
+                column[:] = map(reader.number, column)
         flat = [v if isinstance(v, (int, float)) else math.nan for v in chain(*columns)]
         return np.array(flat, float).reshape(len(columns), len(numbers)).T, groups
 

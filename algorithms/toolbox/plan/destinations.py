@@ -3,12 +3,25 @@
 from __future__ import annotations
 
 import re
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from qgis.core import QgsDataSourceUri, QgsVectorFileWriter
+from osgeo import gdal, ogr
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransformContext,
+    QgsDataSourceUri,
+    QgsFields,
+    QgsVectorFileWriter,
+    QgsWkbTypes,
+)
 
+from ..common import gdal_errors
 from ..common.formats import FileFormat, file_format
+from ..reading.layers.dataset_names import dataset_exists, is_virtual, local_path
 from ..reading.layers.stores import FileStore, ServerStore, Store
 
 # One or two letters before a colon are a drive.
@@ -25,9 +38,9 @@ class OwnColumns(NamedTuple):
 class Destination(NamedTuple):
     text: str
     provider: str
-    # For a file: GDAL's driver, and the table if the file's others are to stay.
+    # For a file: GDAL's driver and its name for the file, and the table if the others are to stay.
     driver: str = ""
-    path: Path | None = None
+    dataset: str = ""
     table: str | None = None
     # For a database.
     uri: QgsDataSourceUri | None = None
@@ -48,28 +61,40 @@ class Destination(NamedTuple):
             return cls(text, "memory")
         name, _, rest = text.partition("|layername=")
         table = rest.partition("|")[0]  # What may follow is for reading, such as a filter.
-        match = _WITH_PROVIDER.fullmatch(name)
+        match = None if is_virtual(name) else _WITH_PROVIDER.fullmatch(name)
         if not match:
             # An unknown suffix gives a GeoPackage, whatever the default format is.
             driver = _driver(name) or "GPKG"
-            return cls(text, "ogr", driver, Path(_with_suffix(name, driver)), table or None)
+            return cls(text, "ogr", driver, _file_name(name, driver), table or None)
         provider, rest = (match[1], match[2]) if match[1] else (match[3], match[4])
         uri = QgsDataSourceUri(rest)
         if provider == "ogr":
             file = uri.database() or rest.split("|")[0]
             driver = _driver(file)
-            path, table = Path(_with_suffix(file, driver)), uri.table() if uri.database() else table
+            file, table = _file_name(file, driver), uri.table() if uri.database() else table
             # Spelt this way, a file that can have several tables keeps its others.
-            own_name = path.stem if file_format(driver).key else None
-            return cls(text, "ogr", driver, path, table or own_name)
+            own_name = Path(file).stem if file_format(driver).key else None
+            return cls(text, "ogr", driver, file, table or own_name)
         provider = "postgres" if provider == "postgis" else provider
-        database = Path(uri.database()) if provider == "spatialite" else None
+        database = uri.database() if provider == "spatialite" else ""
         return cls(text, provider, "", database, uri.table() or None, uri)
 
     @property
+    def path(self) -> Path | None:
+        """The local file, if there is one. For a member of an archive, that is the archive."""
+        if is_virtual(self.dataset):
+            return local_path(self.dataset)
+        return Path(self.dataset) if self.dataset else None
+
+    @property
     def file(self) -> Path:
-        """The path of one that is known to be a file."""
-        return self.path or Path(self.text)
+        """The file's name as a path. Give GDAL `dataset`, since a path spoils a virtual name."""
+        return Path(self.dataset or self.text)
+
+    @property
+    def adds_a_table(self) -> bool:
+        """Whether the file exists, and keeps its other tables."""
+        return bool(self.table and self.format.has_tables and dataset_exists(self.dataset))
 
     @property
     def format(self) -> FileFormat:
@@ -84,7 +109,7 @@ class Destination(NamedTuple):
     def layer_uri(self) -> str:
         """The text by which QGIS opens a file's table, once it is written."""
         table = self.format.has_tables and (self.table or (self.format.key and self.title))
-        return f"{self.file}|layername={table}" if table else str(self.file)
+        return f"{self.dataset}|layername={table}" if table else self.dataset
 
     @property
     def own_columns(self) -> OwnColumns:
@@ -97,10 +122,28 @@ class Destination(NamedTuple):
             known.geometry_column and (given.get("GEOMETRY_NAME") or known.geometry_column),
         )
 
+    def as_gdal_names_it(self) -> Destination:
+        """Return it with the name that its table will get: in SQLite, my_roads for My-Roads."""
+        name = self.table or self.title
+        if not (name and self.driver and self.format.changes_names):
+            return self
+        options = [text for text in self.layer_options if text.upper().startswith("LAUNDER")]
+        with (
+            _scratch_in_memory() as trial,
+            suppress(RuntimeError, AttributeError),
+            gdal_errors.raising(),
+        ):
+            file = ogr.GetDriverByName(self.driver).CreateDataSource(f"{trial}/{self.file.name}")
+            name = file.CreateLayer(name, None, ogr.wkbNone, options).GetName()
+            del file
+        return self._replace(table=name) if self.table else self._replace(title=name)
+
     def stores(self) -> list[Store]:
         """All that writing here may replace."""
         if self.path is None:
             return [] if self.uri is None else [ServerStore(self.provider, self.uri)]
+        if self.dataset.startswith("/vsizip/"):  # The archive's other members stay.
+            return [FileStore(self.path, self.file.stem)]
         if self.table and (self.format.key or self.uri is not None):
             return [FileStore(self.path, self.table)]
         paths = [self.path]
@@ -125,10 +168,34 @@ def _driver(file: str) -> str:
     return QgsVectorFileWriter.driverForExtension(file.rpartition(".")[2]) if "." in file else ""
 
 
-def _with_suffix(file: str, driver: str) -> str:
+def _is_taken_as_it_is(text: str, driver: str) -> bool:
+    """Try whether QGIS's writer takes a format's other suffix, as newer ones take .feather."""
+    if _driver(text) != driver:
+        return False
+    options = QgsVectorFileWriter.SaveVectorOptions()
+    options.driverName = driver
+    with _scratch_in_memory() as folder:
+        name = f"{folder}/trial.{text.rpartition('.')[2]}"
+        table = QgsFields(), QgsWkbTypes.Type.Point, QgsCoordinateReferenceSystem()
+        QgsVectorFileWriter.create(name, *table, QgsCoordinateTransformContext(), options)
+        return dataset_exists(name)
+
+
+@contextmanager
+def _scratch_in_memory() -> Iterator[str]:
+    folder = f"/vsimem/{secrets.token_hex(8)}"
+    gdal.Mkdir(folder, 0o700)
+    try:
+        yield folder
+    finally:
+        gdal.RmdirRecursive(folder)
+
+
+def _file_name(text: str, driver: str) -> str:
     """Add the format's own suffix to any other, as QGIS does: roads.json.geojson."""
     metadata = QgsVectorFileWriter.MetaData()
-    if not (driver and QgsVectorFileWriter.driverMetadata(driver, metadata)):
-        return file
-    suffixes = tuple(f".{suffix}" for suffix in metadata.ext.split())
-    return file if file.lower().endswith(suffixes) else file + suffixes[0]
+    if driver and QgsVectorFileWriter.driverMetadata(driver, metadata):
+        suffixes = [f".{suffix}" for suffix in metadata.ext.split()]
+        if not (text.lower().endswith(tuple(suffixes)) or _is_taken_as_it_is(text, driver)):
+            text += suffixes[0]
+    return text if is_virtual(text) else str(Path(text))

@@ -8,7 +8,7 @@ from itertools import accumulate, count
 from typing import Any, NamedTuple
 
 from qgis.core import QgsField
-from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtCore import QByteArray, Qt
 
 from ..common.compat import LISTS, MAP, REAL, TEXT, is_null
 from ..common.text import unused
@@ -81,8 +81,11 @@ def _cut(text: str, size: int, encoding: str) -> str:
 
 
 def as_json(value: Any) -> str | None:
+    """Return a value as text: a list or a map as JSON, and bytes in hexadecimal."""
     if is_null(value):
         return None
+    if isinstance(value, (bytes, QByteArray)):
+        return bytes(value).hex()
     return (
         value if isinstance(value, str) else json.dumps(value, ensure_ascii=False, default=_plain)
     )

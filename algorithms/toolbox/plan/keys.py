@@ -36,9 +36,9 @@ def plan_key(
     if key is None:
         return KeyPlan(None)
     if '","' in key or ("," in key and key not in names):  # Several columns.
-        return KeyPlan(
-            unused("id", names) if repeats else destination.uri and destination.uri.keyColumn()
-        )
+        if repeats or layer.repeats_keys:
+            return KeyPlan(unused("id", names))
+        return KeyPlan(destination.uri and destination.uri.keyColumn())
     index = next((i for i, name in enumerate(names) if name.casefold() == key.casefold()), None)
     if index is None:
         return KeyPlan(key)
@@ -46,7 +46,9 @@ def plan_key(
         return KeyPlan(names[index], index)
     if _can_be_key(layer, index, destination, near):
         return KeyPlan(names[index])
-    if destination.format.has_reserved_key:
+    # A relation would go on to tie rows to the new numbers.
+    is_expendable = layer.repeats_keys and names[index] not in layer.related_fields
+    if is_expendable or destination.format.has_reserved_key:
         return KeyPlan(names[index], index)
     return KeyPlan(unused(key, names))
 
@@ -76,8 +78,11 @@ def _can_be_key(
     seen = {_NO_FID} if is_file else set()
     for feature in layer.values([index], near):
         value = feature[index]
-        if is_null(value) and is_file and feature.id() < 0:
-            continue  # It is unsaved and comes last, so the file can number it.
+        # An unsaved one comes last, so the file can number it. But a child of a feature that was
+        # left out may refer to that number.
+        is_free = feature.id() < 0 and field.name() not in layer.related_fields
+        if is_null(value) and is_file and is_free:
+            continue
         if is_null(value) or value in seen or (allowed is not None and value not in allowed):
             return False
         seen.add(value)

@@ -119,8 +119,15 @@ class Schema(NamedTuple):
         """The text by which QGIS opens the output's file, once it is written."""
         destination, kind = self.destination, QgsWkbTypes.geometryType(self.layer_type.wkb_type)
         if destination.format.table_of_lines and kind == QgsWkbTypes.GeometryType.LineGeometry:
-            return f"{destination.file}|layername={destination.format.table_of_lines}"
+            return f"{destination.dataset}|layername={destination.format.table_of_lines}"
         return destination.layer_uri
+
+    @property
+    def renamed(self) -> dict[str, str]:
+        """The layer's fields that have another name here, each with that name."""
+        own, added = self.rows.layer.fields.names(), [""] * self.rows.added_count
+        pairs = zip(self.rows.arranged(own, added, ""), self.fields.names())
+        return {old: new for old, new in pairs if old and old != new}
 
     def layer_options(self) -> list[str]:
         """QGIS's usual options for GDAL, overruled by the format's, the caller's and the names."""
@@ -153,8 +160,9 @@ def copy_schema(
     destination: Destination, job: Job, repeats: bool, wanted_key: str | None = None
 ) -> Schema:
     """Plan an output for a job's pieces. With `repeats`, it may get several of one feature."""
-    layer, repeats = job.layer, repeats or job.layer.repeats_keys
+    layer = job.layer
     key, renumbered = plan_key(layer, destination, repeats, job.reach, wanted_key)
+    repeats = repeats or layer.repeats_keys
     fields, as_text = fitted_fields(layer, destination)
     columns = job.tiles.columns(destination) if job.tiles else Columns()
 

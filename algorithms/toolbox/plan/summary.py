@@ -12,6 +12,7 @@ from ..common import compat
 from ..common.text import tr, unused
 from ..reading.arguments import Arguments
 from ..reading.layers.input_layer import InputLayer
+from ..reading.layers.numbers_as_text import NumbersAsText
 from .destinations import Destination
 from .fitting import short_name
 
@@ -30,17 +31,16 @@ class Summary(NamedTuple):
     # The numbers of the layer's fields that are added up, and of the one that makes the groups.
     numbers: list[int]
     group: int | None
+    # For those of the former that have their numbers as text.
+    readers: dict[int, NumbersAsText]
 
     @classmethod
     def chosen(cls, arguments: Arguments, layer: InputLayer) -> Summary:
         numbers = _fields(arguments, "FIELDS", layer)
-        for field in (layer.fields[n] for n in numbers if not layer.fields[n].isNumeric()):
-            message = tr(
-                "“{}” in {} is not a field of numbers. If it has numbers as text, convert it first "
-                "with Refactor fields."
-            )
-            raise QgsProcessingException(message.format(field.name(), arguments.label("FIELDS")))
-        return cls(layer, numbers, next(iter(_fields(arguments, "GROUP_FIELD", layer)), None))
+        group = next(iter(_fields(arguments, "GROUP_FIELD", layer)), None)
+        others = [number for number in numbers if not layer.fields[number].isNumeric()]
+        label = arguments.label("FIELDS")
+        return cls(layer, numbers, group, {n: NumbersAsText(layer, n, label) for n in others})
 
     @property
     def kinds(self) -> tuple[Kind, ...]:

@@ -24,6 +24,7 @@ from qgis.core import (
 from ...classic.window import Box, Window
 from ...geometry.tiles.decimals import decimal_sum
 from ...qgis_geometry import convert
+from ..common.live_crs import live_crs
 from ..common.text import describe, tr, without_password
 from .layers.input_layer import InputLayer
 from .layers.layer_bounds import measured_bounds
@@ -83,7 +84,7 @@ class GivenExtent:
         project = context.project() if self._is_typed and _NO_CODE.search(value) else None
         self._project_crs = None
         if project and project.crs().isValid() and not project.crs().authid():
-            self._project_crs = project.crs()
+            self._project_crs = live_crs(project.crs())
         if literal := _literal(value):
             self._box, self._crs = literal
             return
@@ -94,7 +95,7 @@ class GivenExtent:
                 "Give four numbers, as in 5,15,47,55 [EPSG:4326]."
             )
             raise QgsProcessingException(message.format(without_password(str(value))))
-        self._crs, self.name = layer.crs(), layer.name()
+        self._crs, self.name = live_crs(layer.crs()), layer.name()
         if isinstance(layer, QgsVectorLayer):
             self._box, self.layer = None, InputLayer(layer)
             self.origins = self.layer.origins
@@ -220,7 +221,7 @@ def _why_not_a_crossing(box: Box) -> str | None:
 def _literal(value: Any) -> tuple[Box, QgsCoordinateReferenceSystem | None] | None:
     if isinstance(value, (QgsRectangle, QgsGeometry)):
         rectangle = value.boundingBox() if isinstance(value, QgsGeometry) else value
-        return _bounds(rectangle), value.crs() if hasattr(value, "crs") else None
+        return _bounds(rectangle), live_crs(value.crs()) if hasattr(value, "crs") else None
     return _typed(value) if isinstance(value, str) else None
 
 
@@ -239,7 +240,7 @@ def _typed(text: str) -> tuple[Box, QgsCoordinateReferenceSystem | None] | None:
     except ValueError:
         return None
     name = (match[5] or "").strip()
-    crs = QgsCoordinateReferenceSystem(name) if name else None
+    crs = live_crs(name) if name else None
     if crs is not None and not crs.isValid():
         message = tr("The extent's CRS is not known: {}. Give a code such as [EPSG:4326].")
         raise QgsProcessingException(message.format(name))

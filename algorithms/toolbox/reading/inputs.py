@@ -18,6 +18,7 @@ from qgis.core import (
 )
 
 from ..common import complaints
+from ..common.live_crs import live_crs
 from ..common.text import tr, without_password
 from .extent import GivenExtent
 from .layers.failures import read_error
@@ -64,6 +65,9 @@ class Inputs:
         self.view, self.relations = ProjectView.of(project), relations_of(project)
         for layer in self.layers.get("LAYERS", ()):
             layer.metadata = self.view.shareable(layer.metadata)
+            for end in chain.from_iterable((own.child, own.parent) for own in self.relations):
+                if end.layer_id == layer.layer_id:
+                    layer.related_fields.update(end.fields)
         if project and tool.parameterAsBoolean(values, "RELATED", context):
             chosen = {layer.layer_id for layer in self.layers["LAYERS"]}
             between = tables_between(chosen, self.relations, project)
@@ -127,7 +131,7 @@ def _crs(
         message = tr("The CRS is not known: {}. Give “{}” a code such as EPSG:25832, or clear it.")
         title = tool.parameterDefinition(name).description()
         raise QgsProcessingException(message.format(without_password(value), title))
-    return crs if crs.isValid() else None
+    return live_crs(crs) if crs.isValid() else None
 
 
 def _items(value: Any, context: QgsProcessingContext) -> Iterator[Any]:

@@ -49,7 +49,13 @@ def tables_between(
 
 
 def _relation(relation: QgsRelation) -> Relation:
-    own, others = zip(*relation.fieldPairs().items())
+    own, others = (
+        tuple(layer.fields()[layer.fields().lookupField(name)].name() for name in names)
+        for layer, names in zip(
+            (relation.referencingLayer(), relation.referencedLayer()),
+            zip(*relation.fieldPairs().items()),
+        )
+    )
     only_where = None
     if relation.polymorphicRelationId():
         family = relation.polymorphicRelation()

@@ -38,7 +38,9 @@ class Run:
         """The relations that narrow the tables, if the user asked for that."""
         if not self.arguments.flag("RELATED"):
             return Related()
-        return Related(self.inputs.relations, self.inputs.layers.get("RELATED", ()))
+        inputs = self.inputs
+        between = inputs.layers.get("RELATED", ())
+        return Related(inputs.relations, between, True, has_project=bool(inputs.view.names))
 
     def extent(self, layer: InputLayer, crs: QgsCoordinateReferenceSystem | None = None) -> Extent:
         """Return EXTENT, assuming `crs`, or else the layer's, if it names none."""

@@ -17,8 +17,10 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QIcon
 
 from ...classic.pacing import interruptible
+from ...geometry.shapes.wkb import NestingError
 from ..clipping.tally import COUNT_OUTPUTS
 from ..common import gdal_errors
+from ..common.live_crs import outlasting_threads
 from ..common.text import tr
 from ..manual.pages import help_url
 from ..reading.arguments import Arguments
@@ -131,8 +133,9 @@ class Tool:
         self, parameters: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Values:
         try:
-            return self._process(self.new_run(parameters, context, feedback))
-        except QgsProcessingException as error:
+            with outlasting_threads():
+                return self._process(self.new_run(parameters, context, feedback))
+        except (QgsProcessingException, NestingError) as error:
             message = str(error)
         except MemoryError:
             message = tr(
@@ -189,7 +192,8 @@ class Tool:
         with interruptible(stop_if_cancelled), gdal_errors.listening(warn_of_altered_value):
             run.outputs.protect()
             run.inputs.warn_if_failures_go_unheard(run.feedback)
-            self._outputs = self.execute(run)
+            with run.outputs.cleanup:
+                self._outputs = self.execute(run)
         run.feedback.setProgress(100)
         self._results, self._typed_name = (
             run.outputs.results,

@@ -86,7 +86,7 @@ class SumsTarget(CellsTarget):
         name = schema.fields[len(self._columns.fields) + main].name()
         figures = [row[main] for _, row in rows]
         self.legend = Legend.of(name, figures, schema.written_fields.names())
-        self._outputs.note_result(results[self._name], pieces.job.layer, [])
+        self._outputs.note_result(results[self._name], pieces.job.layer, [], {})
         return results
 
     def _fields(self) -> list[QgsField]:

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Collection, Iterable
 from pathlib import Path
 
 from qgis.core import QgsProcessingException, QgsProcessingFeedback
 
-from ..common.files import discard, journals, stamp
 from ..common.formats import file_format
 from ..common.text import tr, write_error
 from ..plan.destinations import Destination
-from ..reading.layers.stores import files_of, identity
+from ..reading.layers.stores import identity
+from ..writing.drafts import Drafts
 
 
 class Files:
@@ -24,21 +23,14 @@ class Files:
     def make(self) -> None:
         _make(self.folder)
 
-    @contextmanager
-    def writing(self, paths: Collection[Path]) -> Iterator[None]:
-        """Count some files as written. If that fails or is cancelled, no part of them stays."""
-        before = {path: _stamps(path) for path in paths}
-        for path in paths:
-            _make(path.parent)
-        try:
-            yield
-        except BaseException:
-            for path, old in before.items():
-                if _stamps(path) != old:  # Otherwise it is the old one, which may be locked.
-                    self._remove(path)
-            raise
+    def publish(self, drafts: Drafts, files: Collection[Destination]) -> None:
+        """Put the drafts of one tile's files in their place, and count them."""
+        paths = {file.file: file for file in files}
+        _make(next(iter(paths)).parent)
+        replaced = sum(map(_is_there, paths))
+        drafts.publish(*paths.values())
         self._written += len(paths)
-        self._replaced += sum(map(any, before.values()))
+        self._replaced += replaced
 
     def unfinished(self, error: Exception) -> QgsProcessingException:
         message = tr("{}. {:,} of {:,} file(s) were written in {}, and are complete.")
@@ -65,14 +57,10 @@ class Files:
             )
             feedback.pushWarning(message.format(others, suffix))
 
-    def _remove(self, path: Path) -> None:
-        prj = [path.with_suffix(".prj")] if self._format.writes_prj else []
-        discard([*files_of(path), *prj, *journals(path)])
 
-
-def _stamps(path: Path) -> list[object]:
-    """Stamp all of a layer's files, since a Shapefile with no geometry has only its .dbf."""
-    return [stamp(path), stamp(path.with_suffix(".dbf")) if path.suffix == ".shp" else None]
+def _is_there(path: Path) -> bool:
+    """Whether a layer exists. A Shapefile with no geometry has only its .dbf."""
+    return path.exists() or (path.suffix == ".shp" and path.with_suffix(".dbf").exists())
 
 
 def _make(folder: Path) -> None:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from qgis.core import QgsProcessingException
 
+from ...classic.pacing import checkpoint
 from ..clipping.progress import Progress
 from ..common.formats import file_format
 from ..direct import output_table
@@ -16,6 +17,7 @@ from ..plan.destinations import Destination
 from ..plan.job import Job, TileFacts
 from ..plan.one_type import with_one_type
 from ..plan.schema import Schema, copy_schema
+from ..writing.drafts import Drafts
 from ..writing.outputs import Outputs
 from ..writing.writers import table_name
 from .files import Files
@@ -64,10 +66,16 @@ class FolderTarget(Target):
 
     def write(self, deliveries: Sequence[Delivery], progress: Progress) -> Values:
         try:
-            for number, (label, contents) in enumerate(self._contents.items(), 1):
-                with self._files.writing({schema.destination.file for schema, _ in contents}):
-                    self._write_tile(label, contents)
-                progress.show(number / len(self._contents))
+            with Drafts(str(self._files.folder)) as drafts:
+                for number, (label, contents) in enumerate(self._contents.items(), 1):
+                    drafted = [
+                        Delivery(own._replace(destination=drafts.of(own.destination)), pieces)
+                        for own, pieces in contents
+                    ]
+                    self._write_tile(label, drafted)
+                    checkpoint()
+                    self._files.publish(drafts, [schema.destination for schema, _ in contents])
+                    progress.show(number / len(self._contents))
         except QgsProcessingException as error:
             raise self._files.unfinished(error) from None
         self._files.report(self._outputs.layers().values(), self._outputs.feedback)
@@ -78,7 +86,7 @@ class FolderTarget(Target):
         return schema._replace(destination=self._file(self._files.folder / f"{name}{self._suffix}"))
 
     def _file(self, path: Path) -> Destination:
-        return self._any_file._replace(text=str(path), path=path)
+        return self._any_file._replace(text=str(path), dataset=str(path))
 
     def _write_tile(self, label: str, contents: list[Delivery]) -> None:
         for schema, pieces in contents:

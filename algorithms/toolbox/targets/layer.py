@@ -39,5 +39,5 @@ class LayerTarget(Target):
         ((schema, pieces),) = deliveries
         sink = self._outputs.open(with_one_type(schema, pieces.types()), self._name)
         pieces.write(sink)
-        self._outputs.note_result(sink.uri, pieces.job.layer, schema.written_fields.names())
+        self._outputs.note_result(sink.uri, pieces.job.layer, schema.written_fields.names(), {})
         return {self._name: sink.uri}

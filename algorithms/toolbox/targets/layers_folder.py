@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
+from types import MappingProxyType
 
 from osgeo import gdal
 
@@ -60,6 +62,8 @@ class _Packages(FolderTarget):
 class _Subfolders(FolderTarget):
     """Each tile has a subfolder, with a file for every layer and its style beside it."""
 
+    _written: Mapping[InputLayer, list[str]] = MappingProxyType({})
+
     def plan(self, job: Job) -> Schema:
         return copy_schema(self._any_file, job, repeats=False)
 
@@ -69,6 +73,12 @@ class _Subfolders(FolderTarget):
 
     def _write_tile(self, label: str, contents: list[Delivery]) -> None:
         super()._write_tile(label, contents)
+        if not self._written:  # The first tile's files show how names were shortened.
+            self._written = {schema.rows.layer: _written_names(schema) for schema, _ in contents}
+            for schema, _ in contents:
+                layer = schema.rows.layer
+                pairs = zip(layer.fields.names(), self._written[layer])
+                self._outputs.warn_of_changed_relations(layer, {a: b for a, b in pairs if a != b})
         for schema, _ in contents if self._saves_styles else ():
             path = schema.destination.file.with_suffix(".qml")
             try:
@@ -84,16 +94,15 @@ class _Subfolders(FolderTarget):
 
     @cached_property
     def _styles(self) -> dict[InputLayer, str]:
-        """Return each layer's style. The first tile's files show how names were shortened."""
         copies = {own: Address(Path(name).stem, f"./{name}") for own, name in self._names.items()}
-        styles, texts = self._outputs.styles_for_files(copies), {}
-        for schema, _ in next(iter(self._contents.values())):
-            layer, planned = schema.rows.layer, schema.fields.names()
-            written = _names_in_dbf(schema.destination.file) if self._suffix == ".shp" else planned
-            texts[layer] = fitted_to_names(styles[layer], planned, written).xmlData()
-        return texts
+        return {
+            layer: fitted_to_names(style, layer.fields.names(), self._written[layer]).xmlData()
+            for layer, style in self._outputs.styles_for_files(copies).items()
+        }
 
 
-def _names_in_dbf(path: Path) -> list[str]:
-    dataset = gdal.OpenEx(str(path.with_suffix(".dbf")), gdal.OF_VECTOR)
+def _written_names(schema: Schema) -> list[str]:
+    if not schema.destination.format.name_bytes:
+        return schema.fields.names()
+    dataset = gdal.OpenEx(str(schema.destination.file.with_suffix(".dbf")), gdal.OF_VECTOR)
     return [field.name for field in dataset.GetLayer(0).schema]

@@ -25,7 +25,9 @@ class Tables:
         """Plan a table that is named after a job's layer, and keeps its key."""
         self._names.append(unused(table_name(job.layer.name), self._names))
         table = in_file(file, self._names[-1])
-        return copy_schema(table, job, repeats=False, wanted_key=job.layer.geopackage_key)
+        schema = copy_schema(table, job, repeats=False, wanted_key=job.layer.geopackage_key)
+        self._outputs.warn_of_changed_relations(job.layer, schema.renamed)
+        return schema
 
     def save_styles(self, schemas: Sequence[Schema], file_name: str = "") -> None:
         """Store each layer's style with its table, once all are written.

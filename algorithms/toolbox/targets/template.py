@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import secrets
 from collections.abc import Sequence
 from pathlib import Path
@@ -9,11 +10,12 @@ from typing import Callable
 
 from qgis.core import QgsProcessingUtils
 
-from ..common.files import discard, journals
+from ..common.files import discard
 from ..common.text import write_error
 from ..plan.destinations import Destination
 from ..plan.schema import Schema
 from ..writing.outputs import Outputs
+from ..writing.read_back import check_closed
 
 
 class Template:
@@ -26,11 +28,14 @@ class Template:
         finish: Callable[[list[Schema]], None] = lambda _: None,
     ) -> None:
         path = Path(QgsProcessingUtils.generateTempFilename(f"t{secrets.token_hex(8)}.gpkg"))
-        placed = [own._replace(destination=own.destination._replace(path=path)) for own in schemas]
+        placed = [
+            own._replace(destination=own.destination._replace(dataset=str(path))) for own in schemas
+        ]
         try:
             for schema in placed:
                 outputs.open(schema).fill(lambda: 0)
             finish(placed)
+            check_closed(placed[0].destination, os.listdir(path.parent))
             self._contents = path.read_bytes()
         except OSError as error:
             raise write_error(str(path), error.strerror or str(error)) from None
@@ -39,8 +44,6 @@ class Template:
 
     def copy_to(self, file: Destination) -> None:
         try:
-            for old in file.file, *journals(file.file):
-                old.unlink(missing_ok=True)
             file.file.write_bytes(self._contents)
         except OSError as error:
             raise write_error(file.text, error.strerror or str(error)) from None

@@ -5,7 +5,6 @@ from pathlib import Path
 from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingContext,
-    QgsProcessingException,
     QgsProcessingFeedback,
     QgsProcessingOutputMultipleLayers,
 )
@@ -59,27 +58,25 @@ class ClipLayers(Tool, QgsProcessingAlgorithm):
         self.addOutput(QgsProcessingOutputMultipleLayers("OUTPUT_LAYERS", tr("Clipped layers")))
 
     def execute(self, run: Run) -> Values:
-        saves_styles, self._saves_project = map(run.arguments.flag, ("SAVE_STYLES", "SAVE_PROJECT"))
-        package = PackageTarget(run.outputs, "OUTPUT", saves_styles)
+        saves_styles, saves_project = map(run.arguments.flag, ("SAVE_STYLES", "SAVE_PROJECT"))
+
+        def add_project(path: Path) -> None:
+            extent = next((job.cutter.extent for job in jobs if job.cutter), None)
+            transforms = run.arguments.context.transformContext()
+            if saves_project:
+                store_project(path, run.outputs.results, self._originals, extent, transforms)
+
+        package = PackageTarget(run.outputs, "OUTPUT", saves_styles, add_project)
         layers = run.inputs.layers["LAYERS"]
         jobs = run.jobs(layers, lambda layer: TilePlan.single(run.extent(layer)))
         self._originals = run.outputs.originals
-        self._extent = next((job.cutter.extent for job in jobs if job.cutter), None)
-        if saves_styles or self._saves_project:
+        if saves_styles or saves_project:
             run.outputs.warn_of_lost_widgets(layers)
         return deliver(jobs, [package], run.feedback, run.related)
 
     def present(
         self, results: list[Result], context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> None:
-        """Store the project, and open each table if the GeoPackage is to be opened."""
-        if self._saves_project:
-            path, transforms = Path(self._outputs["OUTPUT"]), context.transformContext()
-            try:
-                store_project(path, results, self._originals, self._extent, transforms)
-            except QgsProcessingException as error:
-                feedback.reportError(
-                    tr("The tables are complete, but have no project. {}").format(error)
-                )
+        """Open each table if the GeoPackage is to be opened."""
         if self.project is not None:
             load_together(results, self._originals, self.project, self.done, context)

@@ -57,13 +57,15 @@ class SummarizeByGrid(Tool, QgsProcessingAlgorithm):
 
     def declare(self) -> list[Parameter]:
         field = QgsProcessingParameterField
-        numeric, any_type = compat.NUMERIC_FIELD, compat.ANY_FIELD
-        fields = field("FIELDS", tr("Fields to add up"), None, "INPUT", numeric, True, True)
+        any_type = compat.ANY_FIELD  # Other programs' files often have their numbers as text.
+        fields = field("FIELDS", tr("Fields to add up"), None, "INPUT", any_type, True, True)
         group = field("GROUP_FIELD", tr("Group by"), None, "INPUT", any_type, False, True)
         empty = QgsProcessingParameterBoolean("KEEP_EMPTY", tr("Keep empty cells"), False, True)
         return [
             QgsProcessingParameterFeatureSource("INPUT", tr("Input layer"), [compat.ANY_GEOMETRY]),
-            explained(fields, tr("Each gives a sum and a mean. NULL is left out of both.")),
+            explained(
+                fields, tr("Each gives a sum and a mean, without NULL. Numbers may be text.")
+            ),
             explained(group, tr("A cell gets a row for each value of this field that is in it.")),
             *grid_parameters.declare(with_files=False),
             explained(empty, tr("The grid may then have up to {:,}.").format(MOST_KEPT_EMPTY)),
@@ -83,7 +85,9 @@ class SummarizeByGrid(Tool, QgsProcessingAlgorithm):
         always = every_cell(layout, arguments) if arguments.flag("KEEP_EMPTY") else []
         cutter = run.cutter(layer, layout.plan, Clip(Methods()))
         check_size(cutter, layout.hint, run.feedback)
-        sums = Sums(summary, cutter, chosen_surface(arguments, layer, run.feedback))
+        surface = chosen_surface(arguments, layer, run.feedback)
+        cutter = cutter._replace(options=cutter.options._replace(surface=surface, with_sizes=True))
+        sums = Sums(summary)
         columns = layout.tiles.with_name(with_sides(layout.plan))
         target = SumsTarget(run.outputs, layout.plan, columns, sums, always)
         results = deliver([Job(layer, cutter, layout.tiles)], [target], run.feedback)

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
+from functools import partial
 from itertools import chain, combinations, product
-from typing import Any
+from typing import Any, Callable
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
@@ -30,6 +32,7 @@ from .display.copies import Originals
 from .display.links import Address
 from .display.loading import Result
 from .display.styling import Look
+from .drafts import Drafts, drafts_for
 from .gaps.descriptions import for_a_part, has_metadata
 from .gaps.losses import Losses
 from .sinks import Sink
@@ -47,6 +50,7 @@ class Outputs:
         self.inputs = inputs
         self.feedback = feedback
         self._losses = Losses(feedback)
+        self.cleanup = ExitStack()
         # The layers that have been written of the inputs' rows.
         self.results: list[Result] = []
         self.originals = Originals(inputs.view, inputs.relations)
@@ -55,12 +59,16 @@ class Outputs:
         """Return where an output goes, with the options that the caller gave for it."""
         options = getattr(self._arguments.values.get(name), "createOptions", {})
         encoding = options.get("fileEncoding") or self._arguments.context.defaultEncoding()
-        return Destination.parse(self._arguments.text(name))._replace(
-            # QGIS's default is "System", which tells another computer nothing.
-            encoding=encoding if encoding and encoding.lower() != "system" else "UTF-8",
-            layer_options=tuple(options.get("layerOptions") or ()),
-            file_options=tuple(options.get("datasourceOptions") or ()),
-            title=options.get("layerName") or "",
+        return (
+            Destination.parse(self._arguments.text(name))
+            ._replace(
+                # QGIS's default is "System", which tells another computer nothing.
+                encoding=encoding if encoding and encoding.lower() != "system" else "UTF-8",
+                layer_options=tuple(options.get("layerOptions") or ()),
+                file_options=tuple(options.get("datasourceOptions") or ()),
+                title=options.get("layerName") or "",
+            )
+            .as_gdal_names_it()
         )
 
     def layers(self) -> dict[str, Destination]:
@@ -69,7 +77,7 @@ class Outputs:
         for parameter in self._arguments.tool.destinationParameterDefinitions():
             name, text = parameter.name(), self._arguments.text(parameter.name())
             if parameter.type() == "fileDestination" and text not in ("", "TEMPORARY_OUTPUT"):
-                found[name] = Destination(text, "", path=self._arguments.path(name))
+                found[name] = Destination(text, "", dataset=str(self._arguments.path(name)))
             elif parameter.type() != "folderDestination":
                 found[name] = self.destination(name)
         return found
@@ -100,23 +108,35 @@ class Outputs:
 
     def open(self, schema: Schema, name: str | None = None) -> Sink:
         """Open the tool's output of that name. With none, open a file that is part of an output."""
-        destination, stage = schema.destination, Stage(schema) if needs_staging(schema) else None
-        if name and not destination.driver:
-            writer, uri = self._processing_sink(name, schema)
-        else:
-            context, uri = self._arguments.context.transformContext(), schema.layer_uri
-            writer = stage.writer if stage else file_writer(schema, context)
-            if name:
-                self._load_if_asked(name, uri)
-        return Sink(schema, uri, writer, self._losses, self.feedback, name, stage)
+        destination, uri = schema.destination, schema.layer_uri
+        if not destination.driver:
+            writer, uri = self._processing_sink(name or "", schema)
+            return Sink(schema, uri, writer, self._losses, self.feedback, name)
+        publish: Callable[[], None] = lambda: None  # noqa: E731
+        if name:
+            self._load_if_asked(name, uri)
+            if not destination.adds_a_table:
+                drafts = self.drafts_for(destination)
+                schema = schema._replace(destination=drafts.of(destination))
+                publish = partial(drafts.publish, destination)
+        stage = Stage(schema) if needs_staging(schema) else None
+        context = self._arguments.context.transformContext()
+        writer = stage.writer if stage else file_writer(schema, context)
+        return Sink(schema, uri, writer, self._losses, self.feedback, name, stage, publish)
 
-    def note_result(self, uri: str, layer: InputLayer, fields: list[str]) -> None:
+    def drafts_for(self, destination: Destination) -> Drafts:
+        """Return a folder for a file's draft, which is removed at the end of the run."""
+        return self.cleanup.enter_context(drafts_for(destination))
+
+    def note_result(
+        self, uri: str, layer: InputLayer, fields: list[str], renamed: Mapping[str, str]
+    ) -> None:
         """Keep what is needed to name and style a written layer, should it be loaded."""
         style = self.inputs.styles.get(layer)
         look = Look(style, layer.drawn_type, fields) if style else None
         kind = QgsWkbTypes.geometryType(layer.layer_type.wkb_type)
         is_mixed = kind == QgsWkbTypes.GeometryType.UnknownGeometry
-        self.results.append(Result(uri, layer.layer_id, layer.name, look, is_mixed))
+        self.results.append(Result(uri, layer.layer_id, layer.name, look, is_mixed, renamed))
 
     def styles_for_files(
         self, copies: Mapping[InputLayer, Address]
@@ -124,6 +144,25 @@ class Outputs:
         """Return the layers' styles, made to refer to these copies alone."""
         links = self.originals.in_files({layer.layer_id: own for layer, own in copies.items()})
         return {layer: links.applied_to(self.inputs.styles[layer])[0] for layer in copies}
+
+    def warn_of_changed_relations(self, layer: InputLayer, renamed: Mapping[str, str]) -> None:
+        """Warn where a copy of a layer cannot be joined as the project's relations say."""
+        for relation in self.inputs.relations:
+            for end in {relation.child, relation.parent}:
+                for name in end.fields if end.layer_id == layer.layer_id else ():
+                    if name in renamed:
+                        message = tr(
+                            "The relation “{}” uses the field “{}” of “{}”, which is “{}” in the "
+                            "result. Join on that."
+                        )
+                        names = relation.name, name, layer.name, renamed[name]
+                        self._losses.warn(message.format(*names))
+                    elif layer.unsaved and layer.unsaved.has_new and name == layer.geopackage_key:
+                        message = tr(
+                            "The relation “{}” cannot be kept for the unsaved features of “{}”, "
+                            "which have no “{}” yet. Save the layer first."
+                        )
+                        self._losses.warn(message.format(relation.name, layer.name, name))
 
     def warn_of_lost_widgets(self, layers: Sequence[InputLayer]) -> None:
         links = self.originals.in_files({own.layer_id: Address(own.name, "") for own in layers})

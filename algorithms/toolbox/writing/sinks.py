@@ -5,24 +5,25 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
-from osgeo import gdal
 from qgis.core import QgsFeature, QgsProcessingFeedback
 
 from ...classic.pacing import checkpoint
 from ..common import compat
 from ..common.gdal_errors import with_settings
-from ..common.text import tr, write_error
-from ..plan.destinations import Destination
 from ..plan.schema import Schema
 from .gaps.losses import Losses
 from .gaps.patch import Patch
 from .gaps.patches import patches_for
+from .read_back import check_rows
 from .staging import Stage
 from .writers import Writer
 
 
 class Sink:
-    """An open output. `uri` opens it in QGIS, and `output` is its name if it is a tool's own."""
+    """An open output. `uri` opens it in QGIS, and `output` is its name if it is a tool's own.
+
+    `publish` puts a draft in its place, once it is complete.
+    """
 
     def __init__(
         self,
@@ -33,8 +34,9 @@ class Sink:
         feedback: QgsProcessingFeedback,
         output: str | None = None,
         stage: Stage | None = None,
+        publish: Callable[[], None] = lambda: None,
     ) -> None:
-        self.uri = uri
+        self.uri, self._publish = uri, publish
         self._destination = schema.destination
         self._feedback, self._output = feedback if output else None, output or ""
         self.schema, self._losses = schema, losses
@@ -53,8 +55,9 @@ class Sink:
                 compat.report_added(self._feedback, self._output, added)
                 count += added
             self._writer.close()
-        if count and self._destination.format.needs_reading_back:
-            _check_count(self._destination, self.uri, count)
+        if self._destination.driver:
+            check_rows(self.schema, count)
+        self._publish()
         compat.report_finished(self._feedback, self._output)
 
     def fill(self, insert: Callable[[], int]) -> None:
@@ -62,6 +65,7 @@ class Sink:
         with self._finishing():
             self._writer.close()
             compat.report_added(self._feedback, self._output, insert())
+        self._publish()
         compat.report_finished(self._feedback, self._output)
 
     @contextmanager
@@ -87,16 +91,3 @@ def _prepared(features: Iterable[QgsFeature], patches: list[Patch]) -> Iterable[
         prepared = map(patch.prepare, features)
         features = list(prepared) if isinstance(features, list) else prepared
     return features
-
-
-def _check_count(destination: Destination, uri: str, count: int) -> None:
-    try:  # Through QGIS, the file would stay open in its pool of connections.
-        dataset = gdal.OpenEx(uri.split("|layername=")[0], gdal.OF_VECTOR)
-        table = dataset and (dataset.GetLayerByName(destination.table or "") or dataset.GetLayer(0))
-        if table is not None:
-            table.SetIgnoredFields(["OGR_GEOMETRY"])  # A CSV may keep its input's mistyped one.
-        found = sum(1 for _ in table or ())
-    except RuntimeError:
-        found = 0
-    if found < count:
-        raise write_error(destination.text, tr("the file is incomplete. Is the disk full?"))

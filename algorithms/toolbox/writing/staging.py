@@ -12,7 +12,6 @@ from ..common import gdal_errors
 from ..common.formats import Loss
 from ..common.text import write_error
 from ..plan.schema import Schema
-from ..reading.layers.dataset_names import exists
 from .gaps.patch import Patch
 from .writers import provider_writer, table_name
 
@@ -55,18 +54,16 @@ class Stage(Patch):
         destination = self._schema.destination
         options, is_same_format = self._schema.layer_options(), destination.driver == "GPKG"
         choice = {"options": ["-preserve_fid"]} if is_same_format else self._renaming()
-        if not self._table and self._path.is_file():
-            self._path.unlink()
         try:
             # GDAL's faster way, through Arrow, fails on a field called ogc_fid.
             with gdal_errors.raising(), gdal_errors.with_settings(["OGR2OGR_USE_ARROW_API=NO"]):
                 is_written = bool(
                     gdal.VectorTranslate(
-                        str(self._path),
+                        destination.dataset,
                         self._stage,
                         **choice,
                         format=destination.driver,
-                        accessMode="overwrite" if self._table and exists(self._path) else None,
+                        accessMode="overwrite" if destination.adds_a_table else None,
                         layerName=self._table or destination.title or table_name(self._path.stem),
                         datasetCreationOptions=self._schema.file_options(),
                         layerCreationOptions=options,

@@ -24,7 +24,6 @@ from ..common.compat import as_fields
 from ..common.text import write_error
 from ..plan.fitting import short_name
 from ..plan.schema import Schema
-from ..reading.layers.dataset_names import exists
 
 # GeoPackage and SQLite keep these prefixes to themselves, and GDAL refuses leading punctuation.
 _REFUSED_START = re.compile(r"gpkg|sqlite_|rtree_|ogr_empty_table$|\W|$", re.IGNORECASE)
@@ -93,11 +92,11 @@ def table_name(layer_name: str) -> str:
 def file_writer(schema: Schema, context: QgsCoordinateTransformContext) -> Writer:
     """Add the destination's table to its file, or with no table replace the file."""
     destination, options = schema.destination, QgsVectorFileWriter.SaveVectorOptions()
-    path, table = destination.file, destination.table
-    name = table or destination.title or table_name(path.stem)
-    has_others = bool(table and destination.format.has_tables and exists(path))
+    path, table = destination.dataset, destination.table
+    name = table or destination.title or table_name(destination.file.stem)
+    has_others = destination.adds_a_table
     if has_others and destination.format.key and not destination.is_draft:
-        return provider_writer(schema, str(path), destination.driver, name, schema.written_fields)
+        return provider_writer(schema, path, destination.driver, name, schema.written_fields)
     options.driverName, options.fileEncoding = destination.driver, destination.encoding
     options.layerName, options.layerOptions = name, schema.layer_options()
     options.datasourceOptions = schema.file_options()
@@ -105,7 +104,7 @@ def file_writer(schema: Schema, context: QgsCoordinateTransformContext) -> Write
         actions = QgsVectorFileWriter.ActionOnExistingFile
         options.actionOnExistingFile = actions.CreateOrOverwriteLayer
     sink = QgsVectorFileWriter.create(
-        str(path), _safely_named(schema), schema.layer_type.wkb_type, schema.crs, context, options
+        path, _safely_named(schema), schema.layer_type.wkb_type, schema.crs, context, options
     )
     if sink.hasError() != QgsVectorFileWriter.WriterError.NoError:
         raise write_error(destination.text, sink.errorMessage())

@@ -28,7 +28,7 @@ def short_lots(monkeypatch):
 
 
 def without_features():
-    return mock.patch.object(choice, "feature_lots", side_effect=AssertionError)
+    return mock.patch.object(lots, "FeatureLot", side_effect=AssertionError)
 
 
 def outcome(tool, values, folder, suffix):
@@ -91,15 +91,22 @@ def test_a_row_that_the_read_of_the_values_lacks_gets_its_own(test, tmp_path, mo
     assert [shape.bounds[1] for shape in shapes(output)] == twice(n / 4 for n in range(30))
 
 
-def test_a_row_that_is_deleted_between_the_two_reads_is_named(tmp_path, monkeypatch):
+def test_a_row_that_is_deleted_between_the_two_reads_stops_the_run(tmp_path, monkeypatch):
     source, real = roads(tmp_path), InputLayer.stored_values
 
+    editor = opened(source.source())
+    editor.startEditing()  # In WAL mode, a reader does not keep others from saving.
+
     def after_deleting(*given):
-        execute_sql(tmp_path / "in.gpkg", "DELETE FROM t WHERE fid = 6")
+        execute_sql(
+            tmp_path / "in.gpkg",
+            "DELETE FROM t WHERE fid = 6",
+            "UPDATE gpkg_contents SET last_change = 1",
+        )
         return real(*given)
 
     monkeypatch.setattr(InputLayer, "stored_values", after_deleting)
-    with pytest.raises(QgsProcessingException, match="row 6 was deleted while it was read"):
+    with pytest.raises(QgsProcessingException, match="changed while it was read"):
         run("splitbygrid", INPUT=source, **GRID)
 
 

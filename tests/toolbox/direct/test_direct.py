@@ -201,10 +201,8 @@ def test_a_source_in_wal_mode_on_a_read_only_disk(tmp_path, monkeypatch):
     source = lines(tmp_path)
     execute_sql(tmp_path / "in.gpkg", "PRAGMA journal_mode = WAL")
     monkeypatch.setattr(database.os, "access", lambda *_: False)
-    with (
-        closing(database.scratch()) as ours,
-        database.attached(ours, tmp_path / "in.gpkg", "source", False),
-    ):
+    with closing(database.scratch()) as ours:
+        database.attach(ours, tmp_path / "in.gpkg", "source")
         assert database.column(ours, "SELECT fid FROM source.t") == [3, 6]
         assert [path.name for path in tmp_path.iterdir()] == ["in.gpkg"]
     assert both_routes.DIRECT in clipped(source, tmp_path)[0]

@@ -52,7 +52,8 @@ def test_edits_to_another_layer_are_saved_while_the_source_is_cut(tmp_path, monk
 def test_a_lock_is_waited_for(step, ending, lock, tmp_path, monkeypatch):
     source, log, path = roads(tmp_path), Log(), tmp_path / "out.gpkg"
     expected = column(run("cliptoextent", INPUT=source, EXTENT=WINDOW)["OUTPUT"])
-    owner, name = (output_table, "fill") if step == "filling" else (source_table, "attached")
+    saved(layer("POINT(1 1)"), path, "other")  # A new file would be a draft, which nobody locks.
+    owner, name = (output_table, "fill") if step == "filling" else (source_table, "attach")
     lock, real = "BEGIN EXCLUSIVE" if step == "reading" else lock, getattr(owner, name)
 
     def while_locked(*given):
@@ -69,9 +70,9 @@ def test_a_lock_is_waited_for(step, ending, lock, tmp_path, monkeypatch):
     monkeypatch.setattr(owner, name, while_locked)
     with foreign.time_limit():
         if ending == "released":
-            assert run_directly(log, INPUT=source, OUTPUT=str(path)) == expected
+            assert run_directly(log, INPUT=source, OUTPUT=f"{path}|layername=cut") == expected
         else:
             with pytest.raises(QgsProcessingException, match=r"^Cancelled"):
-                run_directly(log, INPUT=source, OUTPUT=str(path))
+                run_directly(log, INPUT=source, OUTPUT=f"{path}|layername=cut")
     with closing(holders[0]):
         assert holders[0].in_transaction == (ending == "cancelled")

@@ -107,7 +107,7 @@ def test_the_largest_share_is_measured_in_the_same_way(measure, row):
         ("EPSG:4326", 80, None, "is in degrees", [0.5, 0.5]),
         ("EPSG:3857", 80, 0, None, [0.5, 0.5]),
         (None, 80, 1, "measured in the plane", [0.5, 0.5]),
-        ("EPSG:4326", 800, 1, "on the globe", [None, None]),
+        ("EPSG:4326", 800, 1, "off the globe", [0.5, 0.5]),
     ],
 )
 def test_shares_that_are_not_true_get_a_warning(crs, top, measure, warning, shares):

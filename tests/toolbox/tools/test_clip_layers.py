@@ -142,9 +142,7 @@ def test_the_dialog_offers_geopackage_alone(provider):
             assert parameter.generateTemporaryDestination().endswith(".gpkg")
 
 
-def test_the_draft_is_a_plain_file_beside_the_result_and_is_kept_if_that_is_locked(
-    tmp_path, monkeypatch
-):
+def test_the_draft_is_beside_the_result_and_is_kept_if_that_is_locked(tmp_path, monkeypatch):
     def locked(*_):
         raise PermissionError(13, "Permission denied")
 
@@ -153,7 +151,7 @@ def test_the_draft_is_a_plain_file_beside_the_result_and_is_kept_if_that_is_lock
     monkeypatch.setattr("os.replace", locked)
     with pytest.raises(QgsProcessingException, match="Permission denied") as error:
         package([layer(LINE)], tmp_path / "out.gpkg")
-    (draft,) = tmp_path.glob("out.draft-*.gpkg")
+    (draft,) = tmp_path.glob("draft-*/out.gpkg")
     assert f"kept as {draft}" in str(error.value)
     assert (shapes(opened(str(draft)))[0].length, (tmp_path / "out.gpkg").read_bytes()) == (
         5,

@@ -18,7 +18,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from cadastre import cadastre, square, stored
+from cadastre import NOTES_ARE_WHOLE, cadastre, square, stored
 from layers import Log, column, counts, layer, opened, run, saved, shapes, written_by
 
 TOOLS = ["cliptoextent", "cliplayers"]
@@ -141,7 +141,11 @@ def test_the_project_opens_once_it_is_moved_and_the_originals_are_gone(name, tmp
     shutil.rmtree(here)
 
     text = all_text(path)
-    assert ("secret" in text, "sources.gpkg" in text, log.warnings) == (False, False, [])
+    assert ("secret" in text, "sources.gpkg" in text, log.warnings) == (
+        False,
+        False,
+        [NOTES_ARE_WHOLE],
+    )
     project = project_in(path)
     layers = {own.name(): own for own in project.mapLayers().values()}
     assert {name: own.isValid() for name, own in layers.items()} == dict.fromkeys(made, True)

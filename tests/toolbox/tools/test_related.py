@@ -4,7 +4,7 @@ import pytest
 from qgis.core import QgsPolymorphicRelation, QgsProject
 from qgis.PyQt.QtCore import QDate, QDateTime
 
-from cadastre import cadastre, relate, square, stored, table
+from cadastre import NOTES_ARE_WHOLE, cadastre, relate, square, stored, table
 from layers import Log, counts, layer, run, saved
 
 COLUMNS = {"parcels": "no", "uses": "code"} | dict.fromkeys(
@@ -42,7 +42,7 @@ def test_children_parents_and_linked_rows_stay(made, tmp_path):
     log = Log()
     results = extract(made.values(), tmp_path / "out.gpkg", log)
     assert stored(tmp_path / "out.gpkg", **COLUMNS) == FIRST_TWO
-    assert (counts(results), log.warnings) == ((12, 1, 10), [])
+    assert (counts(results), log.warnings) == ((12, 1, 10), [NOTES_ARE_WHOLE])
     assert "“owners”: 3 of 5 row(s) were written." in log.lines
 
 

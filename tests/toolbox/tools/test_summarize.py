@@ -248,8 +248,8 @@ def test_a_grid_in_another_crs_does_not_replace_an_inputs_prj(tmp_path):
 def test_what_is_off_the_globe_is_counted_but_has_no_size():
     source, log = layer(shapely.box(1, 100, 2, 200), crs="EPSG:4326"), Log()
     output = summary(source, log, EXTENT=None, VSPACING=100, MEASURE=1)
-    assert rows(output, "count", "area") == [(1, 0)]
-    assert ["on the globe" in text for text in log.warnings] == [True]
+    assert rows(output, "count", "area") == [(1, None)]
+    assert ["off the globe" in text for text in log.warnings] == [True]
 
 
 def test_an_extent_that_misses_the_layer_gives_no_cells():

@@ -24,6 +24,8 @@ class Clipped(NamedTuple):
     is_whole: Mask
     # The fraction of its feature that it is, once a later step has measured that.
     share: Array | None = None
+    # Its number of points, length and area, if those were asked for too.
+    sizes: Array | None = None
 
     @classmethod
     def whole(cls, source: Indices, tile: Indices) -> Clipped:
@@ -51,9 +53,10 @@ class Clipped(NamedTuple):
         return self.wkb.astype(bool)
 
     def take(self, chosen: Indices | Mask | slice) -> Clipped:
-        source, tile, wkb, is_whole, share = self
+        source, tile, wkb, is_whole, share, sizes = self
         share = None if share is None else share[chosen]
-        return Clipped(source[chosen], tile[chosen], wkb[chosen], is_whole[chosen], share)
+        sizes = None if sizes is None else sizes[chosen]
+        return Clipped(source[chosen], tile[chosen], wkb[chosen], is_whole[chosen], share, sizes)
 
 
 def objects(items: Collection[Any]) -> Objects:

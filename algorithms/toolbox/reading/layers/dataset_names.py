@@ -41,12 +41,17 @@ def is_elsewhere(name: str) -> bool:
     return bool(_ELSEWHERE.match(name))
 
 
+def is_virtual(name: str) -> bool:
+    """Whether only GDAL can open it, as it can /vsimem/roads.gpkg."""
+    return bool(re.match(r"/vsi\w+/", name))
+
+
+def dataset_exists(name: str) -> bool:
+    return gdal.VSIStatL(name) is not None if is_virtual(name) else os.path.exists(name)
+
+
 def exists(path: Path) -> bool:
     return os.path.exists(path) or _is_file(path)
-
-
-def is_in_memory(path: Path) -> bool:
-    return path.as_posix().startswith(_IN_MEMORY)
 
 
 def read_bytes(name: str, most: int | None = None) -> bytes:
@@ -62,7 +67,7 @@ def read_bytes(name: str, most: int | None = None) -> bytes:
 
 
 def _is_file(path: Path) -> bool:
-    if not is_in_memory(path):
+    if not path.as_posix().startswith(_IN_MEMORY):
         return os.path.isfile(path)
     status = gdal.VSIStatL(path.as_posix())
     return status is not None and not status.IsDirectory()

@@ -21,6 +21,7 @@ from ...common.text import tr, without_password
 from .chunks import Chunk, Sieve, next_chunk, refilling
 from .dataset_names import exists
 from .origins import Origin
+from .versions import Version
 
 _LINES_OF_CAUSE = 4
 
@@ -66,10 +67,11 @@ class CheckedRead:
         self,
         name: str,
         origin: Origin,
+        version: Version,
         source: QgsAbstractFeatureSource,
         request: QgsFeatureRequest,
     ) -> None:
-        self._name = name
+        self._name, self._version = name, version
         self._logs_errors = origin.only_logs_errors
         self._source = source
         self._request = request
@@ -101,9 +103,11 @@ class CheckedRead:
                 [] if chunk.features else on_opening
             ):
                 if not (self._is_text and all(map(_ABOUT_A_GEOMETRY.search, causes))):
+                    self._version.check()
                     raise read_error(self._name, causes[0])
                 self.flaw = causes[0]
             if not chunk.features:
+                self._version.check()
                 return
             yield chunk
             on_opening = []

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Generator, Iterator
-from functools import cached_property, lru_cache
+from functools import cached_property
 from itertools import chain, islice
 from typing import NamedTuple
 
@@ -24,13 +24,13 @@ from ....classic.window import Window
 from ....geometry.shapes.flat import finite_boxes
 from ....qgis_geometry import convert
 from ...common.compat import HAS_SYMBOLS, NO_GEOMETRY, WITH_SYMBOLS, has_flag
-from ...common.files import stamp
-from ...common.text import tr
+from ...common.live_crs import live_crs
 from .chunks import Chunk, Sieve, chunked
-from .failures import CheckedRead, ReadError, check_readable, read_error
+from .failures import CheckedRead, ReadError, check_readable
 from .layer_types import LayerType
 from .origins import SERVERS, VRT, Origin, Table, origins
 from .unsaved import Unsaved
+from .versions import Version, changed_error
 
 
 class Choice(NamedTuple):
@@ -57,14 +57,17 @@ class InputLayer:
         self.origin: Origin = self.origins[0]
         check_readable(layer, self.origin)
         self.name: str = layer.name()
-        self.crs = layer.crs()
+        self.version = Version(self.name, layer.id(), self.origins)
+        self.crs = live_crs(layer.crs())
         self.fields = layer.fields()
         self.metadata = QgsLayerMetadata(layer.metadata())
         self.choice = choice
         self.has_geometry: bool = layer.wkbType() != QgsWkbTypes.Type.NoGeometry
         self._extent = None if self.origin.provider in SERVERS else _extent_of(layer)
-        # Whether an earlier tool has marked the layer's `fid` field as no longer unique.
+        # Whether an earlier tool has marked the layer's `fid` field as perhaps no longer unique.
         self.repeats_keys = bool(layer.customProperty("OnConvertFormatRegeneratePrimaryKey", False))
+        # The fields by which the project relates it to other layers, if the tool minds that.
+        self.related_fields: set[str] = set()
         keys = layer.primaryKeyAttributes() if self.origin.driver == "GPKG" else []
         self.geopackage_key: str | None = self.fields[keys[0]].name() if keys else None
         self.unsaved = Unsaved(layer) if layer.isModified() else None
@@ -75,6 +78,7 @@ class InputLayer:
             not (self.unsaved or provider.transaction())
             and self.fields.count() == provider.fields().count()
         )
+        self.is_filtered = bool(layer.subsetString() or provider.subsetString())
         # The one type of geometry that QGIS draws of it.
         self.drawn_type = layer.geometryType()
         # Whether its file may give each feature a symbol, as KML does, and if QGIS draws those.
@@ -121,9 +125,7 @@ class InputLayer:
 
     @cached_property
     def _table(self) -> Table | None:
-        origin = self.origin
-        state = self.layer_id, self.stated_count, origin.path and stamp(origin.path)
-        return _table_of(state, origin.provider, origin.source, origin.driver)
+        return self.version.table(self.origin, 0 if self.geopackage_key else self.stated_count)
 
     @cached_property
     def wkt_column(self) -> int | None:
@@ -158,6 +160,8 @@ class InputLayer:
         """Return the box to ask the spatial index for, or None if all has to be read instead."""
         if self.geopackage_key and self._table and self._table.has_stale_index:
             return None
+        if self._extent is not None and any(map(math.isinf, self.stated_extent)):
+            return None  # A point at infinity is in no box, and would be left out unannounced.
         if not self._walks_its_index:
             return near
         # Such a file's extent is never too small.
@@ -201,10 +205,10 @@ class InputLayer:
         return self._snapshot.getFeatures(request)
 
     def feature(self, key: int) -> QgsFeature:
-        """Return one feature by its id, or raise ReadError."""
+        """Return one feature by its id, or raise an error if it is there no more."""
         for feature in _one_by_one(self._read(QgsFeatureRequest(key)).chunks()):
             return feature
-        raise read_error(self.name, tr("its row {} was deleted while it was read").format(key))
+        raise changed_error(self.name)
 
     def features(
         self, near: Window | None = None, attributes: list[int] | None = None
@@ -301,13 +305,7 @@ class InputLayer:
             )
 
     def _read(self, request: QgsFeatureRequest) -> CheckedRead:
-        return CheckedRead(self.name, self.origin, self._snapshot, request)
-
-
-@lru_cache
-def _table_of(_state: object, provider: str, uri: str, driver: str) -> Table | None:
-    """Describe a layer's table. That opens its file again, so the answer is kept for each state."""
-    return Origin(provider, uri, driver).table
+        return CheckedRead(self.name, self.origin, self.version, self._snapshot, request)
 
 
 def _one_by_one(chunks: Iterator[Chunk]) -> Iterator[QgsFeature]:

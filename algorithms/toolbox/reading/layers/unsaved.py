@@ -21,6 +21,7 @@ class Unsaved:
 
     def __init__(self, layer: QgsVectorLayer) -> None:
         provider = layer.dataProvider()
+        self.has_new = bool(layer.editBuffer().addedFeatures())
         self._defaults: dict[int, tuple[str, Any]] = {}
         for index, field in enumerate(layer.fields()):
             column = provider.fieldNameIndex(field.name())

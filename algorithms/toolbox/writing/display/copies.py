@@ -50,7 +50,8 @@ class Originals(NamedTuple):
         addresses = {
             key: Address(own.name(), located(own.source()), own.id()) for key, own in layers.items()
         }
-        ids = {old.id: _add(old, layers, project) for old in self.relations_among(layers)}
+        renamed = {result.layer_id: result.renamed for result, _ in reversed(copies)}
+        ids = {old.id: _add(old, layers, renamed, project) for old in self.relations_among(layers)}
         links = Links(self.view, addresses, ids, is_leaving=is_new)
         for result, layer in copies:
             if result.look and result.look.geometry_type == layer.geometryType():
@@ -83,14 +84,22 @@ def load_together(
         load(result._replace(look=look), details, context, height)
 
 
-def _add(old: Relation, layers: Mapping[str, QgsVectorLayer], project: QgsProject) -> str:
+def _add(
+    old: Relation,
+    layers: Mapping[str, QgsVectorLayer],
+    renamed: Mapping[str, Mapping[str, str]],
+    project: QgsProject,
+) -> str:
     relation, manager = QgsRelation(QgsRelationContext(project)), project.relationManager()
     relation.setId(unused(old.id, manager.relations()))
     relation.setName(old.name)
     relation.setStrength(old.strength)
     relation.setReferencingLayer(layers[old.child.layer_id].id())
     relation.setReferencedLayer(layers[old.parent.layer_id].id())
-    for own, other in zip(old.child.fields, old.parent.fields):
+    ends = (
+        [renamed[end.layer_id].get(n, n) for n in end.fields] for end in (old.child, old.parent)
+    )
+    for own, other in zip(*ends):
         relation.addFieldPair(own, other)
     manager.addRelation(relation)
     return str(relation.id())

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -37,6 +37,8 @@ class Result(NamedTuple):
     layer_name: str
     look: Look | None
     is_mixed: bool
+    # The source's fields that have another name here, each with that name.
+    renamed: Mapping[str, str]
 
 
 def load(

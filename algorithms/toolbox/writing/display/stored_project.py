@@ -40,7 +40,7 @@ def store_project(
     extent: Extent | None,
     transforms: QgsCoordinateTransformContext,
 ) -> None:
-    """Store a project that is named after the file. This must run in the main thread."""
+    """Store a project that is named after the file."""
     project, view = QgsProject(), originals.view
     # Beside the file, so that the project's relative paths are those that it needs inside it.
     draft = path.absolute().with_name(f"project-{secrets.token_hex(4)}.qgz")
@@ -48,7 +48,11 @@ def store_project(
     try:
         options = QgsVectorLayer.LayerOptions(transforms, False)
         options.skipCrsValidation = True
-        copies = [(own, QgsVectorLayer(own.uri, own.layer_name, "ogr", options)) for own in results]
+        uris = (f"{path}|layername={own.uri.rpartition('|layername=')[2]}" for own in results)
+        copies = [
+            (own, QgsVectorLayer(uri, own.layer_name, "ogr", options))
+            for own, uri in zip(results, uris)
+        ]
         project.addMapLayers([layer for _, layer in copies], False)
         originals.link_up(copies, project, is_new=True)
         _arrange(copies, originals, project.layerTreeRoot())

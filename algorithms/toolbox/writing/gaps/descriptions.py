@@ -35,8 +35,8 @@ class Metadata(Patch):
         self._destination, self._layer, self._warn = schema.destination, layer, warn
 
     def finish(self) -> None:
-        path, registry = self._destination.file, QgsProviderRegistry.instance()
-        dataset = gdal.OpenEx(str(path), gdal.OF_VECTOR)
+        path, registry = self._destination.dataset, QgsProviderRegistry.instance()
+        dataset = gdal.OpenEx(path, gdal.OF_VECTOR)
         uri = f"{path}|layername={_table(dataset, self._destination).GetName()}"
         del dataset
         try:
@@ -57,7 +57,7 @@ class Domains(Patch):
     def finish(self) -> None:
         try:
             with gdal_errors.raising():
-                dataset = gdal.OpenEx(str(self._destination.file), gdal.OF_VECTOR | gdal.OF_UPDATE)
+                dataset = gdal.OpenEx(self._destination.dataset, gdal.OF_VECTOR | gdal.OF_UPDATE)
                 self._copy(dataset, _table(dataset, self._destination))
         except RuntimeError as error:
             message = tr("The field domains of “{}” could not be kept: {}")

@@ -5,7 +5,7 @@ from __future__ import annotations
 import codecs
 import math
 from collections.abc import Iterator
-from functools import partial
+from functools import cache, partial
 from itertools import islice
 from typing import Any, Callable
 
@@ -148,6 +148,19 @@ def _uncertain(schema: Schema) -> Iterator[_Check]:
     if Loss.BLANK_POINT in known.loses and QgsWkbTypes.flatType(wkb_type) == QgsWkbTypes.Type.Point:
         cause = tr("A point with no geometry is put at (0, 0). A GeoPackage keeps it as it is.")
         yield cannot_hold(cause), lambda feature: feature.geometry().isEmpty()
+    if (
+        layer
+        and destination.provider != "memory"
+        and layer.origin.format.hides_axes
+        and not layer.layer_type.is_mixed
+    ):
+        message = tr(
+            "Some features of “{0}” have {1} values, which the layer does not declare, so they are "
+            "left out. A temporary layer keeps them."
+        )
+        for name, has_axis in ("Z", QgsWkbTypes.hasZ), ("M", QgsWkbTypes.hasM):
+            if not has_axis(wkb_type):
+                yield message.format(layer.name, name), partial(_has_axis, cache(has_axis))
     if layer and layer.is_as_stored and Loss.NAN in layer.origin.format.loses:
         known = known._replace(loses=known.loses - {Loss.NAN})  # It has none, so save the looking.
     for index, field in enumerate(schema.fields):
@@ -156,6 +169,10 @@ def _uncertain(schema: Schema) -> Iterator[_Check]:
         for cause, is_lost in _field_checks(field, known, destination):
             warning = cannot_hold(tr("In “{}”, {}.").format(field.name(), cause))
             yield warning, partial(_has_such_value, index, is_lost)
+
+
+def _has_axis(has_axis: Callable[[Any], bool], feature: QgsFeature) -> bool:
+    return has_axis(feature.geometry().wkbType())
 
 
 def _has_such_value(index: int, is_lost: Callable[[Any], bool], feature: QgsFeature) -> bool:

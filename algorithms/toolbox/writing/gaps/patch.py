@@ -4,15 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from io import BytesIO
 from typing import IO
 
-from osgeo import gdal
 from qgis.core import QgsFeature
 
 from ...common.text import write_error
 from ...plan.destinations import Destination
-from ...reading.layers.dataset_names import is_in_memory, read_bytes
 
 
 class Patch:
@@ -34,14 +31,8 @@ class Patch:
 
 @contextmanager
 def opened_for_update(destination: Destination) -> Iterator[IO[bytes]]:
-    name = destination.file.as_posix()
     try:
-        if is_in_memory(destination.file):
-            with BytesIO(read_bytes(name)) as copy:
-                yield copy
-                gdal.FileFromMemBuffer(name, copy.getvalue())
-        else:
-            with open(name, "r+b") as file:
-                yield file
+        with open(destination.dataset, "r+b") as file:
+            yield file
     except OSError as error:
         raise write_error(destination.text, error.strerror or str(error)) from None
