@@ -11,6 +11,7 @@ from qgis.core import QgsProcessingException
 import foreign
 from cadastre import stored
 from layers import Log, layer, run, saved, written_by
+from rectclip.algorithms.toolbox.plan.destinations import Destination
 from rectclip.algorithms.toolbox.writing import drafts
 
 PAGE = 4096
@@ -90,11 +91,13 @@ SUFFIXES += ["gpx", "dxf", "xlsx", "ods", "gdb"]
 def test_a_single_file_on_a_disk_that_fills(suffix, disk):
     sources = {count: roads(count) for count in (2, 200)}
 
+    name = Destination.parse(f"out.{suffix}").dataset  # An old QGIS adds .json to .geojsonl.
+
     def write(count, folder):
-        values = {"INPUT": sources[count], "EXTENT": EXTENT, "OUTPUT": f"{folder}/out.{suffix}"}
+        values = {"INPUT": sources[count], "EXTENT": EXTENT, "OUTPUT": f"{folder}/{name}"}
         return "cliptoextent", values
 
-    assert len(list(sweep(disk, write, f"out.{suffix}"))) >= 4
+    assert len(list(sweep(disk, write, name))) >= 4
 
 
 @pytest.mark.parametrize("source", ["in.gpkg", "in.fgb"])
