@@ -18,9 +18,9 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QSize
 
+from rectclip.algorithms.toolbox.outputs.styling.step_style import step_style
 from rectclip.algorithms.toolbox.tools.liang_barsky import LiangBarsky
 from rectclip.algorithms.toolbox.tools.maillot import Maillot
-from rectclip.algorithms.toolbox.writing.display.step_style import step_style
 
 _RING = "POLYGON((-2 3,-2.5 9,2 9,3 4,5 4.5,6 9,12.5 8.5,12 -2,8 -2,11 4,7 2.5,4 1.5,-2 3))"
 _WINDOW = "POLYGON((0 0,10 0,10 7,0 7,0 0))"

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, overload
 from ..geometry.operations import Clip, Erase
 from ..geometry.shapes.shape import Objects
 from . import partitions
-from .lots import warn_of
+from .chunks import warn_of
 from .rectangles import window_of
 from .signatures import ArrayLike, Frame, QgisGeometry, Rectangle, ShapelyGeometry, Wkb
 from .window_call import WindowCall

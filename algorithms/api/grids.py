@@ -23,7 +23,7 @@ from ..geometry.tiles.tiling import spanned
 from . import frames, partitions
 from .adapters.base import unknown_boxes
 from .adapters.recognition import adapter_of, as_array, by_adapter, is_missing
-from .lots import EVERYWHERE, CallersLot, Found, warn_of
+from .chunks import EVERYWHERE, CallersLot, Found, warn_of
 from .rectangles import window_of
 from .signatures import ArrayLike, Frame, Rectangle
 

@@ -17,7 +17,7 @@ from ..geometry.tiles.sheets import Sheets
 from . import frames
 from .adapters.base import Adapter
 from .adapters.recognition import adapter_of, as_array, by_adapter, is_missing
-from .lots import CallersLot, Found
+from .chunks import CallersLot, Found
 
 _METHODS: dict[str | None, tuple[Kind | None, Methods]] = {
     None: (None, Methods()),

@@ -15,8 +15,8 @@ import numpy as np
 from ..classic.pacing import checkpoint
 from .batch.arrays.clipped import AS_IT_IS, Clipped, in_order
 from .batch.settle import HandOver, for_every_tile
+from .chunk import Lot
 from .curved.geos import Geos, is_miscut
-from .lot import Lot
 from .operations import Operation
 from .placements.straight import Placement
 from .shapes import wkb

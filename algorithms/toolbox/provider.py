@@ -6,7 +6,6 @@ from qgis.core import QgsApplication, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from .common.text import tr
-from .running.tool import ICONS
 from .tools import (
     clip_layers,
     clip_to_extent,
@@ -22,6 +21,7 @@ from .tools import (
     summarize_by_grid,
     sutherland_hodgman,
 )
+from .tools.bases.tool import ICONS
 
 PROVIDER_ID = "rectclip"
 

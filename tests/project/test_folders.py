@@ -37,7 +37,7 @@ def imported(path):
 @pytest.mark.parametrize("folder", FOLDERS)
 def test_imports_point_one_way(folder):
     used = {name for path in FOLDERS[folder].glob("*.py") for name in imported(path)}
-    assert used
+    assert used or folder in ("inputs", "outputs")  # These have only folders.
     assert used - sys.stdlib_module_names <= allowed(folder)
 
 
@@ -46,4 +46,12 @@ def test_the_rules_keep_the_layers_apart():
     assert not allowed("geometry") & {"qgis", "osgeo", "shapely"}
     assert not allowed("api") & {"common", "osgeo"}
     assert not allowed("toolbox") & {"api", "shapely"}
-    assert not allowed("reading") & {"clipping", "writing"}
+
+
+def test_the_toolbox_has_six_folders_in_order():
+    order = ["common", "inputs", "clipping", "outputs", "running", "tools"]
+    assert {own.name for own in FOLDERS.values() if own.parent == FOLDERS["toolbox"]} == {*order}
+    for number, name in enumerate(order):
+        above = [FOLDERS[other] for other in order[number + 1 :]]
+        used = [FOLDERS[own] for own in allowed(name) if own in FOLDERS]
+        assert not [own for own in used if any(map(own.is_relative_to, above))]

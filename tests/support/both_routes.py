@@ -12,8 +12,8 @@ from osgeo_utils.samples import validate_gpkg
 from qgis.core import QgsProcessingOutputLayerDefinition
 
 from rectclip.algorithms.toolbox.common.compat import KEEPS_TIME_ZONES
-from rectclip.algorithms.toolbox.direct import obstacles
-from rectclip.algorithms.toolbox.plan.destinations import Destination
+from rectclip.algorithms.toolbox.outputs.geopackage_sql import obstacles
+from rectclip.algorithms.toolbox.outputs.schema.destinations import Destination
 
 DIRECT = "goes directly from GeoPackage to GeoPackage"
 # The direct route keeps time zones on any version. The others tell of a folder's older files.

@@ -7,7 +7,7 @@ from qgis.core import QgsMapLayer, QgsProject
 from qgis.PyQt import sip
 
 import rectclip
-from rectclip.algorithms.toolbox.pieces import choice
+from rectclip.algorithms.toolbox.running import route
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -27,7 +27,7 @@ def provider(qgis_app, qgis_processing):
 @pytest.fixture(autouse=True)
 def blobs_at_any_size(monkeypatch):
     """So that blobs meet every test's GeoPackage. Features meet all the other layers."""
-    monkeypatch.setattr(choice, "_WORTH_BLOBS", 0)
+    monkeypatch.setattr(route, "_WORTH_BLOBS", 0)
 
 
 @pytest.fixture(autouse=True)

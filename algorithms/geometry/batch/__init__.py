@@ -1,1 +1,1 @@
-"""Many ordinary features at once, on arrays. May import drafting and below."""
+"""Many ordinary features at once, on arrays. May import assembling and below."""

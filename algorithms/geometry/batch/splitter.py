@@ -12,8 +12,8 @@ from ..shapes.shape import Kind
 from ..tiles.table import TileTable, TooManyError
 from .arrays.features import Batch
 from .arrays.pieces import Doubts, Draft, PiecePaths, gathered
-from .drafting.lines import LineDrafter, PointDrafter
-from .drafting.polygons import PolygonDrafter
+from .assembling.lines import LineDrafter, PointDrafter
+from .assembling.polygons import PolygonDrafter
 
 # Of a part, edge or point with a tile. Each costs some hundred bytes while it is worked on.
 MOST_PAIRS = 1 << 16

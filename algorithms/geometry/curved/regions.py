@@ -15,9 +15,9 @@ from ..shapes.ranges import up_to
 from ..shapes.rings import enclosing
 from ..shapes.shape import Array, Indices
 from ..tiles.tiling import Key, Tiling
+from .border_vertices import Surveyor
 from .contours import contours
 from .helpers import Transform
-from .stations import Surveyor
 
 _SAMPLES = 129
 _MOST_ZOOMS, _MOST_GROUPS = 3, 4

@@ -13,8 +13,8 @@ from ..shapes.boxes import Boxes
 from ..shapes.paths import Paths
 from ..shapes.ranges import changes, following, offsets
 from ..shapes.shape import Array, Kind, Mask, Part
+from .border_vertices import Surveyor
 from .helpers import HELPER, OWN_XY
-from .stations import Surveyor
 
 # Pieces at a time, since each may gain hundreds of vertices.
 _AT_ONCE = 512

@@ -21,8 +21,8 @@ from ..shapes.shape import Change, Kind, Mask, Part, Shape
 from ..stepwise.splitter import StepwiseSplitter
 from ..tiles.sheets import Sheets
 from ..tiles.tiling import Key, Tiling
-from .chart import Chart, UntrustedError
 from .geos import Geos
+from .projector import Chart, UntrustedError
 from .regions import Regions
 from .restore import Restorer
 from .seams import sides_of_seam

@@ -11,7 +11,7 @@ from ...classic.pacing import paced
 from ..batch.arrays import wkb as many
 from ..batch.arrays.clipped import Clipped
 from ..batch.arrays.features import Batch
-from ..lot import Lot
+from ..chunk import Lot
 from ..shapes import wkb
 from ..shapes.ranges import changes
 from ..shapes.shape import Array, Geometry, Indices, Kind, Mask

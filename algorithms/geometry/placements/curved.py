@@ -14,13 +14,13 @@ from ...classic.window import Box, Window, X
 from ..batch.arrays.clipped import Clipped
 from ..batch.arrays.features import Batch
 from ..batch.settle import HandOver, Stepwise
-from ..curved.chart import Chart, Landmark
+from ..curved.border_vertices import Surveyor
 from ..curved.geos import Geos
 from ..curved.helpers import NOISE, Follower, Transform
+from ..curved.projector import Chart, Landmark
 from ..curved.regions import Regions
 from ..curved.restore import Restorer
 from ..curved.splitter import CurvedSplitter
-from ..curved.stations import Surveyor
 from ..shapes.boxes import Boxes
 from ..shapes.shape import Array, Change, Mask
 from ..tiles.tiling import ShapeSplitter, Tiling

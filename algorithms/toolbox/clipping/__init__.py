@@ -1,1 +1,1 @@
-"""Features in, pieces out; repair; the tally. May import crs and below."""
+"""Features in, pieces out; repair; the tally. May import inputs and below."""

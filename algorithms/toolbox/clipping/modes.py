@@ -17,7 +17,7 @@ from ...geometry.shapes.ranges import changes, group_of, up_to
 from ...geometry.shapes.shape import Array, Indices, Kind
 from ...geometry.tiles.tiling import Tiling
 from ...qgis_geometry import convert
-from ...qgis_geometry.lot import QgisLot
+from ...qgis_geometry.chunk import QgisLot
 from ...qgis_geometry.repair import needs_repair, repaired
 
 _GeometryType = QgsWkbTypes.GeometryType

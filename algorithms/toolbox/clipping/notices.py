@@ -6,10 +6,10 @@ from qgis.core import QgsProcessingFeedback
 
 from ...geometry.operations import Operation
 from ..common.text import describe, tr
-from ..crs.longitudes import crossing_notice
-from ..reading.extent import Extent
-from ..reading.layers.bad_rows import BadRows
-from ..reading.layers.input_layer import InputLayer
+from ..inputs.crs.longitudes import crossing_notice
+from ..inputs.layers.bad_rows import BadRows
+from ..inputs.layers.input_layer import InputLayer
+from ..inputs.parameters.extent import Extent
 from .tally import Tally
 
 _USE_ALL = tr("To use the whole layer, untick “Selected features only”.")

@@ -10,7 +10,7 @@ from qgis.core import QgsProcessingFeedback
 
 from ...geometry.batch.arrays.clipped import Clipped
 from ...geometry.placements.straight import Placement
-from ...qgis_geometry.lot import QgisLot
+from ...qgis_geometry.chunk import QgisLot
 from .forecast import expected_pieces
 
 # A feature with fewer is done in a moment.

@@ -12,7 +12,7 @@ from ...geometry.batch.arrays.clipped import AS_IT_IS, Clipped
 from ...geometry.engine import Changes
 from ...geometry.shapes import wkb
 from ...geometry.shapes.shape import Change
-from ...qgis_geometry.lot import QgisLot
+from ...qgis_geometry.chunk import QgisLot
 from ...qgis_geometry.repair import is_valid, needs_repair, repaired
 
 

@@ -6,9 +6,9 @@ from qgis.core import QgsProcessingFeedback, QgsWkbTypes
 
 from ...geometry.measuring.plane import PLANE, Surface
 from ..common.text import tr
-from ..crs.ellipsoid import ellipsoid_of
-from ..reading.arguments import Arguments
-from ..reading.layers.input_layer import InputLayer
+from ..inputs.crs.ellipsoid import ellipsoid_of
+from ..inputs.layers.input_layer import InputLayer
+from ..inputs.parameters.arguments import Arguments
 
 # The choices of MEASURE. Models store these numbers.
 PLANAR, ON_THE_ELLIPSOID = 0, 1

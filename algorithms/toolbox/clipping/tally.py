@@ -12,7 +12,7 @@ from ...geometry.batch.arrays.clipped import Clipped
 from ...geometry.engine import Changes
 from ...geometry.shapes.shape import Change
 from ..common.text import tr
-from ..reading.layers.input_layer import InputLayer
+from ..inputs.layers.input_layer import InputLayer
 
 COUNT_OUTPUTS = {
     "WHOLE_COUNT": tr("Features kept whole"),

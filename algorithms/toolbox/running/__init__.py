@@ -1,1 +1,1 @@
-"""One run of a tool: plan, cut, write. May import targets, manual and below."""
+"""One run of a tool: plan, cut, write. May import outputs and below."""

@@ -9,10 +9,10 @@ from qgis.core import QgsProcessingException, QgsProcessingFeedback
 
 from ...geometry.shapes.boxes import Boxes
 from ...geometry.tiles.grid import MAX_CELLS
-from ..clipping.cutter import Cutter
 from ..clipping.forecast import expected_pieces
+from ..clipping.layer_clipper import Cutter
 from ..common.text import tr
-from ..reading.layers.chunks import MOST_FEATURES
+from ..inputs.layers.chunks import MOST_FEATURES
 
 # A job is vast if it makes so many pieces, and so many of each feature.
 _VAST, _FOR_EACH = 1_000_000, 10

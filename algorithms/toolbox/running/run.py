@@ -8,19 +8,19 @@ from typing import Callable
 from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingException, QgsProcessingFeedback
 
 from ...geometry.operations import Clip, Operation
-from ..clipping.cutter import Cutter, Options
+from ..clipping.layer_clipper import Cutter, Options
 from ..clipping.modes import Mode
 from ..clipping.surfaces import chosen_surface
 from ..common.text import tr
-from ..crs.placing import OutOfReachError
-from ..pieces.related import Related
-from ..plan.job import Job, TileFacts
-from ..reading.arguments import Arguments
-from ..reading.extent import Extent
-from ..reading.inputs import Inputs
-from ..reading.layers.input_layer import InputLayer
-from ..reading.tile_plan import TilePlan
-from ..writing.outputs import Outputs
+from ..inputs.crs.placing import OutOfReachError
+from ..inputs.layers.input_layer import InputLayer
+from ..inputs.parameters.arguments import Arguments
+from ..inputs.parameters.extent import Extent
+from ..inputs.parameters.inputs import Inputs
+from ..inputs.parameters.tile_plan import TilePlan
+from ..outputs.schema.job import Job, TileFacts
+from ..outputs.writers.opener import Outputs
+from .related_tables import Related
 
 
 class Run:

@@ -10,12 +10,12 @@ from qgis.core import QgsProcessingFeedback
 from ..clipping.progress import Progress
 from ..clipping.tally import Tally
 from ..common.text import tr
-from ..pieces.choice import Needs, cut
-from ..pieces.kinds import Pieces
-from ..pieces.related import Related, narrowed
-from ..plan.job import Job
-from ..plan.schema import Schema
-from ..targets.target import Delivery, Target, Values
+from ..outputs.rows.clipped_rows import Pieces
+from ..outputs.schema.job import Job
+from ..outputs.schema.schema import Schema
+from ..outputs.targets.target import Delivery, Target, Values
+from .related_tables import Related, narrowed
+from .route import Needs, cut
 
 # Of the progress bar, if a target writes a tile at a time.
 _FOR_THE_FILES = 0.5

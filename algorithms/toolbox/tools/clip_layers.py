@@ -10,16 +10,16 @@ from qgis.core import (
 )
 
 from ..common.text import tr
-from ..reading.tile_plan import TilePlan
+from ..inputs.parameters.tile_plan import TilePlan
+from ..outputs.styling.copies import load_together
+from ..outputs.styling.loading import Result
+from ..outputs.styling.stored_project import store_project
+from ..outputs.targets.package import PackageTarget
+from ..outputs.targets.target import Values
 from ..running.run import Run
 from ..running.sequence import deliver
-from ..running.tool import Tool
-from ..targets.package import PackageTarget
-from ..targets.target import Values
-from ..writing.display.copies import load_together
-from ..writing.display.loading import Result
-from ..writing.display.stored_project import store_project
 from .bases import parameters
+from .bases.tool import Tool
 
 
 class ClipLayers(Tool, QgsProcessingAlgorithm):

@@ -6,15 +6,15 @@ from qgis.core import (
 
 from ..common import compat
 from ..common.text import tr
-from ..layouts.grid import check_spacings, grid_layout, with_sides
-from ..layouts.split import Layout
-from ..reading.arguments import Arguments
-from ..reading.layers.input_layer import InputLayer
+from ..inputs.layers.input_layer import InputLayer
+from ..inputs.parameters.arguments import Arguments
+from ..outputs.targets.cells import CellsTarget
+from ..outputs.targets.target import Target
 from ..running.run import Run
-from ..targets.cells import CellsTarget
-from ..targets.target import Target
 from .bases import grid_parameters, parameters, split_tool
 from .bases.parameters import explained
+from .tilings.grid import check_spacings, grid_layout, with_sides
+from .tilings.split import Layout
 
 
 class SplitByGrid(split_tool.SplitTool):

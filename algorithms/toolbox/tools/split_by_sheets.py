@@ -7,11 +7,11 @@ from qgis.core import (
 
 from ..common import compat
 from ..common.text import tr
-from ..layouts.sheets import sheets_layout
-from ..layouts.split import Layout
-from ..reading.layers.input_layer import InputLayer
+from ..inputs.layers.input_layer import InputLayer
 from ..running.run import Run
 from .bases import parameters, split_tool
+from .tilings.sheets import sheets_layout
+from .tilings.split import Layout
 
 
 class SplitBySheets(split_tool.SplitTool):

@@ -3,11 +3,11 @@ from __future__ import annotations
 from qgis.core import QgsProcessingParameterNumber
 
 from ..common.text import tr
-from ..layouts.split import Layout
-from ..layouts.web_tiles import DEFAULT_ZOOM, FIELDS, MOST_ZOOM, web_layout
-from ..reading.layers.input_layer import InputLayer
+from ..inputs.layers.input_layer import InputLayer
 from ..running.run import Run
 from .bases import parameters, split_tool
+from .tilings.split import Layout
+from .tilings.web_tiles import DEFAULT_ZOOM, FIELDS, MOST_ZOOM, web_layout
 
 _EXAMPLE = """@layer_name || '_' || "tile_x" || '_' || "tile_y\""""
 

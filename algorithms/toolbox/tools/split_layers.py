@@ -9,13 +9,13 @@ from qgis.core import (
 
 from ..common import compat
 from ..common.text import tr
-from ..layouts.sheets import sheets_for_layers
+from ..outputs.targets.layers_folder import layers_folder
+from ..outputs.targets.target import Values
 from ..running.run import Run
 from ..running.sequence import deliver
-from ..running.tool import Tool
-from ..targets.layers_folder import layers_folder
-from ..targets.target import Values
 from .bases import parameters, split_tool
+from .bases.tool import Tool
+from .tilings.sheets import sheets_for_layers
 
 
 class SplitLayers(Tool, QgsProcessingAlgorithm):

@@ -15,20 +15,20 @@ from ...geometry.operations import Clip
 from ..clipping.surfaces import chosen_surface
 from ..common import compat
 from ..common.text import tr
-from ..layouts.grid import MOST_KEPT_EMPTY, check_spacings, every_cell, grid_layout, with_sides
-from ..pieces.sums import Sums
-from ..plan.job import Job
-from ..plan.summary import Summary
-from ..reading.arguments import Arguments
+from ..inputs.parameters.arguments import Arguments
+from ..outputs.rows.sums import Sums
+from ..outputs.schema.job import Job
+from ..outputs.schema.summary import Summary
+from ..outputs.styling.loading import Result
+from ..outputs.targets.cells import SumsTarget
+from ..outputs.targets.target import Values
 from ..running.job_size import check_size
 from ..running.run import Run
 from ..running.sequence import deliver
-from ..running.tool import Tool
-from ..targets.cells import SumsTarget
-from ..targets.target import Values
-from ..writing.display.loading import Result
 from .bases import grid_parameters, split_tool
 from .bases.parameters import Parameter, explained
+from .bases.tool import Tool
+from .tilings.grid import MOST_KEPT_EMPTY, check_spacings, every_cell, grid_layout, with_sides
 
 
 class SummarizeByGrid(Tool, QgsProcessingAlgorithm):

@@ -13,7 +13,7 @@ from cases import FAULTY_RINGS, FAULTY_SEGMENTS, HARD_CASES
 from rectclip.algorithms.classic.methods import FASTEST, Methods
 from rectclip.algorithms.classic.window import Window
 from rectclip.algorithms.geometry.batch import splitter
-from rectclip.algorithms.geometry.batch.drafting import lines as lines_drafting
+from rectclip.algorithms.geometry.batch.assembling import lines as lines_drafting
 from rectclip.algorithms.geometry.tiles.grid import Grid
 from rectclip.algorithms.geometry.tiles.sheets import Sheets
 from reference import LINE_METHODS, POLYGON_METHODS

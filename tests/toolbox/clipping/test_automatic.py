@@ -8,7 +8,7 @@ from layers import Log, column, counts, layer, mixed_file, opened, run, shapes, 
 from rectclip.algorithms.classic import methods
 from rectclip.algorithms.geometry.shapes import wkb
 from rectclip.algorithms.geometry.stepwise.splitter import StepwiseSplitter
-from rectclip.algorithms.toolbox.reading.layers import chunks
+from rectclip.algorithms.toolbox.inputs.layers import chunks
 
 CHOSEN = {"LINE_METHOD": 1, "POLYGON_METHOD": 0}
 EUROPE = {"EXTENT": "-10,30,35,65", "HSPACING": 2, "VSPACING": 2}

@@ -15,7 +15,7 @@ from qgis.PyQt.QtGui import QColor
 import foreign
 from cadastre import square, stored, table
 from layers import Log, counts, layer, run, saved
-from rectclip.algorithms.toolbox.direct import output_table
+from rectclip.algorithms.toolbox.outputs.geopackage_sql import output_table
 
 CRS = "EPSG:25832"
 

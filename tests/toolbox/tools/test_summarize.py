@@ -24,7 +24,7 @@ from cases import HARD_CASES
 from layers import Log, column, counts, layer, mixed_file, run, saved, shapes
 from packages import some_wkt, table
 from rectclip.algorithms.toolbox.common.compat import is_null
-from rectclip.algorithms.toolbox.direct import source_table
+from rectclip.algorithms.toolbox.outputs.geopackage_sql import source_table
 from strategies import random_valid_polygon
 
 GRID = {"EXTENT": "0,20,0,10", "HSPACING": 10, "VSPACING": 10}

@@ -175,7 +175,7 @@ def test_the_log_ends_with_the_counts():
 
 
 def test_features_outside_are_never_read(monkeypatch):
-    from rectclip.algorithms.toolbox.pieces import window
+    from rectclip.algorithms.toolbox.outputs.rows import window
 
     seen, routed = [], window.in_window
 

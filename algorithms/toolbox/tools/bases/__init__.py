@@ -1,1 +1,1 @@
-"""The parameters and base classes that tools share. May import layouts and below."""
+"""The parameters and base classes that tools share. May import tilings, help and below."""

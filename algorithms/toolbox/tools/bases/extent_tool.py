@@ -17,20 +17,20 @@ from qgis.core import (
 
 from ....classic.methods import Methods
 from ....geometry.operations import Clip, Erase
-from ...clipping.cutter import Cutter, Cutting
 from ...clipping.geometry_types import output_type
+from ...clipping.layer_clipper import Cutter, Cutting
 from ...common import compat
 from ...common.text import tr
-from ...pieces.window import in_window
-from ...plan.job import Job
-from ...reading.layers.chunks import Chunk
-from ...reading.layers.layer_types import is_mixed
-from ...reading.tile_plan import TilePlan
+from ...inputs.layers.chunks import Chunk
+from ...inputs.layers.layer_types import is_mixed
+from ...inputs.parameters.tile_plan import TilePlan
+from ...outputs.rows.window import in_window
+from ...outputs.schema.job import Job
+from ...outputs.targets.layer import LayerTarget
+from ...outputs.targets.target import Target, Values
 from ...running.run import Run
 from ...running.sequence import deliver
-from ...running.tool import Tool
-from ...targets.layer import LayerTarget
-from ...targets.target import Target, Values
+from .tool import Tool
 
 _GeometryType = QgsWkbTypes.GeometryType
 

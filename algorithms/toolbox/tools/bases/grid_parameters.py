@@ -6,7 +6,7 @@ from qgis.core import QgsProcessingParameterBoolean, QgsProcessingParameterCrs
 
 from ....geometry.tiles.grid import MAX_CELLS
 from ...common.text import tr
-from ...layouts.grid import DEFAULT_SPACING, NOT_TYPED
+from ..tilings.grid import DEFAULT_SPACING, NOT_TYPED
 from . import parameters, split_tool
 from .parameters import Parameter, explained, preselected, rare
 

@@ -14,15 +14,15 @@ from qgis.core import (
 
 from ....classic.methods import FASTEST, Methods
 from ....geometry.shapes.shape import Kind
-from ...clipping.cutter import Cutter
+from ...clipping.layer_clipper import Cutter
 from ...common import compat
 from ...common.text import tr
+from ...outputs.styling.loading import Result
+from ...outputs.styling.step_style import Frame, show_steps, standing_out
+from ...outputs.targets.steps import StepsTarget
+from ...outputs.targets.target import Target, Values
+from ...outputs.targets.trace import write_trace
 from ...running.run import Run
-from ...targets.steps import StepsTarget
-from ...targets.target import Target, Values
-from ...targets.trace import write_trace
-from ...writing.display.loading import Result
-from ...writing.display.step_style import Frame, show_steps, standing_out
 from . import parameters
 from .extent_tool import ExtentTool
 

@@ -15,18 +15,18 @@ from ...clipping.surfaces import ON_THE_ELLIPSOID
 from ...common import compat
 from ...common.formats import file_format
 from ...common.text import tr
-from ...layouts.split import Layout
-from ...plan.job import Job
-from ...reading.layers.input_layer import InputLayer
+from ...inputs.layers.input_layer import InputLayer
+from ...outputs.schema.job import Job
+from ...outputs.targets.folder import FolderTarget
+from ...outputs.targets.layer import LayerTarget
+from ...outputs.targets.target import Target, Values
 from ...running.job_size import check_size
 from ...running.run import Run
 from ...running.sequence import deliver
-from ...running.tool import Tool
-from ...targets.folder import FolderTarget
-from ...targets.layer import LayerTarget
-from ...targets.target import Target, Values
+from ..tilings.split import Layout
 from . import parameters
 from .parameters import Parameter, explained, preselected
+from .tool import Tool
 
 # GDAL's drivers for a folder's files. Models store a format's place in this list.
 FORMATS = ("GPKG", "ESRI Shapefile", "GeoJSON", "FlatGeobuf")

@@ -1,1 +1,0 @@
-"""Where the tiles lie in a layer's CRS. May import reading and below."""

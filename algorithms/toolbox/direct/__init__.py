@@ -1,1 +1,0 @@
-"""GeoPackages read and filled in SQL, with no QgsFeature. May import plan and below."""

@@ -1,0 +1,1 @@
+"""Where the tiles lie in a layer's CRS. May import parameters and below."""

@@ -1,0 +1,102 @@
+"""Extents in degrees: the antimeridian, and layers that count their longitudes another way."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from contextlib import closing
+from typing import NamedTuple
+
+import numpy as np
+from osgeo import osr
+from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransformContext
+
+from ....classic.window import Window
+from ....geometry.placements.curved import lattice
+from ....geometry.tiles.decimals import decimal_sum
+from ....geometry.tiles.tiling import Scale
+from ...common.live_crs import live_crs
+from ...common.text import describe, tr
+from ..layers.input_layer import InputLayer
+from ..parameters.extent import Extent
+from .projection import SLOPPY, LappedProjection
+
+
+class Notice(NamedTuple):
+    text: str
+    is_warning: bool
+
+
+def is_in_degrees(crs: QgsCoordinateReferenceSystem) -> bool:
+    """QGIS takes grads for degrees, so GDAL is asked."""
+    return bool(crs.isGeographic()) and math.isclose(
+        osr.SpatialReference(crs.toWkt()).GetAngularUnits(), math.radians(1)
+    )
+
+
+def longitude_shift(
+    crs: QgsCoordinateReferenceSystem, layer_extent: Window, context: QgsCoordinateTransformContext
+) -> float:
+    """At most how far a change of datum or of prime meridian moves a layer's longitudes."""
+    world, globe = Window(-180, -86, 180, 86), live_crs("EPSG:4326")
+    # A datum may have a shift for just one region, which the world's lattice would miss.
+    boxes = [world, layer_extent] if 0 <= layer_extent.size < 1e4 else [world]
+    points = np.concatenate(list(map(lattice, boxes)))
+    moved = LappedProjection(crs, layer_extent, globe, world, context).forward(points)
+    most = float(np.nan_to_num(abs(moved - points)[:, 0]).max())
+    return most + 0.1 if most > 1e-10 else 0  # With room for what lies between the samples.
+
+
+def longitude_scales(extent: Extent) -> list[Scale]:
+    """Across the antimeridian, tiles have a copy on either side."""
+    east = extent.east
+    if east is None:
+        return [float]
+    return [float, lambda x: east if x == extent.window.xmax else decimal_sum(x, -360)]
+
+
+def crossing_notice(extent: Extent) -> Notice:
+    """Return what to log of an extent across the antimeridian."""
+    notice = tr("West is greater than east, so the extent {} crosses the antimeridian.")
+    width = extent.window.xmax - extent.window.xmin
+    if width > 180:
+        notice += " " + tr(
+            "That makes it {:g}° wide. If this is not meant, mind the order: xmin,xmax,ymin,ymax."
+        )
+    return Notice(notice.format(extent, width), width > 180)
+
+
+def a_turn_away(extent: Extent, reach: Window, layer: InputLayer) -> Iterator[str]:
+    """Warn of features that are in the extent on the globe, but not by their numbers."""
+    west, south, east, north = reach
+    for turn in 360, -360:
+        low, high = (max(west + 360, east), east + 360)
+        if turn < 0:
+            low, high = west - 360, min(east - 360, west)
+        if _has_feature_in(layer, Window(low, south, high, north)):
+            spelling = describe(_spelling(extent, turn), extent.crs)
+            yield tr(
+                "Part of “{}” lies a full turn (360°) from the extent {}, so is not within it. "
+                "To include it, give the extent as {}."
+            ).format(layer.name, extent, spelling)
+
+
+def _spelling(extent: Extent, turn: int) -> Window:
+    """West over east stands for a band and its copy a turn to the west."""
+    west, south, east, north = extent.window
+    if extent.east is not None:
+        return Window(west + turn, south, extent.east + turn, north)
+    if east - west >= 360:
+        return Window(west + min(turn, 0), south, east + max(turn, 0), north)
+    return Window(west + max(turn, 0), south, east + min(turn, 0), north)
+
+
+def _has_feature_in(layer: InputLayer, band: Window) -> bool:
+    """One that ends on the band's meridians, however sloppily, does not count."""
+    inner = band._replace(xmin=band.xmin + SLOPPY, xmax=band.xmax - SLOPPY)
+    # Some layers claim to be in degrees and are not.
+    is_on_globe = inner.ymin <= 90 and inner.ymax >= -90
+    if inner.xmin > inner.xmax or not is_on_globe or not layer.may_reach(inner):
+        return False
+    with closing(layer.boxes(inner)) as boxes:
+        return not all(map(inner.misses, boxes))

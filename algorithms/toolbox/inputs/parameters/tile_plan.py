@@ -1,0 +1,28 @@
+"""The tiles that the user asked for, in their own CRS."""
+
+from __future__ import annotations
+
+from typing import Callable, NamedTuple
+
+from ....classic.window import Window
+from ....geometry.placements.world_copies import Laps
+from ....geometry.tiles.sheets import Sheets
+from ....geometry.tiles.tiling import Scale, Tiling
+from .extent import Extent
+
+
+class TilePlan(NamedTuple):
+    """Tiles within an extent, and how to lay them out again on other scales of x and y."""
+
+    extent: Extent
+    tiling: Callable[[Scale, Scale], Tiling]
+    # If it has them, the tiles lie at the layer's own longitudes, even beyond ±180°.
+    laps: Laps | None = None
+
+    @classmethod
+    def single(cls, extent: Extent) -> TilePlan:
+        return cls(extent, lambda x, y: Sheets([scaled(extent.window, x, y)]))
+
+
+def scaled(window: Window, x: Scale, y: Scale) -> Window:
+    return Window(x(window.xmin), y(window.ymin), x(window.xmax), y(window.ymax))

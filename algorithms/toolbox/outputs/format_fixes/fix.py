@@ -1,0 +1,38 @@
+"""A step that a sink takes besides handing features to QGIS's writer."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import IO
+
+from qgis.core import QgsFeature
+
+from ...common.text import write_error
+from ..schema.destinations import Destination
+
+
+class Patch:
+    @property
+    def sees_features(self) -> bool:
+        """Return True if it needs each feature."""
+        return type(self).prepare is not Patch.prepare
+
+    def prepare(self, feature: QgsFeature) -> QgsFeature:
+        """Look at a feature that is about to be written. Return it, or one to write instead."""
+        return feature
+
+    def finish(self) -> None:
+        """Amend the file, which is now complete and closed."""
+
+    def clean_up(self) -> None:
+        """Remove any scratch files. This comes last, even after a failure."""
+
+
+@contextmanager
+def opened_for_update(destination: Destination) -> Iterator[IO[bytes]]:
+    try:
+        with open(destination.dataset, "r+b") as file:
+            yield file
+    except OSError as error:
+        raise write_error(destination.text, error.strerror or str(error)) from None

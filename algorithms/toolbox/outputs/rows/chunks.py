@@ -1,0 +1,174 @@
+"""A layer a few thousand rows at a time: their geometries for the engine, and their values."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Generator, Iterator
+from contextlib import closing
+from itertools import chain, islice
+from typing import NamedTuple, TypeVar, Union
+
+from qgis.core import QgsFeature, QgsGeometry, QgsWkbTypes
+
+from ....classic.window import Window
+from ....geometry.batch.arrays.clipped import Clipped
+from ....qgis_geometry.chunk import QgisLot
+from ....qgis_geometry.convert import from_wkb
+from ...clipping.geometry_types import conformer, holds_any, output_type
+from ...clipping.layer_clipper import Cutter
+from ...common.text import tr
+from ...inputs.layers.chunks import Chunk
+from ...inputs.layers.input_layer import InputLayer
+from ..geopackage_sql.blobs import BlobLot, Layout
+from ..geopackage_sql.database import scratch
+from ..geopackage_sql.obstacles import NotPlainError, as_obstacles
+from ..geopackage_sql.source_table import Blobs, SourceTable
+
+HANDFUL = 64
+# Of a layer's rows. GDAL's spatial filter reads geometries, which doubles the time for each.
+_WORTH_A_FILTER = 0.4
+_Item = TypeVar("_Item")
+
+
+class Wanted(NamedTuple):
+    """What is asked of a layer's features, besides their geometries."""
+
+    # The numbers of the fields, or None for all.
+    fields: list[int] | None = None
+    # It changes features in place, once, before they are handed out.
+    adapt: Callable[[list[QgsFeature]], object] = lambda _: None
+
+
+class FeatureLot(QgisLot):
+    """Features that QGIS has read, of which any that a sieve has settled are left out."""
+
+    def __init__(self, chunk: Chunk, cutter: Cutter) -> None:
+        own_type, repair = cutter.layer.layer_type.wkb_type, cutter.options.repair
+        is_multi = bool(QgsWkbTypes.isMultiType(output_type(own_type)))
+        super().__init__(chunk.geometries, own_type, is_multi, repair)
+        self._features = list(map(chunk.features.__getitem__, chunk.places))
+        self._conformed = conformer(own_type, output_type(own_type))
+        self._conforms_cut_ones = holds_any(output_type(own_type)) or repair
+
+    def id_of(self, number: int) -> int:
+        return self._features[number].id()
+
+    def features(self, numbers: list[int]) -> list[QgsFeature]:
+        return list(map(self._features.__getitem__, numbers))
+
+    def geometries(self, pieces: Clipped) -> Iterator[list[QgsGeometry]]:
+        """Yield handfuls of the pieces in the output's type: multi, where a cut can divide."""
+        conformed, whole = self._conformed, self._geometries
+        for rows in handfuls(list(zip(pieces.source.tolist(), pieces.wkb.tolist()))):
+            if self._conforms_cut_ones:
+                yield [conformed(from_wkb(blob) if blob else whole[n]) for n, blob in rows]
+            else:
+                yield [from_wkb(blob) if blob else conformed(whole[n]) for n, blob in rows]
+
+
+class StoredLot(BlobLot):
+    """Rows that are cut from their blobs. Each handful of features or geometries reuses the last.
+
+    Making thousands of QGIS's objects and holding them would take longer than all the cutting.
+    """
+
+    def __init__(self, rows: Blobs, layout: Layout, cutter: Cutter, values: _Values) -> None:
+        super().__init__(rows, layout, cutter)
+        self._values = values
+
+    def features(self, numbers: list[int]) -> list[QgsFeature]:
+        """Return a handful of features, without geometries. The numbers must never fall."""
+        return self._values.of(list(map(self.keys.__getitem__, numbers)))
+
+    def geometries(self, pieces: Clipped) -> Iterator[list[QgsGeometry]]:
+        reused = [QgsGeometry() for _ in range(HANDFUL)]
+        for blobs in handfuls(self.wkb_of(pieces)):
+            for geometry, blob in zip(reused, blobs):
+                geometry.fromWkb(blob)
+            yield reused[: len(blobs)]
+
+
+LayerLot = Union[FeatureLot, StoredLot]
+
+
+def feature_lots(
+    cutter: Cutter, wanted: Wanted, after: float = -math.inf
+) -> Generator[FeatureLot, None, None]:
+    """Read any layer through QGIS. Features are left out unless their ids are `after` this."""
+    for chunk in cutter.layer.chunks(cutter.reach, attributes=wanted.fields):
+        if after > -math.inf:
+            chunk = Chunk.of([feature for feature in chunk.features if feature.id() > after])
+        wanted.adapt(chunk.features)
+        if chunk.size:
+            yield FeatureLot(chunk, cutter)
+
+
+def stored_lots(
+    cutter: Cutter, wanted: Wanted, on_obstacle: Callable[[NotPlainError], None]
+) -> Generator[LayerLot, None, None]:
+    """Read a GeoPackage's blobs for as long as they are plain, and the rest through QGIS.
+
+    The blobs and the values beside them are of one version of the table. What is read later is
+    held to that version too.
+    """
+    layer, layout, last_key = cutter.layer, Layout(cutter.layer.layer_type.wkb_type), -math.inf
+    with closing(scratch()) as database:
+        try:
+            with as_obstacles():
+                table = SourceTable(database, layer, cutter.reach)
+                every = table.rows()
+                near = cutter.reach if table.count < _WORTH_A_FILTER * layer.stated_count else None
+                with closing(_Values(layer, near, wanted)) as values:
+                    if table.is_saved_to:
+                        raise NotPlainError(tr("its file is being saved to"))
+                    for rows in every:
+                        yield StoredLot(rows, layout, cutter, values)
+                        last_key = rows.keys[-1]
+            if values.has_read_singly:
+                table.check_is_current()
+            return
+        except NotPlainError as error:
+            on_obstacle(error)
+        rest = feature_lots(cutter, wanted, after=last_key)
+        first = list(islice(rest, 1))
+        if last_key > -math.inf:
+            table.check_is_current()
+    yield from chain(first, rest)
+
+
+def handfuls(items: list[_Item]) -> Iterator[list[_Item]]:
+    return (items[first : first + HANDFUL] for first in range(0, len(items), HANDFUL))
+
+
+class _Values:
+    """Has QGIS read a table's values beside its blobs, in the same order."""
+
+    def __init__(self, layer: InputLayer, near: Window | None, wanted: Wanted) -> None:
+        self._layer, self._wanted = layer, wanted
+        self._rows = layer.stored_values(near, wanted.fields)
+        # Whether a row was missing from those, and so was asked for later by itself.
+        self.has_read_singly = False
+        self._reused = [QgsFeature() for _ in range(HANDFUL)]
+        self._reached = -math.inf
+        # The last feature, of which the next handful may have more pieces.
+        self._last: dict[int, QgsFeature] = {}
+        if self._rows.nextFeature(first := QgsFeature()):  # That fixes the version that QGIS reads.
+            wanted.adapt([first])
+            self._reached, self._last = first.id(), {first.id(): first}
+
+    def of(self, keys: list[int]) -> list[QgsFeature]:
+        advance, reached = self._rows.nextFeature, self._reached
+        found = dict(zip(islice(dict.fromkeys(keys), keys[0] in self._last, None), self._reused))
+        for key, feature in found.items():
+            is_ahead = reached < key
+            while reached < key:
+                reached = feature.id() if advance(feature) else math.inf
+            if not (is_ahead and reached == key):  # GDAL's filter may miss an invalid polygon.
+                found[key], self.has_read_singly = self._layer.feature(key), True
+        self._wanted.adapt(list(found.values()))
+        found = self._last | found
+        self._reached, self._last = reached, {keys[-1]: QgsFeature(found[keys[-1]])}
+        return list(map(found.__getitem__, keys))
+
+    def close(self) -> None:
+        self._rows.close()

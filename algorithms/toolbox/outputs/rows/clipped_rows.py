@@ -1,0 +1,148 @@
+"""The forms in which a layer's pieces wait for their outputs."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
+from itertools import chain, starmap
+from typing import Any
+
+from qgis.core import QgsFeature
+
+from ....geometry.batch.arrays.clipped import Clipped
+from ....geometry.tiles.tiling import Key
+from ...clipping.layer_clipper import Cutting
+from ...clipping.tally import Tally
+from ..geopackage_sql import output_table
+from ..geopackage_sql.piece_table import PieceTable
+from ..schema.job import Job
+from ..schema.schema import Schema
+from ..writers.table_writer import Sink
+from .chunks import LayerLot, Wanted
+from .spool import Spool
+from .window import through_window
+from .write_batch import Rows, rows_of
+
+# Reads a layer and cuts it. Each part of the pieces comes with the lot that it is of.
+Parts = Callable[[Wanted], Iterator[tuple[LayerLot, Clipped]]]
+
+
+class Pieces:
+    """What the tiles get of one layer. As it stands, that is nothing."""
+
+    def __init__(self, job: Job, tally: Tally) -> None:
+        self.job, self.tally = job, tally
+        # The tiles that got something, in the order in which they did. Streamed ones come late.
+        self.tiles: dict[Key, None] = {}
+
+    def types(self, label: str | None = None) -> set[Any]:
+        """The types of geometry of all the pieces, or of one tile's, if they are kept."""
+        return set()
+
+    def has_any(self, label: str) -> bool:
+        """Return False if a tile is known to get nothing."""
+        return False
+
+    def values(self, fields: list[int], label: str | None) -> Iterable[Sequence[Any]]:
+        """Return some of the layer's fields for all the pieces, or one tile's, if they are kept."""
+        return ()
+
+    def parts(self, fields: list[int]) -> Iterable[tuple[LayerLot, Clipped]]:
+        """Return the pieces as the engine has them, with these fields, if they are not cut yet."""
+        return ()
+
+    def write(self, sink: Sink, label: str | None = None) -> None:
+        """Fill an output with all the pieces, or with one tile's, and close it."""
+        sink.write_all(self._lots(sink.schema, label))
+
+    def _lots(self, schema: Schema, label: str | None) -> Iterable[Iterable[QgsFeature]]:
+        return ()
+
+
+class WholeTable(Pieces):
+    """All the rows of a table that has no geometry."""
+
+    def has_any(self, label: str) -> bool:
+        return True
+
+    def _lots(self, schema: Schema, label: str | None) -> Iterator[list[QgsFeature]]:
+        self.tally.whole = 0
+        for chunk in self.job.layer.chunks():
+            self.tally.whole += chunk.size
+            yield schema.rows.adapted(chunk.features)
+
+
+class Streamed(Pieces):
+    """Pieces that are cut as they are written, so that only one output can have them."""
+
+    def __init__(self, job: Job, tally: Tally, parts: Parts, notes_tiles: bool) -> None:
+        super().__init__(job, tally)
+        self._parts, self._notes_tiles = parts, notes_tiles
+
+    def parts(self, fields: list[int]) -> Iterable[tuple[LayerLot, Clipped]]:
+        return self._parts(Wanted(fields))
+
+    def _lots(self, schema: Schema, label: str | None) -> Iterator[Iterable[QgsFeature]]:
+        for rows in _rows(self._parts, Wanted(adapt=schema.rows.adapted)):
+            self.tiles.update(dict.fromkeys(rows.tiles) if self._notes_tiles else {})
+            yield rows.filled_in(schema.rows)
+
+
+class Sieved(Pieces):
+    """The features in a single window, which are clipped as they are read and written."""
+
+    def __init__(self, job: Job, cutting: Cutting) -> None:
+        super().__init__(job, cutting.tally)
+        self._cutting = cutting
+
+    def _lots(self, schema: Schema, label: str | None) -> Iterator[list[QgsFeature]]:
+        return map(schema.rows.adapted, through_window(self._cutting))
+
+
+class Spooled(Pieces):
+    """Pieces that are all cut first, and kept on disk as features."""
+
+    def __init__(self, job: Job, tally: Tally, spool: Spool) -> None:
+        super().__init__(job, tally)
+        self._spool = spool
+
+    def fill(self, parts: Parts) -> None:
+        for rows in _rows(parts, Wanted()):
+            self._spool.add(rows)
+            self.tiles.update(dict.fromkeys(rows.tiles))
+
+    def types(self, label: str | None = None) -> set[Any]:
+        return self._spool.types(label)
+
+    def has_any(self, label: str) -> bool:
+        return label in self._spool
+
+    def values(self, fields: list[int], label: str | None) -> Iterator[Sequence[Any]]:
+        for rows in self._spool.rows(label):
+            yield from ([row[field] for field in fields] for row in rows.features)
+
+    def _lots(self, schema: Schema, label: str | None) -> Iterator[Iterable[QgsFeature]]:
+        for rows in self._spool.rows(label):
+            schema.rows.adapted(rows.features)
+            yield rows.filled_in(schema.rows)
+
+
+class InSql(Pieces):
+    """Pieces that are all cut first, and kept in a database from which SQL copies them."""
+
+    def __init__(self, job: Job, tally: Tally, table: PieceTable, notes_tiles: bool) -> None:
+        super().__init__(job, tally)
+        self.table, self.tiles = table, dict.fromkeys(table.tile_keys() if notes_tiles else ())
+
+    def has_any(self, label: str) -> bool:
+        return True
+
+    def values(self, fields: list[int], label: str | None) -> Iterable[Sequence[Any]]:
+        return self.table.values(fields, label)
+
+    def write(self, sink: Sink, label: str | None = None) -> None:
+        sink.fill(partial(output_table.fill, self.table, sink.schema, label))
+
+
+def _rows(parts: Parts, wanted: Wanted) -> Iterator[Rows]:
+    return chain.from_iterable(starmap(rows_of, parts(wanted)))

@@ -1,0 +1,56 @@
+"""Pieces as QGIS takes them: each a feature, a geometry, a tile and a share.
+
+They come a handful at a time, and each step is taken for the whole handful before the next. So both
+the features and QGIS's code for the step stay in the processor's cache.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from qgis.core import QgsFeature, QgsGeometry
+
+from ....geometry.batch.arrays.clipped import Clipped
+from ....geometry.shapes.ranges import changes
+from ....geometry.tiles.tiling import Key
+from ..schema.schema import Copying
+from .chunks import HANDFUL, LayerLot
+
+
+class Rows(NamedTuple):
+    """Each list has an item for each piece."""
+
+    features: list[QgsFeature]
+    tiles: list[Key]
+    geometries: list[QgsGeometry]
+    # NaN where there is none.
+    shares: list[float]
+
+    def filled_in(self, copying: Copying) -> list[QgsFeature]:
+        """Give the features, which have room for them, their geometries and added values."""
+        features = self.features
+        for feature, geometry in zip(features, self.geometries):
+            feature.setGeometry(geometry)
+        columns = list(zip(*map(copying.columns.values, self.tiles)))
+        if copying.has_share:
+            columns.append(tuple(None if math.isnan(share) else share for share in self.shares))
+        for index, column in enumerate(columns, copying.first_added):
+            for feature, value in zip(features, column):
+                feature.setAttribute(index, value)
+        return features
+
+
+def rows_of(lot: LayerLot, pieces: Clipped) -> Iterator[Rows]:
+    """Yield some pieces of a lot in handfuls. Each lasts until the next is asked for."""
+    sources, are_first = pieces.source.tolist(), changes(pieces.source).tolist()
+    shares = [math.nan] * pieces.size if pieces.share is None else pieces.share.tolist()
+    tiles = list(zip(*pieces.tile.T.tolist()))
+    for first, geometries in zip(range(0, pieces.size, HANDFUL), lot.geometries(pieces)):
+        some = slice(first, first + HANDFUL)
+        features = lot.features(sources[some])
+        if not all(are_first[some]):
+            pairs = zip(features, are_first[some])
+            features = [feature if is_first else QgsFeature(feature) for feature, is_first in pairs]
+        yield Rows(features, tiles[some], geometries, shares[some])

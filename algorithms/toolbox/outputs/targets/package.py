@@ -1,0 +1,53 @@
+"""A GeoPackage with a table for each layer, which takes its place only once it is complete."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Callable
+
+from qgis.core import QgsProcessingException, QgsProcessingUtils
+
+from ...clipping.progress import Progress
+from ...common.text import tr, without_password
+from ..schema.destinations import Destination
+from ..schema.job import Job
+from ..schema.schema import Schema
+from ..writers.opener import Outputs
+from .tables import Tables
+from .target import Delivery, Target, Values
+
+
+class PackageTarget(Target):
+    """`finish` may add to the draft, whose tables are then complete."""
+
+    def __init__(
+        self, outputs: Outputs, name: str, saves_styles: bool, finish: Callable[[Path], None]
+    ) -> None:
+        self._outputs, self._name, self._tables = outputs, name, Tables(outputs, saves_styles)
+        self._file, self._finish = _file(outputs.destination(name)), finish
+
+    def plan(self, job: Job) -> Schema:
+        return self._tables.plan(job, self._file)
+
+    def write(self, deliveries: Sequence[Delivery], progress: Progress) -> Values:
+        drafts, drafted = self._outputs.drafts_for(self._file), []
+        for schema, pieces in deliveries:
+            drafted.append(schema._replace(destination=drafts.of(schema.destination)))
+            pieces.write(self._outputs.open(drafted[-1]))
+            self._outputs.note_result(schema.destination.text, pieces.job.layer, [], schema.renamed)
+        self._tables.save_styles(drafted, self._file.file.name)
+        self._finish(drafts.of(self._file).file)
+        drafts.publish(self._file)
+        uris = [schema.destination.text for schema, _ in deliveries]
+        return {self._name: self._file.dataset, f"{self._name}_LAYERS": uris}
+
+
+def _file(destination: Destination) -> Destination:
+    name = destination.dataset
+    if destination.text in ("", "TEMPORARY_OUTPUT"):
+        name = str(Path(QgsProcessingUtils.generateTempFilename("clipped.gpkg")))
+    elif destination.driver != "GPKG" or destination.table:
+        message = tr("The output must be a GeoPackage file, ending in .gpkg: {}")
+        raise QgsProcessingException(message.format(without_password(destination.text)))
+    return Destination(name, "ogr", "GPKG", name)

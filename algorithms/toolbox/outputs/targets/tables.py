@@ -1,0 +1,53 @@
+"""The tables of a GeoPackage that has one for each layer: their names, keys and styles."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from qgis.core import QgsVectorLayer
+
+from ...common.compat import save_as_default_style
+from ...common.text import unused, write_error
+from ..schema.destinations import Destination
+from ..schema.job import Job
+from ..schema.schema import Schema, copy_schema
+from ..styling.links import Address
+from ..writers.opener import Outputs
+from ..writers.qgis_sinks import table_name
+
+
+class Tables:
+    def __init__(self, outputs: Outputs, saves_styles: bool) -> None:
+        self._outputs, self._saves_styles = outputs, saves_styles
+        self._names = ["layer_styles", "ogr_empty_table", "qgis_projects"]
+
+    def plan(self, job: Job, file: Destination) -> Schema:
+        """Plan a table that is named after a job's layer, and keeps its key."""
+        self._names.append(unused(table_name(job.layer.name), self._names))
+        table = in_file(file, self._names[-1])
+        schema = copy_schema(table, job, repeats=False, wanted_key=job.layer.geopackage_key)
+        self._outputs.warn_of_changed_relations(job.layer, schema.renamed)
+        return schema
+
+    def save_styles(self, schemas: Sequence[Schema], file_name: str = "") -> None:
+        """Store each layer's style with its table, once all are written.
+
+        A form that needs another table can do without `file_name`, as QGIS looks in its own file.
+        """
+        if not self._saves_styles:
+            return
+        tables = {schema.rows.layer: schema.destination for schema in schemas}
+        copies = {
+            layer: Address(str(own.table), f"./{file_name}|layername={own.table}")
+            for layer, own in tables.items()
+        }
+        for layer, style in self._outputs.styles_for_files(copies).items():
+            written = QgsVectorLayer(tables[layer].layer_uri, tables[layer].table, "ogr")
+            style.writeToLayer(written)
+            if error := save_as_default_style(written):
+                raise write_error(tables[layer].text, error)
+
+
+def in_file(file: Destination, table: str | None) -> Destination:
+    """Return a table of a file that only this run has open."""
+    return file._replace(text=f"{file.text}|layername={table}", table=table, is_draft=True)

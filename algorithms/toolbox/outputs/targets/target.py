@@ -1,0 +1,43 @@
+"""What every place has in common to which a run's pieces can go."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from ...clipping.progress import Progress
+from ..rows.clipped_rows import Pieces
+from ..schema.job import Job
+from ..schema.schema import Schema
+
+# A tool's parameters or results, by their names.
+Values = dict[str, Any]
+
+
+class Delivery(NamedTuple):
+    """One layer's pieces, with the schema that a target has planned for them."""
+
+    schema: Schema
+    pieces: Pieces
+
+
+class Target:
+    """A place for a run's pieces. Each step is taken for all targets before the next."""
+
+    # Whether it takes the pieces a tile at a time, and whether it asks which tiles got any.
+    takes_tiles_apart = lists_tiles = False
+
+    def plan(self, job: Job) -> Schema:
+        """Return the schema of what it will write for a job."""
+        raise NotImplementedError
+
+    def needs_all_first(self, job: Job, schema: Schema) -> bool:
+        """Return True if nothing may be written until all of the job's pieces are known."""
+        return False
+
+    def check(self, deliveries: Sequence[Delivery]) -> None:
+        """Raise the errors that only the pieces can show. Nothing has been written yet."""
+
+    def write(self, deliveries: Sequence[Delivery], progress: Progress) -> Values:
+        """Write all that it is to have, and return the tool's results for it."""
+        raise NotImplementedError

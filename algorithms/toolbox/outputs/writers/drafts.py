@@ -1,0 +1,147 @@
+"""Files are written in a folder beside their place, and replace the old ones only when complete."""
+
+from __future__ import annotations
+
+import os
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import partial
+from pathlib import Path
+
+from osgeo import gdal
+from qgis.core import QgsProcessingUtils
+
+from ...common import gdal_errors
+from ...common.files import journals
+from ...common.formats import format_with_suffix
+from ...common.text import tr, write_error
+from ...inputs.layers.dataset_names import is_virtual, read_bytes
+from ...inputs.layers.stores import files_of
+from ..schema.destinations import Destination
+from .read_back import check_closed
+
+_COPIED_AT_ONCE = 1 << 20
+
+
+class Drafts:
+    """A folder for files under their final names. It is removed at the end of a `with` block.
+
+    It is made in `parent`, so that a file gets to its place by a rename, which cannot half happen.
+    """
+
+    def __init__(self, parent: str) -> None:
+        home = QgsProcessingUtils.tempFolder() if is_virtual(parent + "/") else parent
+        # Not by `tempfile`, whose files would on Windows be for their owner's eyes alone.
+        self._folder, self._is_kept = Path(home, f"draft-{secrets.token_hex(4)}"), False
+        self._is_made, self._in_memory = False, ""
+
+    def __enter__(self) -> Drafts:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._in_memory:
+            gdal.Unlink(self._in_memory)
+        if not self._is_kept:
+            shutil.rmtree(self._folder, ignore_errors=True)
+
+    def of(self, destination: Destination) -> Destination:
+        """Return where to write a file for now. Errors still name its true place."""
+        if not self._is_made:
+            with _naming(destination):
+                self._folder.mkdir()
+            self._is_made = True
+        if destination.format.is_made_in_memory:
+            self._in_memory = f"/vsimem/{self._folder.name}/{destination.file.name}"
+            return destination._replace(dataset=self._in_memory, is_draft=True)
+        return destination._replace(
+            dataset=str(self._folder / destination.file.name), is_draft=True
+        )
+
+    def publish(self, *destinations: Destination) -> None:
+        """Move all that has been written to the folder of these destinations."""
+        first = destinations[0]
+        if self._in_memory:
+            with _naming(first):
+                (self._folder / first.file.name).write_bytes(read_bytes(self._in_memory))
+        names = os.listdir(self._folder)
+        for destination in destinations:
+            check_closed(self.of(destination), names)
+        if is_virtual(first.dataset):
+            with _naming(first):
+                for name in names:
+                    _copy(self._folder / name, f"{first.dataset.rpartition('/')[0]}/{name}")
+            return
+        folder = first.file.parent
+        stale = [old for own in destinations for old in _companions(own.file)]
+        try:
+            self._swap(names, folder, stale)
+        except OSError as error:
+            self._is_kept = True
+            cause = tr("{}. Is it open in another program? The finished result is kept as {}")
+            cause = cause.format(error.strerror or error, self._folder / first.file.name)
+            raise write_error(first.text, cause) from None
+
+    def _swap(self, names: list[str], folder: Path, stale: list[Path]) -> None:
+        """Replace some files, and remove stale ones. If any is locked, all stay as they were."""
+        aside, moves = self._folder / "old", []
+        # A single file is replaced in one step.
+        if len(names) > 1 or (self._folder / names[0]).is_dir():
+            stale = [*(folder / name for name in names), *stale]
+        else:
+            stale = [path for path in stale if path.name.casefold() != names[0].casefold()]
+        try:
+            for old in filter(os.path.lexists, stale):
+                if old.is_dir() and not (old / "gdb").is_file():  # Any but a File Geodatabase.
+                    raise OSError(tr("a folder has its name"))
+                aside.mkdir(exist_ok=True)
+                os.replace(old, aside / old.name)
+                moves.append((old, aside / old.name))
+            for name in names:
+                os.replace(self._folder / name, folder / name)
+                moves.append((self._folder / name, folder / name))
+        except OSError:
+            for before, after in reversed(moves):
+                with suppress(OSError):
+                    os.replace(after, before)
+            raise
+        if len(moves) > len(names):
+            shutil.rmtree(aside, ignore_errors=True)
+
+
+def drafts_for(destination: Destination) -> Drafts:
+    """Return a folder for the draft of one file."""
+    return Drafts(os.path.dirname(destination.dataset) or ".")
+
+
+def _companions(path: Path) -> list[Path]:
+    """Return the files that may belong to an older layer of this name."""
+    known = format_with_suffix(path.suffix)
+    if known.key or not known.suffixes:
+        return journals(path)
+    leftovers = [case(own) for own in known.leftovers for case in (str.lower, str.upper)]
+    return [*files_of(path), *map(path.with_suffix, leftovers)]
+
+
+@contextmanager
+def _naming(destination: Destination) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, RuntimeError) as error:
+        raise write_error(destination.text, getattr(error, "strerror", "") or str(error)) from None
+
+
+def _copy(path: Path, name: str) -> None:
+    """Copy a file or a folder to a place that only GDAL can write to."""
+    if path.is_dir():
+        for member in path.iterdir():
+            _copy(member, f"{name}/{member.name}")
+        return
+    with path.open("rb") as file, gdal_errors.raising():
+        if not (copy := gdal.VSIFOpenL(name, "wb")):
+            raise OSError(tr("GDAL cannot make it"))
+        blocks = iter(partial(file.read, _COPIED_AT_ONCE), b"")
+        is_whole = all(gdal.VSIFWriteL(own, 1, len(own), copy) == len(own) for own in blocks)
+        if gdal.VSIFCloseL(copy) or not is_whole:
+            raise OSError(tr("the file is incomplete. Is the disk full?"))

@@ -1,0 +1,93 @@
+"""All rows are written through a sink, so that no failure or loss passes in silence."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+
+from qgis.core import QgsFeature, QgsProcessingFeedback
+
+from ....classic.pacing import checkpoint
+from ...common import compat
+from ...common.gdal_errors import with_settings
+from ..format_fixes.fix import Patch
+from ..format_fixes.fixes import patches_for
+from ..format_fixes.losses import Losses
+from ..schema.schema import Schema
+from .qgis_sinks import Writer
+from .read_back import check_rows
+from .staging import Stage
+
+
+class Sink:
+    """An open output. `uri` opens it in QGIS, and `output` is its name if it is a tool's own.
+
+    `publish` puts a draft in its place, once it is complete.
+    """
+
+    def __init__(
+        self,
+        schema: Schema,
+        uri: str,
+        writer: Writer,
+        losses: Losses,
+        feedback: QgsProcessingFeedback,
+        output: str | None = None,
+        stage: Stage | None = None,
+        publish: Callable[[], None] = lambda: None,
+    ) -> None:
+        self.uri, self._publish = uri, publish
+        self._destination = schema.destination
+        self._feedback, self._output = feedback if output else None, output or ""
+        self.schema, self._losses = schema, losses
+        losses.warn_of_certain(schema)
+        self._patches = [*([stage] if stage else []), *patches_for(schema, losses.warn)]
+        self._writer = writer
+
+    def write_all(self, lots: Iterable[Iterable[QgsFeature]]) -> None:
+        """Write some features at a time, and close the output."""
+        patches = [*self._losses.watchers(self.schema), *self._patches]
+        count, preparing = 0, [patch for patch in patches if patch.sees_features]
+        with self._finishing():
+            for features in lots:
+                checkpoint()
+                added = self._writer.add(_prepared(features, preparing))
+                compat.report_added(self._feedback, self._output, added)
+                count += added
+            self._writer.close()
+        if self._destination.driver:
+            check_rows(self.schema, count)
+        self._publish()
+        compat.report_finished(self._feedback, self._output)
+
+    def fill(self, insert: Callable[[], int]) -> None:
+        """Close the output while it is empty, for `insert` to add its rows and say how many."""
+        with self._finishing():
+            self._writer.close()
+            compat.report_added(self._feedback, self._output, insert())
+        self._publish()
+        compat.report_finished(self._feedback, self._output)
+
+    @contextmanager
+    def _finishing(self) -> Iterator[None]:
+        try:
+            with with_settings(self._destination.format.settings):
+                yield
+                for patch in self._patches:
+                    checkpoint()
+                    patch.finish()
+        except BaseException:
+            self._writer.abandon()
+            raise
+        finally:
+            self._writer.release()
+            for patch in self._patches:
+                patch.clean_up()
+
+
+def _prepared(features: Iterable[QgsFeature], patches: list[Patch]) -> Iterable[QgsFeature]:
+    """A list stays a list, which is quicker to write. Others may bring one object many times."""
+    for patch in patches:
+        prepared = map(patch.prepare, features)
+        features = list(prepared) if isinstance(features, list) else prepared
+    return features

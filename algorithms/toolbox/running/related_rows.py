@@ -1,0 +1,143 @@
+"""Finds the rows of tables that relations tie to the features that are written.
+
+Rows are followed down to children, and then up to parents. They are never followed down again, or
+a list of codes would bring in every row that uses one of them.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+from qgis.core import QgsField
+from qgis.PyQt.QtCore import QByteArray, QDateTime, Qt
+
+from ...classic.pacing import checkpoint
+from ..common.compat import DATE_TIME, KEEPS_TIME_ZONES, is_null
+from ..common.text import as_text
+from ..inputs.layers.input_layer import InputLayer
+from ..inputs.parameters.relations import End, Relation
+
+Values = tuple[str, ...]
+
+# Where QGIS drops a time's zone, it drops its milliseconds too.
+_TIME = "yyyy-MM-ddTHH:mm:ss.zzz" if KEEPS_TIME_ZONES else "yyyy-MM-ddTHH:mm:ss"
+
+
+class Side:
+    """One end of a relation. For a table, it knows each row's key and each key's rows."""
+
+    def __init__(self, layer: InputLayer, end: End, others: list[QgsField]) -> None:
+        self.layer, self.layer_id = layer, layer.layer_id
+        self.fields = list(map(layer.fields.lookupField, end.fields))
+        # Two relations with the same one share a foreign key.
+        self.column = tuple(end)
+        self._pairs = list(zip(_fields(layer, end), others))
+        self.key_of: dict[int, Values] = {}
+        self.rows: dict[Values, list[int]] = defaultdict(list)
+        if not layer.has_geometry:
+            self._read(end.only_where)
+
+    def key(self, values: Sequence[Any]) -> Values | None:
+        """Return a key as text, so that 7 and "7" are alike, or None if part of it is NULL."""
+        return None if any(map(is_null, values)) else tuple(map(_text, values, self._pairs))
+
+    def keys(self, rows: Iterable[int]) -> set[Values]:
+        return {self.key_of[row] for row in rows if row in self.key_of}
+
+    def _read(self, only_where: tuple[str, str] | None) -> None:
+        kinds = [self.layer.fields.lookupField(only_where[0])] if only_where else []
+        for row in self.layer.values(self.fields + kinds):
+            key = self.key([row[field] for field in self.fields])
+            if key and not (only_where and as_text(row[kinds[0]]) != only_where[1]):
+                self.key_of[row.id()] = key
+                self.rows[key].append(row.id())
+
+
+class _Step(NamedTuple):
+    start: Side
+    end: Side
+
+
+class Ties:
+    """The relations among some layers, ready to be followed from any set of features."""
+
+    def __init__(self, relations: Iterable[Relation], layers: Mapping[str, InputLayer]) -> None:
+        self._down = [
+            _down(relation, layers)
+            for relation in relations
+            if {relation.child.layer_id, relation.parent.layer_id} <= layers.keys()
+        ]
+        self._reached = {key for key, layer in layers.items() if layer.has_geometry}
+        down = [step for step in self._down if not step.end.layer.has_geometry]
+        up = [_Step(end, start) for start, end in self._down if not start.layer.has_geometry]
+        children = self._reach(down)
+        self._reach(up)
+        self._rounds = [step for step in down if step.end.layer_id in children], up
+        # The sides whose keys are those of written features.
+        self.starts = [step.start for step in down + up if step.start.layer.has_geometry]
+
+    def reaches(self, layer: InputLayer) -> bool:
+        return layer.layer_id in self._reached
+
+    def rows(self, written: Mapping[Side, set[Values]]) -> dict[str, set[int]]:
+        """Return the ids of the rows to keep, by their layer's id, for the keys of `starts`."""
+        kept: dict[str, set[int]] = defaultdict(set)
+        # By a table's id and some of its fields, the written keys that those may refer to.
+        allowed: dict[tuple[object, ...], set[Values]] = defaultdict(set)
+        to_features = [step for step in self._down if step.start in written]
+        for start, end in to_features:
+            allowed[end.column] |= written[start]
+
+        def is_free(table: str, row: int) -> bool:
+            """Return False for a row that refers to a feature that was left out."""
+            ends = (end for _, end in to_features if end.layer_id == table)
+            return all(end.keys([row]) <= allowed[end.column] for end in ends)
+
+        for steps in self._rounds:
+            pending = [
+                (end, written[start] if start in written else start.keys(kept[start.layer_id]))
+                for start, end in steps
+            ]
+            while pending:
+                checkpoint()
+                side, keys = pending.pop()
+                table = side.layer_id
+                found = {row for key in keys for row in side.rows.get(key, ())} - kept[table]
+                if new := {row for row in found if is_free(table, row)}:
+                    kept[table] |= new
+                    pending += [(b, a.keys(new)) for a, b in steps if a.layer_id == table]
+        return kept
+
+    def _reach(self, steps: list[_Step]) -> set[str]:
+        """Mark as reached all the tables that these steps lead to, and return the new ones."""
+        before, reached = set(self._reached), self._reached
+        while new := {b.layer_id for a, b in steps if a.layer_id in reached} - reached:
+            reached |= new
+        return reached - before
+
+
+def _down(relation: Relation, layers: Mapping[str, InputLayer]) -> _Step:
+    parent, child = ((layers[end.layer_id], end) for end in (relation.parent, relation.child))
+    return _Step(Side(*parent, _fields(*child)), Side(*child, _fields(*parent)))
+
+
+def _fields(layer: InputLayer, end: End) -> list[QgsField]:
+    return [layer.fields[layer.fields.lookupField(name)] for name in end.fields]
+
+
+def _text(value: Any, pair: tuple[QgsField, QgsField]) -> str:
+    """Spell one part of a key alike for both of a pair of fields, and from QGIS or from SQLite."""
+    if isinstance(value, str) and any(field.type() == DATE_TIME for field in pair):
+        value = QDateTime.fromString(value, Qt.DateFormat.ISODateWithMs)
+    if isinstance(value, str) and any(field.isNumeric() for field in pair):
+        for number in int, float:
+            with suppress(ValueError):
+                return as_text(number(value))
+    if isinstance(value, QDateTime):
+        return str(value.toString(_TIME))
+    if isinstance(value, (bytes, QByteArray)):
+        return bytes(value).hex()
+    return as_text(int(value) if isinstance(value, bool) else value)

@@ -1,1 +1,0 @@
-"""Where pieces go: a layer, a folder, a package. May import pieces, tracing and below."""

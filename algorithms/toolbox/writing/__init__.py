@@ -1,1 +1,0 @@
-"""Opens, fills, closes and guards outputs. May import display, gaps and below."""

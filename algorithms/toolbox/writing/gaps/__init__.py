@@ -1,1 +1,0 @@
-"""What QGIS's writers leave out: put in, or else warned of. May import plan and below."""
