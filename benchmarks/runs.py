@@ -118,11 +118,11 @@ def counting_hand_overs(run: Callable[[], Any]) -> tuple[Any, int]:
     handed, splitter = set(), Clip.shape_splitter
 
     def note(operation: Clip, placement: Any, wanted: Any, changes: Any) -> Any:
-        handed.add((lots.call_count, wanted.source))
+        handed.add((chunks.call_count, wanted.source))
         return splitter(operation, placement, wanted, changes)
 
     with (
-        mock.patch.object(engine, "clipped", wraps=engine.clipped) as lots,
+        mock.patch.object(engine, "clipped", wraps=engine.clipped) as chunks,
         mock.patch.object(Clip, "shape_splitter", note),
     ):
         return run(), len(handed)

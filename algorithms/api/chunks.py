@@ -55,7 +55,7 @@ class Found(NamedTuple):
         return cls(source[order], tile[order], geometry[order], share[order])
 
 
-class CallersLot:
+class CallersChunk:
     """Geometries of one kind of object, with their positions among all that the caller gave."""
 
     kind: Kind | None = None

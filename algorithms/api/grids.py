@@ -23,7 +23,7 @@ from ..geometry.tiles.tiling import spanned
 from . import frames, partitions
 from .adapters.base import unknown_boxes
 from .adapters.recognition import adapter_of, as_array, by_adapter, is_missing
-from .chunks import EVERYWHERE, CallersLot, Found, warn_of
+from .chunks import EVERYWHERE, CallersChunk, Found, warn_of
 from .rectangles import window_of
 from .signatures import ArrayLike, Frame, Rectangle
 
@@ -90,14 +90,14 @@ def split(
     is_frame = frames.is_frame(geometries)
     if share and not is_frame:
         raise ValueError("Only a GeoDataFrame can get the column `share`")
-    lots = list(_lots(frames.geometries_in(geometries) if is_frame else _items(geometries)))
-    grid = Grid(window or _around(_boxes(lots), steps), steps, margin)
-    _check_count(lots, grid)
+    chunks = list(_chunks(frames.geometries_in(geometries) if is_frame else _items(geometries)))
+    grid = Grid(window or _around(_boxes(chunks), steps), steps, margin)
+    _check_count(chunks, grid)
 
     changes: set[Change] = set()
     placement, operation = Placement([grid]), Clip(Methods())
     found = Found.in_order(
-        part for lot in lots for part in lot.pieces(placement, operation, changes, share)
+        part for chunk in chunks for part in chunk.pieces(placement, operation, changes, share)
     )
     warn_of(changes)
     row, column = found.tile.T.copy()
@@ -149,10 +149,10 @@ def _items(geometries: Any) -> Objects:
     return objects([geometries]) if items is None else items.ravel()
 
 
-def _lots(items: Objects) -> Iterator[CallersLot]:
+def _chunks(items: Objects) -> Iterator[CallersChunk]:
     for adapter, numbers in by_adapter(items):
         if adapter is not None:
-            yield CallersLot(adapter, items[numbers], numbers)
+            yield CallersChunk(adapter, items[numbers], numbers)
             continue
         for number in numbers.tolist():
             if not is_missing(items[number]):
@@ -162,22 +162,22 @@ def _lots(items: Objects) -> Iterator[CallersLot]:
                 )
 
 
-def _measured(lots: list[CallersLot]) -> Iterator[Boxes]:
+def _measured(chunks: list[CallersChunk]) -> Iterator[Boxes]:
     """Yield boxes round all their finite vertices."""
-    for lot in lots:
-        boxes = (lot.boxes(EVERYWHERE) or unknown_boxes(lot.size)).boxes
+    for chunk in chunks:
+        boxes = (chunk.boxes(EVERYWHERE) or unknown_boxes(chunk.size)).boxes
         is_unknown = np.isnan(boxes.lows[X])
         yield boxes.take((~is_unknown).nonzero()[0])
-        opened = (lot.parsed(number).geometry for number in is_unknown.nonzero()[0])
+        opened = (chunk.parsed(number).geometry for number in is_unknown.nonzero()[0])
         yield Boxes.of_windows(list(chain.from_iterable(map(finite_boxes, opened))))
 
 
-def _boxes(lots: list[CallersLot]) -> list[Window]:
-    return [boxes.around() for boxes in _measured(lots) if boxes.size]
+def _boxes(chunks: list[CallersChunk]) -> list[Window]:
+    return [boxes.around() for boxes in _measured(chunks) if boxes.size]
 
 
 def _boxes_of_rows(frame: Any) -> list[Window]:
-    return _boxes(list(_lots(frames.geometries_in(frame))))
+    return _boxes(list(_chunks(frames.geometries_in(frame))))
 
 
 def _around(boxes: list[Window], steps: Spacing) -> Window:
@@ -188,8 +188,11 @@ def _around_all(several: list[list[Window]], steps: Spacing) -> Window:
     return _around(list(chain.from_iterable(several)), steps)
 
 
-def _check_count(lots: list[CallersLot], grid: Grid) -> None:
-    if grid.size > MAX_CELLS and sum(spanned(grid, boxes) for boxes in _measured(lots)) > MAX_CELLS:
+def _check_count(chunks: list[CallersChunk], grid: Grid) -> None:
+    if (
+        grid.size > MAX_CELLS
+        and sum(spanned(grid, boxes) for boxes in _measured(chunks)) > MAX_CELLS
+    ):
         raise ValueError(
             f"The geometries span more than the limit of {MAX_CELLS:,} cells. "
             "Is the spacing in the units of their coordinates?"

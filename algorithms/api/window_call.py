@@ -17,7 +17,7 @@ from ..geometry.tiles.sheets import Sheets
 from . import frames
 from .adapters.base import Adapter
 from .adapters.recognition import adapter_of, as_array, by_adapter, is_missing
-from .chunks import CallersLot, Found
+from .chunks import CallersChunk, Found
 
 _METHODS: dict[str | None, tuple[Kind | None, Methods]] = {
     None: (None, Methods()),
@@ -103,7 +103,7 @@ class WindowCall:
     ) -> list[Found]:
         if self._kind is not None:
             self._check_dimensions(adapter, items, self._kind)
-        return CallersLot(adapter, items, positions).pieces(
+        return CallersChunk(adapter, items, positions).pieces(
             self._placement, operation, self.changes
         )
 

@@ -12,7 +12,7 @@ from .shapes.shape import Indices, Kind
 from .shapes.wkb import Parsed
 
 
-class Lot(Protocol):
+class Chunk(Protocol):
     """Geometries numbered from 0. The engine opens only those that their boxes do not decide."""
 
     size: int

@@ -15,7 +15,7 @@ import numpy as np
 from ..classic.pacing import checkpoint
 from .batch.arrays.clipped import AS_IT_IS, Clipped, in_order
 from .batch.settle import HandOver, for_every_tile
-from .chunk import Lot
+from .chunk import Chunk
 from .curved.geos import Geos, is_miscut
 from .operations import Operation
 from .placements.straight import Placement
@@ -35,44 +35,44 @@ _MOST_BYTES = 1_000_000
 
 
 def clipped(
-    lot: Lot, placement: Placement, operation: Operation, changes: Changes
+    chunk: Chunk, placement: Placement, operation: Operation, changes: Changes
 ) -> Iterator[Clipped]:
     """Yield what each tile gets of each geometry, in their order, a bounded number at a time."""
-    return _Run(lot, placement, operation, changes).clipped()
+    return _Run(chunk, placement, operation, changes).clipped()
 
 
 class _Run:
     def __init__(
-        self, lot: Lot, placement: Placement, operation: Operation, changes: Changes
+        self, chunk: Chunk, placement: Placement, operation: Operation, changes: Changes
     ) -> None:
-        self._lot, self._placement, self._operation = lot, placement, operation
+        self._chunk, self._placement, self._operation = chunk, placement, operation
         self._changes = changes
         self._last: tuple[int, wkb.Parsed] | None = None
 
     def clipped(self) -> Iterator[Clipped]:
         placement = self._placement
-        if features := self._lot.boxes(placement.reach):
+        if features := self._chunk.boxes(placement.reach):
             verdict = self._operation.triage(features, placement)
             whole = Clipped.whole(verdict.whole, verdict.homes)
             parts = in_order([whole], self._opened(verdict.opened))
         else:
-            parts = self._opened(up_to(self._lot.size))
+            parts = self._opened(up_to(self._chunk.size))
         if geos := placement.geos:
             return (self._made_valid(part, geos) for part in parts)
         return parts
 
     def _opened(self, numbers: Indices) -> Iterator[Clipped]:
         batched = self._operation.batched
-        if not batched or self._lot.kind not in (None, *batched):
+        if not batched or self._chunk.kind not in (None, *batched):
             return self._stepwise(for_every_tile(numbers))
         firsts = range(0, len(numbers), _OPENED_AT_ONCE)
         return chain.from_iterable(self._batched(numbers[n : n + _OPENED_AT_ONCE]) for n in firsts)
 
     def _batched(self, numbers: Indices) -> Iterator[Clipped]:
-        lot, streams = self._lot, []
-        is_left, is_multi = np.zeros(lot.size, bool), np.full(lot.size, lot.as_multi)
+        chunk, streams = self._chunk, []
+        is_left, is_multi = np.zeros(chunk.size, bool), np.full(chunk.size, chunk.as_multi)
         is_left[numbers] = True
-        for batch in lot.batches(numbers):
+        for batch in chunk.batches(numbers):
             is_multi[batch.of_multi_type] = True
             is_taken = batch.are_ordinary() & (batch.form.kind in self._operation.batched)
             is_taken &= ~batch.have_walls()
@@ -84,10 +84,10 @@ class _Run:
 
     def _stepwise(self, hand_overs: Iterable[HandOver]) -> Iterator[Clipped]:
         sources, tiles, blobs, size = [], [], [], 0
-        for wanted in hand_overs:
+        for hand_over in hand_overs:
             checkpoint()
-            for tile, blob in self._pieces_of(wanted):
-                sources.append(wanted.source)
+            for tile, blob in self._pieces_of(hand_over):
+                sources.append(hand_over.source)
                 tiles.append(tile)
                 blobs.append(blob)
                 size += len(blob) + 1
@@ -97,16 +97,16 @@ class _Run:
         if sources:
             yield Clipped.of(sources, tiles, blobs)
 
-    def _pieces_of(self, wanted: HandOver) -> Iterator[tuple[Key, bytes]]:
-        parsed, changes = self._parsed(wanted.source), self._changes[wanted.source]
+    def _pieces_of(self, hand_over: HandOver) -> Iterator[tuple[Key, bytes]]:
+        parsed, changes = self._parsed(hand_over.source), self._changes[hand_over.source]
         source, operation = parsed.exact, self._operation
         if operation.keeps_outside and not any(shape.parts for shape in shapes_in(source)):
             yield ONLY_TILE, AS_IT_IS
             return
-        split_shape = operation.shape_splitter(self._placement, wanted, changes)
+        split_shape = operation.shape_splitter(self._placement, hand_over, changes)
         is_segmented = parsed.had_arcs and not has_arcs(source)
         for key, piece in split(source, split_shape, changes, self._placement.borders):
-            if wanted.keys is None or key in wanted.keys:
+            if hand_over.keys is None or key in hand_over.keys:
                 if is_segmented and piece is not source:
                     changes.add(Change.SEGMENTED)
                 yield key, AS_IT_IS if piece is source else wkb.write(piece, parsed.dialect)
@@ -114,10 +114,10 @@ class _Run:
     def _parsed(self, number: int) -> wkb.Parsed:
         """A large feature may be handed over again and again, for some tiles at a time."""
         if self._last is None or self._last[0] != number:
-            parsed = self._lot.parsed(number)
+            parsed = self._chunk.parsed(number)
             # A curved border does not meet an arc in a point that could be worked out.
             source = parsed.geometry if self._placement.geos else parsed.exact
-            if self._lot.as_multi and isinstance(source, Shape):
+            if self._chunk.as_multi and isinstance(source, Shape):
                 source = source._replace(multi=True)
             self._last = number, parsed._replace(exact=source)
         return self._last[1]

@@ -26,7 +26,7 @@ class Operation(Protocol):
         """Which features pass whole, and which are gone, by their boxes alone."""
 
     def shape_splitter(
-        self, placement: Placement, wanted: HandOver, changes: set[Change]
+        self, placement: Placement, hand_over: HandOver, changes: set[Change]
     ) -> ShapeSplitter:
         """The stepwise path, for one feature."""
 
@@ -47,9 +47,9 @@ class Clip:
         return placement.triage(features)
 
     def shape_splitter(
-        self, placement: Placement, wanted: HandOver, changes: set[Change]
+        self, placement: Placement, hand_over: HandOver, changes: set[Change]
     ) -> ShapeSplitter:
-        return placement.shape_splitter(wanted, self._methods, changes)
+        return placement.shape_splitter(hand_over, self._methods, changes)
 
 
 class Erase:
@@ -68,11 +68,11 @@ class Erase:
         return in_only_tile(verdict.is_outside, is_gone)
 
     def shape_splitter(
-        self, placement: Placement, wanted: HandOver, changes: set[Change]
+        self, placement: Placement, hand_over: HandOver, changes: set[Change]
     ) -> ShapeSplitter:
-        clip, geos = placement.shape_splitter(wanted, self._methods, changes), placement.geos
+        clip, geos = placement.shape_splitter(hand_over, self._methods, changes), placement.geos
         if geos:
-            wary = wanted._replace(distrusts_chart=True)
+            wary = hand_over._replace(distrusts_projection=True)
             again = placement.shape_splitter(wary, self._methods, changes)
             return Eraser(clip, lambda flat: outside_curves(flat, clip, again, geos, changes))
         return Eraser(clip, partial(outside_all, windows=placement.covers, methods=self._methods))

@@ -25,7 +25,7 @@ from .repair import repaired
 _HUGE = 1_000_000
 
 
-class QgisLot:
+class QgisChunk:
     """QGIS boxes a polygon by its shell. With `minds_holes`, one with a hole is always opened."""
 
     def __init__(

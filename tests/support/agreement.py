@@ -91,8 +91,8 @@ def assert_agree(shapes, tiling, methods, batch_size=10**9, with_m=False, is_odd
             return lambda flat: ()
 
     for first in range(0, len(sources), batch_size):
-        lot, numbers = _Unboxed(sources[first : first + batch_size]), []
-        for part in engine.clipped(lot, Placement([tiling]), Noting(Methods()), defaultdict(set)):
+        chunk, numbers = _Unboxed(sources[first : first + batch_size]), []
+        for part in engine.clipped(chunk, Placement([tiling]), Noting(Methods()), defaultdict(set)):
             numbers += part.source.tolist()
             for number, key, blob in zip(
                 first + part.source, map(tuple, part.tile.tolist()), part.wkb

@@ -29,7 +29,7 @@ class HandOver(NamedTuple):
     # Each of the tiles meets one of these boxes, so others need not be looked at.
     near: Boxes | None = None
     # For curved tiles: whether clipping on the chart has already gone wrong.
-    distrusts_chart: bool = False
+    distrusts_projection: bool = False
 
 
 class Written(NamedTuple):

@@ -11,9 +11,9 @@ from ..shapes.ranges import up_to
 from ..shapes.shape import Kind
 from ..tiles.table import TileTable, TooManyError
 from .arrays.features import Batch
-from .arrays.pieces import Doubts, Draft, PiecePaths, gathered
-from .assembling.lines import LineDrafter, PointDrafter
-from .assembling.polygons import PolygonDrafter
+from .arrays.pieces import Assembled, Doubts, PiecePaths, gathered
+from .assembling.lines import LineAssembler, PointAssembler
+from .assembling.polygons import PolygonAssembler
 
 # Of a part, edge or point with a tile. Each costs some hundred bytes while it is worked on.
 MOST_PAIRS = 1 << 16
@@ -29,16 +29,16 @@ class Outcome(NamedTuple):
 
 
 class _Drafter(Protocol):
-    def draft(self, table: TileTable, most: float) -> tuple[Draft, Doubts]: ...
+    def assembled(self, table: TileTable, most: float) -> tuple[Assembled, Doubts]: ...
 
 
 def split_batch(batch: Batch, table: TileTable, has_neighbours: bool) -> Iterator[Outcome]:
     """Yield outcomes in the order of the features. Only a lone feature may have several."""
     checkpoint()
     if batch.size == 1:
-        yield from _by_halves_of_table(batch, table, _drafter(batch, table, has_neighbours))
+        yield from _by_halves_of_table(batch, table, _assembler(batch, table, has_neighbours))
     elif _may_fit(batch, table) and (
-        outcome := _attempt(batch, table, _drafter(batch, table, has_neighbours))
+        outcome := _attempt(batch, table, _assembler(batch, table, has_neighbours))
     ):
         yield outcome
     else:
@@ -52,27 +52,31 @@ def _may_fit(batch: Batch, table: TileTable) -> bool:
     return table.size == 1 or bool(4 * table.counts(batch.boxes).sum() <= MOST_PAIRS)
 
 
-def _by_halves_of_table(batch: Batch, table: TileTable, drafter: _Drafter) -> Iterator[Outcome]:
-    if outcome := _attempt(batch, table, drafter):
+def _by_halves_of_table(batch: Batch, table: TileTable, assembler: _Drafter) -> Iterator[Outcome]:
+    if outcome := _attempt(batch, table, assembler):
         yield outcome
     else:
         for half in table.halves():
-            yield from _by_halves_of_table(batch, half, drafter)
+            yield from _by_halves_of_table(batch, half, assembler)
 
 
-def _drafter(batch: Batch, table: TileTable, has_neighbours: bool) -> _Drafter:
+def _assembler(batch: Batch, table: TileTable, has_neighbours: bool) -> _Drafter:
     if batch.form.kind == Kind.POLYGON:
-        return PolygonDrafter(batch, table, has_neighbours)
-    return LineDrafter(batch, table) if batch.form.kind == Kind.LINE else PointDrafter(batch, table)
+        return PolygonAssembler(batch, table, has_neighbours)
+    return (
+        LineAssembler(batch, table)
+        if batch.form.kind == Kind.LINE
+        else PointAssembler(batch, table)
+    )
 
 
-def _attempt(batch: Batch, table: TileTable, drafter: _Drafter) -> Outcome | None:
+def _attempt(batch: Batch, table: TileTable, assembler: _Drafter) -> Outcome | None:
     """Return None if it is too much at once."""
     # A lone feature cannot do with fewer pairs than it has edges on a border.
     most = inf if table.size == 1 else MOST_PAIRS + len(batch.paths.rows) * (batch.size == 1)
     try:
-        draft, doubts = drafter.draft(table, most)
+        assembled, doubts = assembler.assembled(table, most)
     except TooManyError:
         return None
     checkpoint()
-    return Outcome(batch, table, gathered(batch, table, draft, doubts), doubts)
+    return Outcome(batch, table, gathered(batch, table, assembled, doubts), doubts)

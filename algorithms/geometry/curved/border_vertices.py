@@ -16,7 +16,7 @@ _PROBES = up_to(4)[:, None, None] / 3
 _MOST_ROUNDS, _MOST_PIECES = 4, 32
 
 
-class Stations(NamedTuple):
+class BorderVertices(NamedTuple):
     """New vertices on the chart, in order along their edges."""
 
     edge: Indices
@@ -37,7 +37,9 @@ class Surveyor:
         self._tolerance = tolerance
         self._least_leap = least_leap
 
-    def stations(self, starts: Array, ends: Array, ends_are_exact: bool = False) -> Stations:
+    def border_vertices(
+        self, starts: Array, ends: Array, ends_are_exact: bool = False
+    ) -> BorderVertices:
         """Each edge runs along an axis of the chart."""
         lows, highs = np.minimum(starts, ends), np.maximum(starts, ends)
         if not ends_are_exact:  # A cut on the edge of the world may be a hair beyond it.
@@ -62,9 +64,9 @@ class Surveyor:
             edge, lows, highs = edge[is_open], lows[is_open], highs[is_open]
         edge, places = map(np.concatenate, zip(*found))
         order = np.lexsort((abs(places - starts[edge]).sum(axis=1), edge))
-        return Stations(edge[order], places[order], is_lost)
+        return BorderVertices(edge[order], places[order], is_lost)
 
-    def are_torn(self, charted: Array, own: Array) -> Mask:
+    def are_torn(self, projected: Array, own: Array) -> Mask:
         """Whether each chord joins the two edges of the shapes' world, and so is none of a border.
 
         That happens where a border runs along such an edge. Each array has the starts and the ends.
@@ -72,7 +74,7 @@ class Surveyor:
         start, end = own @ (1, 1j)
         is_torn = abs(end - start) > self._least_leap
         if is_torn.any():
-            middle = self.back(charted[:, is_torn].mean(axis=0)) @ (1, 1j)
+            middle = self.back(projected[:, is_torn].mean(axis=0)) @ (1, 1j)
             along = ((middle - start[is_torn]) / (end - start)[is_torn]).real
             is_torn[is_torn] = abs(along - 0.5) > 0.49
         return is_torn

@@ -37,9 +37,9 @@ def contours(forward: Transform, tile: Window, box: Window) -> Iterator[Array]:
         nodes, corner = np.unique(
             (squares[:, None] + _CORNERS) @ (side + 1, 1), return_inverse=True
         )
-        charted = forward(places(np.column_stack(np.divmod(nodes, side + 1)), side))
-        is_inside.flat[nodes] = holds(charted)
-        squares = squares[_may_meet_border(charted[corner.reshape(-1, 4)], tile)]
+        projected = forward(places(np.column_stack(np.divmod(nodes, side + 1)), side))
+        is_inside.flat[nodes] = holds(projected)
+        squares = squares[_may_meet_border(projected[corner.reshape(-1, 4)], tile)]
         if side == _FINEST or not 0 < len(squares) <= _MOST_SQUARES:
             break
         side, squares = 2 * side, (2 * squares[:, None] + _CORNERS).reshape(-1, 2)

@@ -123,8 +123,8 @@ class Follower:
     def leaps(self, starts: Array, ends: Array) -> Mask:
         """Whether edges are long on the chart. Far from the window, length matters less."""
         longest = np.maximum(self._coarse_step, self._distances(starts, ends) / 4)
-        leaves_chart = np.isnan(starts[:, 0]) != np.isnan(ends[:, 0])
-        return (_lengths(starts, ends)[0] > longest) | leaves_chart
+        leaves_map = np.isnan(starts[:, 0]) != np.isnan(ends[:, 0])
+        return (_lengths(starts, ends)[0] > longest) | leaves_map
 
     def _doubtful(self, starts: Array, ends: Array, lines: _Lines) -> Indices:
         """The edges that need a closer look."""
@@ -145,8 +145,8 @@ class Follower:
     def _needs_detail(self, starts: Array, ends: Array, lines: _Lines) -> Mask:
         lengths, own_lengths = _lengths(starts, ends)
         probes = (starts * (1 - _PROBES) + ends * _PROBES).reshape(-1, starts.shape[1])
-        gaps = abs(self.forward(probes[:, OWN_XY]) - probes[:, :2])
-        errors = np.maximum(*np.maximum(*gaps.T).reshape(2, -1))
+        distances = abs(self.forward(probes[:, OWN_XY]) - probes[:, :2])
+        errors = np.maximum(*np.maximum(*distances.T).reshape(2, -1))
         strays = 2 * np.where(np.isnan(errors), lengths, errors)
         matters = (strays > 2 * self.tolerance) & _are_near(starts, ends, strays, lines)
         matters &= self._distances(starts, ends) <= lengths + strays

@@ -21,7 +21,7 @@ class Landmark(NamedTuple):
     """A point of the tiles, in the layer's CRS and in their own."""
 
     own: Array
-    charted: Array
+    projected: Array
 
 
 class DrawnShape(NamedTuple):
@@ -36,7 +36,7 @@ class DrawnPaths(NamedTuple):
     at_seam: Mask
 
 
-class Chart:
+class Projector:
     """`landmark` is a point in the tiles' window, first in the shapes' plane, then on the chart."""
 
     def __init__(self, follower: Follower, landmark: Landmark) -> None:
@@ -51,8 +51,8 @@ class Chart:
         A seam breaks a line into several. A polygon may raise UntrustedError.
         """
         flat = FlatShape(shape)
-        charted, at_seam = self.draw_paths(flat, shape.kind)
-        arrays, has_seam = np.split(charted.rows, charted.firsts[1:]), bool(at_seam.any())
+        projected, at_seam = self.draw_paths(flat, shape.kind)
+        arrays, has_seam = np.split(projected.rows, projected.firsts[1:]), bool(at_seam.any())
         if shape.kind == Kind.POINT:
             return DrawnShape(
                 [[] if is_off else [[row]] for row, is_off in zip(arrays, at_seam)], False
@@ -81,13 +81,13 @@ class Chart:
             return DrawnPaths(Paths(rows, paths.bounds), at_seam)
         with np.errstate(all="ignore"):
             followed = self._follower.with_helpers(Paths(rows, paths.bounds))
-            charted, broken = followed.paths, followed.broken
+            projected, broken = followed.paths, followed.broken
         at_seam[paths.path_of(broken)] = True
         if kind == Kind.POLYGON:  # As a ring does that goes round the far side of the globe.
-            own, on_chart = self._landmark
-            at_seam |= _hold(paths, own) != _hold(charted, on_chart)
-        self._follower.snap(charted.rows)
-        return DrawnPaths(charted, at_seam)
+            own, in_tile_crs = self._landmark
+            at_seam |= _hold(paths, own) != _hold(projected, in_tile_crs)
+        self._follower.snap(projected.rows)
+        return DrawnPaths(projected, at_seam)
 
     def rejoined(self, lines: list[Part]) -> list[Part]:
         """Mend the charted lines that only a seam has broken: one place, far apart on the chart."""
@@ -113,7 +113,7 @@ class Chart:
 
         Going round the other way would swap inside and outside. The landmark tells which is right.
         """
-        own, charted = self._landmark
+        own, projected = self._landmark
         encloses_landmark = bool(enclosing([own[None]], [ring[:, OWN_XY]])[0])
         runs = self._between_seams(ring)
         if (len(runs) == 1 and len(runs[0]) == len(ring)) or self._breaks_in_window(runs, ring):
@@ -125,10 +125,10 @@ class Chart:
 
         pieces: list[Array] = []
         for run, following in zip(runs, runs[1:] + runs[:1]):
-            pieces += run, self._detour(run[-1], following[0], laps=0)
+            pieces += run, self._detour(run[-1], following[0], turns=0)
         joined = np.concatenate([*pieces, runs[0][:1]])
-        if bool(enclosing([charted[None]], [joined])[0]) != encloses_landmark:
-            pieces[1] = self._detour(runs[0][-1], runs[1 % len(runs)][0], laps=1)
+        if bool(enclosing([projected[None]], [joined])[0]) != encloses_landmark:
+            pieces[1] = self._detour(runs[0][-1], runs[1 % len(runs)][0], turns=1)
             joined = np.concatenate([*pieces, runs[0][:1]])
         return joined
 
@@ -140,13 +140,13 @@ class Chart:
         hair = self._follower.tolerance
         return bool(((self._low + hair < ends) & (ends < self._high - hair)).all(axis=1).any())
 
-    def _detour(self, start: Array, end: Array, laps: int) -> Array:
-        if not laps and (start[:2] == end[:2]).all():
+    def _detour(self, start: Array, end: Array, turns: int) -> Array:
+        if not turns and (start[:2] == end[:2]).all():
             return start[None][:0]
-        centre = complex(*self._landmark.charted)
+        centre = complex(*self._landmark.projected)
         first, last = (np.angle(complex(*row[:2]) - centre) for row in (start, end))
         sweep = (last - first + np.pi) % (2 * np.pi) - np.pi
-        sweep -= laps * np.copysign(2 * np.pi, sweep)
+        sweep -= turns * np.copysign(2 * np.pi, sweep)
         places = centre + 4 * self._size * np.exp(1j * (first + np.linspace(0, sweep, 8)))
         detour = np.repeat([start, end], 4, axis=0)
         detour[:, 0], detour[:, 1], detour[:, HELPER] = places.real, places.imag, 1

@@ -49,11 +49,13 @@ class Regions:
         """A border that can be followed all the way round the tile's centre is the region's."""
         corners = np.array(tile.corners)
         following = np.roll(corners, -1, axis=0)
-        edge, places, is_lost = self._surveyor.stations(corners, following, ends_are_exact=True)
+        edge, places, is_lost = self._surveyor.border_vertices(
+            corners, following, ends_are_exact=True
+        )
         if is_lost.any():
             return []
-        charted = np.insert(places, edge.searchsorted(range(4)), corners, axis=0)
-        ring = self._surveyor.back(np.concatenate([charted, charted[:1]]))
+        projected = np.insert(places, edge.searchsorted(range(4)), corners, axis=0)
+        ring = self._surveyor.back(np.concatenate([projected, projected[:1]]))
         centre = self._surveyor.back(corners.mean(axis=0)[None])
         return [ring] if np.isfinite(centre).all() and enclosing([centre], [ring])[0] else []
 
@@ -79,14 +81,17 @@ class _Lattice:
         self.box = box
         self._xs, self._ys = (np.linspace(box[axis], box[axis + 2], _SAMPLES) for axis in (0, 1))
         points = np.stack(np.meshgrid(self._xs, self._ys), axis=-1)
-        charted = forward(points.reshape(-1, 2)).reshape(points.shape)
-        reach = np.zeros_like(charted)
+        projected = forward(points.reshape(-1, 2)).reshape(points.shape)
+        reach = np.zeros_like(projected)
         for axis in 0, 1:
-            steps = abs(np.diff(charted, axis=axis, prepend=np.nan, append=np.nan))
+            steps = abs(np.diff(projected, axis=axis, prepend=np.nan, append=np.nan))
             # The shorter of two steps, since the other may cross a seam.
             shorter = np.fmin(np.delete(steps, 0, axis), np.delete(steps, -1, axis))
             reach += 2 * np.nan_to_num(shorter)
-        self._lows, self._highs = (charted - reach).reshape(-1, 2), (charted + reach).reshape(-1, 2)
+        self._lows, self._highs = (
+            (projected - reach).reshape(-1, 2),
+            (projected + reach).reshape(-1, 2),
+        )
 
     def near(self, window: Window, among: Indices | None = None) -> Indices:
         among = up_to(_SAMPLES**2) if among is None else among

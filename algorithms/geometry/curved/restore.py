@@ -35,14 +35,14 @@ class Restorer:
             checkpoint()
             bounds = pieces.bounds[first : first + _AT_ONCE + 1]
             chosen = np.arange(bounds[0], bounds[-1], dtype=np.int64)
-            charted, starts = pieces.paths.take(chosen), pieces.begins_part[chosen].nonzero()[0]
+            projected, starts = pieces.paths.take(chosen), pieces.begins_part[chosen].nonzero()[0]
             is_lost = np.zeros(len(chosen), bool)
             if batch.form.kind == Kind.POLYGON:
                 tiles = pieces.tile[first : first + _AT_ONCE].repeat(np.diff(bounds))
                 is_cut = ~pieces.is_whole_path[chosen]
-                paths, is_lost = self._rings(charted, table.windows(tiles), is_cut)
+                paths, is_lost = self._rings(projected, table.windows(tiles), is_cut)
             else:
-                paths = _lines(charted)
+                paths = _lines(projected)
             parts = [paths[a:b] for a, b in zip(starts.tolist(), [*starts[1:].tolist(), None])]
             ends = starts.searchsorted(bounds - bounds[0]).tolist()
             losses = np.logical_or.reduceat(is_lost, bounds[:-1] - bounds[0]).tolist()
@@ -89,22 +89,22 @@ class Restorer:
         along_u = on_v[:-1] & (rings.y[:-1] == rings.y[1:])
         edges = ((along_u | along_v) & is_kept[:-1]).nonzero()[0]
         starts, ends = rows[edges], rows[edges + 1]
-        edge, places, is_lost = self._surveyor.stations(starts[:, :2], ends[:, :2])
+        edge, places, is_lost = self._surveyor.border_vertices(starts[:, :2], ends[:, :2])
         gone, whole = (abs(to - starts[edge, :2]).sum(axis=1) for to in (places, ends[edge, :2]))
-        stations = starts[edge] + (gone / whole)[:, None] * (ends - starts)[edge]
-        stations[:, :2], stations[:, OWN_XY] = places, np.nan
+        border_vertices = starts[edge] + (gone / whole)[:, None] * (ends - starts)[edge]
+        border_vertices[:, :2], border_vertices[:, OWN_XY] = places, np.nan
 
         kept = is_kept.nonzero()[0]
         after = np.concatenate([kept, edges[edge]])
         order = after.argsort(kind="stable")
-        charted = np.concatenate([rows.take(kept, axis=0), stations]).take(order, axis=0)
-        own, after = _own_rows(charted), after[order]
+        projected = np.concatenate([rows.take(kept, axis=0), border_vertices]).take(order, axis=0)
+        own, after = _own_rows(projected), after[order]
         new = np.isnan(own[:, X]).nonzero()[0]
-        own[new, :2] = self._surveyor.back(charted[new, :2])
+        own[new, :2] = self._surveyor.back(projected[new, :2])
 
         chords = np.isin(after, edges).nonzero()[0]
         both = np.array([chords, following(changes(rings.path_of(after)))[chords]], np.int64)
-        torn = after[chords[self._surveyor.are_torn(charted[both, :2], own[both, :2])]]
+        torn = after[chords[self._surveyor.are_torn(projected[both, :2], own[both, :2])]]
         lost = rings.path_of(np.concatenate([edges[is_lost], torn, after[np.isnan(own[:, X])]]))
         bounds = after.searchsorted(rings.bounds).tolist()
         return (
@@ -158,9 +158,9 @@ def _without_collapsed(parts: list[Part]) -> list[Part]:
     return [[ring for ring in part if len(ring) > 3] for part in parts if len(part[0]) > 3]
 
 
-def _own_rows(charted: Array) -> Array:
-    width = charted.shape[1]
-    return charted.take([width - 3, width - 2, *range(2, width - 3)], axis=1)
+def _own_rows(projected: Array) -> Array:
+    width = projected.shape[1]
+    return projected.take([width - 3, width - 2, *range(2, width - 3)], axis=1)
 
 
 def _spans(line: Array, original: Array) -> bool:

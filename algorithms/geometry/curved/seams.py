@@ -26,9 +26,9 @@ class Leaps(NamedTuple):
 
 def leaps(transform: Transform, points: Array, places: Array, edges: Indices) -> Leaps:
     """Close in on a seam along some edges. `places` are the points after the transform."""
-    gaps = np.nan_to_num(abs(places[edges + 1] - places[edges]).max(axis=1))
-    is_long = gaps > gaps.max(initial=0) / 8
-    edges, gaps = edges[is_long], gaps[is_long]
+    distances = np.nan_to_num(abs(places[edges + 1] - places[edges]).max(axis=1))
+    is_long = distances > distances.max(initial=0) / 8
+    edges, distances = edges[is_long], distances[is_long]
     both = np.array([edges, edges + 1], np.int64)
     ends, moved = points[both], places[both]
     for _ in range(_BISECTIONS):
@@ -39,10 +39,10 @@ def leaps(transform: Transform, points: Array, places: Array, edges: Indices) ->
         before, after = abs(moved - found).max(axis=2)
         replaced, own = (before > after).astype(np.int64), up_to(len(edges))
         ends[replaced, own], moved[replaced, own] = middles, found
-        is_open = np.fmax(before, after) > gaps / 4  # An ordinary edge is halved each time.
-        edges, gaps, ends, moved = (
+        is_open = np.fmax(before, after) > distances / 4  # An ordinary edge is halved each time.
+        edges, distances, ends, moved = (
             edges[is_open],
-            gaps[is_open],
+            distances[is_open],
             ends[:, is_open],
             moved[:, is_open],
         )

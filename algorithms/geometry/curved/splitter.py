@@ -22,7 +22,7 @@ from ..stepwise.splitter import StepwiseSplitter
 from ..tiles.sheets import Sheets
 from ..tiles.tiling import Key, Tiling
 from .geos import Geos
-from .projector import Chart, UntrustedError
+from .projector import Projector, UntrustedError
 from .regions import Regions
 from .restore import Restorer
 from .seams import sides_of_seam
@@ -39,43 +39,43 @@ class CurvedSplitter:
         self,
         tiling: Tiling,
         covers: Sequence[Window],
-        chart: Chart,
+        projector: Projector,
         restorer: Restorer,
         regions: Regions,
         geos: Geos,
     ) -> None:
         self._tiling = tiling
         self._covers = covers
-        self._chart = chart
+        self._projector = projector
         self._restorer = restorer
         self._regions = regions
         self._geos = geos
 
     def split(
-        self, flat: FlatShape, wanted: HandOver, methods: Methods, changes: set[Change]
+        self, flat: FlatShape, hand_over: HandOver, methods: Methods, changes: set[Change]
     ) -> Iterator[tuple[Key, list[Part]]]:
         """Clip on the chart, and leave to GEOS the tiles for which that cannot be trusted."""
         overlay = partial(self._geos.overlaid, flat.shape, changes=changes)
         lost: set[Key] = set()
         try:
-            if wanted.distrusts_chart and flat.shape.kind == Kind.POLYGON:
+            if hand_over.distrusts_projection and flat.shape.kind == Kind.POLYGON:
                 raise UntrustedError
-            for key, parts in self._on_chart_or_by_sides(flat, wanted, methods):
+            for key, parts in self._projected_or_by_sides(flat, hand_over, methods):
                 if parts is None:
                     lost.add(key)
                 elif parts:
                     yield key, parts
         except UntrustedError:
-            yield from overlay(self._regions.within(flat.box, wanted.keys))
-        if keys := frozenset(lost) & (wanted.keys or lost):
+            yield from overlay(self._regions.within(flat.box, hand_over.keys))
+        if keys := frozenset(lost) & (hand_over.keys or lost):
             yield from overlay(self._regions.within(flat.box, keys))
 
-    def _on_chart_or_by_sides(
-        self, flat: FlatShape, wanted: HandOver, methods: Methods
+    def _projected_or_by_sides(
+        self, flat: FlatShape, hand_over: HandOver, methods: Methods
     ) -> Iterator[tuple[Key, list[Part] | None]]:
         """A polygon that a seam breaks within the window can be charted a side at a time."""
         try:
-            yield from self._on_chart(flat, wanted, methods)
+            yield from self._projected_pieces(flat, hand_over, methods)
         except UntrustedError:
             if not self._sides:
                 raise
@@ -83,31 +83,31 @@ class CurvedSplitter:
             for side in self._sides:
                 for _, parts in StepwiseSplitter([Sheets([side])], methods)(flat):
                     half = FlatShape(flat.shape.with_parts(parts))
-                    for key, piece in self._on_chart(half, wanted, methods):
+                    for key, piece in self._projected_pieces(half, hand_over, methods):
                         found[key] = None if key in found else piece  # GEOS can join two sides.
             yield from found.items()
 
     @cached_property
     def _sides(self) -> list[Window]:
-        return sides_of_seam(self._chart.forward, Window.around(self._covers))
+        return sides_of_seam(self._projector.forward, Window.around(self._covers))
 
-    def _on_chart(
-        self, flat: FlatShape, wanted: HandOver, methods: Methods
+    def _projected_pieces(
+        self, flat: FlatShape, hand_over: HandOver, methods: Methods
     ) -> Iterator[tuple[Key, list[Part] | None]]:
         """A piece is None where its tile's border cannot be followed."""
         clip_to_covers = StepwiseSplitter([Sheets([cover]) for cover in self._covers], methods)
         for _, covered in clip_to_covers(flat):
             shape = flat.shape.with_parts(covered)
-            drawing = self._chart.draw(shape)
+            drawing = self._projector.draw(shape)
             drawn, has_seam = drawing.parts, drawing.has_seam
             originals = {id(parts[0]): own for parts, own in zip(drawn, covered) if len(parts) == 1}
-            charted = [part for parts in drawn for part in parts]
-            if not charted:
+            projected = [part for parts in drawn for part in parts]
+            if not projected:
                 return
-            split_charted = StepwiseSplitter([self._tiling], methods, wanted.near)
-            for key, parts in split_charted(FlatShape(shape.with_parts(charted))):
+            split_projected = StepwiseSplitter([self._tiling], methods, hand_over.near)
+            for key, parts in split_projected(FlatShape(shape.with_parts(projected))):
                 if has_seam and shape.kind == Kind.LINE:
-                    parts = self._chart.rejoined(parts)
+                    parts = self._projector.rejoined(parts)
                 restored = self._restorer.parts(
                     parts, shape.kind, self._tiling.tile(key), originals
                 )
@@ -132,10 +132,10 @@ class CurvedSplitter:
         if not len(numbers):
             return stepwise(for_every_tile(left))
 
-        drawn = self._chart.draw_paths(covered.paths, form.kind)
+        drawn = self._projector.draw_paths(covered.paths, form.kind)
         paths, at_seam = drawn.paths, drawn.at_seam
-        charted = Batch(form, paths, numbers.repeat(np.diff(covered.bounds)), covered.begins_part)
-        is_left = np.bincount(charted.feature_of_path[at_seam], minlength=charted.size) > 0
+        projected = Batch(form, paths, numbers.repeat(np.diff(covered.bounds)), covered.begins_part)
+        is_left = np.bincount(projected.feature_of_path[at_seam], minlength=projected.size) > 0
         if form.kind == Kind.POLYGON and (form.has_z or form.has_m):
             is_left |= is_cut[numbers]  # A corner's plane would depend on where its ring starts.
 
@@ -152,7 +152,7 @@ class CurvedSplitter:
         rest = stepwise(for_every_tile(np.union1d(left, numbers[is_left])))
         if is_left.all():
             return rest
-        return in_order(settle(charted.only(~is_left), [self._tiling], write, stepwise), rest)
+        return in_order(settle(projected.only(~is_left), [self._tiling], write, stepwise), rest)
 
 
 def _is_all(piece: Shape, source: Shape) -> bool:

@@ -41,8 +41,8 @@ def _are_fans_from_mean(rings: Paths, places: Array, weights: Array) -> Mask:
     angles = np.arctan2(crosses(seen) + 0.0, x[:-1] * x[1:] + y[:-1] * y[1:] + 0.0)
     is_onward = total_of_edges(rings, ~(angles >= 0)) == 0
     # At the point itself the ring may leave in any direction, so it may come there only once.
-    visits = total_of_edges(rings, ((x == 0) & (y == 0))[:-1])
-    return is_onward & (visits <= 1) & (total_of_edges(rings, angles) <= _ONCE_ROUND)
+    passes = total_of_edges(rings, ((x == 0) & (y == 0))[:-1])
+    return is_onward & (passes <= 1) & (total_of_edges(rings, angles) <= _ONCE_ROUND)
 
 
 def _are_inner_corners(rings: Paths) -> Array:

@@ -11,7 +11,7 @@ from ...classic.pacing import paced
 from ..batch.arrays import wkb as many
 from ..batch.arrays.clipped import Clipped
 from ..batch.arrays.features import Batch
-from ..chunk import Lot
+from ..chunk import Chunk
 from ..shapes import wkb
 from ..shapes.ranges import changes
 from ..shapes.shape import Array, Geometry, Indices, Kind, Mask
@@ -34,11 +34,13 @@ class Sizer:
     Without `keeps_arcs`, a feature is measured by the segments that were cut in place of its arcs.
     """
 
-    def __init__(self, lot: Lot, surface: Surface, geos: Validity, keeps_arcs: bool = True) -> None:
-        self._lot, self._surface, self._geos, self._keeps_arcs = lot, surface, geos, keeps_arcs
-        self._of_features = np.zeros((lot.size, len(Kind)))
+    def __init__(
+        self, chunk: Chunk, surface: Surface, geos: Validity, keeps_arcs: bool = True
+    ) -> None:
+        self._chunk, self._surface, self._geos, self._keeps_arcs = chunk, surface, geos, keeps_arcs
+        self._of_features = np.zeros((chunk.size, len(Kind)))
         # A plain feature is ordinary and valid. Its pieces are so too, and need no asking.
-        self._is_measured, self._is_plain = np.zeros((2, lot.size), bool)
+        self._is_measured, self._is_plain = np.zeros((2, chunk.size), bool)
         # The features that have no place on the surface, as far as they have been measured.
         self.unmeasured: set[int] = set()
 
@@ -77,12 +79,12 @@ class Sizer:
 
     @cached_property
     def _in_plane(self) -> Sizer:
-        return Sizer(self._lot, PLANE, self._geos, self._keeps_arcs)
+        return Sizer(self._chunk, PLANE, self._geos, self._keeps_arcs)
 
     def _measure_features(self, sources: Indices) -> None:
         new = sources[changes(sources) & ~self._is_measured[sources]]
         self._is_measured[new] = True
-        for batch in self._lot.batches(new) if len(new) else ():
+        for batch in self._chunk.batches(new) if len(new) else ():
             if (is_plain := self._are_plain(batch)).any():
                 plain = batch.only(is_plain)
                 self._of_features[plain.numbers] = self._of_batch(plain)
@@ -111,7 +113,7 @@ class Sizer:
         return sizes
 
     def _feature(self, number: int) -> Geometry:
-        parsed = self._lot.parsed(number)
+        parsed = self._chunk.parsed(number)
         return filled(parsed.exact if self._keeps_arcs else parsed.geometry, self._geos.repaired)
 
     def _piece(self, blob: bytes, source: int) -> Geometry:

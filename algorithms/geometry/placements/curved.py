@@ -17,7 +17,7 @@ from ..batch.settle import HandOver, Stepwise
 from ..curved.border_vertices import Surveyor
 from ..curved.geos import Geos
 from ..curved.helpers import NOISE, Follower, Transform
-from ..curved.projector import Chart, Landmark
+from ..curved.projector import Landmark, Projector
 from ..curved.regions import Regions
 from ..curved.restore import Restorer
 from ..curved.splitter import CurvedSplitter
@@ -82,41 +82,41 @@ class CurvedPlacement(Placement):
         follower = Follower(
             self._forward,
             tiling,
-            found.landmark.charted,
+            found.landmark.projected,
             self._own_step,
             tame_length,
             tolerance,
             blur,
         )
-        chart = Chart(follower, found.landmark)
+        projector = Projector(follower, found.landmark)
         sag = tolerance * (_LOOSER_IF_MANY if tiling.size > 1 else 1)
         surveyor = Surveyor(back, sag, least_leap=self._own_step / 32)
         regions = Regions(self._forward, surveyor, tiling)
         self._splitter = CurvedSplitter(
-            tiling, found.covers, chart, Restorer(surveyor), regions, geos
+            tiling, found.covers, projector, Restorer(surveyor), regions, geos
         )
 
     def triage(self, features: FeatureBoxes) -> Verdict:
         boxes = features.boxes
         is_far = ~Boxes.of_windows([self.reach]).meet(boxes) & ~np.isnan(boxes.lows[X])
         near = Boxes(*np.where(is_far, np.nan, boxes))
-        verdict = triage(features._replace(boxes=self._charted(near)), self.tilings)
+        verdict = triage(features._replace(boxes=self._projected(near)), self.tilings)
         return verdict._replace(is_outside=verdict.is_outside | is_far)
 
     def split_batch(self, batch: Batch, is_multi: Mask, stepwise: Stepwise) -> Iterator[Clipped]:
         return self._splitter.split_batch(batch, is_multi, stepwise)
 
     def shape_splitter(
-        self, wanted: HandOver, methods: Methods, changes: set[Change]
+        self, hand_over: HandOver, methods: Methods, changes: set[Change]
     ) -> ShapeSplitter:
-        return partial(self._splitter.split, wanted=wanted, methods=methods, changes=changes)
+        return partial(self._splitter.split, hand_over=hand_over, methods=methods, changes=changes)
 
     def in_tile_crs(self, xy: Array) -> Array:
         return self._forward(xy)
 
-    def _charted(self, boxes: Boxes) -> Boxes:
+    def _projected(self, boxes: Boxes) -> Boxes:
         """Return boxes in the tiles' CRS that hold these, or NaN where that cannot be told."""
-        lows, highs = charted = Boxes(*np.full((2, 2, boxes.size), np.nan))
+        lows, highs = projected = Boxes(*np.full((2, 2, boxes.size), np.nan))
         sizes = (boxes.highs - boxes.lows).max(axis=0)
         if self.core and self.tilings[0].size == 1:  # Any box in the window will do for these.
             is_in_core = Boxes.of_windows([self.core]).contain(boxes)
@@ -138,21 +138,21 @@ class CurvedPlacement(Placement):
             warp = abs(places - plane @ np.linalg.pinv(plane) @ places).max(axis=(1, 2))
             margin[warp > margin / 2] = np.nan  # As round a pole.
             lows[:, is_chosen], highs[:, is_chosen] = least - margin, most + margin
-        return charted
+        return projected
 
     def tiles_met(self, boxes: Boxes) -> float:
-        charted = self._charted(boxes)
-        is_known = ~np.isnan(charted.lows[X])
+        projected = self._projected(boxes)
+        is_known = ~np.isnan(projected.lows[X])
         others = paced(np.concatenate(boxes).T[~is_known].tolist())
         sampled = Boxes.of_windows([box for own in others if (box := self._sampled(own))])
-        return super().tiles_met(charted.take(is_known.nonzero()[0])) + super().tiles_met(sampled)
+        return super().tiles_met(projected.take(is_known.nonzero()[0])) + super().tiles_met(sampled)
 
     def _sampled(self, box: Box) -> Window | None:
         """The box on the chart round a lattice over what the covers hold of one."""
         near = [cover.within(box) for cover in self.covers if not cover.misses(box)]
-        charted = np.concatenate([np.empty((0, 2)), *(self._forward(lattice(b)) for b in near)])
-        charted = charted[~np.isnan(charted[:, 0])]
-        return Window(*charted.min(axis=0), *charted.max(axis=0)) if len(charted) else None
+        projected = np.concatenate([np.empty((0, 2)), *(self._forward(lattice(b)) for b in near)])
+        projected = projected[~np.isnan(projected[:, 0])]
+        return Window(*projected.min(axis=0), *projected.max(axis=0)) if len(projected) else None
 
 
 def _blur(forward: Transform, back: Transform, window: Window) -> float:

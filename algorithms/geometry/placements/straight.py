@@ -53,10 +53,10 @@ class Placement:
         return settle(batch, self.tilings, write, stepwise)
 
     def shape_splitter(
-        self, wanted: HandOver, methods: Methods, changes: set[Change]
+        self, hand_over: HandOver, methods: Methods, changes: set[Change]
     ) -> ShapeSplitter:
         """It may also give tiles that are not wanted."""
-        return StepwiseSplitter(self.tilings, methods, wanted.near)
+        return StepwiseSplitter(self.tilings, methods, hand_over.near)
 
     def borders(self, box: Window) -> Lines:
         """The lines of the borders of the tiles that a box meets. The borders must be straight."""

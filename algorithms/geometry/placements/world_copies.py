@@ -22,26 +22,29 @@ from .straight import Placement
 from .triage import FeatureBoxes, Verdict
 
 
-class Laps(NamedTuple):
+class WorldCopies(NamedTuple):
     """For a grid that goes on round the world, so that its columns come again."""
 
     # After how many columns they come again, and how many of the grid's are such copies.
     columns: int
     copies: int
     # How far it is from a tile to its copy.
-    gap: float
+    spacing: float
 
 
-class LappedPlacement(Placement):
+class RepeatingPlacement(Placement):
     """Such a feature gets one piece for the tile, under the key that it has in the first lap."""
 
-    def __init__(self, plain: Placement, laps: Laps) -> None:
+    def __init__(self, plain: Placement, world_copies: WorldCopies) -> None:
         super().__init__(plain.tilings)
-        self._plain, self._laps = plain, laps
+        self._plain, self._copies = plain, world_copies
         self.geos, self.covers, self.core = plain.geos, plain.covers, plain.core
         # With room for a change of datum. What is narrower cannot reach from a tile to its copy.
-        self._wide = 0.99 * laps.gap
-        ends = (0, laps.copies - 1), (laps.columns, laps.columns + laps.copies - 1)
+        self._wide = 0.99 * world_copies.spacing
+        ends = (
+            (0, world_copies.copies - 1),
+            (world_copies.columns, world_copies.columns + world_copies.copies - 1),
+        )
         self._strips = Boxes.of_windows(
             [_strip(tiling, first, last) for tiling in self.tilings for first, last in ends]
         )
@@ -63,20 +66,22 @@ class LappedPlacement(Placement):
 
     def _has_copy(self, pieces: Clipped) -> Mask:
         _, column = pieces.tile.T
-        return column % self._laps.columns < self._laps.copies
+        return column % self._copies.columns < self._copies.copies
 
     def shape_splitter(
-        self, wanted: HandOver, methods: Methods, changes: set[Change]
+        self, hand_over: HandOver, methods: Methods, changes: set[Change]
     ) -> ShapeSplitter:
-        def in_first_lap(flat: FlatShape) -> Iterator[tuple[Key, list[Part]]]:
-            in_every_lap = self._plain.shape_splitter(wanted._replace(keys=None), methods, changes)
-            for (row, column), parts in in_every_lap(flat):
-                yield (row, column % self._laps.columns), parts
+        def in_first_world(flat: FlatShape) -> Iterator[tuple[Key, list[Part]]]:
+            in_every_world = self._plain.shape_splitter(
+                hand_over._replace(keys=None), methods, changes
+            )
+            for (row, column), parts in in_every_world(flat):
+                yield (row, column % self._copies.columns), parts
 
         def split_shape(flat: FlatShape) -> Iterator[tuple[Key, list[Part]]]:
             if flat.box.xmax - flat.box.xmin >= self._wide:
-                return joined_by_key(flat.shape, in_first_lap)
-            return self._plain.shape_splitter(wanted, methods, changes)(flat)
+                return joined_by_key(flat.shape, in_first_world)
+            return self._plain.shape_splitter(hand_over, methods, changes)(flat)
 
         return split_shape
 

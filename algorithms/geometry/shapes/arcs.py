@@ -34,7 +34,7 @@ _SMALLEST, _LARGEST = 1e-100, 1e100
 _ROOT_BITS = 128
 
 
-class Station(NamedTuple):
+class ArcVertex(NamedTuple):
     """A point of an arc, with the angle that the arc has turned through on its way there."""
 
     angle: float
@@ -77,7 +77,7 @@ class Arc:
             middle_angle = 2 * math.atan2(abs(area), (v.conjugate() * (v - u)).real)
         self.radius = abs(self._centre)
         self.first, self.middle, self.last = (
-            Station(angle, (row[X], row[Y]))
+            ArcVertex(angle, (row[X], row[Y]))
             for angle, row in zip((0.0, middle_angle, self.sweep), self.rows)
         )
         largest = max(abs(side) for row in self.rows for side in row[:2])
@@ -102,23 +102,23 @@ class Arc:
 
     @cached_property
     def box(self) -> Window:
-        return Window.around(station.place * 2 for station in self._quarters(NO_LINES))
+        return Window.around(arc_vertex.place * 2 for arc_vertex in self._quarters(NO_LINES))
 
-    def at(self, angle: float) -> Station:
+    def at(self, angle: float) -> ArcVertex:
         point = self._start + self._offset(angle)
-        return Station(angle, (point.real, point.imag))
+        return ArcVertex(angle, (point.real, point.imag))
 
-    def row(self, station: Station) -> list[float]:
+    def row(self, arc_vertex: ArcVertex) -> list[float]:
         """A station's x and y, with values that follow the angle between the three that it has."""
         for own, row in zip((self.first, self.middle, self.last), self.rows):
-            if station == own:
+            if arc_vertex == own:
                 return row
-        is_late = station.angle > self.middle.angle
+        is_late = arc_vertex.angle > self.middle.angle
         low, high = (self.middle.angle, self.sweep) if is_late else (0, self.middle.angle)
-        along, values = (station.angle - low) / (high - low), []
+        along, values = (arc_vertex.angle - low) / (high - low), []
         for a, b in zip(self.rows[is_late][2:], self.rows[is_late + 1][2:]):
             values.append(a + along * (b - a) if math.isfinite(b - a) else math.nan)
-        return [*station.place, *values]
+        return [*arc_vertex.place, *values]
 
     @property
     def has_kink(self) -> bool:
@@ -130,20 +130,22 @@ class Arc:
             if not all(map(math.isnan, (a, b, c)))
         )
 
-    def divided(self, lines: Lines) -> list[Station]:
+    def divided(self, lines: Lines) -> list[ArcVertex]:
         """Return stations between which it meets none of the lines. Each cut is on its line."""
         quarters = self._quarters(lines)
-        stations = quarters[:1]
+        arc_vertices = quarters[:1]
         for before, after in zip(quarters, quarters[1:]):
-            stations += self._filled([before, *self._cuts(before, after, lines), after], math.inf)
-        return stations
+            arc_vertices += self._filled(
+                [before, *self._cuts(before, after, lines), after], math.inf
+            )
+        return arc_vertices
 
-    def segmented(self) -> list[Station]:
+    def segmented(self) -> list[ArcVertex]:
         """Return stations whose chords keep within the tolerance. Its middle point is one."""
         quarters = [own for own in self._quarters(NO_LINES) if own.place != self.middle.place]
         return [self.first, *self._filled(sorted([*quarters, self.middle]), self.fine_step)]
 
-    def beside(self, before: Station, after: Station, place: Place) -> Station | None:
+    def beside(self, before: ArcVertex, after: ArcVertex, place: Place) -> ArcVertex | None:
         """If a point lies between a chord and the arc, return the arc's nearest point to it."""
         offset = complex(*place) - self._start
         outward = offset - self._centre
@@ -154,14 +156,14 @@ class Arc:
         if depth > self.slack:
             point = complex(*place) + depth * outward / abs(outward)
             place = point.real, point.imag
-        station = self._between(before, after, place)
-        return None if station.place in (before.place, after.place) else station
+        arc_vertex = self._between(before, after, place)
+        return None if arc_vertex.place in (before.place, after.place) else arc_vertex
 
     def _offset(self, angle: float) -> complex:
         half = self.turning * angle / 2
         return -2j * math.sin(half) * complex(math.cos(half), math.sin(half)) * self._centre
 
-    def _quarters(self, lines: Lines) -> list[Station]:
+    def _quarters(self, lines: Lines) -> list[ArcVertex]:
         """Its ends, and between them the points where it turns back in x or in y."""
         found = []
         for axis, way in (X, 1), (Y, 1), (X, -1), (Y, -1):
@@ -181,10 +183,10 @@ class Arc:
                 nearest = bisect_left(own, place[axis] - self.slack)
                 if nearest < len(own) and own[nearest] <= place[axis] + self.slack:
                     place[axis] = own[nearest]
-                found.append(Station(angle, (place[X], place[Y])))
+                found.append(ArcVertex(angle, (place[X], place[Y])))
         return [self.first, *sorted(found), self.last]
 
-    def _cuts(self, before: Station, after: Station, lines: Lines) -> list[Station]:
+    def _cuts(self, before: ArcVertex, after: ArcVertex, lines: Lines) -> list[ArcVertex]:
         """Where the lines cross a stretch along which neither x nor y turns back, in order."""
         outward, places = self._offset((before.angle + after.angle) / 2) - self._centre, set()
         for axis, own, side in (X, lines[X], outward.imag), (Y, lines[Y], outward.real):
@@ -215,22 +217,22 @@ class Arc:
             x, y = (u * vy - v * uy) / area, (v * ux - u * vx) / area
         return (x0 + x, y0 + y), x * x + y * y
 
-    def _between(self, before: Station, after: Station, place: Place) -> Station:
+    def _between(self, before: ArcVertex, after: ArcVertex, place: Place) -> ArcVertex:
         """Make a station of a point of the arc, at most a quarter turn after another."""
         place = _held(place, before.place, after.place)
         half_chord = math.dist(before.place, place) / 2
         angle = before.angle + 2 * math.asin(min(half_chord / self.radius, 1))
-        return Station(min(angle, after.angle), place)
+        return ArcVertex(min(angle, after.angle), place)
 
-    def _filled(self, stations: list[Station], step: float) -> Iterator[Station]:
+    def _filled(self, arc_vertices: list[ArcVertex], step: float) -> Iterator[ArcVertex]:
         """Yield all but the first, with at least one more before each, and none a step apart."""
-        for before, after in zip(stations, stations[1:]):
+        for before, after in zip(arc_vertices, arc_vertices[1:]):
             gap, last = after.angle - before.angle, before.place
             count = max(math.ceil(gap / step), 2)
             for number in range(1, count):
                 angle, place = self.at(before.angle + gap * number / count)
                 if (place := _held(place, before.place, after.place)) not in (last, after.place):
-                    yield Station(angle, last := place)
+                    yield ArcVertex(angle, last := place)
             if after.place != before.place:
                 yield after
 

@@ -18,7 +18,7 @@ import numpy as np
 from ...classic.pacing import paced
 from ...classic.vertex import Place
 from ...classic.window import Window
-from .arcs import Arc, Lines, Station, arcs_in, is_arc
+from .arcs import Arc, ArcVertex, Lines, arcs_in, is_arc
 from .boxes import Boxes, overlaps
 from .shape import Array, Collection, Geometry, Kind, Shape
 
@@ -59,9 +59,9 @@ class Chords:
         if borders and self._arcs:
             box = Window.around(arc.box for arc in paced(self._arcs))
             lines = borders(box.widened(max(arc.slack for arc in self._arcs)))
-            self._stations = [arc.divided(lines) for arc in paced(self._arcs)]
+            self._arc_vertices = [arc.divided(lines) for arc in paced(self._arcs)]
         else:
-            self._stations = [arc.segmented() for arc in paced(self._arcs)]
+            self._arc_vertices = [arc.segmented() for arc in paced(self._arcs)]
         if source.kind == Kind.POLYGON and self._arcs:
             self._keep_sides(np.concatenate([rows[rows[:, -1] == 0, :2] for rows in paths]))
         straight = map(self._straight, paced(paths), numbers)
@@ -89,42 +89,44 @@ class Chords:
         """
         vertices = vertices[np.isfinite(vertices).all(axis=1)]
         for _ in range(_MOST_REFINEMENTS):
-            added: dict[int, dict[Place, Station]] = {}
+            added: dict[int, dict[Place, ArcVertex]] = {}
             for number, before, after, place in self._near_chords(vertices):
-                if station := self._arcs[number].beside(before, after, place):
-                    added.setdefault(number, {})[station.place] = station
+                if arc_vertex := self._arcs[number].beside(before, after, place):
+                    added.setdefault(number, {})[arc_vertex.place] = arc_vertex
             if not added:
                 return
-            for number, stations in added.items():
-                own = self._stations[number]
-                own[1:-1] = sorted([*own[1:-1], *stations.values()], key=lambda new: new.angle)
+            for number, arc_vertices in added.items():
+                own = self._arc_vertices[number]
+                own[1:-1] = sorted([*own[1:-1], *arc_vertices.values()], key=lambda new: new.angle)
 
-    def _near_chords(self, vertices: Array) -> Iterator[tuple[int, Station, Station, Place]]:
+    def _near_chords(self, vertices: Array) -> Iterator[tuple[int, ArcVertex, ArcVertex, Place]]:
         """Yield each chord, as its arc and its ends, with each other point that is in its box."""
-        stations = [(n, station) for n, own in enumerate(self._stations) for station in own]
-        places = np.array([station.place for _, station in stations], float)
-        owner = np.array([number for number, _ in stations], np.int64)
+        arc_vertices = [
+            (n, arc_vertex) for n, own in enumerate(self._arc_vertices) for arc_vertex in own
+        ]
+        places = np.array([arc_vertex.place for _, arc_vertex in arc_vertices], float)
+        owner = np.array([number for number, _ in arc_vertices], np.int64)
         firsts, points = (owner[:-1] == owner[1:]).nonzero()[0], np.concatenate([vertices, places])
         for point, chord in overlaps(Boxes.of_points(points), Boxes.of_edges(places, firsts)):
             xy, first = points[point], firsts[chord]
             is_other = (xy != places[first]).any(axis=1) & (xy != places[first + 1]).any(axis=1)
             for index, (x, y) in zip(paced(first[is_other].tolist()), xy[is_other].tolist()):
-                (arc, before), (_, after) = stations[index : index + 2]
+                (arc, before), (_, after) = arc_vertices[index : index + 2]
                 yield arc, before, after, (x, y)
 
     def _straight(self, path: Array, numbers: dict[int, int]) -> Array:
         chunks, done = list[Array](), 0
         for middle, number in numbers.items():
             arc = self._arcs[number]
-            inner = list(map(arc.row, self._stations[number][1:-1]))
+            inner = list(map(arc.row, self._arc_vertices[number][1:-1]))
             inner = inner[::-1] if arc.is_reversed else inner
             chunks += path[done:middle, :-1], np.reshape(inner, (-1, path.shape[1] - 1))
             done = middle + 1
         return np.concatenate([*chunks, path[done:, :-1]])
 
     def _list_chords(self) -> None:
-        for arc, stations in enumerate(paced(self._stations)):
-            for n, (before, after) in enumerate(zip(stations, stations[1:])):
+        for arc, arc_vertices in enumerate(paced(self._arc_vertices)):
+            for n, (before, after) in enumerate(zip(arc_vertices, arc_vertices[1:])):
                 self._chords.setdefault((before.place, after.place), []).append(
                     _Chord(arc, n, n + 1)
                 )
@@ -137,8 +139,11 @@ class Chords:
         found = self._chords.get(((start[0], start[1]), (end[0], end[1])), [])
 
         def is_its_own(chord: _Chord) -> bool:
-            arc, stations = self._arcs[chord.arc], self._stations[chord.arc]
-            return arc.row(stations[chord.start]) == start and arc.row(stations[chord.end]) == end
+            arc, arc_vertices = self._arcs[chord.arc], self._arc_vertices[chord.arc]
+            return (
+                arc.row(arc_vertices[chord.start]) == start
+                and arc.row(arc_vertices[chord.end]) == end
+            )
 
         return max(found, key=is_its_own) if len(found) > 1 else next(iter(found), None)
 
@@ -161,8 +166,8 @@ class Chords:
 
     def _between(self, number: int, start: int, end: int) -> list[list[float]]:
         """The marked rows that make an arc, or a few, between two stations of one."""
-        arc, stations = self._arcs[number], self._stations[number]
-        low, high = stations[min(start, end)], stations[max(start, end)]
+        arc, arc_vertices = self._arcs[number], self._arc_vertices[number]
+        low, high = arc_vertices[min(start, end)], arc_vertices[max(start, end)]
         if (low, high) == (arc.first, arc.last):
             return [[*arc.row(arc.middle), 1]]
         joints = [low, high]

@@ -103,8 +103,8 @@ def _touches(
 ) -> tuple[Indices, Indices]:
     """Keep the pairs of an edge and a vertex that touches it, but is not one of its own ends."""
     # A ring's first and last vertices are one point.
-    laps = np.maximum(rings.lasts[ring] - rings.firsts[ring], 1)
-    is_other = (vertex_ring != ring) | ((vertices - edges) % laps > 1)
+    ring_sizes = np.maximum(rings.lasts[ring] - rings.firsts[ring], 1)
+    is_other = (vertex_ring != ring) | ((vertices - edges) % ring_sizes > 1)
     return _near(rings, edges[is_other], vertices[is_other])
 
 

@@ -67,10 +67,10 @@ def closed_up(rings: list[list[Array]]) -> list[Part]:
     parts = [[shell] for shell in shells]
     for hole in (hole for own in holes for hole in own) if parts else ():
         middle = hole[:, :2].mean(axis=0)
-        gaps = [
+        distances = [
             np.maximum(s[:, :2].min(axis=0) - middle, middle - s[:, :2].max(axis=0)) for s in shells
         ]
-        parts[int(np.max(gaps, axis=1).argmin())].append(hole)
+        parts[int(np.max(distances, axis=1).argmin())].append(hole)
     return parts
 
 
@@ -82,8 +82,8 @@ def _joined(stretches: list[Array]) -> list[Array]:
         ring = [left.pop(0)]
         while left:
             end = ring[-1][-1, :2]
-            gaps = np.array([math.dist(end, rows[0, :2]) for rows in [*left, ring[0]]], float)
-            following = int((gaps <= gaps.min() + near).argmax())
+            distances = np.array([math.dist(end, rows[0, :2]) for rows in [*left, ring[0]]], float)
+            following = int((distances <= distances.min() + near).argmax())
             if following == len(left):
                 break
             ring.append(left.pop(following))

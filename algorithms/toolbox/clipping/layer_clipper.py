@@ -18,7 +18,7 @@ from ...geometry.operations import Operation
 from ...geometry.placements.straight import Placement
 from ...geometry.shapes.shape import Change
 from ...geometry.shapes.wkb import MAX_DEPTH, NestingError
-from ...qgis_geometry.chunk import QgisLot
+from ...qgis_geometry.chunk import QgisChunk
 from ..common.text import tr
 from ..inputs.crs.placing import placed
 from ..inputs.layers.bad_rows import bad_rows
@@ -38,10 +38,10 @@ class _Sized(Protocol):
     def size(self) -> int: ...
 
 
-_Chunk = TypeVar("_Chunk", bound=_Sized)
+_AnyChunk = TypeVar("_AnyChunk", bound=_Sized)
 
 
-class Options(NamedTuple):
+class ClipOptions(NamedTuple):
     operation: Operation
     repair: bool = False
     # Where to measure the pieces' shares, if those are needed.
@@ -51,23 +51,23 @@ class Options(NamedTuple):
     with_sizes: bool = False
 
 
-class Cutter(NamedTuple):
+class ClipSetup(NamedTuple):
     """How one layer is to be cut: where the tiles lie in its CRS, and with which options."""
 
     layer: InputLayer
     extent: Extent
     placement: Placement
-    options: Options
+    options: ClipOptions
 
     @classmethod
     def planned(
         cls,
         layer: InputLayer,
         plan: TilePlan,
-        options: Options,
+        options: ClipOptions,
         context: QgsCoordinateTransformContext,
         feedback: QgsProcessingFeedback,
-    ) -> Cutter:
+    ) -> ClipSetup:
         placement = placed(plan, layer, context, feedback)
         announce(plan.extent, layer, feedback)
         return cls(layer, plan.extent, placement, options)
@@ -77,28 +77,28 @@ class Cutter(NamedTuple):
         """The box that has to be read, or None for all."""
         return None if self.options.operation.keeps_outside else self.placement.reach
 
-    def sizer(self, lot: QgisLot, surface: Surface) -> Sizer:
-        return lot.sizer(surface, keeps_arcs=not self.placement.geos)
+    def sizer(self, chunk: QgisChunk, surface: Surface) -> Sizer:
+        return chunk.sizer(surface, keeps_arcs=not self.placement.geos)
 
 
-class Cutting:
+class LayerClipper:
     """One pass of a cutter over its layer, which counts the features and shows its progress."""
 
     def __init__(
-        self, cutter: Cutter, feedback: QgsProcessingFeedback, progress: Progress | None = None
+        self, setup: ClipSetup, feedback: QgsProcessingFeedback, progress: Progress | None = None
     ) -> None:
-        self.cutter, self.tally = cutter, Tally()
+        self.setup, self.tally = setup, Tally()
         self._feedback, self._progress = feedback, progress or Progress()
-        self._of_lot = Progress()
+        self._of_chunk = Progress()
 
-    def over(self, chunks: Iterable[_Chunk]) -> Iterator[_Chunk]:
+    def over(self, chunks: Iterable[_AnyChunk]) -> Iterator[_AnyChunk]:
         """Pass on all that is read of the layer. Afterwards, count the rest as dropped."""
-        seen, layer, feedback = 0, self.cutter.layer, self._feedback
+        seen, layer, feedback = 0, self.setup.layer, self._feedback
         for chunk in chunks:
             total = max(layer.stated_count, seen + chunk.size)
-            self._of_lot = self._progress.part(chunk.size / total * (total == layer.stated_count))
+            self._of_chunk = self._progress.part(chunk.size / total * (total == layer.stated_count))
             yield chunk
-            self._of_lot.show(1)
+            self._of_chunk.show(1)
             seen += chunk.size
         checkpoint()
         layer.version.check()
@@ -110,47 +110,49 @@ class Cutting:
         self.warn_if_empty()
 
     def warn_if_empty(self) -> None:
-        layer, extent, _, options = self.cutter
+        layer, extent, _, options = self.setup
         if warning := all_or_nothing(extent, layer, self.tally, options.operation):
             self._feedback.pushWarning(warning)
 
-    def pieces(self, lot: QgisLot, id_of: Callable[[int], int]) -> Iterator[Clipped]:
+    def pieces(self, chunk: QgisChunk, id_of: Callable[[int], int]) -> Iterator[Clipped]:
         """Take a lot through the engine and the later steps. `id_of` names features in the log."""
-        placement, options = self.cutter.placement, self.cutter.options
+        placement, options = self.setup.placement, self.setup.options
         changes: engine.Changes = defaultdict(set)
         # The changes to pieces do not show in a feature that is kept whole.
         of_pieces = changes if options.mode == Mode.PIECES else defaultdict(set)
-        parts = engine.clipped(lot, placement, options.operation, of_pieces)
-        parts = self._of_lot.following(parts, lot, placement)
+        parts = engine.clipped(chunk, placement, options.operation, of_pieces)
+        parts = self._of_chunk.following(parts, chunk, placement)
         if options.repair:
-            parts = with_repairs(parts, lot, of_pieces)
+            parts = with_repairs(parts, chunk, of_pieces)
         if options.mode != Mode.PIECES:
-            parts = with_hollow_ones(parts, lot, self._uncounted)
+            parts = with_hollow_ones(parts, chunk, self._uncounted)
         if options.surface:
-            parts = self._with_shares(parts, self.cutter.sizer(lot, options.surface), changes)
+            parts = self._with_shares(parts, self.setup.sizer(chunk, options.surface), changes)
         if options.mode == Mode.WHOLE_IN_LARGEST:
-            parts = only_largest(parts, self.cutter.sizer(lot, PLANE), placement.tilings[0])
+            parts = only_largest(parts, self.setup.sizer(chunk, PLANE), placement.tilings[0])
         if options.mode != Mode.PIECES:
             parts = kept_whole(parts)
-            parts = with_repairs(parts, lot, changes) if options.repair else parts
+            parts = with_repairs(parts, chunk, changes) if options.repair else parts
         try:
-            yield from self.tally.counting(parts, lot.size, id_of, changes)
+            yield from self.tally.counting(parts, chunk.size, id_of, changes)
         except NestingError:
-            number = max(range(lot.size), key=lambda n: lot.geometry(n).asWkt().count("Collection"))
+            number = max(
+                range(chunk.size), key=lambda n: chunk.geometry(n).asWkt().count("Collection")
+            )
             cause = tr("feature {} has collections within collections, more than {} deep")
             raise read_error(
-                self.cutter.layer.name, cause.format(id_of(number), MAX_DEPTH)
+                self.setup.layer.name, cause.format(id_of(number), MAX_DEPTH)
             ) from None
 
     def _with_shares(
         self, parts: Iterable[Clipped], sizer: Sizer, changes: engine.Changes
     ) -> Iterator[Clipped]:
         for pieces in parts:
-            sizes = sizer.sizes(pieces) if self.cutter.options.with_sizes else None
+            sizes = sizer.sizes(pieces) if self.setup.options.with_sizes else None
             yield pieces._replace(share=sizer.shares(pieces, sizes), sizes=sizes)
         for number in sizer.unmeasured:
             changes[number].add(Change.UNMEASURED)
 
-    def _uncounted(self, lot: QgisLot) -> Iterator[Clipped]:
-        cutter = self.cutter
-        return engine.clipped(lot, cutter.placement, cutter.options.operation, defaultdict(set))
+    def _uncounted(self, chunk: QgisChunk) -> Iterator[Clipped]:
+        setup = self.setup
+        return engine.clipped(chunk, setup.placement, setup.options.operation, defaultdict(set))

@@ -17,7 +17,7 @@ from ...geometry.shapes.ranges import changes, group_of, up_to
 from ...geometry.shapes.shape import Array, Indices, Kind
 from ...geometry.tiles.tiling import Tiling
 from ...qgis_geometry import convert
-from ...qgis_geometry.chunk import QgisLot
+from ...qgis_geometry.chunk import QgisChunk
 from ...qgis_geometry.repair import needs_repair, repaired
 
 _GeometryType = QgsWkbTypes.GeometryType
@@ -37,20 +37,20 @@ class Mode(IntEnum):
 
 
 def with_hollow_ones(
-    parts: Iterable[Clipped], lot: QgisLot, clip: Callable[[QgisLot], Iterable[Clipped]]
+    parts: Iterable[Clipped], chunk: QgisChunk, clip: Callable[[QgisChunk], Iterable[Clipped]]
 ) -> Iterator[Clipped]:
     """Give a polygon that fills nothing the pieces of its outline, so that it has a place."""
 
     def of_outlines(numbers: list[int]) -> Iterator[Clipped]:
         for number in numbers:
-            lines = convert.to_qgis(outlines(lot.parsed(number).exact))
-            for pieces in clip(QgisLot([lines], lines.wkbType(), True, False)):
+            lines = convert.to_qgis(outlines(chunk.parsed(number).exact))
+            for pieces in clip(QgisChunk([lines], lines.wkbType(), True, False)):
                 yield pieces._replace(source=pieces.source + number)
 
     def hollow_among(numbers: Indices) -> list[int]:
-        return [number for number in paced(numbers.tolist()) if _is_hollow(lot.geometry(number))]
+        return [number for number in paced(numbers.tolist()) if _is_hollow(chunk.geometry(number))]
 
-    if lot.kind == Kind.LINE:
+    if chunk.kind == Kind.LINE:
         yield from parts
         return
     done, hollow = 0, list[int]()
@@ -59,7 +59,7 @@ def with_hollow_ones(
         new = hollow_among(np.setdiff1d(up_to(stop)[done:], pieces.source[pieces.is_whole]))
         done, hollow = stop, hollow[-1:] + new
         yield from in_order([pieces.take(~np.isin(pieces.source, hollow))], of_outlines(new))
-    yield from of_outlines(hollow_among(up_to(lot.size)[done:]))
+    yield from of_outlines(hollow_among(up_to(chunk.size)[done:]))
 
 
 def _is_hollow(geometry: QgsGeometry) -> bool:

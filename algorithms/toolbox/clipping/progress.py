@@ -10,7 +10,7 @@ from qgis.core import QgsProcessingFeedback
 
 from ...geometry.batch.arrays.clipped import Clipped
 from ...geometry.placements.straight import Placement
-from ...qgis_geometry.chunk import QgisLot
+from ...qgis_geometry.chunk import QgisChunk
 from .forecast import expected_pieces
 
 # A feature with fewer is done in a moment.
@@ -45,14 +45,14 @@ class Progress:
         return Progress(add)
 
     def following(
-        self, parts: Iterable[Clipped], lot: QgisLot, placement: Placement
+        self, parts: Iterable[Clipped], chunk: QgisChunk, placement: Placement
     ) -> Iterator[Clipped]:
         """Pass on a lot's pieces, and show how far they have come."""
-        expected = lru_cache(maxsize=1)(lambda n: expected_pieces([lot.geometry(n)], placement))
+        expected = lru_cache(maxsize=1)(lambda n: expected_pieces([chunk.geometry(n)], placement))
         source = made = 0
         for pieces in filter(lambda part: part.size, parts):
             yield pieces
             before, source = source, int(pieces.source[-1])
             made = made * (source == before) + int((pieces.source == source).sum())
             within = made / max(expected(source), 1.05 * made) if made > _MANY_PIECES else 0
-            self.show((source + within) / lot.size)
+            self.show((source + within) / chunk.size)

@@ -12,11 +12,11 @@ from ...geometry.batch.arrays.clipped import AS_IT_IS, Clipped
 from ...geometry.engine import Changes
 from ...geometry.shapes import wkb
 from ...geometry.shapes.shape import Change
-from ...qgis_geometry.chunk import QgisLot
+from ...qgis_geometry.chunk import QgisChunk
 from ...qgis_geometry.repair import is_valid, needs_repair, repaired
 
 
-def with_repairs(parts: Iterable[Clipped], lot: QgisLot, changes: Changes) -> Iterator[Clipped]:
+def with_repairs(parts: Iterable[Clipped], chunk: QgisChunk, changes: Changes) -> Iterator[Clipped]:
     """Make invalid polygons valid. A piece that fills nothing is left out."""
 
     def mended(source: int, parsed: wkb.Parsed) -> bytes | None:
@@ -27,7 +27,9 @@ def with_repairs(parts: Iterable[Clipped], lot: QgisLot, changes: Changes) -> It
     @lru_cache(maxsize=1)  # A feature may be whole in many tiles.
     def of_whole(source: int) -> bytes | None:
         return (
-            mended(source, lot.parsed(source)) if needs_repair(lot.geometry(source)) else AS_IT_IS
+            mended(source, chunk.parsed(source))
+            if needs_repair(chunk.geometry(source))
+            else AS_IT_IS
         )
 
     for pieces in parts:

@@ -14,13 +14,13 @@ from qgis.core import QgsFeature, QgsGeometry, QgsRectangle, QgsWkbTypes
 from ...classic.window import Window
 from ...geometry.shapes.shape import Kind
 from ...qgis_geometry.convert import FLAT_KINDS
-from ..inputs.layers.chunks import Sieve
+from ..inputs.layers.chunks import TrivialAccept
 
 # With two, three or four coordinates. A layer of points may have a stray of another type.
 _POINT_SIZES = frozenset((21, 29, 37))
 
 
-def sieve_for(window: Window, layer_type: Any) -> Sieve | None:
+def trivial_accept_for(window: Window, layer_type: Any) -> TrivialAccept | None:
     """Return a sieve for a window, or None for curves, collections and multipoints."""
     rectangle, flat = QgsRectangle(*window), QgsWkbTypes.flatType(layer_type)
     holds, are_lines = rectangle.contains, FLAT_KINDS.get(flat) == Kind.LINE

@@ -31,7 +31,7 @@ class Loss(Enum):
     # Coordinates are rounded to a grid that is coarse enough to notice.
     DIGITS = auto()
     # Longitudes beyond ±180°, which are moved by a full turn.
-    LAPS = auto()
+    BEYOND_180 = auto()
 
 
 class CrsSupport(Enum):
@@ -137,7 +137,7 @@ _KML = FileFormat(
     has_tables=True,
     # Otherwise GDAL refuses an invalid polygon, or writes it with no geometry.
     settings=("LIBKML_STRICT_COMPLIANCE=FALSE",),
-    loses=_FLAT | {Loss.LAPS},
+    loses=_FLAT | {Loss.BEYOND_180},
     largest_integer=2**53,
     crs=CrsSupport.ONLY_WGS_84,
     is_text=True,
@@ -266,7 +266,7 @@ _FORMATS = {
         "GPX",
         file_options=("GPX_USE_EXTENSIONS=YES",),
         table_of_lines="tracks",
-        loses=_FLAT | {Loss.LAPS, Loss.Z_OF_POINTS},
+        loses=_FLAT | {Loss.BEYOND_180, Loss.Z_OF_POINTS},
         only_types=("Point", "MultiLineString", "MultiCurve"),
         crs=CrsSupport.ONLY_WGS_84,
         mixes_types=False,

@@ -10,7 +10,7 @@ from qgis.core import QgsProcessingException, QgsProcessingFeedback
 from ...geometry.shapes.boxes import Boxes
 from ...geometry.tiles.grid import MAX_CELLS
 from ..clipping.forecast import expected_pieces
-from ..clipping.layer_clipper import Cutter
+from ..clipping.layer_clipper import ClipSetup
 from ..common.text import tr
 from ..inputs.layers.chunks import MOST_FEATURES
 
@@ -20,12 +20,12 @@ _VAST, _FOR_EACH = 1_000_000, 10
 _SAMPLE, _SEARCHED = 128, 20_000
 
 
-def check_size(cutter: Cutter, hint: str, feedback: QgsProcessingFeedback) -> None:
+def check_size(setup: ClipSetup, hint: str, feedback: QgsProcessingFeedback) -> None:
     """Warn of a vast job, or refuse it. `hint` says how to make it smaller."""
-    tiles = _tiles_over_the_layer(cutter)
+    tiles = _tiles_over_the_layer(setup)
     if tiles > MAX_CELLS:
-        _refuse_too_many(cutter, hint)
-    features, pieces = _forecast(cutter, tiles)
+        _refuse_too_many(setup, hint)
+    features, pieces = _forecast(setup, tiles)
     if pieces >= max(_VAST, _FOR_EACH * features):
         message = tr(
             "This will cut {:,} feature(s) into about {:,.0f} pieces, which takes a long time and "
@@ -34,33 +34,33 @@ def check_size(cutter: Cutter, hint: str, feedback: QgsProcessingFeedback) -> No
         feedback.pushWarning(message.format(features, float(f"{pieces:.2g}"), hint))
 
 
-def _tiles_over_the_layer(cutter: Cutter) -> float:
+def _tiles_over_the_layer(setup: ClipSetup) -> float:
     """At most so many. The layer's extent is asked for only where it matters."""
-    placement = cutter.placement
+    placement = setup.placement
     if (size := placement.tilings[0].size) < _VAST:
         return size
-    extent = cutter.layer.stated_extent
+    extent = setup.layer.stated_extent
     return placement.tiles_met(Boxes.of_windows([extent])) if 0 <= extent.size < math.inf else size
 
 
-def _refuse_too_many(cutter: Cutter, hint: str) -> None:
-    spanned, boxes = 0.0, cutter.layer.boxes(cutter.reach)
+def _refuse_too_many(setup: ClipSetup, hint: str) -> None:
+    spanned, boxes = 0.0, setup.layer.boxes(setup.reach)
     while some := list(islice(boxes, MOST_FEATURES)):
-        spanned += cutter.placement.tiles_met(Boxes.of_windows(some))
+        spanned += setup.placement.tiles_met(Boxes.of_windows(some))
         if spanned > MAX_CELLS:
             message = tr("The features span more than the limit of {:,} cells. {}")
             raise QgsProcessingException(message.format(MAX_CELLS, hint))
 
 
-def _forecast(cutter: Cutter, tiles: float) -> tuple[int, float]:
+def _forecast(setup: ClipSetup, tiles: float) -> tuple[int, float]:
     """Count features and their likely pieces, for as long as the job may yet be vast."""
-    layer, read, pieces = cutter.layer, 0, 0.0
+    layer, read, pieces = setup.layer, 0, 0.0
     count = layer.stated_count if layer.stated_count >= 0 else math.inf
     if tiles < _FOR_EACH or tiles * count < _VAST:
         return read, pieces
-    features = layer.features(cutter.reach, attributes=[])
+    features = layer.features(setup.reach, attributes=[])
     while some := [feature.geometry() for feature in islice(features, _SAMPLE)]:
-        read, pieces = read + len(some), pieces + expected_pieces(some, cutter.placement)
+        read, pieces = read + len(some), pieces + expected_pieces(some, setup.placement)
         looks_vast = pieces >= _FOR_EACH * read and pieces / read * count >= _VAST / 2
         if not (looks_vast or (tiles >= _VAST / 10 and read < _SEARCHED)):
             break

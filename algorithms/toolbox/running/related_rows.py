@@ -26,7 +26,7 @@ Values = tuple[str, ...]
 _TIME = "yyyy-MM-ddTHH:mm:ss.zzz" if KEEPS_TIME_ZONES else "yyyy-MM-ddTHH:mm:ss"
 
 
-class Side:
+class RelationSide:
     """One end of a relation. For a table, it knows each row's key and each key's rows."""
 
     def __init__(self, layer: InputLayer, end: End, others: list[QgsField]) -> None:
@@ -57,11 +57,11 @@ class Side:
 
 
 class _Step(NamedTuple):
-    start: Side
-    end: Side
+    start: RelationSide
+    end: RelationSide
 
 
-class Ties:
+class RelatedRowFinder:
     """The relations among some layers, ready to be followed from any set of features."""
 
     def __init__(self, relations: Iterable[Relation], layers: Mapping[str, InputLayer]) -> None:
@@ -82,7 +82,7 @@ class Ties:
     def reaches(self, layer: InputLayer) -> bool:
         return layer.layer_id in self._reached
 
-    def rows(self, written: Mapping[Side, set[Values]]) -> dict[str, set[int]]:
+    def rows(self, written: Mapping[RelationSide, set[Values]]) -> dict[str, set[int]]:
         """Return the ids of the rows to keep, by their layer's id, for the keys of `starts`."""
         kept: dict[str, set[int]] = defaultdict(set)
         # By a table's id and some of its fields, the written keys that those may refer to.
@@ -121,7 +121,7 @@ class Ties:
 
 def _down(relation: Relation, layers: Mapping[str, InputLayer]) -> _Step:
     parent, child = ((layers[end.layer_id], end) for end in (relation.parent, relation.child))
-    return _Step(Side(*parent, _fields(*child)), Side(*child, _fields(*parent)))
+    return _Step(RelationSide(*parent, _fields(*child)), RelationSide(*child, _fields(*parent)))
 
 
 def _fields(layer: InputLayer, end: End) -> list[QgsField]:

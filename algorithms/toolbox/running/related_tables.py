@@ -16,11 +16,11 @@ from ..clipping.tally import Tally
 from ..common.text import tr
 from ..inputs.layers.input_layer import InputLayer
 from ..inputs.parameters.relations import Relation
-from ..outputs.rows.clipped_rows import Pieces, Spooled
+from ..outputs.rows.clipped_rows import ClippedRows, SpooledRows
 from ..outputs.rows.spool import Spool
-from ..outputs.rows.write_batch import Rows
-from ..outputs.schema.job import Job
-from .related_rows import Side, Ties, Values
+from ..outputs.rows.write_batch import WriteBatch
+from ..outputs.schema.job import LayerJob
+from .related_rows import RelatedRowFinder, RelationSide, Values
 
 
 class Related(NamedTuple):
@@ -37,28 +37,30 @@ class Related(NamedTuple):
 
 
 def narrowed(
-    every: Sequence[Pieces], related: Related, feedback: QgsProcessingFeedback, kept: ExitStack
-) -> list[Pieces]:
+    every: Sequence[ClippedRows], related: Related, feedback: QgsProcessingFeedback, kept: ExitStack
+) -> list[ClippedRows]:
     """Replace each table that is in a relation by its related rows, for each tile if any."""
-    layers = [pieces.job.layer for pieces in every]
+    layers = [clipped.job.layer for clipped in every]
     tables = {layer for layer in layers if not layer.has_geometry and related.concern(layer)}
     if related.is_asked_for:
         whole = [layer.name for layer in layers if not (layer.has_geometry or layer in tables)]
         _warn_of_whole_tables(whole, related.has_project, feedback)
     if not tables:
         return list(every)
-    ties = Ties(related.relations, {layer.layer_id: layer for layer in [*related.between, *layers]})
+    finder = RelatedRowFinder(
+        related.relations, {layer.layer_id: layer for layer in [*related.between, *layers]}
+    )
     tiles = every[0].job.tiles
-    used = chain.from_iterable(pieces.tiles for pieces in every)
+    used = chain.from_iterable(clipped.tiles for clipped in every)
     keys: dict[str | None, Key] = {tiles.label(k): k for k in used} if tiles else {None: ONLY_TILE}
     # By a table's id and then a row's, the tiles that get it.
     homes: dict[str, dict[int, list[Key]]] = defaultdict(lambda: defaultdict(list))
     for label, key in keys.items():
-        written = {side: _written_keys(side, every, label) for side in ties.starts}
-        for table, rows in ties.rows(written).items():
+        written = {side: _written_keys(side, every, label) for side in finder.starts}
+        for table, rows in finder.rows(written).items():
             for row in rows:
                 homes[table][row].append(key)
-    for layer in (layer for layer in layers if layer in tables and not ties.reaches(layer)):
+    for layer in (layer for layer in layers if layer in tables and not finder.reaches(layer)):
         message = tr(
             "The table “{}” will be empty, since it is neither a child nor a parent of what is "
             "written. Choose the layer that it belongs to as well, or turn off RELATED to keep "
@@ -66,8 +68,8 @@ def narrowed(
         )
         feedback.pushWarning(message.format(layer.name))
     return [
-        _spooled(pieces.job, homes[layer.layer_id], kept) if layer in tables else pieces
-        for layer, pieces in zip(layers, every)
+        _spooled(clipped.job, homes[layer.layer_id], kept) if layer in tables else clipped
+        for layer, clipped in zip(layers, every)
     ]
 
 
@@ -85,18 +87,20 @@ def _warn_of_whole_tables(
         feedback.pushWarning(message.format("”, “".join(names), cause))
 
 
-def _written_keys(side: Side, every: Sequence[Pieces], label: str | None) -> set[Values]:
-    own = (pieces for pieces in every if pieces.job.layer.layer_id == side.layer_id)
-    rows = chain.from_iterable(pieces.values(side.fields, label) for pieces in own)
+def _written_keys(
+    side: RelationSide, every: Sequence[ClippedRows], label: str | None
+) -> set[Values]:
+    own = (clipped for clipped in every if clipped.job.layer.layer_id == side.layer_id)
+    rows = chain.from_iterable(clipped.values(side.fields, label) for clipped in own)
     return set(filter(None, map(side.key, rows)))
 
 
-def _spooled(job: Job, homes: dict[int, list[Key]], kept: ExitStack) -> Spooled:
+def _spooled(job: LayerJob, homes: dict[int, list[Key]], kept: ExitStack) -> SpooledRows:
     spool, tally = kept.enter_context(closing(Spool(job.label))), Tally()
     for chunk in job.layer.chunks():
         pairs = [(row, key) for row in chunk.features for key in homes.get(row.id(), ())]
         rows, keys, count = [row for row, _ in pairs], [key for _, key in pairs], len(pairs)
-        spool.add(Rows(rows, keys, [QgsGeometry()] * count, [math.nan] * count))
+        spool.add(WriteBatch(rows, keys, [QgsGeometry()] * count, [math.nan] * count))
         tally.dropped += sum(row.id() not in homes for row in chunk.features)
     tally.whole = len(homes)
-    return Spooled(job, tally, spool)
+    return SpooledRows(job, tally, spool)

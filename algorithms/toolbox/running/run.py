@@ -8,7 +8,7 @@ from typing import Callable
 from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingException, QgsProcessingFeedback
 
 from ...geometry.operations import Clip, Operation
-from ..clipping.layer_clipper import Cutter, Options
+from ..clipping.layer_clipper import ClipOptions, ClipSetup
 from ..clipping.modes import Mode
 from ..clipping.surfaces import chosen_surface
 from ..common.text import tr
@@ -18,19 +18,19 @@ from ..inputs.parameters.arguments import Arguments
 from ..inputs.parameters.extent import Extent
 from ..inputs.parameters.inputs import Inputs
 from ..inputs.parameters.tile_plan import TilePlan
-from ..outputs.schema.job import Job, TileFacts
-from ..outputs.writers.opener import Outputs
+from ..outputs.schema.job import LayerJob, TileFacts
+from ..outputs.writers.opener import OutputOpener
 from .related_tables import Related
 
 
-class Run:
+class ToolRun:
     def __init__(
         self, inputs: Inputs, arguments: Arguments, feedback: QgsProcessingFeedback | None
     ) -> None:
         self.inputs = inputs
         self.arguments = arguments
         self.feedback = feedback or QgsProcessingFeedback()
-        self.outputs = Outputs(arguments, inputs, self.feedback)
+        self.opener = OutputOpener(arguments, inputs, self.feedback)
         self._extents: dict[InputLayer, Extent] = {}
 
     @property
@@ -51,35 +51,35 @@ class Run:
             self._extents[layer] = given.for_layer(layer, crs or layer.crs, margin, self.feedback)
         return self._extents[layer]
 
-    def cutter(
+    def setup(
         self, layer: InputLayer, plan: TilePlan, operation: Operation | None = None
-    ) -> Cutter:
+    ) -> ClipSetup:
         """Plan how to cut a layer, with the user's options. With no operation, that is a clip."""
         arguments, mode = self.arguments, Mode(self.arguments.choice("MODE"))
         needs_shares = arguments.flag("ADD_SHARE") or mode == Mode.WHOLE_IN_LARGEST
-        options = Options(
+        options = ClipOptions(
             operation or Clip(arguments.chosen_methods()),
             arguments.flag("REPAIR"),
             chosen_surface(arguments, layer, self.feedback) if needs_shares else None,
             mode,
         )
         context = arguments.context.transformContext()
-        return Cutter.planned(layer, plan, options, context, self.feedback)
+        return ClipSetup.planned(layer, plan, options, context, self.feedback)
 
     def jobs(
         self,
         layers: Sequence[InputLayer],
         plan: Callable[[InputLayer], TilePlan],
         tiles: TileFacts | None = None,
-    ) -> list[Job]:
+    ) -> list[LayerJob]:
         """Plan a job for each layer. One that no tile can reach is left empty, unless all are."""
-        cutters: dict[InputLayer, Cutter] = {}
+        setups: dict[InputLayer, ClipSetup] = {}
         spatial = [layer for layer in layers if layer.has_geometry]
         for layer in spatial:
             try:
-                cutters[layer] = self.cutter(layer, plan(layer))
+                setups[layer] = self.setup(layer, plan(layer))
             except OutOfReachError as error:
-                if layer is spatial[-1] and not cutters:
+                if layer is spatial[-1] and not setups:
                     raise
                 self.feedback.pushWarning(tr("{}. Its table will be empty.").format(error))
-        return [Job(layer, cutters.get(layer), tiles) for layer in layers]
+        return [LayerJob(layer, setups.get(layer), tiles) for layer in layers]

@@ -10,21 +10,21 @@ from qgis.core import QgsProcessingFeedback
 from ..clipping.progress import Progress
 from ..clipping.tally import Tally
 from ..common.text import tr
-from ..outputs.rows.clipped_rows import Pieces
-from ..outputs.schema.job import Job
+from ..outputs.rows.clipped_rows import ClippedRows
+from ..outputs.schema.job import LayerJob
 from ..outputs.schema.schema import Schema
-from ..outputs.targets.target import Delivery, Target, Values
+from ..outputs.targets.target import OutputTarget, RowsToWrite, Values
 from .related_tables import Related, narrowed
-from .route import Needs, cut
+from .route import OutputRequirements, choose_route
 
 # Of the progress bar, if a target writes a tile at a time.
 _FOR_THE_FILES = 0.5
 _NO_RELATIONS = Related()
 
 
-def deliver(
-    jobs: Sequence[Job],
-    targets: Sequence[Target],
+def clip_and_write(
+    jobs: Sequence[LayerJob],
+    targets: Sequence[OutputTarget],
     feedback: QgsProcessingFeedback,
     related: Related = _NO_RELATIONS,
 ) -> Values:
@@ -36,35 +36,39 @@ def deliver(
     with ExitStack() as kept:
         for_each = (1 - for_files) / len(jobs)
         every = [
-            cut(job, _needs(job, plan, related), feedback, progress.part(for_each), kept)
+            choose_route(
+                job, _requirements(job, plan, related), feedback, progress.part(for_each), kept
+            )
             for job, plan in zip(jobs, plans)
         ]
         every = narrowed(every, related, feedback, kept)
 
-        deliveries = {
-            target: [Delivery(plan[target], pieces) for plan, pieces in zip(plans, every)]
+        contents = {
+            target: [RowsToWrite(plan[target], rows) for plan, rows in zip(plans, every)]
             for target in targets
         }
-        for pieces in every:
-            _name_tiles(pieces)
+        for rows in every:
+            _name_tiles(rows)
         for target in targets:
-            target.check(deliveries[target])
+            target.check(contents[target])
         for target in targets:
-            results |= target.write(deliveries[target], progress.part(for_files))
+            results |= target.write(contents[target], progress.part(for_files))
 
     for names in {job.tiles.names for job in jobs if job.tiles and job.tiles.names}:
-        names.warn_of_gaps_and_repeats(feedback)
-    for pieces in every:
-        if not pieces.job.layer.has_geometry:
+        names.warn_of_blanks_and_repeats(feedback)
+    for rows in every:
+        if not rows.job.layer.has_geometry:
             message = tr("“{}”: {:,} of {:,} row(s) were written.")
-            tally = pieces.tally
-            feedback.pushInfo(message.format(pieces.job.layer.name, tally.whole, tally.total))
+            tally = rows.tally
+            feedback.pushInfo(message.format(rows.job.layer.name, tally.whole, tally.total))
     return results | _tally(every).report(feedback)
 
 
-def _needs(job: Job, plan: dict[Target, Schema], related: Related) -> Needs:
+def _requirements(
+    job: LayerJob, plan: dict[OutputTarget, Schema], related: Related
+) -> OutputRequirements:
     waits = any(target.needs_all_first(job, schema) for target, schema in plan.items())
-    return Needs(
+    return OutputRequirements(
         [schema for schema in plan.values() if schema.copying],
         all_first=waits or related.concern(job.layer),
         by_tile=any(target.takes_tiles_apart for target in plan),
@@ -72,17 +76,17 @@ def _needs(job: Job, plan: dict[Target, Schema], related: Related) -> Needs:
     )
 
 
-def _name_tiles(pieces: Pieces) -> None:
+def _name_tiles(rows: ClippedRows) -> None:
     """Work out the names of the tiles known so far, since the user's expression may fail."""
-    if (tiles := pieces.job.tiles) and tiles.names:
-        for key in pieces.tiles:
+    if (tiles := rows.job.tiles) and tiles.names:
+        for key in rows.tiles:
             tiles.names.of(key)
 
 
-def _tally(every: Sequence[Pieces]) -> Tally:
+def _tally(every: Sequence[ClippedRows]) -> Tally:
     if len(every) == 1:
         return every[0].tally
     total = Tally()
-    for pieces in every:
-        total.add(pieces.tally, pieces.job.layer.name)
+    for rows in every:
+        total.add(rows.tally, rows.job.layer.name)
     return total

@@ -16,8 +16,8 @@ from ..outputs.styling.loading import Result
 from ..outputs.styling.stored_project import store_project
 from ..outputs.targets.package import PackageTarget
 from ..outputs.targets.target import Values
-from ..running.run import Run
-from ..running.sequence import deliver
+from ..running.run import ToolRun
+from ..running.sequence import clip_and_write
 from .bases import parameters
 from .bases.tool import Tool
 
@@ -57,22 +57,22 @@ class ClipLayers(Tool, QgsProcessingAlgorithm):
         self.add_declared()
         self.addOutput(QgsProcessingOutputMultipleLayers("OUTPUT_LAYERS", tr("Clipped layers")))
 
-    def execute(self, run: Run) -> Values:
+    def execute(self, run: ToolRun) -> Values:
         saves_styles, saves_project = map(run.arguments.flag, ("SAVE_STYLES", "SAVE_PROJECT"))
 
         def add_project(path: Path) -> None:
-            extent = next((job.cutter.extent for job in jobs if job.cutter), None)
+            extent = next((job.setup.extent for job in jobs if job.setup), None)
             transforms = run.arguments.context.transformContext()
             if saves_project:
-                store_project(path, run.outputs.results, self._originals, extent, transforms)
+                store_project(path, run.opener.results, self._originals, extent, transforms)
 
-        package = PackageTarget(run.outputs, "OUTPUT", saves_styles, add_project)
+        package = PackageTarget(run.opener, "OUTPUT", saves_styles, add_project)
         layers = run.inputs.layers["LAYERS"]
         jobs = run.jobs(layers, lambda layer: TilePlan.single(run.extent(layer)))
-        self._originals = run.outputs.originals
+        self._originals = run.opener.originals
         if saves_styles or saves_project:
-            run.outputs.warn_of_lost_widgets(layers)
-        return deliver(jobs, [package], run.feedback, run.related)
+            run.opener.warn_of_lost_widgets(layers)
+        return clip_and_write(jobs, [package], run.feedback, run.related)
 
     def present(
         self, results: list[Result], context: QgsProcessingContext, feedback: QgsProcessingFeedback

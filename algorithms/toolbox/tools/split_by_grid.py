@@ -9,8 +9,8 @@ from ..common.text import tr
 from ..inputs.layers.input_layer import InputLayer
 from ..inputs.parameters.arguments import Arguments
 from ..outputs.targets.cells import CellsTarget
-from ..outputs.targets.target import Target
-from ..running.run import Run
+from ..outputs.targets.target import OutputTarget
+from ..running.run import ToolRun
 from .bases import grid_parameters, parameters, split_tool
 from .bases.parameters import explained
 from .tilings.grid import check_spacings, grid_layout, with_sides
@@ -54,10 +54,10 @@ class SplitByGrid(split_tool.SplitTool):
     def check(self, arguments: Arguments) -> None:
         check_spacings(arguments)
 
-    def layout(self, run: Run, layer: InputLayer) -> Layout:
+    def layout(self, run: ToolRun, layer: InputLayer) -> Layout:
         return grid_layout(run, layer)
 
-    def more_targets(self, run: Run, layout: Layout) -> list[Target]:
+    def more_targets(self, run: ToolRun, layout: Layout) -> list[OutputTarget]:
         columns = layout.tiles.with_name(with_sides(layout.plan))
-        cells = CellsTarget(run.outputs, "GRID", layout.plan, columns)
+        cells = CellsTarget(run.opener, "GRID", layout.plan, columns)
         return [cells] if run.arguments.is_given("GRID") else []

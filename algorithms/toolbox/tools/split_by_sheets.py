@@ -8,7 +8,7 @@ from qgis.core import (
 from ..common import compat
 from ..common.text import tr
 from ..inputs.layers.input_layer import InputLayer
-from ..running.run import Run
+from ..running.run import ToolRun
 from .bases import parameters, split_tool
 from .tilings.sheets import sheets_layout
 from .tilings.split import Layout
@@ -44,5 +44,5 @@ class SplitBySheets(split_tool.SplitTool):
             *split_tool.common(tr("A sheet with no name gets a file named by its feature id.")),
         ]
 
-    def layout(self, run: Run, layer: InputLayer) -> Layout:
+    def layout(self, run: ToolRun, layer: InputLayer) -> Layout:
         return sheets_layout(run, layer)

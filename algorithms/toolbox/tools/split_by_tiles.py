@@ -4,7 +4,7 @@ from qgis.core import QgsProcessingParameterNumber
 
 from ..common.text import tr
 from ..inputs.layers.input_layer import InputLayer
-from ..running.run import Run
+from ..running.run import ToolRun
 from .bases import parameters, split_tool
 from .tilings.split import Layout
 from .tilings.web_tiles import DEFAULT_ZOOM, FIELDS, MOST_ZOOM, web_layout
@@ -42,5 +42,5 @@ class SplitByTiles(split_tool.SplitTool):
             *split_tool.common(tr("A tile with no name gets a file such as 10/536/358.gpkg.")),
         ]
 
-    def layout(self, run: Run, layer: InputLayer) -> Layout:
+    def layout(self, run: ToolRun, layer: InputLayer) -> Layout:
         return web_layout(run, layer)

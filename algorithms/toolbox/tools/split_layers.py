@@ -11,8 +11,8 @@ from ..common import compat
 from ..common.text import tr
 from ..outputs.targets.layers_folder import layers_folder
 from ..outputs.targets.target import Values
-from ..running.run import Run
-from ..running.sequence import deliver
+from ..running.run import ToolRun
+from ..running.sequence import clip_and_write
 from .bases import parameters, split_tool
 from .bases.tool import Tool
 from .tilings.sheets import sheets_for_layers
@@ -55,11 +55,11 @@ class SplitLayers(Tool, QgsProcessingAlgorithm):
     def initAlgorithm(self, configuration: Values | None = None) -> None:
         self.add_declared()
 
-    def execute(self, run: Run) -> Values:
+    def execute(self, run: ToolRun) -> Values:
         arguments, (plan, tiles) = run.arguments, sheets_for_layers(run)
         driver, path = split_tool.FORMATS[arguments.choice("FORMAT")], arguments.path("FOLDER")
-        folder = layers_folder(run.outputs, path, driver, tiles, arguments.flag("SAVE_STYLES"))
+        folder = layers_folder(run.opener, path, driver, tiles, arguments.flag("SAVE_STYLES"))
         jobs = run.jobs(run.inputs.layers["LAYERS"], plan, tiles)
         if arguments.flag("SAVE_STYLES"):
-            run.outputs.warn_of_lost_widgets(run.inputs.layers["LAYERS"])
-        return deliver(jobs, [folder], run.feedback, run.related)
+            run.opener.warn_of_lost_widgets(run.inputs.layers["LAYERS"])
+        return clip_and_write(jobs, [folder], run.feedback, run.related)

@@ -17,14 +17,14 @@ from ..common import compat
 from ..common.text import tr
 from ..inputs.parameters.arguments import Arguments
 from ..outputs.rows.sums import Sums
-from ..outputs.schema.job import Job
+from ..outputs.schema.job import LayerJob
 from ..outputs.schema.summary import Summary
 from ..outputs.styling.loading import Result
 from ..outputs.targets.cells import SumsTarget
 from ..outputs.targets.target import Values
 from ..running.job_size import check_size
-from ..running.run import Run
-from ..running.sequence import deliver
+from ..running.run import ToolRun
+from ..running.sequence import clip_and_write
 from .bases import grid_parameters, split_tool
 from .bases.parameters import Parameter, explained
 from .bases.tool import Tool
@@ -79,18 +79,18 @@ class SummarizeByGrid(Tool, QgsProcessingAlgorithm):
     def check(self, arguments: Arguments) -> None:
         check_spacings(arguments)
 
-    def execute(self, run: Run) -> Values:
+    def execute(self, run: ToolRun) -> Values:
         layer, arguments = run.inputs.layer("INPUT"), run.arguments
         summary, layout = Summary.chosen(arguments, layer), grid_layout(run, layer)
         always = every_cell(layout, arguments) if arguments.flag("KEEP_EMPTY") else []
-        cutter = run.cutter(layer, layout.plan, Clip(Methods()))
-        check_size(cutter, layout.hint, run.feedback)
+        setup = run.setup(layer, layout.plan, Clip(Methods()))
+        check_size(setup, layout.hint, run.feedback)
         surface = chosen_surface(arguments, layer, run.feedback)
-        cutter = cutter._replace(options=cutter.options._replace(surface=surface, with_sizes=True))
+        setup = setup._replace(options=setup.options._replace(surface=surface, with_sizes=True))
         sums = Sums(summary)
         columns = layout.tiles.with_name(with_sides(layout.plan))
-        target = SumsTarget(run.outputs, layout.plan, columns, sums, always)
-        results = deliver([Job(layer, cutter, layout.tiles)], [target], run.feedback)
+        target = SumsTarget(run.opener, layout.plan, columns, sums, always)
+        results = clip_and_write([LayerJob(layer, setup, layout.tiles)], [target], run.feedback)
         self._legend = target.legend
         return results
 

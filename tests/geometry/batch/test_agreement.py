@@ -13,7 +13,7 @@ from cases import FAULTY_RINGS, FAULTY_SEGMENTS, HARD_CASES
 from rectclip.algorithms.classic.methods import FASTEST, Methods
 from rectclip.algorithms.classic.window import Window
 from rectclip.algorithms.geometry.batch import splitter
-from rectclip.algorithms.geometry.batch.assembling import lines as lines_drafting
+from rectclip.algorithms.geometry.batch.assembling import lines as assembling_lines
 from rectclip.algorithms.geometry.tiles.grid import Grid
 from rectclip.algorithms.geometry.tiles.sheets import Sheets
 from reference import LINE_METHODS, POLYGON_METHODS
@@ -233,9 +233,9 @@ def test_the_work_at_one_time_is_bounded(monkeypatch):
 
 @pytest.mark.parametrize("scale", [1.0, 0.1])
 def test_a_long_slanting_edge_is_tried_only_on_the_tiles_along_it(monkeypatch, scale):
-    tried, visible = [], lines_drafting.visible
+    tried, visible = [], assembling_lines.visible
     monkeypatch.setattr(
-        lines_drafting, "visible", lambda *args: tried.append(len(args[1])) or visible(*args)
+        assembling_lines, "visible", lambda *args: tried.append(len(args[1])) or visible(*args)
     )
     corners = np.array([(0, 0), (60, 60), (3, 58), (59, 0.5)]) * scale
     tiling = Grid(Window(0.0, 0.0, 60 * scale, 60 * scale), (scale, scale))

@@ -37,7 +37,7 @@ def outcome(source, window):
 def test_it_changes_no_row_and_no_count(kind, window, monkeypatch):
     chance = random.Random(kind)
     source = layer(*(some_shape(chance, kind) for _ in range(300)), kind=kind, crs="EPSG:4326")
-    monkeypatch.setattr(chunks, "_MOST_SIEVED", 20)
+    monkeypatch.setattr(chunks, "_MOST_WITH_ACCEPT", 20)
     monkeypatch.setattr(chunks, "_ENOUGH_SETTLED", 2)
     sieved = outcome(source, window)
     monkeypatch.setattr(in_one_window, "sieve_for", lambda *_: None)
@@ -48,7 +48,7 @@ def test_it_changes_no_row_and_no_count(kind, window, monkeypatch):
 def test_features_well_inside_never_reach_the_engine(monkeypatch):
     sizes, clipped = [], engine.clipped
     monkeypatch.setattr(
-        engine, "clipped", lambda lot, *a: sizes.append(chunk.size) or clipped(lot, *a)
+        engine, "clipped", lambda chunk, *a: sizes.append(chunk.size) or clipped(chunk, *a)
     )
     source = layer(*["LINESTRING(1 1,2 2)"] * 200, "LINESTRING(1 1,20 2)")
     results = run("cliptoextent", INPUT=source, EXTENT="0,10,0,10")

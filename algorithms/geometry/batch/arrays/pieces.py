@@ -13,7 +13,7 @@ from ...tiles.table import TileTable
 from .features import Batch
 
 
-class Draft(NamedTuple):
+class Assembled(NamedTuple):
     """New paths, in the order of their source's parts. Each is a stretch of `vertices`."""
 
     # The source's rows and any new ones, and indices into them.
@@ -49,17 +49,19 @@ class PiecePaths(NamedTuple):
     is_whole_path: Mask
 
 
-def gathered(batch: Batch, table: TileTable, draft: Draft, doubts: Doubts) -> PiecePaths:
-    keys = batch.feature_of_part[draft.part] * table.size + draft.tile
+def gathered(batch: Batch, table: TileTable, assembled: Assembled, doubts: Doubts) -> PiecePaths:
+    keys = batch.feature_of_part[assembled.part] * table.size + assembled.tile
     order = keys.argsort(kind="stable")
     if len(doubts.feature):
         order = order[~np.isin(keys[order], doubts.feature * table.size + doubts.tile)]
-    keys, counts, begins_part = keys[order], draft.counts[order], draft.begins_part[order]
-    rows = draft.pool.take(draft.vertices[expanded(draft.firsts[order], counts)], axis=0)
+    keys, counts, begins_part = keys[order], assembled.counts[order], assembled.begins_part[order]
+    rows = assembled.pool.take(
+        assembled.vertices[expanded(assembled.firsts[order], counts)], axis=0
+    )
 
     bounds = np.append(changes(keys).nonzero()[0], len(keys))
     feature, tile = np.divmod(keys[bounds[:-1]], table.size)
-    whole_parts = np.diff(offsets(draft.is_whole[order] & begins_part)[bounds])
+    whole_parts = np.diff(offsets(assembled.is_whole[order] & begins_part)[bounds])
     is_whole = whole_parts == np.bincount(batch.feature_of_part)[feature]
     return PiecePaths(
         Paths(rows, offsets(counts)),
@@ -68,5 +70,5 @@ def gathered(batch: Batch, table: TileTable, draft: Draft, doubts: Doubts) -> Pi
         feature,
         tile,
         is_whole,
-        draft.is_whole[order],
+        assembled.is_whole[order],
     )

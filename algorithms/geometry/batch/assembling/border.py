@@ -13,7 +13,7 @@ from ...shapes.shape import Array, Indices, Mask
 from ..arrays.visible import NO_VERTEX, Points
 from .chains import Chains, Stops
 from .junctions import Junctions
-from .part_tile_pairs import Visits
+from .part_tile_pairs import PartTilePairs
 
 # The roles of marks. A chain leaves the tile at an exit, and comes in at an entry. A hole touches
 # the border at a tip, and any other point that a ring has on the border is a stop.
@@ -25,7 +25,7 @@ _LEFT, _TOP, _RIGHT, _BOTTOM = range(4)
 class Marks(NamedTuple):
     """Points of the border, by visit and clockwise from above its lower left corner."""
 
-    visit: Indices
+    pair: Indices
     rows: Array
     role: Indices
     # Only exits and entries have one.
@@ -37,7 +37,7 @@ class Marks(NamedTuple):
         `is_covered` says for each visit whether its border starts inside the polygon.
         """
         gains = (self.role == EXIT).astype(np.int64) - (self.role == ENTRY)
-        return is_covered[self.visit] + gains.cumsum(dtype=np.int64)
+        return is_covered[self.pair] + gains.cumsum(dtype=np.int64)
 
 
 class Notches(NamedTuple):
@@ -56,7 +56,7 @@ class Border(NamedTuple):
 
 def border(
     rings: Paths,
-    visits: Visits,
+    pairs: PartTilePairs,
     is_open: Mask,
     chains: Chains,
     is_forward: Mask,
@@ -65,18 +65,18 @@ def border(
     junctions: Junctions,
 ) -> Border:
     """Mark the visits that are open. A chain is forward if it has the polygon on its right."""
-    by_role = chains.visit, chains.visit, stops.visit, tips.visit
-    visit = np.concatenate(by_role)
+    by_role = chains.pair, chains.pair, stops.pair, tips.pair
+    pair = np.concatenate(by_role)
     role = np.array([EXIT, ENTRY, STOP, TIP], np.int64).repeat(list(map(len, by_role)))
     points = Points.joined(*_exits_and_entries(chains, is_forward), stops.points, tips.opening)
     is_end, chain = role <= ENTRY, np.full_like(role, _NO_CHAIN)
-    chain[is_end] = np.tile(up_to(len(chains.visit)), 2)
-    side, along = _positions(points.rows, visit, visits)
-    order = np.lexsort((along, visit * 4 + side))  # It is stable, so ties go by role.
-    order = order[is_open[visit[order]]]
+    chain[is_end] = np.tile(up_to(len(chains.pair)), 2)
+    side, along = _positions(points.rows, pair, pairs)
+    order = np.lexsort((along, pair * 4 + side))  # It is stable, so ties go by role.
+    order = order[is_open[pair[order]]]
 
     # Only a vertex may be in one place twice, for its two edges, or with its twin as a stop.
-    again = (~changes(visit[order], side[order], along[order])).nonzero()[0]
+    again = (~changes(pair[order], side[order], along[order])).nonzero()[0]
     one, other = order[again - 1], order[again]
     is_one_vertex = (points.vertex[one] == points.vertex[other]) & (points.vertex[one] != NO_VERTEX)
     is_twin = ~is_end[other] & junctions.are_twins(points.vertex[one], points.vertex[other])
@@ -91,11 +91,11 @@ def border(
     order[swapped - 1], order[swapped] = order[swapped], order[swapped - 1]
     order = np.delete(order, again[~is_end[other]])
 
-    marks = Marks(visit[order], points.rows.take(order, axis=0), role[order], chain[order])
+    marks = Marks(pair[order], points.rows.take(order, axis=0), role[order], chain[order])
     return Border(
-        _with_corners(marks, side[order], visits, is_open),
+        _with_corners(marks, side[order], pairs, is_open),
         Notches(arriving[is_notch], leaving[is_notch]),
-        np.concatenate([visit[clashing], chains.visit[arriving[bend == 0]]]),
+        np.concatenate([pair[clashing], chains.pair[arriving[bend == 0]]]),
     )
 
 
@@ -107,23 +107,23 @@ def _exits_and_entries(chains: Chains, is_forward: Mask) -> tuple[Points, Points
     return either(chains.closing, chains.opening), either(chains.opening, chains.closing)
 
 
-def _positions(rows: Array, visit: Indices, visits: Visits) -> tuple[Indices, Array]:
+def _positions(rows: Array, pair: Indices, pairs: PartTilePairs) -> tuple[Indices, Array]:
     """Return each point's side, and a number that grows along it. A corner ends its side."""
-    (xmin, ymin), (xmax, ymax) = visits.windows.take(visit)
+    (xmin, ymin), (xmax, ymax) = pairs.windows.take(pair)
     x, y = rows.T[:2]
     on_sides = [(x == xmin) & (y > ymin), y == ymax, x == xmax]
     side = np.select(on_sides, [_LEFT, _TOP, _RIGHT], _BOTTOM).astype(np.int64)
     return side, np.select(on_sides, [y, x, -y], -x)
 
 
-def _with_corners(marks: Marks, side: Indices, visits: Visits, is_open: Mask) -> Marks:
+def _with_corners(marks: Marks, side: Indices, pairs: PartTilePairs, is_open: Mask) -> Marks:
     """End each side with its corner, unless a mark is there already."""
-    visit = is_open.nonzero()[0]
-    (xmin, ymin), (xmax, ymax) = visits.windows.take(visit)
-    corners = np.full((4 * len(visit), marks.rows.shape[1]), np.nan)
+    pair = is_open.nonzero()[0]
+    (xmin, ymin), (xmax, ymax) = pairs.windows.take(pair)
+    corners = np.full((4 * len(pair), marks.rows.shape[1]), np.nan)
     corners[:, 0] = np.column_stack([xmin, xmax, xmax, xmin]).ravel()
     corners[:, 1] = np.column_stack([ymax, ymax, ymin, ymin]).ravel()
-    own = group_of(is_open)[marks.visit] * 4 + side
+    own = group_of(is_open)[marks.pair] * 4 + side
     is_wanted = np.ones(len(corners), bool)
     is_wanted[
         own[(marks.rows[:, 0] == corners[own, 0]) & (marks.rows[:, 1] == corners[own, 1])]
@@ -132,5 +132,5 @@ def _with_corners(marks: Marks, side: Indices, visits: Visits, is_open: Mask) ->
     added = is_wanted.nonzero()[0]
     order = np.concatenate([own, added]).argsort(kind="stable")
     role, chain = np.full_like(added, CORNER), np.full_like(added, _NO_CHAIN)
-    new = Marks(visit[added // 4], corners.take(added, axis=0), role, chain)
-    return Marks(*(np.concatenate(pair).take(order, axis=0) for pair in zip(marks, new)))
+    new = Marks(pair[added // 4], corners.take(added, axis=0), role, chain)
+    return Marks(*(np.concatenate(both).take(order, axis=0) for both in zip(marks, new)))

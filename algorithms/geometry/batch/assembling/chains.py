@@ -10,13 +10,13 @@ from ...shapes.paths import Paths
 from ...shapes.ranges import changes, following
 from ...shapes.shape import Indices, Mask
 from ..arrays.visible import NO_VERTEX, Points, visible
-from .part_tile_pairs import Visits
+from .part_tile_pairs import PartTilePairs
 
 
 class Chains(NamedTuple):
     """Stretches of ring from border to border, in the source's direction, sorted by visit."""
 
-    visit: Indices
+    pair: Indices
     ring: Indices
     opening: Points
     closing: Points
@@ -29,7 +29,7 @@ class Chains(NamedTuple):
             return self
         i = chosen.nonzero()[0]
         return Chains(
-            self.visit[i],
+            self.pair[i],
             self.ring[i],
             self.opening.take(i),
             self.closing.take(i),
@@ -41,7 +41,7 @@ class Chains(NamedTuple):
 class Stops(NamedTuple):
     """Other points that rings have on the border. A piece keeps those that it runs past."""
 
-    visit: Indices
+    pair: Indices
     points: Points
 
 
@@ -53,14 +53,14 @@ class TakenApart(NamedTuple):
 
 
 def taken_apart(
-    rings: Paths, edges: Indices, part: Indices, visits: Visits, is_doubtful: Mask
+    rings: Paths, edges: Indices, part: Indices, pairs: PartTilePairs, is_doubtful: Mask
 ) -> TakenApart:
     """`edges` are those that meet a border line, and `part` has each one's part."""
-    which, visit = visits.along(edges, part)
+    which, pair = pairs.along(edges, part)
     edge = edges[which]
-    seen = visible(rings, edge, visits.windows.take(visit))
-    doubts = visit[seen.is_doubtful]
-    is_sure = seen.is_seen & ~(is_doubtful | visits.among(doubts))[visit]
+    seen = visible(rings, edge, pairs.windows.take(pair))
+    doubts = pair[seen.is_doubtful]
+    is_sure = seen.is_seen & ~(is_doubtful | pairs.among(doubts))[pair]
     is_inward = is_sure & ~seen.is_along & ~seen.is_point
     is_outward = is_sure & ~is_inward & seen.first_on_border
 
@@ -68,13 +68,13 @@ def taken_apart(
     firsts = (is_outward & (seen.first.vertex != edge + 1)).nonzero()[0]
     lasts = (is_outward & (seen.last.vertex == NO_VERTEX) & ~seen.is_point).nonzero()[0]
     points = Points.joined(seen.first.take(firsts), seen.last.take(lasts))
-    stops = Stops(visit[np.concatenate([firsts, lasts])], points)
+    stops = Stops(pair[np.concatenate([firsts, lasts])], points)
 
     # Along a ring, chains open and close in turn. If it begins inside, they close first.
     opens = (is_inward & seen.first_on_border).nonzero()[0]
     closes = (is_inward & seen.last_on_border).nonzero()[0]
     ring = rings.path_of(edge[opens])
-    closes = np.where(closes < opens, closes[following(changes(visit[opens], ring))], closes)
+    closes = np.where(closes < opens, closes[following(changes(pair[opens], ring))], closes)
 
     after, upto = edge[opens] + 1, edge[closes] + 1
     begin, end, wraps = rings.firsts[ring], rings.lasts[ring], closes < opens
@@ -82,7 +82,7 @@ def taken_apart(
     closing.vertex[closing.vertex == end] = begin[closing.vertex == end]
     lengths = np.column_stack([np.where(wraps, end, upto) - after, wraps * (upto - begin)])
     chains = Chains(
-        visit[opens],
+        pair[opens],
         ring,
         seen.first.take(opens),
         closing,

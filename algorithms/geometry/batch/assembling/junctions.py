@@ -12,7 +12,7 @@ from ...shapes.shape import Array, Indices, Mask
 from ...shapes.touching import touching
 from ..arrays.features import Batch
 from .loops import Loops, cycles
-from .part_tile_pairs import Visits
+from .part_tile_pairs import PartTilePairs
 
 
 class Parted(NamedTuple):
@@ -69,7 +69,7 @@ class Junctions:
         holes: Loops,
         is_reversed: Mask,
         pool: Array,
-        visits: Visits,
+        pairs: PartTilePairs,
         is_doubtful: Mask,
     ) -> Parted:
         """Where junctions are all that join two sides of a shell, make those shells of their own.
@@ -77,22 +77,22 @@ class Junctions:
         A hole `is_reversed` if it runs the way its shell does.
         """
         if not len(self.vertices):
-            return Parted(shells, holes, shells.visit[:0])
+            return Parted(shells, holes, shells.pair[:0])
         loops, is_junction = Loops.joined(shells, holes), np.zeros(len(pool), bool)
         is_junction[self.vertices] = True
         at = is_junction[loops.vertices].nonzero()[0]
         loop = loops.bounds.searchsorted(at, "right") - 1
-        is_kept = (at + 1 < loops.bounds[loop + 1]) & ~is_doubtful[loops.visit[loop]]
+        is_kept = (at + 1 < loops.bounds[loop + 1]) & ~is_doubtful[loops.pair[loop]]
         at, loop = at[is_kept], loop[is_kept]
-        vertex, visit = loops.vertices[at], loops.visit[loop]
+        vertex, pair = loops.vertices[at], loops.pair[loop]
 
         # A pass is a loop's way through a junction, and its mate is the other pass there. Naming
         # a junction by the lesser of its two vertices sorts each pass next to its mate.
         junction = np.minimum(vertex, self._twin(vertex))
-        order = np.lexsort((junction, visit))
+        order = np.lexsort((junction, pair))
         mate = np.empty_like(order)
         mate[order] = order.reshape(-1, 2)[:, ::-1].ravel()
-        steps = signs(np.concatenate([np.ones(len(shells.visit), bool), ~is_reversed])[loop])
+        steps = signs(np.concatenate([np.ones(len(shells.pair), bool), ~is_reversed])[loop])
         later = following(changes(loop))
         onward = np.where(steps > 0, later, later.argsort())
 
@@ -105,9 +105,9 @@ class Junctions:
         # So a visit must have a cycle for each piece, and one more for each two passes that keep
         # to their rings. Cycles and pieces are counted at the pass that names them.
         surplus = (cycle.name == passes) * 1.0 - (piece == passes) - ~is_change / 2
-        doubts = np.bincount(visit, surplus, visits.size).nonzero()[0]
+        doubts = np.bincount(pair, surplus, pairs.size).nonzero()[0]
 
-        is_changed = np.bincount(loop[is_change], minlength=len(loops.visit)) > 0
+        is_changed = np.bincount(loop[is_change], minlength=len(loops.pair)) > 0
         way = is_changed[loop].nonzero()[0]
         if not len(way):
             return Parted(shells, holes, doubts)
@@ -116,11 +116,11 @@ class Junctions:
         new = _along(
             loops, loop[way], at[way], at[onward[way]], steps[way], changes(cycle.name[way])
         )
-        doubts = np.concatenate([doubts, new.visit[~_run_along_border(new, pool, visits)]])
-        count = len(shells.visit)
+        doubts = np.concatenate([doubts, new.pair[~_run_along_border(new, pool, pairs)]])
+        count = len(shells.pair)
         shells = Loops.joined(shells.take((~is_changed[:count]).nonzero()[0]), new)
         holes = holes.take((~is_changed[count:]).nonzero()[0])
-        return Parted(shells.take(shells.visit.argsort(kind="stable")), holes, doubts)
+        return Parted(shells.take(shells.pair.argsort(kind="stable")), holes, doubts)
 
     def _twin(self, vertices: Indices) -> Indices:
         return self._twins.take(self.vertices.searchsorted(vertices), mode="clip")
@@ -156,20 +156,20 @@ def _along(
     loops: Loops, loop: Indices, starts: Indices, ends: Indices, steps: Indices, begins: Mask
 ) -> Loops:
     """Join stretches of loops into new ones, each of which `begins` at some stretch."""
-    firsts, laps = loops.bounds[loop], np.diff(loops.bounds)[loop] - 1
-    counts = ((ends - starts) * steps - 1) % laps + 1
+    firsts, ring_sizes = loops.bounds[loop], np.diff(loops.bounds)[loop] - 1
+    counts = ((ends - starts) * steps - 1) % ring_sizes + 1
     counts[np.roll(begins, -1)] += 1  # The closing vertex.
     stretch = owners(counts)
-    at = firsts[stretch] + expanded(starts - firsts, counts, steps) % laps[stretch]
+    at = firsts[stretch] + expanded(starts - firsts, counts, steps) % ring_sizes[stretch]
     return Loops(
-        loops.visit[loop[begins]], loops.vertices[at], offsets(counts)[np.append(begins, True)]
+        loops.pair[loop[begins]], loops.vertices[at], offsets(counts)[np.append(begins, True)]
     )
 
 
-def _run_along_border(loops: Loops, pool: Array, visits: Visits) -> Mask:
+def _run_along_border(loops: Loops, pool: Array, pairs: PartTilePairs) -> Mask:
     places, loop = pool[loops.vertices].T[:2], owners(np.diff(loops.bounds))
-    lows, highs = visits.windows.take(loops.visit[loop])
+    lows, highs = pairs.windows.take(loops.pair[loop])
     is_along = (
         ((places == lows) | (places == highs))[:, 1:] & (places[:, 1:] == places[:, :-1])
     ).any(axis=0)
-    return np.bincount(loop[1:][is_along & (loop[1:] == loop[:-1])], minlength=len(loops.visit)) > 0
+    return np.bincount(loop[1:][is_along & (loop[1:] == loop[:-1])], minlength=len(loops.pair)) > 0

@@ -10,28 +10,28 @@ from ...shapes.ranges import changes, expanded, offsets, up_to
 from ...shapes.shape import Indices, Mask
 from ...tiles.table import TileTable, along_edges, claimed_by_rivals
 from ..arrays.features import Batch
-from ..arrays.pieces import Doubts, Draft
+from ..arrays.pieces import Assembled, Doubts
 from ..arrays.visible import NO_VERTEX, Visible, visible
 
 
-class PointDrafter:
+class PointAssembler:
     def __init__(self, batch: Batch, every_tile: TileTable) -> None:
         self._batch = batch
         self._every_tile = every_tile
 
-    def draft(self, table: TileTable, most: float) -> tuple[Draft, Doubts]:
+    def assembled(self, table: TileTable, most: float) -> tuple[Assembled, Doubts]:
         rows = self._batch.paths.rows
         places = Boxes.of_points(rows)
         point, tile = table.meeting(places, most)
         claims = claimed_by_rivals(self._every_tile, table.windows(tile), places.take(point))
         point, tile = point[~claims.wholly], tile[~claims.wholly]
         each, yes = up_to(len(point)), np.ones(len(point), bool)
-        return Draft(rows, point, each, np.ones_like(each), point, tile, yes, yes), Doubts(
+        return Assembled(rows, point, each, np.ones_like(each), point, tile, yes, yes), Doubts(
             each[:0], each[:0]
         )
 
 
-class LineDrafter:
+class LineAssembler:
     """Only the edges that meet a border, or end a line, are looked at. The rest follow them."""
 
     def __init__(self, batch: Batch, every_tile: TileTable) -> None:
@@ -44,7 +44,7 @@ class LineDrafter:
             )
         )
 
-    def draft(self, table: TileTable, most: float) -> tuple[Draft, Doubts]:
+    def assembled(self, table: TileTable, most: float) -> tuple[Assembled, Doubts]:
         paths, features = self._batch.paths, self._batch.feature_of_path
         which, tile = along_edges(table, paths, self._edges, most)
         edge, windows = self._edges[which], table.windows(tile)
@@ -62,8 +62,8 @@ class LineDrafter:
         is_more_than_a_touch = ~(seen.is_point & seen.first_on_border)[kept]
         has_length = np.diff(offsets(is_more_than_a_touch)[bounds]) > 0
         opening, closing = kept[bounds[:-1][has_length]], kept[bounds[1:][has_length] - 1]
-        draft = self._draft(seen, edge, opening, closing, line[opening], tile[opening])
-        return draft, Doubts(features[line[is_doubtful]], tile[is_doubtful])
+        assembled = self._assemble(seen, edge, opening, closing, line[opening], tile[opening])
+        return assembled, Doubts(features[line[is_doubtful]], tile[is_doubtful])
 
     def _claims(self, seen: Visible, windows: Boxes) -> tuple[Mask, Mask]:
         """Whether a rival has all of an edge along the right or bottom border, or only some."""
@@ -78,7 +78,7 @@ class LineDrafter:
         wholly[i[at_risk]], partly[i[at_risk]] = claims.wholly, claims.partly
         return wholly, partly & ~wholly
 
-    def _draft(
+    def _assemble(
         self,
         seen: Visible,
         edge: Indices,
@@ -86,7 +86,7 @@ class LineDrafter:
         closing: Indices,
         line: Indices,
         tile: Indices,
-    ) -> Draft:
+    ) -> Assembled:
         """Each piece is some of the source's vertices, perhaps with a cut before and after."""
         paths, first, last = self._batch.paths, seen.first.take(opening), seen.last.take(closing)
         is_cut_before, is_cut_after = first.vertex == NO_VERTEX, last.vertex == NO_VERTEX
@@ -96,7 +96,7 @@ class LineDrafter:
         firsts = np.column_stack([before, lowest, before + len(line)])
         counts = np.column_stack([is_cut_before, highest + 1 - lowest, is_cut_after])
         lengths = counts.sum(axis=1)
-        return Draft(
+        return Assembled(
             np.concatenate([paths.rows, first.rows, last.rows]),
             expanded(firsts.ravel(), counts.ravel()),
             offsets(lengths)[:-1],

@@ -14,20 +14,20 @@ from ...shapes.shape import Array, Indices
 class Loops(NamedTuple):
     """The indices are into a pool: the source's rows, followed by the marks' rows."""
 
-    visit: Indices
+    pair: Indices
     vertices: Indices
     bounds: Indices
 
     @staticmethod
     def joined(*several: Loops) -> Loops:
-        visits, vertices, bounds = zip(*several)
+        pairs, vertices, bounds = zip(*several)
         counts = np.concatenate(list(map(np.diff, bounds)))
-        return Loops(np.concatenate(visits), np.concatenate(vertices), offsets(counts))
+        return Loops(np.concatenate(pairs), np.concatenate(vertices), offsets(counts))
 
     def take(self, chosen: Indices) -> Loops:
         counts = np.diff(self.bounds)[chosen]
         vertices = self.vertices[expanded(self.bounds[chosen], counts)]
-        return Loops(self.visit[chosen], vertices, offsets(counts))
+        return Loops(self.pair[chosen], vertices, offsets(counts))
 
     def paths(self, pool: Array) -> Paths:
         return Paths(pool.take(self.vertices, axis=0)[:, :2], self.bounds)

@@ -12,7 +12,7 @@ from ...shapes.ranges import joined, up_to
 from ...shapes.rings import encloses, meetings
 from ...shapes.shape import Array, Indices, Mask
 from .loops import Loops
-from .part_tile_pairs import Visits
+from .part_tile_pairs import PartTilePairs
 
 
 class Nesting(NamedTuple):
@@ -22,20 +22,25 @@ class Nesting(NamedTuple):
 
 
 def nested(
-    holes: Loops, shells: Loops, pool: Array, junctions: Indices, visits: Visits, is_doubtful: Mask
+    holes: Loops,
+    shells: Loops,
+    pool: Array,
+    junctions: Indices,
+    pairs: PartTilePairs,
+    is_doubtful: Mask,
 ) -> Nesting:
-    counts = np.bincount(shells.visit, minlength=visits.size)
-    home, doubts = shells.visit.searchsorted(holes.visit), [holes.visit[counts[holes.visit] == 0]]
+    counts = np.bincount(shells.pair, minlength=pairs.size)
+    home, doubts = shells.pair.searchsorted(holes.pair), [holes.pair[counts[holes.pair] == 0]]
     is_crowded = (counts > 1) & ~is_doubtful
     if not is_crowded.any():
         return Nesting(home, doubts[0])
 
-    shell, hole = is_crowded[shells.visit].nonzero()[0], is_crowded[holes.visit].nonzero()[0]
+    shell, hole = is_crowded[shells.pair].nonzero()[0], is_crowded[holes.pair].nonzero()[0]
     loops, owner = shells.take(shell), up_to(len(shell))
-    last_owner = loops.visit.searchsorted(loops.visit, "right") - 1
+    last_owner = loops.pair.searchsorted(loops.pair, "right") - 1
     if len(hole):
         inner = holes.take(hole)
-        around = _around(inner.paths(pool), inner.visit, loops.paths(pool), loops.visit)
+        around = _around(inner.paths(pool), inner.pair, loops.paths(pool), loops.pair)
         home[hole] = shell[around.home]
         doubts.append(around.doubts)
         loops, owner = Loops.joined(loops, inner), np.concatenate([owner, around.home])
@@ -43,21 +48,21 @@ def nested(
     # Two polygons may only share one vertex at a time, on the border or at a junction.
     rings = loops.paths(pool)
     for a, b, c, d, edge in meetings(rings, owner, last_owner[owner]):
-        visit = loops.visit[rings.path_of(edge)]
+        pair = loops.pair[rings.path_of(edge)]
         has_a, has_b = ((end == c).all(axis=1) | (end == d).all(axis=1) for end in (a, b))
-        shared, (lows, highs) = rings.xy(edge + has_b).T, visits.windows.take(visit)
+        shared, (lows, highs) = rings.xy(edge + has_b).T, pairs.windows.take(pair)
         is_allowed = ((shared == lows) | (shared == highs)).any(axis=0)
         is_allowed |= np.isin(loops.vertices[edge + has_b], junctions)
-        doubts.append(visit[(has_a == has_b) | ~is_allowed])
+        doubts.append(pair[(has_a == has_b) | ~is_allowed])
     return Nesting(home, np.concatenate(doubts))
 
 
-def _around(holes: Paths, hole_visit: Indices, shells: Paths, visit: Indices) -> Nesting:
+def _around(holes: Paths, hole_pair: Indices, shells: Paths, pair: Indices) -> Nesting:
     """Return the one shell that each hole sets out inside."""
     points, towards = holes.xy(holes.firsts), holes.xy(holes.firsts + 1)
-    probes = Boxes.of_points(points).labelled(hole_visit, hole_visit)
-    hole, shell = joined(list(overlaps(probes, shells.boxes.labelled(visit, visit))))
-    around, found = visit.searchsorted(hole_visit), np.zeros(holes.count, np.int64)
+    probes = Boxes.of_points(points).labelled(hole_pair, hole_pair)
+    hole, shell = joined(list(overlaps(probes, shells.boxes.labelled(pair, pair))))
+    around, found = pair.searchsorted(hole_pair), np.zeros(holes.count, np.int64)
     if len(hole):
         order = np.lexsort((hole, shell))
         hole, shell = hole[order], shell[order]
@@ -65,4 +70,4 @@ def _around(holes: Paths, hole_visit: Indices, shells: Paths, visit: Indices) ->
         inside = encloses(shells.take(asked), ring, points[hole], towards[hole])
         around[hole[inside]] = shell[inside]
         found = np.bincount(hole[inside], minlength=holes.count)
-    return Nesting(around, hole_visit[(found != 1) | (points == towards).all(axis=1)])
+    return Nesting(around, hole_pair[(found != 1) | (points == towards).all(axis=1)])

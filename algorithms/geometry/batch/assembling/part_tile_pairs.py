@@ -13,7 +13,7 @@ from ...tiles.table import TileTable, TooManyError, along_edges
 from ..arrays.features import Batch
 
 
-class Visits:
+class PartTilePairs:
     """Each part with each tile that its box meets, sorted by part and tile."""
 
     def __init__(self, batch: Batch, table: TileTable, most: float) -> None:
@@ -42,10 +42,10 @@ class Visits:
 
     def _paired(self, box: Indices, tile: Indices, part: Indices) -> tuple[Indices, Indices]:
         size = self._table.size
-        visit = (self.part * size + self.tile).searchsorted(part[box] * size + tile)
-        kept = (~self.is_whole[visit]).nonzero()[0]
-        kept = kept[visit[kept].argsort(kind="stable")]
-        return box[kept], visit[kept]
+        pair = (self.part * size + self.tile).searchsorted(part[box] * size + tile)
+        kept = (~self.is_whole[pair]).nonzero()[0]
+        kept = kept[pair[kept].argsort(kind="stable")]
+        return box[kept], pair[kept]
 
     def near(self, vertices: Indices) -> Indices:
         """The visits, but for whole ones, of these vertices' features to the tiles they are in."""

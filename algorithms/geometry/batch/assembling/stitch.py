@@ -61,27 +61,27 @@ class Stitcher:
     def __init__(
         self, border: Border, chains: Chains, is_covered: Mask, is_doubtful: Mask, is_hidden: Mask
     ) -> None:
-        self._chains, marks, visit_count = chains, border.marks, len(is_covered)
-        is_sure = ~is_doubtful[marks.visit]
+        self._chains, marks, pair_count = chains, border.marks, len(is_covered)
+        is_sure = ~is_doubtful[marks.pair]
         is_used = is_sure & ~is_hidden & ((marks.cover(is_covered) == 1) | (marks.role == ENTRY))
         # A ring that only touches the border leaves and enters at one place.
-        is_used[:-1] &= changes(marks.visit, *marks.rows.T[:2])[1:] | (marks.role[:-1] != EXIT)
+        is_used[:-1] &= changes(marks.pair, *marks.rows.T[:2])[1:] | (marks.role[:-1] != EXIT)
         # The marks that the shells pass through, and where each visit's begin.
         self.marks = marks if is_used.all() else Marks(*(column[is_used] for column in marks))
-        self._bounds = self.marks.visit.searchsorted(up_to(visit_count + 1))
+        self._bounds = self.marks.pair.searchsorted(up_to(pair_count + 1))
 
         is_last = self.marks.role == ENTRY
-        is_chainless = np.bincount(chains.visit, minlength=visit_count) == 0
+        is_chainless = np.bincount(chains.pair, minlength=pair_count) == 0
         is_last[self._bounds[1:][(np.diff(self._bounds) > 0) & is_chainless] - 1] = True
         # For each way: its last mark and its visit. For those with a chain: that chain.
         self._last = is_last.nonzero()[0]
-        self._visit = self.marks.visit[self._last]
+        self._pair = self.marks.pair[self._last]
         self._entering = (self.marks.role[self._last] == ENTRY).nonzero()[0]
         self._chain = self.marks.chain[self._last[self._entering]]
-        self._way_of_chain = np.zeros(len(chains.visit), np.int64)
+        self._way_of_chain = np.zeros(len(chains.pair), np.int64)
         self._way_of_chain[self._chain] = self._entering
         self._onward = self._linked(marks.chain[is_sure & (marks.role == EXIT)], is_covered)
-        is_sure_notch = ~is_doubtful[chains.visit[border.notches.arriving]]
+        is_sure_notch = ~is_doubtful[chains.pair[border.notches.arriving]]
         self._notches = Notches(*(chain[is_sure_notch] for chain in border.notches))
 
     def stitched(self, is_forward: Mask, is_clockwise: Mask, base: int) -> Stitched:
@@ -89,7 +89,7 @@ class Stitcher:
 
         `is_forward` is given for each chain, and `is_clockwise` for each visit's shells.
         """
-        visit, ranges = self._visit, self._ranges(base)
+        pair, ranges = self._pair, self._ranges(base)
         found = cycles(self._onward)
         loop, rank = found.name, found.rank
         # A plain shell runs along the border somewhere, and is not pinched at a notch.
@@ -98,11 +98,11 @@ class Stitcher:
         arrives = self._way_of_chain[self._notches.arriving]
         leaves = self._way_of_chain[self._notches.leaving]
         pinched = arrives[loop[arrives] == loop[leaves]]
-        doubts = np.concatenate([visit[~has_border[loop]], visit[pinched]])
+        doubts = np.concatenate([pair[~has_border[loop]], pair[pinched]])
 
         ranges.reverse(self._entering[~is_forward[self._chain]], np.s_[2:])
-        ranges.reverse((~is_clockwise[visit]).nonzero()[0], np.s_[:])
-        order = np.lexsort((np.where(is_clockwise[visit], -rank, rank), loop))
+        ranges.reverse((~is_clockwise[pair]).nonzero()[0], np.s_[:])
+        order = np.lexsort((np.where(is_clockwise[pair], -rank, rank), loop))
         begins = changes(loop[order]).nonzero()[0]
         ranges.counts[order[begins - 1], -1] += 1  # This makes room for the closing vertex.
         bounds = offsets(ranges.counts.sum(axis=1)[order])[np.append(begins, len(order))]
@@ -110,7 +110,7 @@ class Stitcher:
         ranges = _Ranges(*(columns.take(used) for columns in ranges))
         vertices = expanded(*ranges)
         vertices[bounds[1:] - 1] = vertices[bounds[:-1]]
-        return Stitched(Loops(visit[order[begins]], vertices, bounds), doubts)
+        return Stitched(Loops(pair[order[begins]], vertices, bounds), doubts)
 
     def _linked(self, arriving: Indices, is_covered: Mask) -> Indices:
         """Return the way that follows each. `arriving` has the exits' chains, in their order.
@@ -118,21 +118,19 @@ class Stitcher:
         Round a border exits and entries alternate, so the nth exit begins the way to the nth
         entry, or to the one after that if the border starts covered.
         """
-        visit, entering = self._visit, self._entering
-        onward, later = up_to(len(visit)), following(changes(visit))[entering]
-        onward[self._way_of_chain[arriving]] = np.where(
-            is_covered[visit[entering]], later, entering
-        )
+        pair, entering = self._pair, self._entering
+        onward, later = up_to(len(pair)), following(changes(pair))[entering]
+        onward[self._way_of_chain[arriving]] = np.where(is_covered[pair[entering]], later, entering)
         return onward
 
     def _ranges(self, base: int) -> _Ranges:
         """A visit's first way begins with the marks that follow its last way's."""
-        visit, last = self._visit, self._last
-        begins, after = changes(visit), np.empty_like(last)
+        pair, last = self._pair, self._last
+        begins, after = changes(pair), np.empty_like(last)
         after[following(begins)] = last + 1
-        own_first = np.where(begins, self._bounds[visit], after)
+        own_first = np.where(begins, self._bounds[pair], after)
         firsts, counts = np.zeros((2, len(last), 4), np.int64)
-        firsts[:, 0], counts[:, 0] = base + after, begins * (self._bounds[visit + 1] - after)
+        firsts[:, 0], counts[:, 0] = base + after, begins * (self._bounds[pair + 1] - after)
         firsts[:, 1], counts[:, 1] = base + own_first, last + 1 - own_first
         firsts[self._entering, 2:] = self._chains.firsts[self._chain]
         counts[self._entering, 2:] = self._chains.counts[self._chain]

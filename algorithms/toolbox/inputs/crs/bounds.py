@@ -33,7 +33,7 @@ from .projection import Projection
 _ALONG_A_SIDE = 1025
 _WORLD = Window(-180, -90, 180, 90)
 # In degrees. Longitudes with no wider gap than this go all the way round.
-_LEAST_GAP = 5
+_LEAST_SPACING = 5
 # Points across a layer, and as a fraction of its size, room for edges to bulge between them.
 _STEPS, _BULGE = 256, 3e-5
 
@@ -149,11 +149,11 @@ def _around(
         return Extent(box, crs)
     box = box._replace(ymin=-90.0 if poles[0] else box.ymin, ymax=90.0 if poles[1] else box.ymax)
     longitudes = np.sort(places[:, 0])
-    gaps = np.diff(longitudes, append=longitudes[0] + 360)
-    widest = int(gaps.argmax())
-    if widest == len(gaps) - 1 and gaps[widest] >= _LEAST_GAP:
+    spacings = np.diff(longitudes, append=longitudes[0] + 360)
+    widest = int(spacings.argmax())
+    if widest == len(spacings) - 1 and spacings[widest] >= _LEAST_SPACING:
         return Extent(box, crs)
-    if gaps[widest] < max(_LEAST_GAP, 360 - widest_crossing):
+    if spacings[widest] < max(_LEAST_SPACING, 360 - widest_crossing):
         return Extent(box._replace(xmin=-180.0, xmax=180.0), crs)
     east, west = longitudes[widest : widest + 2].tolist()
     return Extent(box._replace(xmin=west, xmax=east + 360), crs, east)

@@ -40,7 +40,7 @@ def ellipsoid_of(crs: QgsCoordinateReferenceSystem) -> Ellipsoid | None:
         globe.SetAngularUnits("degree", unit := math.radians(1))
         target = live_crs("WKT:" + globe.ExportToWkt(["FORMAT=WKT2", "MULTILINE=NO"]))
         transform = live_transform(crs, target, QgsCoordinateTransformContext())
-        middle = np.array([own.GetProjParm(f"false_{axis}") for axis in ("easting", "northing")])
+        middle = np.array([own.GetProjParm("false_easting"), own.GetProjParm("false_northing")])
         step = _STEP * own.GetSemiMajor() / own.GetLinearUnits()
 
     def to_radians(xy: Array) -> Array:

@@ -25,17 +25,17 @@ def footprint(projection: Projection, window: Window, layer_extent: Window) -> F
     """Return None if no point of the window can be transformed."""
     samples = lattice(window)
     places = all_places = projection.back_if_on_map(samples)
-    gaps, is_on_map = _gaps(places), not np.isnan(places).any()
+    spacings, is_on_map = _spacings(places), not np.isnan(places).any()
     has_extent = 0 <= layer_extent.size < _FAR
     if not (is_on_map and projection.world) and has_extent:
         # The window may be larger than the layer's CRS can hold, so look from the layer as well.
         own = lattice(layer_extent)
-        charted = projection.forward_if_true(own, layer_extent.size / SAMPLES + SLOPPY)
-        within = ((charted >= window[:2]) & (charted <= window[2:])).all(axis=1)
+        projected = projection.forward_if_true(own, layer_extent.size / SAMPLES + SLOPPY)
+        within = ((projected >= window[:2]) & (projected <= window[2:])).all(axis=1)
         if within.any() and not is_on_map:
-            gaps = np.concatenate([gaps, _gaps(own)])
+            spacings = np.concatenate([spacings, _spacings(own)])
         all_places = np.concatenate([places, own[within]])
-        samples = np.concatenate([samples, charted[within]])
+        samples = np.concatenate([samples, projected[within]])
     known = ~np.isnan(all_places[:, 0])
     if not known.any():
         return None
@@ -48,7 +48,7 @@ def footprint(projection: Projection, window: Window, layer_extent: Window) -> F
         landmark = Landmark(all_places[nearest], samples[nearest])
 
     has_pole = any(projection.poles_in(window.widened(window.size / SAMPLES)))
-    covers = _covers(all_places[known], gaps, has_pole)
+    covers = _covers(all_places[known], spacings, has_pole)
     if not is_on_map and has_extent:  # The part that is on the map may slip between samples.
         covers = [Window.around([*covers, layer_extent.widened(layer_extent.size / SAMPLES)])]
     if world := projection.world:
@@ -65,26 +65,26 @@ def footprint(projection: Projection, window: Window, layer_extent: Window) -> F
     return Footprint(covers, landmark, core, forward, back, not is_safe, size)
 
 
-def _gaps(points: Array) -> Array:
+def _spacings(points: Array) -> Array:
     """The distances in x and y between neighbours in a lattice."""
     grid = points.reshape(SAMPLES, SAMPLES, 2)
-    gaps = abs(np.concatenate([np.diff(grid, axis=axis).reshape(-1, 2) for axis in (0, 1)]))
-    return gaps[~np.isnan(gaps[:, 0])]
+    spacings = abs(np.concatenate([np.diff(grid, axis=axis).reshape(-1, 2) for axis in (0, 1)]))
+    return spacings[~np.isnan(spacings[:, 0])]
 
 
-def _covers(places: Array, gaps: Array, has_pole: bool) -> list[Window]:
+def _covers(places: Array, spacings: Array, has_pole: bool) -> list[Window]:
     """Boxes round the places, with a margin for what lies between neighbours."""
     places = places[places[:, 0].argsort()]
     width = places[-1, 0] - places[0, 0]
     spaces = np.diff(places[:, 0], prepend=places[0, 0])
     widest = int(spaces.argmax())
     # Neighbours at opposite ends have the edge of the world between them.
-    ordinary = gaps[gaps[:, 0] < width / 2]
-    is_divided = 0 < len(ordinary) < len(gaps) and 4 * ordinary[:, 0].max() < spaces[widest]
+    ordinary = spacings[spacings[:, 0] < width / 2]
+    is_divided = 0 < len(ordinary) < len(spacings) and 4 * ordinary[:, 0].max() < spaces[widest]
     groups = [places]
     if is_divided and not has_pole:
-        groups, gaps = np.split(places, [widest]), ordinary
-    margin = 1.5 * gaps.max(axis=0) if len(gaps) else np.full(2, _FAR)
+        groups, spacings = np.split(places, [widest]), ordinary
+    margin = 1.5 * spacings.max(axis=0) if len(spacings) else np.full(2, _FAR)
     if has_pole:  # Any longitude may pass between two neighbours there.
         margin[0] *= 4
     return [

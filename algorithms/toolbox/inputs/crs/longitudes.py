@@ -19,7 +19,7 @@ from ...common.live_crs import live_crs
 from ...common.text import describe, tr
 from ..layers.input_layer import InputLayer
 from ..parameters.extent import Extent
-from .projection import SLOPPY, LappedProjection
+from .projection import SLOPPY, SeamlessProjection
 
 
 class Notice(NamedTuple):
@@ -42,7 +42,7 @@ def longitude_shift(
     # A datum may have a shift for just one region, which the world's lattice would miss.
     boxes = [world, layer_extent] if 0 <= layer_extent.size < 1e4 else [world]
     points = np.concatenate(list(map(lattice, boxes)))
-    moved = LappedProjection(crs, layer_extent, globe, world, context).forward(points)
+    moved = SeamlessProjection(crs, layer_extent, globe, world, context).forward(points)
     most = float(np.nan_to_num(abs(moved - points)[:, 0]).max())
     return most + 0.1 if most > 1e-10 else 0  # With room for what lies between the samples.
 

@@ -11,7 +11,7 @@ from qgis.core import (
 from ....classic.window import Window
 from ....geometry.placements.curved import CurvedPlacement
 from ....geometry.placements.straight import Placement
-from ....geometry.placements.world_copies import LappedPlacement
+from ....geometry.placements.world_copies import RepeatingPlacement
 from ....geometry.tiles.sheets import Sheets
 from ....geometry.tiles.tiling import Tiling
 from ....qgis_geometry.overlay import QgisGeos
@@ -22,7 +22,7 @@ from ..parameters.tile_plan import TilePlan
 from .alignment import aligned_scales
 from .footprint import footprint
 from .longitudes import a_turn_away, longitude_scales
-from .projection import SLOPPY, LappedProjection, Projection
+from .projection import SLOPPY, Projection, SeamlessProjection
 
 
 class OutOfReachError(QgsProcessingException):
@@ -36,8 +36,8 @@ def placed(
     feedback: QgsProcessingFeedback,
 ) -> Placement:
     placement = _placed(plan, layer, context, feedback)
-    if plan.laps and plan.laps.copies:
-        return LappedPlacement(placement, plan.laps)
+    if plan.world_copies and plan.world_copies.copies:
+        return RepeatingPlacement(placement, plan.world_copies)
     return placement
 
 
@@ -50,14 +50,14 @@ def _placed(
     extent = plan.extent
     if not (extent.crs.isValid() and layer.crs.isValid()) or extent.crs == layer.crs:
         plain = Placement([plan.tiling(x, float) for x in longitude_scales(extent)])
-        if extent.crs.isGeographic() and not plan.laps:
+        if extent.crs.isGeographic() and not plan.world_copies:
             for warning in a_turn_away(extent, plain.reach, layer):
                 feedback.pushWarning(warning)
         return plain
 
     tiling, layer_extent = plan.tiling(float, float), layer.stated_extent
     window, placement = tiling.window, None
-    kind = LappedProjection if plan.laps else Projection
+    kind = SeamlessProjection if plan.world_copies else Projection
     message = tr(
         "The extent {} cannot be transformed to {}, the CRS of “{}”. Check that both CRSs are right"
     )
@@ -75,7 +75,7 @@ def _placed(
             placement = CurvedPlacement(on_globe, found, QgisGeos())
     if placement is None:
         raise OutOfReachError(out_of_reach)
-    world = None if plan.laps else projection.world
+    world = None if plan.world_copies else projection.world
     if world and _overlooks(placement.covers, world, layer_extent):
         message = tr(
             "The longitudes of “{}” span more than 360°. With an extent in another CRS, what lies "

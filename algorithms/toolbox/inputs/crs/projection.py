@@ -104,7 +104,7 @@ class Projection:
             error[:, 0] = abs((error[:, 0] + 180) % 360 - 180) * np.cos(np.radians(xy[:, 1]))
         is_true = np.maximum(*error.T) < tolerance
         if not (self.world or self.tiles_are_geographic):
-            for u, v in self._charted_poles:  # All of a pole that is a line would fall together.
+            for u, v in self._projected_poles:  # All of a pole that is a line would fall together.
                 is_true &= (uv[:, 0] != u) | (uv[:, 1] != v)
         return uv, is_true, again
 
@@ -119,7 +119,7 @@ class Projection:
         return np.array([_RIM, next(filter(is_told_apart, _POLAR_RIMS), _POLAR_RIMS[0])])
 
     @cached_property
-    def _charted_poles(self) -> Array:
+    def _projected_poles(self) -> Array:
         return self._from_globe(self._tile_crs, _POLES)
 
     @cached_property
@@ -166,14 +166,14 @@ class Projection:
 
     def poles_in(self, box: Window) -> list[bool]:
         """Whether a box in the tiles' CRS holds the south pole, and the north pole."""
-        return [not box.region(u, v) and np.isfinite(u) for u, v in self._charted_poles.tolist()]
+        return [not box.region(u, v) and np.isfinite(u) for u, v in self._projected_poles.tolist()]
 
     def turns_from_window(self, longitude: Array | float) -> Array:
         """The multiple of 360° that brings a longitude nearest to the window."""
         return 360 * np.round((longitude - (self._window.xmin + self._window.xmax) / 2) / 360)
 
 
-class LappedProjection(Projection):
+class SeamlessProjection(Projection):
     """Between two CRSs in degrees. A longitude beyond ±180° stays there, so there is no seam."""
 
     def __init__(self, *arguments: Any) -> None:
@@ -181,16 +181,16 @@ class LappedProjection(Projection):
         self.world = Window(-math.inf, -90, math.inf, 90)
 
     def forward(self, xy: Array) -> Array:
-        return _in_its_lap(self.to_tiles, xy)
+        return _in_its_world(self.to_tiles, xy)
 
     def to_layer(self, uv: Array) -> Array:
-        return _in_its_lap(self._to_layer, uv)
+        return _in_its_world(self._to_layer, uv)
 
     def back(self, uv: Array) -> Array:
         return self.to_layer(uv)
 
 
-def _in_its_lap(transform: QgsCoordinateTransform, points: Array) -> Array:
+def _in_its_world(transform: QgsCoordinateTransform, points: Array) -> Array:
     x, y = points.T
     moved = transformed(transform, np.column_stack([x - 360 * np.round(x / 360), y.clip(-90, 90)]))
     moved[:, 0] += 360 * np.round((x - moved[:, 0]) / 360)

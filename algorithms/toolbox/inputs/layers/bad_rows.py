@@ -8,7 +8,8 @@ from qgis.core import QgsVectorLayer
 from qgis.PyQt.QtCore import QUrl, QUrlQuery
 
 from ...common.compat import is_null
-from .input_layer import EVERY_FEATURE, InputLayer
+from .description import EVERY_FEATURE
+from .input_layer import InputLayer
 
 _GEOMETRY_OPTIONS = ("xField", "yField", "zField", "mField", "wktField", "geomType", "spatialIndex")
 

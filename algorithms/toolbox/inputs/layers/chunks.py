@@ -14,23 +14,23 @@ from ...common.compat import BINARY
 MOST_FEATURES = 2048
 _MOST_BYTES = 4_000_000
 # A sieve leaves so few that a chunk can be longer. If it leaves none, a short one is the faster.
-_MOST_SIEVED, _ENOUGH_SETTLED = 8192, 512
+_MOST_WITH_ACCEPT, _ENOUGH_SETTLED = 8192, 512
 # Weighing values is slow, so one feature stands for the next few, unless they may be bulky.
 _TAKEN_ALIKE, _BULKY = 127, 4096
 
 
 # Returns True if a feature needs no clipping. It also gets the geometry, and its size as WKB.
-Sieve = Callable[[QgsFeature, QgsGeometry, int], bool]
+TrivialAccept = Callable[[QgsFeature, QgsGeometry, int], bool]
 
 
-class Chunk(NamedTuple):
+class ReadChunk(NamedTuple):
     features: list[QgsFeature]
     # Those of the features that no sieve has settled, and where each stands among the features.
     geometries: list[QgsGeometry]
     places: list[int]
 
     @classmethod
-    def of(cls, features: list[QgsFeature]) -> Chunk:
+    def of(cls, features: list[QgsFeature]) -> ReadChunk:
         return cls(features, list(map(QgsFeature.geometry, features)), list(range(len(features))))
 
     @property
@@ -38,15 +38,17 @@ class Chunk(NamedTuple):
         return len(self.features)
 
 
-def next_chunk(features: Iterator[QgsFeature], sieve: Sieve | None = None) -> Chunk:
+def next_chunk(features: Iterator[QgsFeature], accepts: TrivialAccept | None = None) -> ReadChunk:
     """Read the next few thousand features, or about 4 MB. The chunk is empty after the last."""
-    read, geometries, places = chunk = Chunk([], [], [])
+    read, geometries, places = chunk = ReadChunk([], [], [])
     size = values_size = weighed_at = 0
     has_bytes = False
-    for place, feature in enumerate(islice(features, _MOST_SIEVED if sieve else MOST_FEATURES)):
+    for place, feature in enumerate(
+        islice(features, _MOST_WITH_ACCEPT if accepts else MOST_FEATURES)
+    ):
         geometry = feature.geometry()
         own_size = geometry.wkbSize()
-        if not (sieve and sieve(feature, geometry, own_size)):
+        if not (accepts and accepts(feature, geometry, own_size)):
             geometries.append(geometry)
             places.append(place)
         read.append(feature)
@@ -66,7 +68,7 @@ def _size_of(value: object) -> int:
     return len(str(value)) if isinstance(value, (list, dict)) else 0
 
 
-def chunked(features: Iterator[QgsFeature]) -> Iterator[Chunk]:
+def chunked(features: Iterator[QgsFeature]) -> Iterator[ReadChunk]:
     while (chunk := next_chunk(features)).features:
         yield chunk
 

@@ -18,7 +18,7 @@ from ....classic.pacing import checkpoint
 from ...common import gdal_errors
 from ...common.complaints import complaints
 from ...common.text import tr, without_password
-from .chunks import Chunk, Sieve, next_chunk, refilling
+from .chunks import ReadChunk, TrivialAccept, next_chunk, refilling
 from .dataset_names import exists
 from .origins import Origin
 from .versions import Version
@@ -76,17 +76,19 @@ class CheckedRead:
         self._source = source
         self._request = request
         # Whether GDAL's spatial filter passed over a geometry that it could not test.
-        self.has_gaps = False
+        self.has_skipped = False
         self._is_text = origin.format.is_text
         # Why some features came without their geometry.
         self.flaw: str | None = None
 
-    def chunks(self, reuse: bool = False, sieve: Sieve | None = None) -> Iterator[Chunk]:
+    def chunks(
+        self, reuse: bool = False, accepts: TrivialAccept | None = None
+    ) -> Iterator[ReadChunk]:
         """Yield the features in chunks.
 
         With `reuse`, they last only until the next is asked for.
         """
-        chunk, spent = Chunk([], [], []), list[QgsFeature]()
+        chunk, spent = ReadChunk([], [], []), list[QgsFeature]()
         gdal_errors.take()
         with self._listening() as logged:
             features = self._source.getFeatures(self._request)
@@ -97,7 +99,7 @@ class CheckedRead:
             gdal_errors.take()
             with self._listening() as logged:
                 chunk.geometries.clear()
-                chunk = next_chunk(refilling(features, spent), sieve)
+                chunk = next_chunk(refilling(features, spent), accepts)
             spent += chunk.features[len(spent) :] if reuse else ()
             if causes := self._serious(logged + gdal_errors.take()) or (
                 [] if chunk.features else on_opening
@@ -117,5 +119,5 @@ class CheckedRead:
 
     def _serious(self, errors: list[str]) -> list[str]:
         serious = [error for error in errors if not _FROM_GEOS.match(error)]
-        self.has_gaps |= len(serious) < len(errors)
+        self.has_skipped |= len(serious) < len(errors)
         return serious

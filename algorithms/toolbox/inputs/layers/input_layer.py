@@ -1,4 +1,4 @@
-"""The layers that tools read."""
+"""Reads a layer's features: builds the requests, and keeps to what the user chose."""
 
 from __future__ import annotations
 
@@ -6,46 +6,31 @@ import math
 from collections.abc import Generator, Iterator
 from functools import cached_property
 from itertools import chain, islice
-from typing import NamedTuple
 
-import numpy as np
 from qgis.core import (
     QgsFeature,
     QgsFeatureIterator,
     QgsFeatureRequest,
-    QgsLayerMetadata,
     QgsRectangle,
     QgsVectorLayer,
     QgsVectorLayerFeatureSource,
-    QgsWkbTypes,
 )
 
 from ....classic.window import Window
 from ....geometry.shapes.flat import finite_boxes
 from ....qgis_geometry import convert
 from ...common.compat import HAS_SYMBOLS, NO_GEOMETRY, WITH_SYMBOLS, has_flag
-from ...common.live_crs import live_crs
-from .chunks import Chunk, Sieve, chunked
-from .failures import CheckedRead, ReadError, check_readable
+from .chunks import ReadChunk, TrivialAccept, chunked
+from .description import EVERY_FEATURE, Choice, LayerDescription
+from .failures import CheckedRead, ReadError
 from .layer_types import LayerType
-from .origins import SERVERS, VRT, Origin, Table, origins
-from .unsaved import Unsaved
-from .versions import Version, changed_error
+from .origins import VRT
+from .versions import changed_error
 
-
-class Choice(NamedTuple):
-    """Which of a layer's features the user chose."""
-
-    selected_only: bool = False
-    expression: str = ""
-    limit: int | None = None
-
-
-EVERY_FEATURE = Choice()
 _TRIED_FOR_SYMBOLS = 100
 
 
-class InputLayer:
+class InputLayer(LayerDescription):
     """A layer as it was when the run began. Made in the main thread, and read in any.
 
     It keeps no hold on the layer, which the user may remove meanwhile. Invalid polygons come like
@@ -53,62 +38,14 @@ class InputLayer:
     """
 
     def __init__(self, layer: QgsVectorLayer, choice: Choice = EVERY_FEATURE) -> None:
-        self.origins = list(origins(layer))
-        self.origin: Origin = self.origins[0]
-        check_readable(layer, self.origin)
-        self.name: str = layer.name()
-        self.version = Version(self.name, layer.id(), self.origins)
-        self.crs = live_crs(layer.crs())
-        self.fields = layer.fields()
-        self.metadata = QgsLayerMetadata(layer.metadata())
-        self.choice = choice
-        self.has_geometry: bool = layer.wkbType() != QgsWkbTypes.Type.NoGeometry
-        self._extent = None if self.origin.provider in SERVERS else _extent_of(layer)
-        # Whether an earlier tool has marked the layer's `fid` field as perhaps no longer unique.
-        self.repeats_keys = bool(layer.customProperty("OnConvertFormatRegeneratePrimaryKey", False))
-        # The fields by which the project relates it to other layers, if the tool minds that.
-        self.related_fields: set[str] = set()
-        keys = layer.primaryKeyAttributes() if self.origin.driver == "GPKG" else []
-        self.geopackage_key: str | None = self.fields[keys[0]].name() if keys else None
-        self.unsaved = Unsaved(layer) if layer.isModified() else None
-        provider = layer.dataProvider()
-        # Whether QGIS adds nothing to what its file has: no edits, joins or virtual fields. An open
-        # transaction may hold edits that were made through another layer.
-        self.is_as_stored = (
-            not (self.unsaved or provider.transaction())
-            and self.fields.count() == provider.fields().count()
-        )
-        self.is_filtered = bool(layer.subsetString() or provider.subsetString())
-        # The one type of geometry that QGIS draws of it.
-        self.drawn_type = layer.geometryType()
+        super().__init__(layer, choice)
         # Whether its file may give each feature a symbol, as KML does, and if QGIS draws those.
-        self._may_have_symbols = has_flag(provider.capabilities(), HAS_SYMBOLS)
+        self._may_have_symbols = has_flag(layer.dataProvider().capabilities(), HAS_SYMBOLS)
         renderer = layer.renderer()
         self._draws_symbols = renderer is not None and renderer.type() == "embeddedSymbol"
         # Why GDAL gave some features no geometry, once they have been read.
         self.flaw: str | None = None
-        self.layer_id = layer.id()
-        self._stated_type = layer.wkbType()
-        self._selection = set(layer.selectedFeatureIds()) if choice.selected_only else None
         self._snapshot = QgsVectorLayerFeatureSource(layer)
-        stated = layer.featureCount() if self._selection is None else len(self._selection)
-        # It may be a guess, or negative if not known.
-        self.stated_count: int = stated if choice.limit is None else min(stated, choice.limit)
-
-    @cached_property
-    def stated_extent(self) -> Window:
-        """Return the extent that the layer claims.
-
-        It may be rounded or out of date. A server has to work for it, so is asked only now.
-        """
-        extent, origin = self._extent, self.origin
-        if extent is None:
-            extent = QgsVectorLayer(origin.source, "", origin.provider).extent()
-        return Window(*convert.bounds(extent))
-
-    def may_reach(self, box: Window) -> bool:
-        """What the stated extent says, where that is known without asking a server."""
-        return self._extent is None or not box.misses(self.stated_extent)
 
     @cached_property
     def layer_type(self) -> LayerType:
@@ -122,22 +59,6 @@ class InputLayer:
                 f.geometry().wkbType() for f in self.features(attributes=[]) if f.hasGeometry()
             }
         return LayerType.holding(found or {self._stated_type})
-
-    @cached_property
-    def _table(self) -> Table | None:
-        return self.version.table(self.origin, 0 if self.geopackage_key else self.stated_count)
-
-    @cached_property
-    def wkt_column(self) -> int | None:
-        """The field of a CSV file that its geometry is read from."""
-        table = self.origin.table if self.origin.format.has_wkt_column else None
-        return self.fields.lookupField(table.wkt_field) if table and table.wkt_field else None
-
-    @cached_property
-    def domains(self) -> dict[str, str]:
-        """The name of the domain of each field that has one, by the field's name."""
-        table = self.origin.table if self.origin.format.has_domains else None
-        return table.domains if table else {}
 
     @cached_property
     def has_symbols(self) -> bool:
@@ -156,30 +77,12 @@ class InputLayer:
             return None
         return sum(1 for _ in self.values([]))
 
-    def search_box(self, near: Window) -> Window | None:
-        """Return the box to ask the spatial index for, or None if all has to be read instead."""
-        if self.geopackage_key and self._table and self._table.has_stale_index:
-            return None
-        if self._extent is not None and any(map(math.isinf, self.stated_extent)):
-            return None  # A point at infinity is in no box, and would be left out unannounced.
-        if not self._walks_its_index:
-            return near
-        # Such a file's extent is never too small.
-        extent = self.stated_extent.widened(self.stated_extent.size / 100 + 1e-3)
-        if not 0 < extent.size < math.inf or near.contains(extent):
-            return None
-        return Window(*np.clip(near, extent[:2] * 2, extent[2:] * 2).tolist())
-
-    @cached_property
-    def _walks_its_index(self) -> bool:
-        return any(known.walks_its_index for origin in self.origins for known in origin.formats)
-
     def chunks(
         self,
         near: Window | None = None,
-        sieve: Sieve | None = None,
+        accepts: TrivialAccept | None = None,
         attributes: list[int] | None = None,
-    ) -> Iterator[Chunk]:
+    ) -> Iterator[ReadChunk]:
         """Return at least the features that meet a box. A chunk lasts until the next is read."""
         request = QgsFeatureRequest()
         if self._draws_symbols:
@@ -187,7 +90,7 @@ class InputLayer:
         self._ask_for(attributes, request)
         self._keep_in_order(near, request)
         if self.choice == EVERY_FEATURE and not self.unsaved:
-            return self._near(request, near, reuse=True, sieve=sieve)
+            return self._near(request, near, reuse=True, accepts=accepts)
         return self._chosen(request, near)
 
     def stored_values(
@@ -258,7 +161,7 @@ class InputLayer:
             # With any filter on its fields, GDAL reads a table by its key and not by its R-tree.
             request.setFilterExpression("1 = 1")
 
-    def _chosen(self, request: QgsFeatureRequest, near: Window | None) -> Iterator[Chunk]:
+    def _chosen(self, request: QgsFeatureRequest, near: Window | None) -> Iterator[ReadChunk]:
         selection, (_, expression, limit) = self._selection, self.choice
         if expression:
             request.setFilterExpression(expression)
@@ -276,26 +179,26 @@ class InputLayer:
         request: QgsFeatureRequest,
         near: Window | None,
         reuse: bool = False,
-        sieve: Sieve | None = None,
-    ) -> Iterator[Chunk]:
+        accepts: TrivialAccept | None = None,
+    ) -> Iterator[ReadChunk]:
         near = near and self.search_box(near)
         if near is None:
-            yield from self._read(request).chunks(reuse, sieve)
+            yield from self._read(request).chunks(reuse, accepts)
             return
         rectangle = QgsRectangle(*near)
         filtered = self._read(QgsFeatureRequest(request).setFilterRect(rectangle))
-        chunks = filtered.chunks(reuse, sieve)
+        chunks = filtered.chunks(reuse, accepts)
         try:
             first = list(islice(chunks, 1))
         except ReadError:
             if self.origin.is_remote:
                 raise
             # It may be only the spatial index that is damaged. If not, this fails too.
-            yield from self._near(request, None, reuse, sieve)
+            yield from self._near(request, None, reuse, accepts)
             return
         yield from chain(first, chunks)
         self.flaw = filtered.flaw
-        if filtered.has_gaps:  # As for a ring that is not closed.
+        if filtered.has_skipped:  # As for a ring that is not closed.
             seen = {feature.id() for feature in _one_by_one(filtered.chunks())}
             yield from chunked(
                 feature
@@ -308,12 +211,5 @@ class InputLayer:
         return CheckedRead(self.name, self.origin, self.version, self._snapshot, request)
 
 
-def _one_by_one(chunks: Iterator[Chunk]) -> Iterator[QgsFeature]:
+def _one_by_one(chunks: Iterator[ReadChunk]) -> Iterator[QgsFeature]:
     return (feature for chunk in chunks for feature in chunk.features)
-
-
-def _extent_of(layer: QgsVectorLayer) -> QgsRectangle:
-    try:
-        return layer.extent()
-    except Exception:  # QGIS 3.22 also transforms it, and has no type for that failure.
-        return layer.dataProvider().extent()

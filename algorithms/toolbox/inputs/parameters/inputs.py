@@ -20,8 +20,9 @@ from qgis.core import (
 from ...common import complaints
 from ...common.live_crs import live_crs
 from ...common.text import tr, without_password
+from ..layers.description import EVERY_FEATURE, Choice
 from ..layers.failures import read_error
-from ..layers.input_layer import EVERY_FEATURE, Choice, InputLayer
+from ..layers.input_layer import InputLayer
 from ..layers.origins import Origin
 from .extent import GivenExtent
 from .project_view import ProjectView

@@ -21,7 +21,7 @@ from ....geometry.tiles.decimals import abutting
 from ....geometry.tiles.sheets import Sheets
 from ....geometry.tiles.tiling import Scale, Tiling
 from ....qgis_geometry import convert
-from ....qgis_geometry.chunk import QgisLot
+from ....qgis_geometry.chunk import QgisChunk
 from ...common.text import as_text, tr
 from ..layers.input_layer import InputLayer
 from .extent import Extent
@@ -37,10 +37,10 @@ class SheetIndex:
         windows: list[Window] = []
         self.attributes: list[list[Any]] = []
         boxed = skipped = 0
-        for chunk in sheets.chunks():
-            lot = QgisLot(chunk.geometries, sheets.layer_type.wkb_type, False, False)
-            areas = lot.sizer(PLANE).of_features(up_to(lot.size))[:, Kind.POLYGON].tolist()
-            for feature, geometry, area in zip(chunk.features, chunk.geometries, areas):
+        for read in sheets.chunks():
+            chunk = QgisChunk(read.geometries, sheets.layer_type.wkb_type, False, False)
+            areas = chunk.sizer(PLANE).of_features(up_to(chunk.size))[:, Kind.POLYGON].tolist()
+            for feature, geometry, area in zip(read.features, read.geometries, areas):
                 window = Window(*convert.box(geometry))
                 width, height = window.xmax - window.xmin, window.ymax - window.ymin
                 if geometry.isEmpty() or not (0 < width < math.inf and 0 < height < math.inf):

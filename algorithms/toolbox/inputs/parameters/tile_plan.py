@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Callable, NamedTuple
 
 from ....classic.window import Window
-from ....geometry.placements.world_copies import Laps
+from ....geometry.placements.world_copies import WorldCopies
 from ....geometry.tiles.sheets import Sheets
 from ....geometry.tiles.tiling import Scale, Tiling
 from .extent import Extent
@@ -17,7 +17,7 @@ class TilePlan(NamedTuple):
     extent: Extent
     tiling: Callable[[Scale, Scale], Tiling]
     # If it has them, the tiles lie at the layer's own longitudes, even beyond ±180°.
-    laps: Laps | None = None
+    world_copies: WorldCopies | None = None
 
     @classmethod
     def single(cls, extent: Extent) -> TilePlan:

@@ -20,7 +20,7 @@ from ...clipping.geometry_types import conformer
 from ...common.text import tr
 from ...inputs.layers.input_layer import InputLayer
 from ..schema.schema import Schema
-from .fix import Patch, opened_for_update
+from .fix import FormatFix, opened_for_update
 
 _MAGIC = 8
 # In a FlatBuffer's table of fields, after its two sizes. The geometry is a feature's first field.
@@ -32,7 +32,7 @@ _STAND_INS = {
 }
 
 
-class BlankFeatures(Patch):
+class BlankFeatures(FormatFix):
     def __init__(self, schema: Schema, layer: InputLayer) -> None:
         self._schema, self._layer = schema, layer
         self._count = 0

@@ -12,7 +12,7 @@ from ...common.text import tr, unused
 from ...inputs.layers.input_layer import InputLayer
 from ..schema.destinations import Destination
 from ..schema.schema import Schema
-from .fix import Patch
+from .fix import FormatFix
 
 # Providers fill in the rest by themselves.
 _TYPED_IN = "title abstract keywords licenses rights constraints fees contacts links history"
@@ -30,7 +30,7 @@ def for_a_part(metadata: QgsLayerMetadata) -> QgsLayerMetadata:
     return copy
 
 
-class Metadata(Patch):
+class Metadata(FormatFix):
     def __init__(self, schema: Schema, layer: InputLayer, warn: Callable[[str], None]) -> None:
         self._destination, self._layer, self._warn = schema.destination, layer, warn
 
@@ -50,7 +50,7 @@ class Metadata(Patch):
             self._warn(message.format(self._layer.name, cause))
 
 
-class Domains(Patch):
+class Domains(FormatFix):
     def __init__(self, schema: Schema, layer: InputLayer, warn: Callable[[str], None]) -> None:
         self._destination, self._layer, self._warn = schema.destination, layer, warn
 

@@ -12,11 +12,11 @@ from ...common.text import write_error
 from ..schema.destinations import Destination
 
 
-class Patch:
+class FormatFix:
     @property
     def sees_features(self) -> bool:
         """Return True if it needs each feature."""
-        return type(self).prepare is not Patch.prepare
+        return type(self).prepare is not FormatFix.prepare
 
     def prepare(self, feature: QgsFeature) -> QgsFeature:
         """Look at a feature that is about to be written. Return it, or one to write instead."""

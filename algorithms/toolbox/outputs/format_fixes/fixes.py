@@ -20,7 +20,7 @@ from ...common.text import tr
 from ..schema.schema import Schema
 from .blank_features import BlankFeatures
 from .descriptions import Domains, Metadata, has_metadata
-from .fix import Patch, opened_for_update
+from .fix import FormatFix, opened_for_update
 from .losses import cannot_hold
 
 # QGIS 3.22 writes "PointZ", which GDAL does not read.
@@ -32,7 +32,7 @@ _DECIMALS = 40
 _HAIR = 1e-9
 
 
-def patches_for(schema: Schema, warn: Callable[[str], None]) -> Iterator[Patch]:
+def fixes_for(schema: Schema, warn: Callable[[str], None]) -> Iterator[FormatFix]:
     known, layer = schema.destination.format, schema.layer
     if layer and layer.layer_type.is_mixed and holds_any(schema.layer_type.wkb_type):
         yield _AsCollections(schema)
@@ -52,7 +52,7 @@ def patches_for(schema: Schema, warn: Callable[[str], None]) -> Iterator[Patch]:
     is_any = schema.layer_type.is_mixed or holds_any(wkb_type) or QgsWkbTypes.isCurvedType(wkb_type)
     if Loss.ARCS in known.loses and is_any:
         yield _Segmented(warn)
-    if Loss.LAPS in known.loses and schema.crs.isGeographic():
+    if Loss.BEYOND_180 in known.loses and schema.crs.isGeographic():
         yield _WithinTheWorld(warn)
     if schema.destination.is_appended_to:
         yield _Named(schema)
@@ -60,7 +60,7 @@ def patches_for(schema: Schema, warn: Callable[[str], None]) -> Iterator[Patch]:
         yield _ChosenFields(schema)
 
 
-class _Named(Patch):
+class _Named(FormatFix):
     """Tells each feature its fields' names, by which QGIS maps them to an existing table's."""
 
     def __init__(self, schema: Schema) -> None:
@@ -71,7 +71,7 @@ class _Named(Patch):
         return feature
 
 
-class _ChosenFields(Patch):
+class _ChosenFields(FormatFix):
     """Gives the writer only the fields that it is to have, in its own order. It comes last."""
 
     def __init__(self, schema: Schema) -> None:
@@ -84,7 +84,7 @@ class _ChosenFields(Patch):
         return chosen
 
 
-class _AsCollections(Patch):
+class _AsCollections(FormatFix):
     """Makes a collection of each feature of a mix, for an output that has only one type."""
 
     def __init__(self, schema: Schema) -> None:
@@ -95,7 +95,7 @@ class _AsCollections(Patch):
         return feature
 
 
-class _Segmented(Patch):
+class _Segmented(FormatFix):
     """Segments arcs. GDAL's own segments stray further, and leave gaps between neighbours."""
 
     def __init__(self, warn: Callable[[str], None]) -> None:
@@ -108,7 +108,7 @@ class _Segmented(Patch):
         return feature
 
 
-class _WithinTheWorld(Patch):
+class _WithinTheWorld(FormatFix):
     """Warns of longitudes beyond ±180°, which GDAL moves. One that is only rounded is held back."""
 
     def __init__(self, warn: Callable[[str], None]) -> None:
@@ -130,7 +130,7 @@ class _WithinTheWorld(Patch):
         return feature
 
 
-class _WktColumn(Patch):
+class _WktColumn(FormatFix):
     """Writes the geometry as WKT in a field.
 
     GDAL's own WKT has only 15 digits. A feature with no geometry keeps any text that it had.
@@ -151,7 +151,7 @@ def _shortest(number: re.Match[str]) -> str:
     return repr(float(number[0])).removesuffix(".0")
 
 
-class _CrsAsName(Patch):
+class _CrsAsName(FormatFix):
     """GeoJSON that names no CRS is in degrees, and GDAL names only a CRS that has a code."""
 
     def __init__(self, schema: Schema) -> None:

@@ -18,7 +18,7 @@ from ...common.text import crs_name, tr
 from ...inputs.layers.input_layer import InputLayer
 from ..schema.destinations import Destination
 from ..schema.schema import Schema
-from .fix import Patch
+from .fix import FormatFix
 
 # What would become of a value, and a test for whether that is so of one.
 _Check = tuple[str, Callable[[Any], bool]]
@@ -40,7 +40,7 @@ class Losses:
         for warning in _certain(schema):
             self.warn(warning)
 
-    def watchers(self, schema: Schema) -> list[Patch]:
+    def watchers(self, schema: Schema) -> list[FormatFix]:
         """Return what has to look at rows that are written as QGIS's features."""
         if schema.layer and not compat.KEEPS_TIME_ZONES:
             message = tr("This version of QGIS drops the time zones of “{}”. QGIS 3.30 keeps them.")
@@ -55,7 +55,7 @@ class Losses:
             self._feedback.pushWarning(warning)
 
 
-class _Watcher(Patch):
+class _Watcher(FormatFix):
     def __init__(self, checks: list[_Check], losses: Losses) -> None:
         self._checks, self._losses = checks, losses
 

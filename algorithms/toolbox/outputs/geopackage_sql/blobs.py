@@ -23,9 +23,9 @@ from ....geometry.shapes.boxes import Boxes
 from ....geometry.shapes.ranges import up_to
 from ....geometry.shapes.shape import Indices, Kind
 from ....qgis_geometry import convert
-from ....qgis_geometry.chunk import QgisLot
+from ....qgis_geometry.chunk import QgisChunk
 from ...clipping.geometry_types import output_type
-from ...clipping.layer_clipper import Cutter
+from ...clipping.layer_clipper import ClipSetup
 from ...common.compat import wkb_code
 from ...common.sql import Sql, sql
 from ...common.text import tr
@@ -103,13 +103,13 @@ class Layout:
         return Sql(f"{start + 1}, {size}")
 
 
-class BlobLot(QgisLot):
+class BlobChunk(QgisChunk):
     """Some rows' geometries. One becomes a QgsGeometry only if a slow step asks for it."""
 
-    def __init__(self, rows: Blobs, layout: Layout, cutter: Cutter) -> None:
+    def __init__(self, rows: Blobs, layout: Layout, setup: ClipSetup) -> None:
         self.keys, blobs = rows
         # An empty one would then have to be written, as only QGIS knows how.
-        keeps_empty = cutter.options.operation.keeps_outside
+        keeps_empty = setup.options.operation.keeps_outside
         starts = _STARTS if keeps_empty else _STARTS | dict.fromkeys(_EMPTIES, 2**62)
         try:
             self._wkb = [blob[starts[blob[:4]] :] for blob in blobs]
@@ -117,7 +117,7 @@ class BlobLot(QgisLot):
             raise NotPlainError(tr("a geometry is empty, or has an unusual header")) from None
         if keeps_empty and self._wkb.count(b"") > blobs.count(b""):
             raise NotPlainError(tr("a geometry is empty, unclosed or damaged"))
-        super().__init__([], layout.layer_type, not layout.is_point, cutter.options.repair)
+        super().__init__([], layout.layer_type, not layout.is_point, setup.options.repair)
         self.size, self._layout, self._batch = len(blobs), layout, layout.read(self._wkb)
         self._boxes = self._shell_boxes = self._spread(self._batch.boxes if self._batch else None)
         if self._batch and not self._batch.begins_part.all():

@@ -14,7 +14,8 @@ from ....qgis_geometry.convert import FLAT_KINDS
 from ...common.compat import PLAIN_VALUES
 from ...common.text import tr
 from ...inputs.layers.dataset_names import is_virtual
-from ...inputs.layers.input_layer import EVERY_FEATURE, InputLayer
+from ...inputs.layers.description import EVERY_FEATURE
+from ...inputs.layers.input_layer import InputLayer
 from ..schema.destinations import Destination
 from ..schema.schema import Schema
 from .database import can_attach, is_safe_beside_gdal

@@ -14,11 +14,11 @@ from qgis.PyQt.QtCore import QDate, Qt
 
 from ....classic.pacing import checkpoint
 from ....geometry.tiles.tiling import Key
-from ...clipping.layer_clipper import Cutting
+from ...clipping.layer_clipper import LayerClipper
 from ...common.compat import is_null
 from ...common.sql import Sql, sql
 from ..schema.job import Columns
-from .blobs import BlobLot, Layout
+from .blobs import BlobChunk, Layout
 from .database import insert_rows, scratch
 from .obstacles import as_obstacles
 from .source_table import SourceTable
@@ -39,8 +39,8 @@ class PieceTable:
     Its `pieces` refer to `copied`, with the source's columns, and `tiles`, with t0, t1, ….
     """
 
-    def __init__(self, cutting: Cutting) -> None:
-        self._cutting, self._layer = cutting, cutting.cutter.layer
+    def __init__(self, clipper: LayerClipper) -> None:
+        self._clipper, self._layer = clipper, clipper.setup.layer
         self.layout = Layout(self._layer.layer_type.wkb_type)
         self.own_columns: list[str] = []
         self.tile_columns: list[str] = []
@@ -50,7 +50,7 @@ class PieceTable:
     def fill(self, columns: Columns | None, label: Callable[[Key], str] | None) -> None:
         """Cut all of the layer, or raise NotPlainError. With `label`, tiles can be selected."""
         with as_obstacles():
-            self._add_pieces(SourceTable(self.database, self._layer, self._cutting.cutter.reach))
+            self._add_pieces(SourceTable(self.database, self._layer, self._clipper.setup.reach))
             if columns:
                 self._add_tiles(columns, label)
 
@@ -81,16 +81,16 @@ class PieceTable:
         self.database.close()
 
     def _add_pieces(self, table: SourceTable) -> None:
-        cutting, database, self.layout.crs_id = self._cutting, self.database, table.crs_id
+        clipper, database, self.layout.crs_id = self._clipper, self.database, table.crs_id
         self.own_columns, self._key = table.copies, table.copied_key
         database.execute("CREATE TABLE pieces (row, col, share, blob, key)")
-        for rows in cutting.over(table.copied_rows()):
-            lot = BlobLot(rows, self.layout, cutting.cutter)
+        for rows in clipper.over(table.copied_rows()):
+            chunk = BlobChunk(rows, self.layout, clipper.setup)
             database.execute("BEGIN")
-            for pieces in cutting.pieces(lot, lot.id_of):
+            for pieces in clipper.pieces(chunk, chunk.id_of):
                 keys = list(map(rows.keys.__getitem__, pieces.source.tolist()))
                 shares = [0] * pieces.size if pieces.share is None else pieces.share.tolist()
-                columns = [*pieces.tile.T.tolist(), shares, lot.blobs_of(pieces), keys]
+                columns = [*pieces.tile.T.tolist(), shares, chunk.blobs_of(pieces), keys]
                 insert_rows(database, "INSERT INTO main.pieces", columns)
             database.execute("COMMIT")
 
@@ -100,7 +100,7 @@ class PieceTable:
         create = "CREATE TABLE tiles ({columns}, PRIMARY KEY (row, col)) WITHOUT ROWID"
         database.execute(sql(create, columns=columns))
         database.execute("BEGIN")
-        for keys in _in_lots(database.execute("SELECT DISTINCT row, col FROM main.pieces")):
+        for keys in _in_chunks(database.execute("SELECT DISTINCT row, col FROM main.pieces")):
             files = list(map(label, keys)) if label else [0] * len(keys)
             values = map(_stored, zip(*map(tiles.values, keys)))
             insert_rows(database, "INSERT INTO main.tiles", [*zip(*keys), files, *values])
@@ -110,7 +110,7 @@ class PieceTable:
             database.execute("CREATE INDEX main.by_file ON tiles (file)")
 
 
-def _in_lots(cursor: sqlite3.Cursor) -> Iterator[list[Key]]:
+def _in_chunks(cursor: sqlite3.Cursor) -> Iterator[list[Key]]:
     while rows := cursor.fetchmany(_TILES_AT_ONCE):
         checkpoint()
         yield rows

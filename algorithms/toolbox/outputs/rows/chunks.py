@@ -12,25 +12,25 @@ from qgis.core import QgsFeature, QgsGeometry, QgsWkbTypes
 
 from ....classic.window import Window
 from ....geometry.batch.arrays.clipped import Clipped
-from ....qgis_geometry.chunk import QgisLot
+from ....qgis_geometry.chunk import QgisChunk
 from ....qgis_geometry.convert import from_wkb
 from ...clipping.geometry_types import conformer, holds_any, output_type
-from ...clipping.layer_clipper import Cutter
+from ...clipping.layer_clipper import ClipSetup
 from ...common.text import tr
-from ...inputs.layers.chunks import Chunk
+from ...inputs.layers.chunks import ReadChunk
 from ...inputs.layers.input_layer import InputLayer
-from ..geopackage_sql.blobs import BlobLot, Layout
+from ..geopackage_sql.blobs import BlobChunk, Layout
 from ..geopackage_sql.database import scratch
 from ..geopackage_sql.obstacles import NotPlainError, as_obstacles
 from ..geopackage_sql.source_table import Blobs, SourceTable
 
-HANDFUL = 64
+WRITE_BATCH_SIZE = 64
 # Of a layer's rows. GDAL's spatial filter reads geometries, which doubles the time for each.
 _WORTH_A_FILTER = 0.4
 _Item = TypeVar("_Item")
 
 
-class Wanted(NamedTuple):
+class AttributeRequest(NamedTuple):
     """What is asked of a layer's features, besides their geometries."""
 
     # The numbers of the fields, or None for all.
@@ -39,14 +39,14 @@ class Wanted(NamedTuple):
     adapt: Callable[[list[QgsFeature]], object] = lambda _: None
 
 
-class FeatureLot(QgisLot):
+class FeatureChunk(QgisChunk):
     """Features that QGIS has read, of which any that a sieve has settled are left out."""
 
-    def __init__(self, chunk: Chunk, cutter: Cutter) -> None:
-        own_type, repair = cutter.layer.layer_type.wkb_type, cutter.options.repair
+    def __init__(self, read: ReadChunk, setup: ClipSetup) -> None:
+        own_type, repair = setup.layer.layer_type.wkb_type, setup.options.repair
         is_multi = bool(QgsWkbTypes.isMultiType(output_type(own_type)))
-        super().__init__(chunk.geometries, own_type, is_multi, repair)
-        self._features = list(map(chunk.features.__getitem__, chunk.places))
+        super().__init__(read.geometries, own_type, is_multi, repair)
+        self._features = list(map(read.features.__getitem__, read.places))
         self._conformed = conformer(own_type, output_type(own_type))
         self._conforms_cut_ones = holds_any(output_type(own_type)) or repair
 
@@ -59,21 +59,21 @@ class FeatureLot(QgisLot):
     def geometries(self, pieces: Clipped) -> Iterator[list[QgsGeometry]]:
         """Yield handfuls of the pieces in the output's type: multi, where a cut can divide."""
         conformed, whole = self._conformed, self._geometries
-        for rows in handfuls(list(zip(pieces.source.tolist(), pieces.wkb.tolist()))):
+        for rows in in_write_batches(list(zip(pieces.source.tolist(), pieces.wkb.tolist()))):
             if self._conforms_cut_ones:
                 yield [conformed(from_wkb(blob) if blob else whole[n]) for n, blob in rows]
             else:
                 yield [from_wkb(blob) if blob else conformed(whole[n]) for n, blob in rows]
 
 
-class StoredLot(BlobLot):
+class StoredChunk(BlobChunk):
     """Rows that are cut from their blobs. Each handful of features or geometries reuses the last.
 
     Making thousands of QGIS's objects and holding them would take longer than all the cutting.
     """
 
-    def __init__(self, rows: Blobs, layout: Layout, cutter: Cutter, values: _Values) -> None:
-        super().__init__(rows, layout, cutter)
+    def __init__(self, rows: Blobs, layout: Layout, setup: ClipSetup, values: _Values) -> None:
+        super().__init__(rows, layout, setup)
         self._values = values
 
     def features(self, numbers: list[int]) -> list[QgsFeature]:
@@ -81,79 +81,81 @@ class StoredLot(BlobLot):
         return self._values.of(list(map(self.keys.__getitem__, numbers)))
 
     def geometries(self, pieces: Clipped) -> Iterator[list[QgsGeometry]]:
-        reused = [QgsGeometry() for _ in range(HANDFUL)]
-        for blobs in handfuls(self.wkb_of(pieces)):
+        reused = [QgsGeometry() for _ in range(WRITE_BATCH_SIZE)]
+        for blobs in in_write_batches(self.wkb_of(pieces)):
             for geometry, blob in zip(reused, blobs):
                 geometry.fromWkb(blob)
             yield reused[: len(blobs)]
 
 
-LayerLot = Union[FeatureLot, StoredLot]
+LayerChunk = Union[FeatureChunk, StoredChunk]
 
 
-def feature_lots(
-    cutter: Cutter, wanted: Wanted, after: float = -math.inf
-) -> Generator[FeatureLot, None, None]:
+def feature_chunks(
+    setup: ClipSetup, request: AttributeRequest, after: float = -math.inf
+) -> Generator[FeatureChunk, None, None]:
     """Read any layer through QGIS. Features are left out unless their ids are `after` this."""
-    for chunk in cutter.layer.chunks(cutter.reach, attributes=wanted.fields):
+    for read in setup.layer.chunks(setup.reach, attributes=request.fields):
         if after > -math.inf:
-            chunk = Chunk.of([feature for feature in chunk.features if feature.id() > after])
-        wanted.adapt(chunk.features)
-        if chunk.size:
-            yield FeatureLot(chunk, cutter)
+            read = ReadChunk.of([feature for feature in read.features if feature.id() > after])
+        request.adapt(read.features)
+        if read.size:
+            yield FeatureChunk(read, setup)
 
 
-def stored_lots(
-    cutter: Cutter, wanted: Wanted, on_obstacle: Callable[[NotPlainError], None]
-) -> Generator[LayerLot, None, None]:
+def stored_chunks(
+    setup: ClipSetup, request: AttributeRequest, on_obstacle: Callable[[NotPlainError], None]
+) -> Generator[LayerChunk, None, None]:
     """Read a GeoPackage's blobs for as long as they are plain, and the rest through QGIS.
 
     The blobs and the values beside them are of one version of the table. What is read later is
     held to that version too.
     """
-    layer, layout, last_key = cutter.layer, Layout(cutter.layer.layer_type.wkb_type), -math.inf
+    layer, layout, last_key = setup.layer, Layout(setup.layer.layer_type.wkb_type), -math.inf
     with closing(scratch()) as database:
         try:
             with as_obstacles():
-                table = SourceTable(database, layer, cutter.reach)
+                table = SourceTable(database, layer, setup.reach)
                 every = table.rows()
-                near = cutter.reach if table.count < _WORTH_A_FILTER * layer.stated_count else None
-                with closing(_Values(layer, near, wanted)) as values:
+                near = setup.reach if table.count < _WORTH_A_FILTER * layer.stated_count else None
+                with closing(_Values(layer, near, request)) as values:
                     if table.is_saved_to:
                         raise NotPlainError(tr("its file is being saved to"))
                     for rows in every:
-                        yield StoredLot(rows, layout, cutter, values)
+                        yield StoredChunk(rows, layout, setup, values)
                         last_key = rows.keys[-1]
             if values.has_read_singly:
                 table.check_is_current()
             return
         except NotPlainError as error:
             on_obstacle(error)
-        rest = feature_lots(cutter, wanted, after=last_key)
+        rest = feature_chunks(setup, request, after=last_key)
         first = list(islice(rest, 1))
         if last_key > -math.inf:
             table.check_is_current()
     yield from chain(first, rest)
 
 
-def handfuls(items: list[_Item]) -> Iterator[list[_Item]]:
-    return (items[first : first + HANDFUL] for first in range(0, len(items), HANDFUL))
+def in_write_batches(items: list[_Item]) -> Iterator[list[_Item]]:
+    return (
+        items[first : first + WRITE_BATCH_SIZE] for first in range(0, len(items), WRITE_BATCH_SIZE)
+    )
 
 
 class _Values:
     """Has QGIS read a table's values beside its blobs, in the same order."""
 
-    def __init__(self, layer: InputLayer, near: Window | None, wanted: Wanted) -> None:
-        self._layer, self._wanted = layer, wanted
-        self._rows = layer.stored_values(near, wanted.fields)
+    def __init__(self, layer: InputLayer, near: Window | None, request: AttributeRequest) -> None:
+        self._layer, self._request = layer, request
+        self._rows = layer.stored_values(near, request.fields)
         # Whether a row was missing from those, and so was asked for later by itself.
         self.has_read_singly = False
-        self._reused = [QgsFeature() for _ in range(HANDFUL)]
+        self._reused = [QgsFeature() for _ in range(WRITE_BATCH_SIZE)]
         self._reached = -math.inf
         # The last feature, of which the next handful may have more pieces.
         self._last: dict[int, QgsFeature] = {}
         if self._rows.nextFeature(first := QgsFeature()):  # That fixes the version that QGIS reads.
-            wanted.adapt([first])
+            request.adapt([first])
             self._reached, self._last = first.id(), {first.id(): first}
 
     def of(self, keys: list[int]) -> list[QgsFeature]:
@@ -165,7 +167,7 @@ class _Values:
                 reached = feature.id() if advance(feature) else math.inf
             if not (is_ahead and reached == key):  # GDAL's filter may miss an invalid polygon.
                 found[key], self.has_read_singly = self._layer.feature(key), True
-        self._wanted.adapt(list(found.values()))
+        self._request.adapt(list(found.values()))
         found = self._last | found
         self._reached, self._last = reached, {keys[-1]: QgsFeature(found[keys[-1]])}
         return list(map(found.__getitem__, keys))

@@ -11,26 +11,26 @@ from qgis.core import QgsFeature
 
 from ....geometry.batch.arrays.clipped import Clipped
 from ....geometry.tiles.tiling import Key
-from ...clipping.layer_clipper import Cutting
+from ...clipping.layer_clipper import LayerClipper
 from ...clipping.tally import Tally
 from ..geopackage_sql import output_table
 from ..geopackage_sql.piece_table import PieceTable
-from ..schema.job import Job
+from ..schema.job import LayerJob
 from ..schema.schema import Schema
-from ..writers.table_writer import Sink
-from .chunks import LayerLot, Wanted
+from ..writers.table_writer import TableWriter
+from .chunks import AttributeRequest, LayerChunk
 from .spool import Spool
 from .window import through_window
-from .write_batch import Rows, rows_of
+from .write_batch import WriteBatch, write_batches_of
 
 # Reads a layer and cuts it. Each part of the pieces comes with the lot that it is of.
-Parts = Callable[[Wanted], Iterator[tuple[LayerLot, Clipped]]]
+Parts = Callable[[AttributeRequest], Iterator[tuple[LayerChunk, Clipped]]]
 
 
-class Pieces:
+class ClippedRows:
     """What the tiles get of one layer. As it stands, that is nothing."""
 
-    def __init__(self, job: Job, tally: Tally) -> None:
+    def __init__(self, job: LayerJob, tally: Tally) -> None:
         self.job, self.tally = job, tally
         # The tiles that got something, in the order in which they did. Streamed ones come late.
         self.tiles: dict[Key, None] = {}
@@ -47,67 +47,67 @@ class Pieces:
         """Return some of the layer's fields for all the pieces, or one tile's, if they are kept."""
         return ()
 
-    def parts(self, fields: list[int]) -> Iterable[tuple[LayerLot, Clipped]]:
+    def parts(self, fields: list[int]) -> Iterable[tuple[LayerChunk, Clipped]]:
         """Return the pieces as the engine has them, with these fields, if they are not cut yet."""
         return ()
 
-    def write(self, sink: Sink, label: str | None = None) -> None:
+    def write(self, writer: TableWriter, label: str | None = None) -> None:
         """Fill an output with all the pieces, or with one tile's, and close it."""
-        sink.write_all(self._lots(sink.schema, label))
+        writer.write_all(self._write_batches(writer.schema, label))
 
-    def _lots(self, schema: Schema, label: str | None) -> Iterable[Iterable[QgsFeature]]:
+    def _write_batches(self, schema: Schema, label: str | None) -> Iterable[Iterable[QgsFeature]]:
         return ()
 
 
-class WholeTable(Pieces):
+class WholeTable(ClippedRows):
     """All the rows of a table that has no geometry."""
 
     def has_any(self, label: str) -> bool:
         return True
 
-    def _lots(self, schema: Schema, label: str | None) -> Iterator[list[QgsFeature]]:
+    def _write_batches(self, schema: Schema, label: str | None) -> Iterator[list[QgsFeature]]:
         self.tally.whole = 0
         for chunk in self.job.layer.chunks():
             self.tally.whole += chunk.size
             yield schema.rows.adapted(chunk.features)
 
 
-class Streamed(Pieces):
+class StreamedRows(ClippedRows):
     """Pieces that are cut as they are written, so that only one output can have them."""
 
-    def __init__(self, job: Job, tally: Tally, parts: Parts, notes_tiles: bool) -> None:
+    def __init__(self, job: LayerJob, tally: Tally, parts: Parts, notes_tiles: bool) -> None:
         super().__init__(job, tally)
         self._parts, self._notes_tiles = parts, notes_tiles
 
-    def parts(self, fields: list[int]) -> Iterable[tuple[LayerLot, Clipped]]:
-        return self._parts(Wanted(fields))
+    def parts(self, fields: list[int]) -> Iterable[tuple[LayerChunk, Clipped]]:
+        return self._parts(AttributeRequest(fields))
 
-    def _lots(self, schema: Schema, label: str | None) -> Iterator[Iterable[QgsFeature]]:
-        for rows in _rows(self._parts, Wanted(adapt=schema.rows.adapted)):
+    def _write_batches(self, schema: Schema, label: str | None) -> Iterator[Iterable[QgsFeature]]:
+        for rows in _rows(self._parts, AttributeRequest(adapt=schema.rows.adapted)):
             self.tiles.update(dict.fromkeys(rows.tiles) if self._notes_tiles else {})
             yield rows.filled_in(schema.rows)
 
 
-class Sieved(Pieces):
+class WindowRows(ClippedRows):
     """The features in a single window, which are clipped as they are read and written."""
 
-    def __init__(self, job: Job, cutting: Cutting) -> None:
-        super().__init__(job, cutting.tally)
-        self._cutting = cutting
+    def __init__(self, job: LayerJob, clipper: LayerClipper) -> None:
+        super().__init__(job, clipper.tally)
+        self._clipper = clipper
 
-    def _lots(self, schema: Schema, label: str | None) -> Iterator[list[QgsFeature]]:
-        return map(schema.rows.adapted, through_window(self._cutting))
+    def _write_batches(self, schema: Schema, label: str | None) -> Iterator[list[QgsFeature]]:
+        return map(schema.rows.adapted, through_window(self._clipper))
 
 
-class Spooled(Pieces):
+class SpooledRows(ClippedRows):
     """Pieces that are all cut first, and kept on disk as features."""
 
-    def __init__(self, job: Job, tally: Tally, spool: Spool) -> None:
+    def __init__(self, job: LayerJob, tally: Tally, spool: Spool) -> None:
         super().__init__(job, tally)
         self._spool = spool
 
     def fill(self, parts: Parts) -> None:
-        for rows in _rows(parts, Wanted()):
+        for rows in _rows(parts, AttributeRequest()):
             self._spool.add(rows)
             self.tiles.update(dict.fromkeys(rows.tiles))
 
@@ -121,16 +121,16 @@ class Spooled(Pieces):
         for rows in self._spool.rows(label):
             yield from ([row[field] for field in fields] for row in rows.features)
 
-    def _lots(self, schema: Schema, label: str | None) -> Iterator[Iterable[QgsFeature]]:
+    def _write_batches(self, schema: Schema, label: str | None) -> Iterator[Iterable[QgsFeature]]:
         for rows in self._spool.rows(label):
             schema.rows.adapted(rows.features)
             yield rows.filled_in(schema.rows)
 
 
-class InSql(Pieces):
+class SqlRows(ClippedRows):
     """Pieces that are all cut first, and kept in a database from which SQL copies them."""
 
-    def __init__(self, job: Job, tally: Tally, table: PieceTable, notes_tiles: bool) -> None:
+    def __init__(self, job: LayerJob, tally: Tally, table: PieceTable, notes_tiles: bool) -> None:
         super().__init__(job, tally)
         self.table, self.tiles = table, dict.fromkeys(table.tile_keys() if notes_tiles else ())
 
@@ -140,9 +140,9 @@ class InSql(Pieces):
     def values(self, fields: list[int], label: str | None) -> Iterable[Sequence[Any]]:
         return self.table.values(fields, label)
 
-    def write(self, sink: Sink, label: str | None = None) -> None:
-        sink.fill(partial(output_table.fill, self.table, sink.schema, label))
+    def write(self, writer: TableWriter, label: str | None = None) -> None:
+        writer.fill(partial(output_table.fill, self.table, writer.schema, label))
 
 
-def _rows(parts: Parts, wanted: Wanted) -> Iterator[Rows]:
-    return chain.from_iterable(starmap(rows_of, parts(wanted)))
+def _rows(parts: Parts, request: AttributeRequest) -> Iterator[WriteBatch]:
+    return chain.from_iterable(starmap(write_batches_of, parts(request)))

@@ -25,7 +25,7 @@ from ....geometry.tiles.tiling import Key
 from ....qgis_geometry.convert import from_wkb
 from ...common.text import tr
 from ..geopackage_sql.database import scratch
-from .write_batch import Rows
+from .write_batch import WriteBatch
 
 # Qt would end the process on a value that it cannot write.
 _WRITABLE = (type(None), int, float, str, list, dict, QVariant, QByteArray, QDate, QDateTime, QTime)
@@ -46,7 +46,7 @@ class Spool:
             "BEGIN; CREATE TABLE pieces (label, row, col, share, attributes, wkb, symbol)"
         )
 
-    def add(self, rows: Rows) -> None:
+    def add(self, rows: WriteBatch) -> None:
         with _naming_errors():
             records = map(self._record, *rows)
             self._database.executemany("INSERT INTO pieces VALUES (?, ?, ?, ?, ?, ?, ?)", records)
@@ -61,7 +61,7 @@ class Spool:
         )
         return found - {QgsWkbTypes.Type.Unknown}
 
-    def rows(self, label: str | None) -> Iterator[Rows]:
+    def rows(self, label: str | None) -> Iterator[WriteBatch]:
         """Yield all the pieces in their order, or one tile's."""
         with _naming_errors():
             if label is None:
@@ -102,8 +102,8 @@ def _naming_errors() -> Iterator[None]:
         ) from None
 
 
-def _rows(records: sqlite3.Cursor, symbols: dict[str, QgsSymbol]) -> Iterator[Rows]:
-    rows, size = Rows([], [], [], []), 0
+def _rows(records: sqlite3.Cursor, symbols: dict[str, QgsSymbol]) -> Iterator[WriteBatch]:
+    rows, size = WriteBatch([], [], [], []), 0
     for _, row, column, share, values, wkb, look in records:
         rows.features.append(QgsFeature())
         rows.features[-1].setAttributes(QDataStream(QByteArray(values)).readQVariantList())
@@ -114,7 +114,7 @@ def _rows(records: sqlite3.Cursor, symbols: dict[str, QgsSymbol]) -> Iterator[Ro
         rows.shares.append(math.nan if share is None else share)
         if (size := size + len(wkb) + len(values)) > _MOST_BYTES:
             yield rows
-            rows, size = Rows([], [], [], []), 0
+            rows, size = WriteBatch([], [], [], []), 0
     yield rows
 
 

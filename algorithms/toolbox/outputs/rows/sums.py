@@ -19,8 +19,8 @@ from ....geometry.tiles.tiling import Key
 from ...common.compat import is_null
 from ..schema.fitting import as_json
 from ..schema.summary import Summary
-from .chunks import LayerLot, handfuls
-from .clipped_rows import Pieces
+from .chunks import LayerChunk, in_write_batches
+from .clipped_rows import ClippedRows
 
 
 class Sums:
@@ -33,9 +33,9 @@ class Sums:
         # Each value of the group's field, with its number.
         self._groups: dict[Any, int] = {None: 0}
 
-    def add(self, pieces: Pieces, feedback: QgsProcessingFeedback) -> None:
-        for lot, part in pieces.parts(sorted({*self._read})):
-            self._add_part(lot, part)
+    def add(self, pieces: ClippedRows, feedback: QgsProcessingFeedback) -> None:
+        for chunk, part in pieces.parts(sorted({*self._read})):
+            self._add_part(chunk, part)
         for reader in self.summary.readers.values():
             reader.report(feedback)
 
@@ -60,19 +60,19 @@ class Sums:
     def _row(self, group: Any, figures: list[Any]) -> list[Any]:
         return figures if self.summary.group is None else [group, *figures]
 
-    def _add_part(self, lot: LayerLot, pieces: Clipped) -> None:
+    def _add_part(self, chunk: LayerChunk, pieces: Clipped) -> None:
         if not pieces.size or pieces.sizes is None or pieces.share is None:
             return
         begins = changes(pieces.source)
-        values, groups = self._values(lot, pieces.source[begins].tolist())
+        values, groups = self._values(chunk, pieces.source[begins].tolist())
         feature = group_of(begins)
         places = np.column_stack([pieces.tile, groups[feature]])
         self._totals.add(places, pieces.sizes, pieces.share, values[feature])
 
-    def _values(self, lot: LayerLot, numbers: list[int]) -> tuple[Array, Indices]:
+    def _values(self, chunk: LayerChunk, numbers: list[int]) -> tuple[Array, Indices]:
         """Return a row of numbers for each of some features, with NaN for NULL, and its group."""
         columns: list[list[Any]] = [[] for _ in self._read]
-        for features in map(lot.features, handfuls(numbers)) if columns else ():
+        for features in map(chunk.features, in_write_batches(numbers)) if columns else ():
             for column, index in zip(columns, self._read):
                 column += [feature[index] for feature in features]
         if (layer := self.summary.layer).unsaved:  # An edit keeps the type that it was made with.

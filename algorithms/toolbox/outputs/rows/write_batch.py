@@ -16,10 +16,10 @@ from ....geometry.batch.arrays.clipped import Clipped
 from ....geometry.shapes.ranges import changes
 from ....geometry.tiles.tiling import Key
 from ..schema.schema import Copying
-from .chunks import HANDFUL, LayerLot
+from .chunks import WRITE_BATCH_SIZE, LayerChunk
 
 
-class Rows(NamedTuple):
+class WriteBatch(NamedTuple):
     """Each list has an item for each piece."""
 
     features: list[QgsFeature]
@@ -42,15 +42,15 @@ class Rows(NamedTuple):
         return features
 
 
-def rows_of(lot: LayerLot, pieces: Clipped) -> Iterator[Rows]:
+def write_batches_of(chunk: LayerChunk, pieces: Clipped) -> Iterator[WriteBatch]:
     """Yield some pieces of a lot in handfuls. Each lasts until the next is asked for."""
     sources, are_first = pieces.source.tolist(), changes(pieces.source).tolist()
     shares = [math.nan] * pieces.size if pieces.share is None else pieces.share.tolist()
     tiles = list(zip(*pieces.tile.T.tolist()))
-    for first, geometries in zip(range(0, pieces.size, HANDFUL), lot.geometries(pieces)):
-        some = slice(first, first + HANDFUL)
-        features = lot.features(sources[some])
+    for first, geometries in zip(range(0, pieces.size, WRITE_BATCH_SIZE), chunk.geometries(pieces)):
+        some = slice(first, first + WRITE_BATCH_SIZE)
+        features = chunk.features(sources[some])
         if not all(are_first[some]):
             pairs = zip(features, are_first[some])
             features = [feature if is_first else QgsFeature(feature) for feature, is_first in pairs]
-        yield Rows(features, tiles[some], geometries, shares[some])
+        yield WriteBatch(features, tiles[some], geometries, shares[some])

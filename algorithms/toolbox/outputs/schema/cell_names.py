@@ -85,13 +85,13 @@ class CellNames:
             self._names[label] = self._evaluated(key, label)
         return self._names[label]
 
-    def warn_of_gaps_and_repeats(self, feedback: QgsProcessingFeedback) -> None:
-        if gaps := sum(name is None for name in self._names.values()):
+    def warn_of_blanks_and_repeats(self, feedback: QgsProcessingFeedback) -> None:
+        if unnamed := sum(name is None for name in self._names.values()):
             message = tr(
                 "{:,} rectangle(s) got no name. Look in the expression for a mistyped variable, "
                 "or a field that is NULL."
             )
-            feedback.pushWarning(message.format(gaps))
+            feedback.pushWarning(message.format(unnamed))
         counts = Counter(filter(None, self._names.values()))
         if repeated := sorted(name for name, count in counts.items() if count > 1):
             message = tr(

@@ -9,7 +9,7 @@ from qgis.core import QgsField, QgsProcessingFeedback
 
 from ....classic.window import Window
 from ....geometry.tiles.tiling import Key
-from ...clipping.layer_clipper import Cutter
+from ...clipping.layer_clipper import ClipSetup
 from ...common.compat import text_field
 from ...common.text import tr, unused
 from ...inputs.layers.input_layer import InputLayer
@@ -58,17 +58,17 @@ class TileFacts(NamedTuple):
         return dict(zip(labels, names))
 
 
-class Job(NamedTuple):
+class LayerJob(NamedTuple):
     layer: InputLayer
     # A table with no geometry has none, and is copied. Nor has a layer that no tile can reach.
-    cutter: Cutter | None
+    setup: ClipSetup | None
     # A single window has none.
     tiles: TileFacts | None = None
     adds_share: bool = False
 
     @property
     def reach(self) -> Window | None:
-        return self.cutter and self.cutter.reach
+        return self.setup and self.setup.reach
 
     def label(self, key: Key) -> str:
         return self.tiles.label(key) if self.tiles else ""

@@ -23,7 +23,7 @@ from ...inputs.layers.input_layer import InputLayer
 from ...inputs.layers.layer_types import LayerType
 from .destinations import Destination
 from .fitting import as_json, fitted_fields
-from .job import Columns, Job
+from .job import Columns, LayerJob
 from .keys import plan_key
 
 OLD_KEY = "source_fid"
@@ -157,7 +157,7 @@ def new_schema(
 
 
 def copy_schema(
-    destination: Destination, job: Job, repeats: bool, wanted_key: str | None = None
+    destination: Destination, job: LayerJob, repeats: bool, wanted_key: str | None = None
 ) -> Schema:
     """Plan an output for a job's pieces. With `repeats`, it may get several of one feature."""
     layer = job.layer

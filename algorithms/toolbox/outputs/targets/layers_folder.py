@@ -12,51 +12,51 @@ from osgeo import gdal
 from ...common.text import write_error
 from ...inputs.layers.input_layer import InputLayer
 from ..geopackage_sql import output_table
-from ..rows.clipped_rows import InSql
+from ..rows.clipped_rows import SqlRows
 from ..schema.file_names import file_names
-from ..schema.job import Job, TileFacts
+from ..schema.job import LayerJob, TileFacts
 from ..schema.schema import Schema, copy_schema
 from ..styling.links import Address
 from ..styling.looks import fitted_to_names
-from ..writers.opener import Outputs
+from ..writers.opener import OutputOpener
 from .folder import FolderTarget
 from .tables import Tables, in_file
-from .target import Delivery
+from .target import RowsToWrite
 from .template import Template
 
 
 def layers_folder(
-    outputs: Outputs, path: Path, driver: str, tiles: TileFacts, saves_styles: bool
+    opener: OutputOpener, path: Path, driver: str, tiles: TileFacts, saves_styles: bool
 ) -> FolderTarget:
     kind = _Packages if driver == "GPKG" else _Subfolders
-    return kind(outputs, "FOLDER", path, driver, tiles, saves_styles)
+    return kind(opener, "FOLDER", path, driver, tiles, saves_styles)
 
 
 class _Packages(FolderTarget):
     """Each tile has a GeoPackage, with a table for every layer."""
 
-    def plan(self, job: Job) -> Schema:
+    def plan(self, job: LayerJob) -> Schema:
         return self._tables.plan(job, self._any_file)
 
     def _placed(self, schema: Schema, name: str) -> Schema:
         file = super()._placed(schema, name).destination
         return schema._replace(destination=in_file(file, schema.destination.table))
 
-    def _write_tile(self, label: str, contents: list[Delivery]) -> None:
+    def _write_tile(self, label: str, contents: list[RowsToWrite]) -> None:
         self._template.copy_to(contents[0].schema.destination)
-        for schema, pieces in contents:
-            if isinstance(pieces, InSql):
-                output_table.fill(pieces.table, schema, label, is_fresh=True)
-            elif pieces.has_any(label):
-                pieces.write(self._outputs.open(schema), label)
+        for schema, rows in contents:
+            if isinstance(rows, SqlRows):
+                output_table.fill(rows.table, schema, label, is_fresh=True)
+            elif rows.has_any(label):
+                rows.write(self._opener.open(schema), label)
 
     @cached_property
     def _tables(self) -> Tables:
-        return Tables(self._outputs, self._saves_styles)
+        return Tables(self._opener, self._saves_styles)
 
     @cached_property
     def _template(self) -> Template:
-        return Template(self._schemas, self._outputs, self._tables.save_styles)
+        return Template(self._schemas, self._opener, self._tables.save_styles)
 
 
 class _Subfolders(FolderTarget):
@@ -64,21 +64,21 @@ class _Subfolders(FolderTarget):
 
     _written: Mapping[InputLayer, list[str]] = MappingProxyType({})
 
-    def plan(self, job: Job) -> Schema:
+    def plan(self, job: LayerJob) -> Schema:
         return copy_schema(self._any_file, job, repeats=False)
 
     def _placed(self, schema: Schema, name: str) -> Schema:
         path = self._files.folder / name / self._names[schema.rows.layer]
         return schema._replace(destination=self._file(path))
 
-    def _write_tile(self, label: str, contents: list[Delivery]) -> None:
+    def _write_tile(self, label: str, contents: list[RowsToWrite]) -> None:
         super()._write_tile(label, contents)
         if not self._written:  # The first tile's files show how names were shortened.
             self._written = {schema.rows.layer: _written_names(schema) for schema, _ in contents}
             for schema, _ in contents:
                 layer = schema.rows.layer
                 pairs = zip(layer.fields.names(), self._written[layer])
-                self._outputs.warn_of_changed_relations(layer, {a: b for a, b in pairs if a != b})
+                self._opener.warn_of_changed_relations(layer, {a: b for a, b in pairs if a != b})
         for schema, _ in contents if self._saves_styles else ():
             path = schema.destination.file.with_suffix(".qml")
             try:
@@ -97,7 +97,7 @@ class _Subfolders(FolderTarget):
         copies = {own: Address(Path(name).stem, f"./{name}") for own, name in self._names.items()}
         return {
             layer: fitted_to_names(style, layer.fields.names(), self._written[layer]).xmlData()
-            for layer, style in self._outputs.styles_for_files(copies).items()
+            for layer, style in self._opener.styles_for_files(copies).items()
         }
 
 

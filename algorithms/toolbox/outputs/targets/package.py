@@ -11,35 +11,35 @@ from qgis.core import QgsProcessingException, QgsProcessingUtils
 from ...clipping.progress import Progress
 from ...common.text import tr, without_password
 from ..schema.destinations import Destination
-from ..schema.job import Job
+from ..schema.job import LayerJob
 from ..schema.schema import Schema
-from ..writers.opener import Outputs
+from ..writers.opener import OutputOpener
 from .tables import Tables
-from .target import Delivery, Target, Values
+from .target import OutputTarget, RowsToWrite, Values
 
 
-class PackageTarget(Target):
+class PackageTarget(OutputTarget):
     """`finish` may add to the draft, whose tables are then complete."""
 
     def __init__(
-        self, outputs: Outputs, name: str, saves_styles: bool, finish: Callable[[Path], None]
+        self, opener: OutputOpener, name: str, saves_styles: bool, finish: Callable[[Path], None]
     ) -> None:
-        self._outputs, self._name, self._tables = outputs, name, Tables(outputs, saves_styles)
-        self._file, self._finish = _file(outputs.destination(name)), finish
+        self._opener, self._name, self._tables = opener, name, Tables(opener, saves_styles)
+        self._file, self._finish = _file(opener.destination(name)), finish
 
-    def plan(self, job: Job) -> Schema:
+    def plan(self, job: LayerJob) -> Schema:
         return self._tables.plan(job, self._file)
 
-    def write(self, deliveries: Sequence[Delivery], progress: Progress) -> Values:
-        drafts, drafted = self._outputs.drafts_for(self._file), []
-        for schema, pieces in deliveries:
+    def write(self, contents: Sequence[RowsToWrite], progress: Progress) -> Values:
+        drafts, drafted = self._opener.drafts_for(self._file), []
+        for schema, rows in contents:
             drafted.append(schema._replace(destination=drafts.of(schema.destination)))
-            pieces.write(self._outputs.open(drafted[-1]))
-            self._outputs.note_result(schema.destination.text, pieces.job.layer, [], schema.renamed)
+            rows.write(self._opener.open(drafted[-1]))
+            self._opener.note_result(schema.destination.text, rows.job.layer, [], schema.renamed)
         self._tables.save_styles(drafted, self._file.file.name)
         self._finish(drafts.of(self._file).file)
         drafts.publish(self._file)
-        uris = [schema.destination.text for schema, _ in deliveries]
+        uris = [schema.destination.text for schema, _ in contents]
         return {self._name: self._file.dataset, f"{self._name}_LAYERS": uris}
 
 

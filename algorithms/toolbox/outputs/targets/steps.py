@@ -16,19 +16,19 @@ from ....classic.methods import Methods
 from ....geometry.shapes.shape import Array, Kind, Shape, shapes_in, without_non_finite
 from ....geometry.steps import steps
 from ....qgis_geometry import convert
-from ...clipping.layer_clipper import Cutter
+from ...clipping.layer_clipper import ClipSetup
 from ...clipping.progress import Progress
 from ...common.compat import integer_field, text_field
-from ..schema.job import Job
+from ..schema.job import LayerJob
 from ..schema.schema import Schema, new_schema
 from ..styling.step_style import Frame
-from ..writers.opener import Outputs
-from .target import Delivery, Target, Values
+from ..writers.opener import OutputOpener
+from .target import OutputTarget, RowsToWrite, Values
 
 
-def crs_of_tiles(cutter: Cutter) -> QgsCoordinateReferenceSystem:
+def crs_of_tiles(setup: ClipSetup) -> QgsCoordinateReferenceSystem:
     """Return the CRS in which the extent is a rectangle: the layer's, if it is one there."""
-    return cutter.extent.crs if cutter.placement.geos else cutter.layer.crs
+    return setup.extent.crs if setup.placement.geos else setup.layer.crs
 
 
 def shapes_as_clipped(geometry: QgsGeometry, place: Callable[[Array], Array]) -> Iterator[Shape]:
@@ -38,34 +38,34 @@ def shapes_as_clipped(geometry: QgsGeometry, place: Callable[[Array], Array]) ->
         yield without_non_finite(shape.with_parts(parts))
 
 
-class StepsTarget(Target):
+class StepsTarget(OutputTarget):
     def __init__(
-        self, outputs: Outputs, name: str, cutter: Cutter, methods: Methods, kind: Kind
+        self, opener: OutputOpener, name: str, setup: ClipSetup, methods: Methods, kind: Kind
     ) -> None:
-        self._outputs, self._name, self._cutter = outputs, name, cutter
+        self._opener, self._name, self._setup = opener, name, setup
         self._methods, self._kind = methods, kind
-        self._crs = crs_of_tiles(cutter)
+        self._crs = crs_of_tiles(setup)
 
-    def plan(self, job: Job) -> Schema:
+    def plan(self, job: LayerJob) -> Schema:
         fields = [
             *map(integer_field, ("feature", "part", "ring", "order")),
             text_field("role"),
             *map(integer_field, ("start_code", "end_code")),
         ]
-        destination = self._outputs.for_rows(self._name)
+        destination = self._opener.for_rows(self._name)
         return new_schema(destination, fields, QgsWkbTypes.Type.Point, self._crs)
 
-    def write(self, deliveries: Sequence[Delivery], progress: Progress) -> Values:
-        sink = self._outputs.open(deliveries[0].schema, self._name)
-        features = self._cutter.layer.features(self._cutter.placement.reach, attributes=[])
-        sink.write_all(self._points(f, sink.schema) for f in features if f.hasGeometry())
-        return {self._name: sink.uri}
+    def write(self, contents: Sequence[RowsToWrite], progress: Progress) -> Values:
+        writer = self._opener.open(contents[0].schema, self._name)
+        features = self._setup.layer.features(self._setup.placement.reach, attributes=[])
+        writer.write_all(self._points(f, writer.schema) for f in features if f.hasGeometry())
+        return {self._name: writer.uri}
 
     def frame(self) -> Frame:
-        return Frame([tiling.window for tiling in self._cutter.placement.tilings], self._crs)
+        return Frame([tiling.window for tiling in self._setup.placement.tilings], self._crs)
 
     def _points(self, feature: QgsFeature, schema: Schema) -> Iterator[QgsFeature]:
-        first_part, point, placement = 0, QgsFeature(schema.fields), self._cutter.placement
+        first_part, point, placement = 0, QgsFeature(schema.fields), self._setup.placement
         for shape in shapes_as_clipped(feature.geometry(), placement.in_tile_crs):
             for tiling in placement.tilings if shape.kind == self._kind else ():
                 for x, y, part, *values in steps(shape, tiling.window, self._methods):

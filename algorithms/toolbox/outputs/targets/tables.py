@@ -9,24 +9,24 @@ from qgis.core import QgsVectorLayer
 from ...common.compat import save_as_default_style
 from ...common.text import unused, write_error
 from ..schema.destinations import Destination
-from ..schema.job import Job
+from ..schema.job import LayerJob
 from ..schema.schema import Schema, copy_schema
 from ..styling.links import Address
-from ..writers.opener import Outputs
+from ..writers.opener import OutputOpener
 from ..writers.qgis_sinks import table_name
 
 
 class Tables:
-    def __init__(self, outputs: Outputs, saves_styles: bool) -> None:
-        self._outputs, self._saves_styles = outputs, saves_styles
+    def __init__(self, opener: OutputOpener, saves_styles: bool) -> None:
+        self._opener, self._saves_styles = opener, saves_styles
         self._names = ["layer_styles", "ogr_empty_table", "qgis_projects"]
 
-    def plan(self, job: Job, file: Destination) -> Schema:
+    def plan(self, job: LayerJob, file: Destination) -> Schema:
         """Plan a table that is named after a job's layer, and keeps its key."""
         self._names.append(unused(table_name(job.layer.name), self._names))
         table = in_file(file, self._names[-1])
         schema = copy_schema(table, job, repeats=False, wanted_key=job.layer.geopackage_key)
-        self._outputs.warn_of_changed_relations(job.layer, schema.renamed)
+        self._opener.warn_of_changed_relations(job.layer, schema.renamed)
         return schema
 
     def save_styles(self, schemas: Sequence[Schema], file_name: str = "") -> None:
@@ -41,7 +41,7 @@ class Tables:
             layer: Address(str(own.table), f"./{file_name}|layername={own.table}")
             for layer, own in tables.items()
         }
-        for layer, style in self._outputs.styles_for_files(copies).items():
+        for layer, style in self._opener.styles_for_files(copies).items():
             written = QgsVectorLayer(tables[layer].layer_uri, tables[layer].table, "ogr")
             style.writeToLayer(written)
             if error := save_as_default_style(written):

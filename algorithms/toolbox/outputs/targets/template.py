@@ -14,7 +14,7 @@ from ...common.files import discard
 from ...common.text import write_error
 from ..schema.destinations import Destination
 from ..schema.schema import Schema
-from ..writers.opener import Outputs
+from ..writers.opener import OutputOpener
 from ..writers.read_back import check_closed
 
 
@@ -24,7 +24,7 @@ class Template:
     def __init__(
         self,
         schemas: Sequence[Schema],
-        outputs: Outputs,
+        opener: OutputOpener,
         finish: Callable[[list[Schema]], None] = lambda _: None,
     ) -> None:
         path = Path(QgsProcessingUtils.generateTempFilename(f"t{secrets.token_hex(8)}.gpkg"))
@@ -33,7 +33,7 @@ class Template:
         ]
         try:
             for schema in placed:
-                outputs.open(schema).fill(lambda: 0)
+                opener.open(schema).fill(lambda: 0)
             finish(placed)
             check_closed(placed[0].destination, os.listdir(path.parent))
             self._contents = path.read_bytes()

@@ -12,7 +12,7 @@ from ....classic.window import Box, Window
 from ....geometry.placements.straight import Placement
 from ....geometry.shapes.shape import Array, Kind
 from ....qgis_geometry import convert
-from ...clipping.layer_clipper import Cutter
+from ...clipping.layer_clipper import ClipSetup
 from ...common.text import describe, tr, write_error
 from ..trace_page.page import MOST_PATHS, Page
 from .steps import crs_of_tiles, shapes_as_clipped
@@ -21,8 +21,8 @@ from .steps import crs_of_tiles, shapes_as_clipped
 _BEND, _MOST_HALVINGS = 1e-3, 8
 
 
-def write_trace(path: Path, cutter: Cutter, method: str, kind: Kind, title: str) -> None:
-    layer, placement = cutter.layer, cutter.placement
+def write_trace(path: Path, setup: ClipSetup, method: str, kind: Kind, title: str) -> None:
+    layer, placement = setup.layer, setup.placement
     # A layer of a few features is an example, in which those outside are worth seeing too.
     is_example = 0 <= layer.stated_count <= MOST_PATHS
     page = Page(method, placement.tilings, is_example)
@@ -32,7 +32,7 @@ def write_trace(path: Path, cutter: Cutter, method: str, kind: Kind, title: str)
             page.add(feature.id(), [shape for shape in shapes if shape.kind == kind])
         if page.is_full:
             break
-    windows = (describe(tiling.window, crs_of_tiles(cutter)) for tiling in placement.tilings)
+    windows = (describe(tiling.window, crs_of_tiles(setup)) for tiling in placement.tilings)
     about = tr("The layer is “{}”. The window, as xmin,xmax,ymin,ymax, is {}.")
     if placement.geos:
         about += " " + tr(

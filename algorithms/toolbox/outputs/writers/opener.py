@@ -35,14 +35,14 @@ from ..styling.loading import Result
 from ..styling.looks import Look
 from . import guard
 from .drafts import Drafts, drafts_for
-from .qgis_sinks import Writer, file_writer
+from .qgis_sinks import QgisSink, file_writer
 from .staging import Stage, needs_staging
-from .table_writer import Sink
+from .table_writer import TableWriter
 
 _VECTOR = QgsProcessingUtils.LayerHint.Vector
 
 
-class Outputs:
+class OutputOpener:
     def __init__(
         self, arguments: Arguments, inputs: Inputs, feedback: QgsProcessingFeedback
     ) -> None:
@@ -106,12 +106,12 @@ class Outputs:
         appended = Destination(destination.text, "memory", is_appended_to=True)
         return appended if self._appends(name) else destination
 
-    def open(self, schema: Schema, name: str | None = None) -> Sink:
+    def open(self, schema: Schema, name: str | None = None) -> TableWriter:
         """Open the tool's output of that name. With none, open a file that is part of an output."""
         destination, uri = schema.destination, schema.layer_uri
         if not destination.driver:
-            writer, uri = self._processing_sink(name or "", schema)
-            return Sink(schema, uri, writer, self._losses, self.feedback, name)
+            sink, uri = self._processing_sink(name or "", schema)
+            return TableWriter(schema, uri, sink, self._losses, self.feedback, name)
         publish: Callable[[], None] = lambda: None  # noqa: E731
         if name:
             self._load_if_asked(name, uri)
@@ -121,8 +121,8 @@ class Outputs:
                 publish = partial(drafts.publish, destination)
         stage = Stage(schema) if needs_staging(schema) else None
         context = self._arguments.context.transformContext()
-        writer = stage.writer if stage else file_writer(schema, context)
-        return Sink(schema, uri, writer, self._losses, self.feedback, name, stage, publish)
+        sink = stage.sink if stage else file_writer(schema, context)
+        return TableWriter(schema, uri, sink, self._losses, self.feedback, name, stage, publish)
 
     def drafts_for(self, destination: Destination) -> Drafts:
         """Return a folder for a file's draft, which is removed at the end of the run."""
@@ -184,7 +184,7 @@ class Outputs:
             details = QgsProcessingContext.LayerDetails(title, project, name, _VECTOR)
             self._arguments.context.addLayerToLoadOnCompletion(uri, details)
 
-    def _processing_sink(self, name: str, schema: Schema) -> tuple[Writer, str]:
+    def _processing_sink(self, name: str, schema: Schema) -> tuple[QgisSink, str]:
         """Have Processing open a temporary layer, a database's table or one to append to."""
         tool, context = self._arguments.tool, self._arguments.context
         destination, wkb_type = schema.destination, schema.layer_type.wkb_type
@@ -199,14 +199,14 @@ class Outputs:
             raise write_error(destination.text, str(error)) from None
         if proxy is None:
             raise QgsProcessingException(tool.invalidSinkError(self._arguments.values, name))
-        writer = Writer(compat.behind_proxy(proxy), destination.text, proxy)
+        sink = QgisSink(compat.behind_proxy(proxy), destination.text, proxy)
         layer = context.temporaryLayerStore().mapLayer(uri)
         if layer is not None and not self._appends(name):
-            writer.temporary = layer
+            sink.temporary = layer
             layer.setCrs(schema.crs)  # QGIS 3.22 makes one up, or drops it for collections.
             if schema.layer and has_metadata(schema.layer.metadata):
                 layer.setMetadata(for_a_part(schema.layer.metadata))
-        return writer, uri
+        return sink, uri
 
     def _definition(self, name: str, schema: Schema) -> Any:
         """The parameter's value, with the names of the output's own columns."""

@@ -35,7 +35,7 @@ _BETWEEN_CHECKS = 256
 _SLOW_TO_FREE = 100_000
 
 
-class Writer:
+class QgisSink:
     """Adds features to one of QGIS's sinks. `name` is for errors.
 
     QGIS closes a sink when the last reference to it goes, so this must hold the only one. `owner`
@@ -89,7 +89,7 @@ def table_name(layer_name: str) -> str:
     return f"layer_{name}" if _REFUSED_START.match(name) else name
 
 
-def file_writer(schema: Schema, context: QgsCoordinateTransformContext) -> Writer:
+def file_writer(schema: Schema, context: QgsCoordinateTransformContext) -> QgisSink:
     """Add the destination's table to its file, or with no table replace the file."""
     destination, options = schema.destination, QgsVectorFileWriter.SaveVectorOptions()
     path, table = destination.dataset, destination.table
@@ -108,7 +108,7 @@ def file_writer(schema: Schema, context: QgsCoordinateTransformContext) -> Write
     )
     if sink.hasError() != QgsVectorFileWriter.WriterError.NoError:
         raise write_error(destination.text, sink.errorMessage())
-    return Writer(sink, destination.text)
+    return QgisSink(sink, destination.text)
 
 
 def _safely_named(schema: Schema) -> QgsFields:
@@ -124,7 +124,7 @@ def _safely_named(schema: Schema) -> QgsFields:
 
 def provider_writer(
     schema: Schema, path: str, driver: str, table: str, fields: QgsFields
-) -> Writer:
+) -> QgisSink:
     """Add a table through QGIS's data provider, which can share a file with the layers in it."""
     destination = schema.destination
     options = {
@@ -139,4 +139,4 @@ def provider_writer(
     )
     if error := exporter.errorMessage():
         raise write_error(destination.text, error)
-    return Writer(exporter, destination.text)
+    return QgisSink(exporter, destination.text)

@@ -11,7 +11,7 @@ from qgis.core import QgsFields, QgsProcessingUtils
 from ...common import gdal_errors
 from ...common.formats import Loss
 from ...common.text import write_error
-from ..format_fixes.fix import Patch
+from ..format_fixes.fix import FormatFix
 from ..schema.schema import Schema
 from .qgis_sinks import provider_writer, table_name
 
@@ -26,7 +26,7 @@ def needs_staging(schema: Schema) -> bool:
     return is_solid_mix and takes_mix and bool(schema.destination.driver)
 
 
-class Stage(Patch):
+class Stage(FormatFix):
     """A scratch file that is filled through its data provider, and which GDAL then copies.
 
     The copy replaces the destination's table, or with no table its file.
@@ -45,7 +45,7 @@ class Stage(Patch):
             for number, field in enumerate(schema.written_fields.toList()):
                 field.setName(f"f{number}")
                 fields.append(field)
-        self.writer = provider_writer(schema, self._stage, driver, "mixed", fields)
+        self.sink = provider_writer(schema, self._stage, driver, "mixed", fields)
 
     def clean_up(self) -> None:
         Path(self._stage).unlink(missing_ok=True)

@@ -10,16 +10,16 @@ from qgis.core import QgsFeature, QgsProcessingFeedback
 from ....classic.pacing import checkpoint
 from ...common import compat
 from ...common.gdal_errors import with_settings
-from ..format_fixes.fix import Patch
-from ..format_fixes.fixes import patches_for
+from ..format_fixes.fix import FormatFix
+from ..format_fixes.fixes import fixes_for
 from ..format_fixes.losses import Losses
 from ..schema.schema import Schema
-from .qgis_sinks import Writer
+from .qgis_sinks import QgisSink
 from .read_back import check_rows
 from .staging import Stage
 
 
-class Sink:
+class TableWriter:
     """An open output. `uri` opens it in QGIS, and `output` is its name if it is a tool's own.
 
     `publish` puts a draft in its place, once it is complete.
@@ -29,7 +29,7 @@ class Sink:
         self,
         schema: Schema,
         uri: str,
-        writer: Writer,
+        sink: QgisSink,
         losses: Losses,
         feedback: QgsProcessingFeedback,
         output: str | None = None,
@@ -41,20 +41,20 @@ class Sink:
         self._feedback, self._output = feedback if output else None, output or ""
         self.schema, self._losses = schema, losses
         losses.warn_of_certain(schema)
-        self._patches = [*([stage] if stage else []), *patches_for(schema, losses.warn)]
-        self._writer = writer
+        self._fixes = [*([stage] if stage else []), *fixes_for(schema, losses.warn)]
+        self._sink = sink
 
-    def write_all(self, lots: Iterable[Iterable[QgsFeature]]) -> None:
+    def write_all(self, chunks: Iterable[Iterable[QgsFeature]]) -> None:
         """Write some features at a time, and close the output."""
-        patches = [*self._losses.watchers(self.schema), *self._patches]
-        count, preparing = 0, [patch for patch in patches if patch.sees_features]
+        fixes = [*self._losses.watchers(self.schema), *self._fixes]
+        count, preparing = 0, [fix for fix in fixes if fix.sees_features]
         with self._finishing():
-            for features in lots:
+            for features in chunks:
                 checkpoint()
-                added = self._writer.add(_prepared(features, preparing))
+                added = self._sink.add(_prepared(features, preparing))
                 compat.report_added(self._feedback, self._output, added)
                 count += added
-            self._writer.close()
+            self._sink.close()
         if self._destination.driver:
             check_rows(self.schema, count)
         self._publish()
@@ -63,7 +63,7 @@ class Sink:
     def fill(self, insert: Callable[[], int]) -> None:
         """Close the output while it is empty, for `insert` to add its rows and say how many."""
         with self._finishing():
-            self._writer.close()
+            self._sink.close()
             compat.report_added(self._feedback, self._output, insert())
         self._publish()
         compat.report_finished(self._feedback, self._output)
@@ -73,21 +73,21 @@ class Sink:
         try:
             with with_settings(self._destination.format.settings):
                 yield
-                for patch in self._patches:
+                for fix in self._fixes:
                     checkpoint()
-                    patch.finish()
+                    fix.finish()
         except BaseException:
-            self._writer.abandon()
+            self._sink.abandon()
             raise
         finally:
-            self._writer.release()
-            for patch in self._patches:
-                patch.clean_up()
+            self._sink.release()
+            for fix in self._fixes:
+                fix.clean_up()
 
 
-def _prepared(features: Iterable[QgsFeature], patches: list[Patch]) -> Iterable[QgsFeature]:
+def _prepared(features: Iterable[QgsFeature], fixes: list[FormatFix]) -> Iterable[QgsFeature]:
     """A list stays a list, which is quicker to write. Others may bring one object many times."""
-    for patch in patches:
-        prepared = map(patch.prepare, features)
+    for fix in fixes:
+        prepared = map(fix.prepare, features)
         features = list(prepared) if isinstance(features, list) else prepared
     return features

@@ -18,18 +18,18 @@ from qgis.core import (
 from ....classic.methods import Methods
 from ....geometry.operations import Clip, Erase
 from ...clipping.geometry_types import output_type
-from ...clipping.layer_clipper import Cutter, Cutting
+from ...clipping.layer_clipper import ClipSetup, LayerClipper
 from ...common import compat
 from ...common.text import tr
-from ...inputs.layers.chunks import Chunk
+from ...inputs.layers.chunks import ReadChunk
 from ...inputs.layers.layer_types import is_mixed
 from ...inputs.parameters.tile_plan import TilePlan
 from ...outputs.rows.window import in_window
-from ...outputs.schema.job import Job
+from ...outputs.schema.job import LayerJob
 from ...outputs.targets.layer import LayerTarget
-from ...outputs.targets.target import Target, Values
-from ...running.run import Run
-from ...running.sequence import deliver
+from ...outputs.targets.target import OutputTarget, Values
+from ...running.run import ToolRun
+from ...running.sequence import clip_and_write
 from .tool import Tool
 
 _GeometryType = QgsWkbTypes.GeometryType
@@ -46,25 +46,25 @@ class ExtentTool(Tool, QgsProcessingFeatureBasedAlgorithm):
     geometry_type: ClassVar[Any] = None
     operation: ClassVar[type[Clip] | type[Erase]] = Clip
 
-    def methods(self, run: Run) -> Methods:
+    def methods(self, run: ToolRun) -> Methods:
         return run.arguments.chosen_methods()
 
-    def execute(self, run: Run) -> Values:
-        cutter = self._cutter(run)
-        targets = [LayerTarget(run.outputs, "OUTPUT"), *self.more_targets(run, cutter)]
-        more = self.more_results(run, cutter)
-        return deliver([Job(cutter.layer, cutter)], targets, run.feedback) | more
+    def execute(self, run: ToolRun) -> Values:
+        setup = self._setup(run)
+        targets = [LayerTarget(run.opener, "OUTPUT"), *self.more_targets(run, setup)]
+        more = self.more_results(run, setup)
+        return clip_and_write([LayerJob(setup.layer, setup)], targets, run.feedback) | more
 
-    def more_results(self, run: Run, cutter: Cutter) -> Values:
+    def more_results(self, run: ToolRun, setup: ClipSetup) -> Values:
         """Write any outputs that are not layers."""
         return {}
 
-    def more_targets(self, run: Run, cutter: Cutter) -> list[Target]:
+    def more_targets(self, run: ToolRun, setup: ClipSetup) -> list[OutputTarget]:
         return []
 
     def initParameters(self, configuration: Values | None = None) -> None:
         self._is_in_place = bool(configuration and configuration.get("IN_PLACE"))
-        self._in_place: Cutting | None = None
+        self._in_place: LayerClipper | None = None
         self.add_declared()
 
     def inputLayerTypes(self) -> list[Any]:
@@ -94,22 +94,22 @@ class ExtentTool(Tool, QgsProcessingFeatureBasedAlgorithm):
         super().prepareAlgorithm(values, context, feedback)
         if self._is_in_place:
             run = self.new_run(values, context, feedback)
-            self._in_place = Cutting(self._cutter(run), run.feedback)
+            self._in_place = LayerClipper(self._setup(run), run.feedback)
         return True
 
     def processFeature(
         self, feature: QgsFeature, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> list[QgsFeature]:
-        cutting = self._in_place
-        if cutting is None:
+        clipper = self._in_place
+        if clipper is None:
             raise QgsProcessingException(tr("The tool was not prepared for editing in place"))
-        kept = in_window(Chunk.of([feature]), cutting)
-        if cutting.tally.total == cutting.cutter.layer.stated_count:
-            cutting.warn_if_empty()
-            cutting.tally.report(feedback)
+        kept = in_window(ReadChunk.of([feature]), clipper)
+        if clipper.tally.total == clipper.setup.layer.stated_count:
+            clipper.warn_if_empty()
+            clipper.tally.report(feedback)
         return kept
 
-    def _cutter(self, run: Run) -> Cutter:
+    def _setup(self, run: ToolRun) -> ClipSetup:
         layer = run.inputs.layer("INPUT")
         found = QgsWkbTypes.geometryType(layer.layer_type.wkb_type)
         if self.geometry_type is not None and found not in (
@@ -122,4 +122,4 @@ class ExtentTool(Tool, QgsProcessingFeatureBasedAlgorithm):
         plan = TilePlan.single(run.extent(layer))
         # For one feature at a time, setting up a batch would take longer than the clip.
         methods = self.methods(run).by_name() if self._is_in_place else self.methods(run)
-        return run.cutter(layer, plan, self.operation(methods))
+        return run.setup(layer, plan, self.operation(methods))

@@ -14,15 +14,15 @@ from qgis.core import (
 
 from ....classic.methods import FASTEST, Methods
 from ....geometry.shapes.shape import Kind
-from ...clipping.layer_clipper import Cutter
+from ...clipping.layer_clipper import ClipSetup
 from ...common import compat
 from ...common.text import tr
 from ...outputs.styling.loading import Result
 from ...outputs.styling.step_style import Frame, show_steps, standing_out
 from ...outputs.targets.steps import StepsTarget
-from ...outputs.targets.target import Target, Values
+from ...outputs.targets.target import OutputTarget, Values
 from ...outputs.targets.trace import write_trace
-from ...running.run import Run
+from ...running.run import ToolRun
 from . import parameters
 from .extent_tool import ExtentTool
 
@@ -49,17 +49,17 @@ class _NamedTool(ExtentTool):
         text = tr("A page with a drawing and a sentence for each step, on the first few features.")
         self.addParameter(parameters.explained(trace, text))
 
-    def more_results(self, run: Run, cutter: Cutter) -> Values:
+    def more_results(self, run: ToolRun, setup: ClipSetup) -> Values:
         if not run.arguments.is_given("TRACE"):
             return {}
         path, title = run.arguments.path("TRACE"), parameters.METHOD_TITLES[self.method]
-        write_trace(path, cutter, self.method, self.kind, tr("{} step by step").format(title))
+        write_trace(path, setup, self.method, self.kind, tr("{} step by step").format(title))
         return {"TRACE": str(path)}
 
-    def more_targets(self, run: Run, cutter: Cutter) -> list[Target]:
+    def more_targets(self, run: ToolRun, setup: ClipSetup) -> list[OutputTarget]:
         if not run.arguments.is_given("STEPS"):
             return []
-        steps = StepsTarget(run.outputs, "STEPS", cutter, self.methods(run), self.kind)
+        steps = StepsTarget(run.opener, "STEPS", setup, self.methods(run), self.kind)
         self._frame = steps.frame()
         return [steps]
 
@@ -86,7 +86,7 @@ class LineTool(_NamedTool):
     def declare(self) -> list[parameters.Parameter]:
         return [parameters.extent()]
 
-    def methods(self, run: Run) -> Methods:
+    def methods(self, run: ToolRun) -> Methods:
         return Methods(self.method, FASTEST.polygon)
 
 
@@ -99,5 +99,5 @@ class PolygonTool(_NamedTool):
     def declare(self) -> list[parameters.Parameter]:
         return [parameters.extent(), parameters.repair()]
 
-    def methods(self, run: Run) -> Methods:
+    def methods(self, run: ToolRun) -> Methods:
         return Methods(FASTEST.line, self.method)

@@ -16,13 +16,13 @@ from ...common import compat
 from ...common.formats import file_format
 from ...common.text import tr
 from ...inputs.layers.input_layer import InputLayer
-from ...outputs.schema.job import Job
+from ...outputs.schema.job import LayerJob
 from ...outputs.targets.folder import FolderTarget
 from ...outputs.targets.layer import LayerTarget
-from ...outputs.targets.target import Target, Values
+from ...outputs.targets.target import OutputTarget, Values
 from ...running.job_size import check_size
-from ...running.run import Run
-from ...running.sequence import deliver
+from ...running.run import ToolRun
+from ...running.sequence import clip_and_write
 from ..tilings.split import Layout
 from . import parameters
 from .parameters import Parameter, explained, preselected
@@ -35,10 +35,10 @@ FORMATS = ("GPKG", "ESRI Shapefile", "GeoJSON", "FlatGeobuf")
 class SplitTool(Tool, QgsProcessingAlgorithm):
     done = tr("split")
 
-    def layout(self, run: Run, layer: InputLayer) -> Layout:
+    def layout(self, run: ToolRun, layer: InputLayer) -> Layout:
         raise NotImplementedError
 
-    def more_targets(self, run: Run, layout: Layout) -> list[Target]:
+    def more_targets(self, run: ToolRun, layout: Layout) -> list[OutputTarget]:
         return []
 
     def initAlgorithm(self, configuration: Values | None = None) -> None:
@@ -48,23 +48,23 @@ class SplitTool(Tool, QgsProcessingAlgorithm):
         )
         self.add_declared()
 
-    def execute(self, run: Run) -> Values:
+    def execute(self, run: ToolRun) -> Values:
         layer, arguments = run.inputs.layer("INPUT"), run.arguments
         layout = self.layout(run, layer)
-        cutter = run.cutter(layer, layout.plan)
-        check_size(cutter, layout.hint, run.feedback)
-        job = Job(layer, cutter, layout.tiles, arguments.flag("ADD_SHARE"))
+        setup = run.setup(layer, layout.plan)
+        check_size(setup, layout.hint, run.feedback)
+        job = LayerJob(layer, setup, layout.tiles, arguments.flag("ADD_SHARE"))
         job.warn_of_taken_names(run.feedback)
         if not (arguments.is_given("OUTPUT") or arguments.is_given("FOLDER")):
             # A model gives none where it uses only the cells or the counts.
             arguments.values["OUTPUT"] = "TEMPORARY_OUTPUT"
-        targets: list[Target] = []
+        targets: list[OutputTarget] = []
         if arguments.is_given("OUTPUT"):
-            targets.append(LayerTarget(run.outputs, "OUTPUT"))
+            targets.append(LayerTarget(run.opener, "OUTPUT"))
         if arguments.is_given("FOLDER"):
             path, driver = arguments.path("FOLDER"), FORMATS[arguments.choice("FORMAT")]
-            targets.append(FolderTarget(run.outputs, "FOLDER", path, driver, layout.tiles))
-        return deliver([job], [*targets, *self.more_targets(run, layout)], run.feedback)
+            targets.append(FolderTarget(run.opener, "FOLDER", path, driver, layout.tiles))
+        return clip_and_write([job], [*targets, *self.more_targets(run, layout)], run.feedback)
 
 
 def overlap(title: str) -> Parameter:

@@ -29,7 +29,7 @@ from ...inputs.parameters.values import is_given
 from ...outputs.format_fixes.losses import cannot_hold
 from ...outputs.styling.loading import Result, load, name_after
 from ...outputs.targets.target import Values
-from ...running.run import Run
+from ...running.run import ToolRun
 from ..help.pages import help_url
 
 ICONS = Path(__file__).parents[4] / "icons"
@@ -58,7 +58,7 @@ class Tool:
     def declare(self) -> list[Parameter]:
         raise NotImplementedError
 
-    def execute(self, run: Run) -> Values:
+    def execute(self, run: ToolRun) -> Values:
         raise NotImplementedError
 
     def check(self, arguments: Arguments) -> None:
@@ -156,12 +156,12 @@ class Tool:
 
     def new_run(
         self, parameters: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
-    ) -> Run:
+    ) -> ToolRun:
         """Start a run. It takes over the inputs, so that their files close when it ends."""
         inputs, self._inputs = self._inputs, tr("The tool has already run")
         if isinstance(inputs, str):
             raise QgsProcessingException(inputs)
-        return Run(inputs, Arguments(self, parameters, context), feedback)
+        return ToolRun(inputs, Arguments(self, parameters, context), feedback)
 
     def present(
         self: Any,
@@ -180,7 +180,7 @@ class Tool:
                     details.forceName = True
                 load(result, details, context)
 
-    def _process(self, run: Run) -> Values:
+    def _process(self, run: ToolRun) -> Values:
         def stop_if_cancelled() -> None:
             if run.feedback.isCanceled():
                 raise QgsProcessingException(tr("Cancelled before the output was complete"))
@@ -190,13 +190,13 @@ class Tool:
 
         stop_if_cancelled()
         with interruptible(stop_if_cancelled), gdal_errors.listening(warn_of_altered_value):
-            run.outputs.protect()
+            run.opener.protect()
             run.inputs.warn_if_failures_go_unheard(run.feedback)
-            with run.outputs.cleanup:
+            with run.opener.cleanup:
                 self._outputs = self.execute(run)
         run.feedback.setProgress(100)
         self._results, self._typed_name = (
-            run.outputs.results,
-            run.outputs.destination("OUTPUT").layer_name,
+            run.opener.results,
+            run.opener.destination("OUTPUT").layer_name,
         )
         return self._outputs

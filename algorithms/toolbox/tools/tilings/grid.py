@@ -24,7 +24,7 @@ from ...inputs.parameters.extent import Extent
 from ...inputs.parameters.tile_plan import TilePlan
 from ...outputs.schema.cell_names import cell_names
 from ...outputs.schema.job import Columns, TileFacts
-from ...running.run import Run
+from ...running.run import ToolRun
 from .split import Layout, chosen_margin
 
 # Scripts and models get the first. A dialog starts with the second, and asks for a true one.
@@ -36,7 +36,7 @@ _TRUE_ENOUGH = 0.03
 _NAMES = {X: ("HSPACING", "COLUMNS"), Y: ("VSPACING", "ROWS")}
 
 
-def grid_layout(run: Run, layer: InputLayer) -> Layout:
+def grid_layout(run: ToolRun, layer: InputLayer) -> Layout:
     plan = _plan(run, layer, chosen_margin(run, "OVERLAP"))
     sides, indices = with_sides(plan), Columns(_index_fields(), lambda key: key)
     names = cell_names(
@@ -74,7 +74,7 @@ def _label(key: Key) -> str:
     return "{}_{}".format(*key)
 
 
-def _plan(run: Run, layer: InputLayer, overlap: float) -> TilePlan:
+def _plan(run: ToolRun, layer: InputLayer, overlap: float) -> TilePlan:
     """Lay the grid out, and say in the log what it is."""
     check_spacings(run.arguments)
     warnings: list[str] = []
@@ -178,7 +178,7 @@ def _unit(extent: Extent) -> str:
     return QgsUnitTypes.toString(extent.crs.mapUnits()) if is_known else tr("map units")
 
 
-def _extent(run: Run, layer: InputLayer, warnings: list[str]) -> Extent:
+def _extent(run: ToolRun, layer: InputLayer, warnings: list[str]) -> Extent:
     crs, context = run.inputs.crs, run.arguments.context.transformContext()
     if run.inputs.extent:
         extent = run.extent(layer, crs)
@@ -193,7 +193,7 @@ def _extent(run: Run, layer: InputLayer, warnings: list[str]) -> Extent:
     return box.extent or Extent(nowhere, crs)
 
 
-def _step(run: Run, window: Window, axis: int) -> float | Fraction:
+def _step(run: ToolRun, window: Window, axis: int) -> float | Fraction:
     """Return the spacing along one axis.
 
     A dialog always sends a spacing, so its default does not contradict a count.

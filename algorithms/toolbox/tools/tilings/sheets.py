@@ -16,11 +16,11 @@ from ...outputs.schema.destinations import Destination
 from ...outputs.schema.file_names import file_names
 from ...outputs.schema.fitting import as_json, fitted_fields
 from ...outputs.schema.job import Columns, TileFacts
-from ...running.run import Run
+from ...running.run import ToolRun
 from .split import Layout, chosen_margin
 
 
-def sheets_layout(run: Run, layer: InputLayer) -> Layout:
+def sheets_layout(run: ToolRun, layer: InputLayer) -> Layout:
     """Lay out the sheets for one layer, whose pieces get their sheet's fields."""
     sheets, arguments = run.inputs.layer("SHEETS"), run.arguments
     index = SheetIndex(sheets, chosen_margin(run, "OVERLAP"), run.feedback)
@@ -35,14 +35,14 @@ def sheets_layout(run: Run, layer: InputLayer) -> Layout:
     return Layout(index.plan(layer.crs), tiles, tr("Use fewer or larger sheets."))
 
 
-def sheets_for_layers(run: Run) -> tuple[Callable[[InputLayer], TilePlan], TileFacts]:
+def sheets_for_layers(run: ToolRun) -> tuple[Callable[[InputLayer], TilePlan], TileFacts]:
     """Lay out the sheets for any number of layers, whose pieces get no added field."""
     sheets = run.inputs.layer("SHEETS")
     index = SheetIndex(sheets, chosen_margin(run, "OVERLAP"), run.feedback)
     return lambda layer: index.plan(layer.crs), _facts(run, index, sheets, "")
 
 
-def _facts(run: Run, index: SheetIndex, layer: InputLayer, name_field: str) -> TileFacts:
+def _facts(run: ToolRun, index: SheetIndex, layer: InputLayer, name_field: str) -> TileFacts:
     titles, fields = index.titles(name_field), list(run.inputs.layer("SHEETS").fields)
     # Without a folder, any will do that tell the sheets apart.
     labels = file_names(titles, index.ids) if run.arguments.is_given("FOLDER") else index.ids

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ...clipping.modes import Mode
 from ...inputs.parameters.tile_plan import TilePlan
 from ...outputs.schema.job import TileFacts
-from ...running.run import Run
+from ...running.run import ToolRun
 
 
 class Layout(NamedTuple):
@@ -17,7 +17,7 @@ class Layout(NamedTuple):
     hint: str
 
 
-def chosen_margin(run: Run, name: str) -> float:
+def chosen_margin(run: ToolRun, name: str) -> float:
     """Return the overlap or buffer, or 0 if each feature is to go to only one tile."""
     distance = run.arguments.distance(name, may_be_zero=True)
     return 0.0 if run.arguments.choice("MODE") == Mode.WHOLE_IN_LARGEST else distance

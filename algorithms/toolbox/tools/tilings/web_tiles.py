@@ -13,10 +13,10 @@ from qgis.core import QgsProcessingException, QgsProcessingFeedback
 from ....classic.methods import Methods
 from ....classic.window import Window
 from ....geometry.operations import Clip
-from ....geometry.placements.world_copies import Laps
+from ....geometry.placements.world_copies import WorldCopies
 from ....geometry.tiles.grid import Axis, Grid
 from ....geometry.tiles.tiling import Key, Scale, Tiling
-from ...clipping.layer_clipper import Cutter, Cutting, Options
+from ...clipping.layer_clipper import ClipOptions, ClipSetup, LayerClipper
 from ...common.compat import integer_field
 from ...common.live_crs import live_crs
 from ...common.text import tr
@@ -29,7 +29,7 @@ from ...inputs.parameters.tile_plan import TilePlan
 from ...outputs.rows.window import through_window
 from ...outputs.schema.cell_names import cell_names
 from ...outputs.schema.job import Columns, TileFacts
-from ...running.run import Run
+from ...running.run import ToolRun
 from .split import Layout, chosen_margin
 
 DEFAULT_ZOOM, MOST_ZOOM = 10, 30
@@ -88,8 +88,8 @@ class WebTiles(NamedTuple):
         east = min(east, 1 + _MOST_BEYOND) + _HAIR if margin or east > 1 + _HAIR else 1
 
         def columns_up_to(column: int) -> int:
-            laps, rest = divmod(column - self.left, count)
-            return laps * width + min(rest, width)
+            worlds, rest = divmod(column - self.left, count)
+            return worlds * width + min(rest, width)
 
         before = -columns_up_to(math.floor(west * count - margin))
         after = columns_up_to(math.ceil(east * count + margin)) - width
@@ -131,20 +131,20 @@ class WebTiles(NamedTuple):
         crs = live_crs("EPSG:3857" if in_metres else "EPSG:4326")
         if not wraps:
             return TilePlan(Extent(window, crs, east - 360 if self.right > count else None), tiling)
-        gap = 2 * half * (count - 1 - 2 * margin) / count
-        return TilePlan(Extent(window, crs), tiling, Laps(width, columns - width, gap))
+        spacing = 2 * half * (count - 1 - 2 * margin) / count
+        return TilePlan(Extent(window, crs), tiling, WorldCopies(width, columns - width, spacing))
 
     def _column(self, index: int) -> int:
         """The number of one of the grid's columns, counted on past the edges of the world."""
-        laps, rest = divmod(index - self.before, self.right - self.left)
-        return self.left + rest + laps * 2**self.zoom
+        worlds, rest = divmod(index - self.before, self.right - self.left)
+        return self.left + rest + worlds * 2**self.zoom
 
     def _go_all_round(self, margin: float) -> bool:
         """Whether each tile meets its own copy, as the one at zoom 0 does."""
         return 1 + 2 * margin >= 2**self.zoom
 
 
-def web_layout(run: Run, layer: InputLayer) -> Layout:
+def web_layout(run: ToolRun, layer: InputLayer) -> Layout:
     zoom, buffer = run.arguments.count("ZOOM"), chosen_margin(run, "BUFFER")
     tiles, plan = _chosen(run, layer, DEFAULT_ZOOM if zoom is None else zoom, buffer)
 
@@ -159,7 +159,7 @@ def web_layout(run: Run, layer: InputLayer) -> Layout:
     return Layout(plan, TileFacts(label, lambda _: columns, names), hint)
 
 
-def _chosen(run: Run, layer: InputLayer, zoom: int, buffer: float) -> tuple[WebTiles, TilePlan]:
+def _chosen(run: ToolRun, layer: InputLayer, zoom: int, buffer: float) -> tuple[WebTiles, TilePlan]:
     if not layer.crs.isValid():
         message = tr(
             "“{}” has no CRS, so its place among the tiles is not known. "
@@ -189,7 +189,7 @@ def _chosen(run: Run, layer: InputLayer, zoom: int, buffer: float) -> tuple[WebT
     return tiles, tiles.plan(buffer, in_metres, wraps)
 
 
-def _sides(run: Run, layer: InputLayer, in_metres: bool) -> tuple[float, float]:
+def _sides(run: ToolRun, layer: InputLayer, in_metres: bool) -> tuple[float, float]:
     """A layer's west and east, in worlds from 180° west."""
     half = _HALF_EQUATOR if in_metres else 180
     # The world itself is taken in too, in case the layer's stated extent is out of date.
@@ -202,7 +202,7 @@ def _sides(run: Run, layer: InputLayer, in_metres: bool) -> tuple[float, float]:
     return ((west - shift) / half + 1) / 2, ((east + shift) / half + 1) / 2
 
 
-def _reaches_past_the_tiles(run: Run, layer: InputLayer, degrees: Window) -> bool:
+def _reaches_past_the_tiles(run: ToolRun, layer: InputLayer, degrees: Window) -> bool:
     globe, context = live_crs("EPSG:4326"), run.arguments.context
     south, north = -90.0, 90.0
     if layer.stated_extent.size >= 0:  # That of an empty layer is inside out.
@@ -217,11 +217,11 @@ def _reaches_past_the_tiles(run: Run, layer: InputLayer, degrees: Window) -> boo
         caps.append(degrees._replace(ymin=last))
     for cap in caps:
         plan = TilePlan.single(Extent(cap, globe, cap.xmax - 360 if cap.xmax > 180 else None))
-        options, unheard = Options(Clip(Methods())), QgsProcessingFeedback()
+        options, unheard = ClipOptions(Clip(Methods())), QgsProcessingFeedback()
         try:
-            cutter = Cutter.planned(layer, plan, options, context.transformContext(), unheard)
+            setup = ClipSetup.planned(layer, plan, options, context.transformContext(), unheard)
         except OutOfReachError:
             continue
-        if any(through_window(Cutting(cutter, unheard))):
+        if any(through_window(LayerClipper(setup, unheard))):
             return True
     return False

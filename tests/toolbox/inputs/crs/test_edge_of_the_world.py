@@ -31,7 +31,7 @@ def assert_judged_right(pieces, source, points, depths):
 def assert_clips_right(source, crs, window, window_crs, **values):
     pieces = shapes(clip(layer(source, crs=crs), extent(window, window_crs), **values))
     points = globe.samples(source, np.random.default_rng(1), 1000)
-    depths = globe.depth(globe.charted(points, crs, window_crs), window)
+    depths = globe.depth(globe.projected(points, crs, window_crs), window)
     assert (depths > 1e-5).any()
     assert_judged_right(pieces, source, points, depths)
     return pieces
@@ -51,7 +51,7 @@ def test_the_matrix(crs, window_crs):
     sources += globe.long_edged(crs, chance)
     source_layer = layer(*sources, crs=crs, kind="MultiPolygon")
     points = [globe.samples(source, chance, 60) for source in sources]
-    charted = [globe.charted(own, crs, window_crs) for own in points]
+    projected = [globe.projected(own, crs, window_crs) for own in points]
     for number, window in enumerate(globe.windows(window_crs, DOMAINS[crs], chance)):
         values = {"INPUT": source_layer, "EXTENT": extent(window, window_crs)}
         if number % 2:
@@ -66,7 +66,7 @@ def test_the_matrix(crs, window_crs):
                 raise
         period = globe.period(crs, window_crs, window)
         for n, source in enumerate(sources):
-            depths = globe.depth(charted[n], window, period)
+            depths = globe.depth(projected[n], window, period)
             assert_judged_right(pieces[n], source, points[n], depths)
 
 

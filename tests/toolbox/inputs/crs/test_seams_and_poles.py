@@ -36,11 +36,11 @@ def assert_shared_out(sources, crs, grid_crs, spacing=1e6, **values):
         said = source.bounds, values
         assert sum(share for share, *_ in found[number]) == pytest.approx(1, abs=2e-5), said
         points = globe.samples(source, chance, 40)
-        charted, homes = globe.charted(points, crs, grid_crs), np.zeros(len(points))
+        projected, homes = globe.projected(points, crs, grid_crs), np.zeros(len(points))
         for _, piece, cell in found[number]:
             is_held = shapely.contains_xy(piece, *points.T)
             period = globe.period(crs, grid_crs, cell)
-            assert not (globe.depth(charted[is_held], cell, period) < -1e-3).any(), (said, cell)
+            assert not (globe.depth(projected[is_held], cell, period) < -1e-3).any(), (said, cell)
             homes += is_held
         assert (homes == 1).all(), said
 

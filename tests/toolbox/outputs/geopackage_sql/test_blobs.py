@@ -25,11 +25,11 @@ def short_lots(monkeypatch):
     monkeypatch.setattr(source_table, "_MOST_ROWS", 8)
     monkeypatch.setattr(source_table, "_AT_ONCE", 4)
     for module in chunks, write_batch:
-        monkeypatch.setattr(module, "HANDFUL", 3)
+        monkeypatch.setattr(module, "WRITE_BATCH_SIZE", 3)
 
 
 def without_features():
-    return mock.patch.object(chunks, "FeatureLot", side_effect=AssertionError)
+    return mock.patch.object(chunks, "FeatureChunk", side_effect=AssertionError)
 
 
 def outcome(tool, values, folder, suffix):
@@ -133,6 +133,6 @@ def test_what_could_fill_the_memory_is_read_as_features(bulk, tmp_path, monkeypa
     source = roads(tmp_path).source()
     if bulk == "photos":
         execute_sql(tmp_path / "in.gpkg", "ALTER TABLE t ADD photo BLOB")
-    monkeypatch.setattr(route, "stored_lots", mock.Mock(side_effect=AssertionError))
+    monkeypatch.setattr(route, "stored_chunks", mock.Mock(side_effect=AssertionError))
     output = run("splitbygrid", INPUT=source, MODE=int(bulk == "copies"), **GRID)["OUTPUT"]
     assert column(output, "fid") == twice(range(3, 91, 3))
