@@ -1,4 +1,4 @@
-"""Geometries as the engine takes them, whatever holds them."""
+"""The protocol through which the engine reads its input geometries, whatever holds them."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from .shapes.wkb import Parsed
 
 
 class Chunk(Protocol):
-    """Geometries numbered from 0. The engine opens only those that their boxes do not decide."""
+    """Input geometries, numbered from 0. Only those that their boxes do not decide are parsed."""
 
     size: int
     # The dimension that they all have, if that is known.
@@ -22,10 +22,13 @@ class Chunk(Protocol):
     as_multi: bool
 
     def boxes(self, reach: Window) -> FeatureBoxes | None:
-        """None has all of them opened. A box that misses `reach` may hide a stray vertex."""
+        """Return bounding boxes, or None to have every geometry parsed.
+
+        A box that misses `reach` may hide a stray vertex.
+        """
 
     def batches(self, numbers: Indices) -> Iterable[Batch]:
-        """For the batch path. Any that are in no batch are left to the stepwise path."""
+        """Yield these geometries as batches. Any in no batch are left to the stepwise path."""
 
     def parsed(self, number: int) -> Parsed:
-        """One geometry as arrays, for the stepwise path."""
+        """Return one geometry as arrays, for the stepwise path."""

@@ -1,6 +1,6 @@
-"""The one way through which every tool and every Python function cuts geometries.
+"""The entry point through which every tool and every Python function clips geometries.
 
-a lot ─► triage ─► whole ──────────────────────────────┐
+chunk ─► triage ─► whole ──────────────────────────────┐
            └─────► batch path ─► settled ──────────────┼─► pieces, in order
                        └───────► stepwise path ────────┘
 """
@@ -112,7 +112,7 @@ class _Run:
                 yield key, AS_IT_IS if piece is source else wkb.write(piece, parsed.dialect)
 
     def _parsed(self, number: int) -> wkb.Parsed:
-        """A large feature may be handed over again and again, for some tiles at a time."""
+        """Parse a feature and cache it, as a large one may come again for each group of tiles."""
         if self._last is None or self._last[0] != number:
             parsed = self._chunk.parsed(number)
             # A curved border does not meet an arc in a point that could be worked out.
@@ -123,7 +123,7 @@ class _Run:
         return self._last[1]
 
     def _made_valid(self, pieces: Clipped, geos: Geos) -> Clipped:
-        """Chords that stand for a curved border can leave a valid polygon's piece invalid."""
+        """Repair or drop the pieces left invalid by chords that stand for a curved border."""
         is_kept = np.ones(pieces.size, bool)
         for index in pieces.is_new.nonzero()[0].tolist():
             checkpoint()
@@ -136,7 +136,7 @@ class _Run:
         return pieces.take(is_kept)
 
     def _mended(self, piece: Geometry, again: HandOver, geos: Geos) -> bytes | None:
-        """Rebuild a piece, or cut it `again` if it was more than a sliver off. None is nothing."""
+        """Return a piece repaired, or cut `again` if more than a sliver off. None is nothing."""
         source = self._parsed(again.source).exact
         if any(map(walls_of, shapes_in(source))):  # On the map, a solid is never valid.
             return wkb.write(piece)

@@ -23,16 +23,16 @@ class Operation(Protocol):
     batched: set[Kind]
 
     def triage(self, features: FeatureBoxes, placement: Placement) -> Verdict:
-        """Which features pass whole, and which are gone, by their boxes alone."""
+        """Decide by bounding boxes alone which features pass whole, and which are dropped."""
 
     def shape_splitter(
         self, placement: Placement, hand_over: HandOver, changes: set[Change]
     ) -> ShapeSplitter:
-        """The stepwise path, for one feature."""
+        """Return the function that cuts one feature's shapes on the stepwise path."""
 
 
 class Clip:
-    """Keeps what lies in each tile."""
+    """The operation that keeps what lies in each tile."""
 
     keeps_outside = False
 
@@ -53,7 +53,7 @@ class Clip:
 
 
 class Erase:
-    """Keeps what lies outside. The placement must be of a single window."""
+    """The operation that keeps what lies outside a window. The placement must have only one."""
 
     keeps_outside = True
 

@@ -1,4 +1,4 @@
-"""Takes one geometry to a splitter, which knows only finite shapes with straight edges."""
+"""Splits any geometry among tiles, using a splitter that takes only finite, arc-free shapes."""
 
 from __future__ import annotations
 
@@ -69,7 +69,7 @@ def _by_faces(
 
 
 def _of_wall(wall: Shape, split_shape: ShapeSplitter) -> Iterator[tuple[Key, list[Part]]]:
-    """Split its rings as lines, so that a wall along a border goes to one side, as a line does."""
+    """Split an upright face's rings as lines, so that one along a border goes to one side only."""
     (rings,) = wall.parts
     lines = [Shape(Kind.LINE, [[ring]], wall.has_z, wall.has_m) for ring in rings]
     pieces = [dict(split_shape(FlatShape(line))) for line in lines]

@@ -1,4 +1,4 @@
-"""What one of the five algorithms itself returns for a shape, with nothing thinned or untangled."""
+"""Lists the raw vertices that a classic algorithm returns, with nothing thinned or untangled."""
 
 from __future__ import annotations
 
@@ -34,7 +34,7 @@ class Step(NamedTuple):
 
 
 def steps(shape: Shape, window: Window, methods: Methods) -> Iterator[Step]:
-    """The shape's coordinates must be finite. Rings are given to the algorithm clockwise."""
+    """Yield each vertex that the algorithm returns for a finite shape. Rings go in clockwise."""
     returned = _of_ring if shape.kind == Kind.POLYGON else _of_line
     for part, paths in enumerate(shape.parts):
         for ring, rows in enumerate(paths):
@@ -49,7 +49,7 @@ def _vertices(rows: Array) -> list[Vertex]:
 
 
 def _of_ring(rows: Array, window: Window, methods: Methods) -> Iterator[tuple[Vertex, Edge | None]]:
-    """An input vertex's edge is the one that ends at it."""
+    """Yield a clipped ring's vertices with their edges. An input vertex's edge ends at it."""
     ring = _vertices((rows if direction(rows) == CLOCKWISE else rows[::-1])[:-1])
     for vertex in paced(methods.clip_ring(ring, window)):
         if vertex.is_input:
@@ -59,7 +59,7 @@ def _of_ring(rows: Array, window: Window, methods: Methods) -> Iterator[tuple[Ve
 
 
 def _of_line(rows: Array, window: Window, methods: Methods) -> Iterator[tuple[Vertex, Edge | None]]:
-    """A vertex between two visible edges comes once, with the first."""
+    """Yield a clipped line's vertices, each once, with the first visible edge that has it."""
     line, reached = _vertices(rows), None
     for edge in map(Edge, paced(line), line[1:]):
         for vertex in methods.clip_segment(*edge, window) or ():

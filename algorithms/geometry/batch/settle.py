@@ -1,4 +1,4 @@
-"""The batch path's way in: it settles what it is sure of, and hands over the rest."""
+"""The batch path's entry: clips what it is sure of, and hands the rest to the stepwise path."""
 
 from __future__ import annotations
 
@@ -22,18 +22,18 @@ _MOST_TILES = 500_000
 
 
 class HandOver(NamedTuple):
-    """A feature for the stepwise path, and the tiles to do. None sets no limit to those."""
+    """A feature passed to the stepwise path, and the tiles to cut it for. None means any tile."""
 
     source: int
     keys: frozenset[Key] | None = None
     # Each of the tiles meets one of these boxes, so others need not be looked at.
     near: Boxes | None = None
-    # For curved tiles: whether clipping on the chart has already gone wrong.
+    # For curved tiles: whether clipping in their CRS has already gone wrong.
     distrusts_projection: bool = False
 
 
 class Written(NamedTuple):
-    """The pieces of an outcome as WKB. Each field has an item for each piece."""
+    """The pieces of an `Outcome` as WKB. Each field has an item for each piece."""
 
     # It is empty if nothing is left of the piece.
     wkb: list[bytes]
@@ -53,7 +53,10 @@ def for_every_tile(sources: Indices) -> Iterator[HandOver]:
 def settle(
     batch: Batch, tilings: Sequence[Tiling], write: Callable[[Outcome], Written], stepwise: Stepwise
 ) -> Iterator[Clipped]:
-    """The features must be ordinary. One that meets two copies of a tiling is handed over."""
+    """Yield a batch's pieces in order, passing to `stepwise` what arrays cannot decide.
+
+    The features must pass `Batch.are_ordinary`. One that meets two tilings is handed over.
+    """
 
     def finished(outcome: Outcome) -> Iterator[Clipped]:
         pieces, doubts = outcome.pieces, outcome.doubts

@@ -20,7 +20,7 @@ MOST_PAIRS = 1 << 16
 
 
 class Outcome(NamedTuple):
-    """What some tiles get of some features. Both are numbered as in `batch` and `table`."""
+    """The pieces and doubts from one split. Features and tiles index `batch` and `table`."""
 
     batch: Batch
     table: TileTable
@@ -28,12 +28,12 @@ class Outcome(NamedTuple):
     doubts: Doubts
 
 
-class _Drafter(Protocol):
+class _Assembler(Protocol):
     def assembled(self, table: TileTable, most: float) -> tuple[Assembled, Doubts]: ...
 
 
 def split_batch(batch: Batch, table: TileTable, has_neighbours: bool) -> Iterator[Outcome]:
-    """Yield outcomes in the order of the features. Only a lone feature may have several."""
+    """Split a batch among tiles, in feature order. Only a lone feature spans several outcomes."""
     checkpoint()
     if batch.size == 1:
         yield from _by_halves_of_table(batch, table, _assembler(batch, table, has_neighbours))
@@ -48,11 +48,11 @@ def split_batch(batch: Batch, table: TileTable, has_neighbours: bool) -> Iterato
 
 
 def _may_fit(batch: Batch, table: TileTable) -> bool:
-    """A guess that saves a vain attempt: a feature has a few edges in each tile of its box."""
+    """Guess whether a batch fits in one attempt, at a few edges for each tile of each box."""
     return table.size == 1 or bool(4 * table.counts(batch.boxes).sum() <= MOST_PAIRS)
 
 
-def _by_halves_of_table(batch: Batch, table: TileTable, assembler: _Drafter) -> Iterator[Outcome]:
+def _by_halves_of_table(batch: Batch, table: TileTable, assembler: _Assembler) -> Iterator[Outcome]:
     if outcome := _attempt(batch, table, assembler):
         yield outcome
     else:
@@ -60,7 +60,7 @@ def _by_halves_of_table(batch: Batch, table: TileTable, assembler: _Drafter) -> 
             yield from _by_halves_of_table(batch, half, assembler)
 
 
-def _assembler(batch: Batch, table: TileTable, has_neighbours: bool) -> _Drafter:
+def _assembler(batch: Batch, table: TileTable, has_neighbours: bool) -> _Assembler:
     if batch.form.kind == Kind.POLYGON:
         return PolygonAssembler(batch, table, has_neighbours)
     return (
@@ -70,8 +70,8 @@ def _assembler(batch: Batch, table: TileTable, has_neighbours: bool) -> _Drafter
     )
 
 
-def _attempt(batch: Batch, table: TileTable, assembler: _Drafter) -> Outcome | None:
-    """Return None if it is too much at once."""
+def _attempt(batch: Batch, table: TileTable, assembler: _Assembler) -> Outcome | None:
+    """Split a batch among a table's tiles in one go, or return None if it is too much at once."""
     # A lone feature cannot do with fewer pairs than it has edges on a border.
     most = inf if table.size == 1 else MOST_PAIRS + len(batch.paths.rows) * (batch.size == 1)
     try:

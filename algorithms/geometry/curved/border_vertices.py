@@ -17,7 +17,7 @@ _MOST_ROUNDS, _MOST_PIECES = 4, 32
 
 
 class BorderVertices(NamedTuple):
-    """New vertices on the chart, in order along their edges."""
+    """Vertices added along tile borders, in the tiles' CRS and in order along their edges."""
 
     edge: Indices
     places: Array
@@ -26,9 +26,9 @@ class BorderVertices(NamedTuple):
 
 
 class Surveyor:
-    """Chords keep within `tolerance` of a border, measured on the chart.
+    """Adds vertices to tile borders until chords are within `tolerance`, in the tiles' CRS.
 
-    An edge's stations depend on its two ends alone, so tiles that share it get the same. A jump
+    An edge's vertices depend on its two ends alone, so tiles that share it get the same. A jump
     in the shapes' plane of less than `least_leap` is a flaw of the projection, and is passed over.
     """
 
@@ -40,7 +40,7 @@ class Surveyor:
     def border_vertices(
         self, starts: Array, ends: Array, ends_are_exact: bool = False
     ) -> BorderVertices:
-        """Each edge runs along an axis of the chart."""
+        """Return the vertices to add along edges that are parallel to an axis of the tiles' CRS."""
         lows, highs = np.minimum(starts, ends), np.maximum(starts, ends)
         if not ends_are_exact:  # A cut on the edge of the world may be a hair beyond it.
             hair = np.minimum((highs - lows) / 2, self._tolerance)
@@ -67,7 +67,7 @@ class Surveyor:
         return BorderVertices(edge[order], places[order], is_lost)
 
     def are_torn(self, projected: Array, own: Array) -> Mask:
-        """Whether each chord joins the two edges of the shapes' world, and so is none of a border.
+        """Return which chords jump between the two edges of the shapes' world, and are no border.
 
         That happens where a border runs along such an edge. Each array has the starts and the ends.
         """
@@ -80,7 +80,7 @@ class Surveyor:
         return is_torn
 
     def _pieces_needed(self, lows: Array, highs: Array) -> tuple[Array, Mask]:
-        """Return how many, and whether a stretch bends so evenly that they need no check.
+        """Return how many chords each stretch needs, and if it bends so evenly as to need no check.
 
         The number is NaN for one that is off the map, and infinite for one that seems to leap.
         """

@@ -22,7 +22,10 @@ _CORNERS = np.array([(0, 0), (0, 1), (1, 1), (1, 0)], np.int64)
 
 
 def contours(forward: Transform, tile: Window, box: Window) -> Iterator[Array]:
-    """Yield closed rings within a box. They never cross, and fill the region even-odd."""
+    """Yield closed rings round the region of `box` that `forward` takes into `tile`.
+
+    The rings never cross, and fill the region even-odd.
+    """
 
     def holds(uv: Array) -> Mask:
         return np.logical_and.reduce((tile[:2] <= uv) & (uv <= tile[2:]), axis=-1)
@@ -59,7 +62,7 @@ def contours(forward: Transform, tile: Window, box: Window) -> Iterator[Array]:
 
 
 def _may_meet_border(corners: Array, tile: Window) -> Mask:
-    """For squares by their charted corners. The edge of the map is a border too."""
+    """Return which squares, by their projected corners, may meet the tile's or the map's edge."""
     lows, highs = np.fmin.reduce(corners, axis=1), np.fmax.reduce(corners, axis=1)
     margin = (highs - lows) / 2
     lows, highs = lows - margin, highs + margin

@@ -1,6 +1,6 @@
-"""Follows straight edges across the chart, where they are curves, by adding helper vertices.
+"""Adds helper vertices to straight edges, so that they follow their curves in the tiles' CRS.
 
-A charted row is (u, v, z, m, x, y, helper). The algorithms clip by u and v, while the shape's own
+A projected row is (u, v, z, m, x, y, helper). The algorithms clip by u and v, while the shape's own
 x and y ride along like Z and M, so nothing is ever transformed back but the tiles' borders.
 """
 
@@ -48,11 +48,11 @@ class Followed(NamedTuple):
 
 
 class Follower:
-    """Divides edges until they are shorter than `own_step` in their own plane.
+    """Densifies projected edges until they are shorter than `own_step` in their own plane.
 
     Near a border, or a line through `landmark`, their chords are also true within `tolerance`.
     An edge no longer than `tame_length` is trusted to stay near its chord. `blur` is how far the
-    transform's own error may move a point on the chart.
+    transform's own error may move a point in the tiles' CRS.
     """
 
     def __init__(
@@ -75,7 +75,7 @@ class Follower:
         self._coarse_step = tiling.window.size / _COARSE_STEPS
 
     def with_helpers(self, paths: Paths) -> Followed:
-        """Add helpers to charted paths, until their edges follow the curves that they become."""
+        """Add helper vertices to projected paths, until their edges follow their true curves."""
         rows, lines = paths.rows, self._lines(paths.rows)
         edges = np.setdiff1d(self._doubtful(rows[:-1], rows[1:], lines), paths.lasts, True)
         starts, ends, offsets = rows[edges], rows[edges + 1], np.zeros(len(edges))
@@ -111,7 +111,7 @@ class Follower:
         return Followed(paths, np.concatenate(broken))
 
     def snap(self, rows: Array) -> None:
-        """Put on a border, on the chart alone, the points that only the blur may keep off it."""
+        """Snap points within `blur` of a border onto it, in place and in the tiles' CRS only."""
         for places, lines in zip(
             rows.T, self._borders(self._around(rows).widened(self._blur)) or ()
         ):
@@ -121,13 +121,16 @@ class Follower:
             np.copyto(places, nearest, where=abs(nearest - places) <= self._blur)
 
     def leaps(self, starts: Array, ends: Array) -> Mask:
-        """Whether edges are long on the chart. Far from the window, length matters less."""
+        """Return which edges leave the map or are long once projected, as across a seam.
+
+        Far from the window, length matters less.
+        """
         longest = np.maximum(self._coarse_step, self._distances(starts, ends) / 4)
         leaves_map = np.isnan(starts[:, 0]) != np.isnan(ends[:, 0])
         return (_lengths(starts, ends)[0] > longest) | leaves_map
 
     def _doubtful(self, starts: Array, ends: Array, lines: _Lines) -> Indices:
-        """The edges that need a closer look."""
+        """Return the indices of the edges that are long or near a border, and may need helpers."""
         lengths, own_lengths = _lengths(starts, ends)
         is_short = (lengths <= self._coarse_step) & (own_lengths <= self._tame_length)
         return (~is_short | _are_near(starts, ends, lengths / 8, lines)).nonzero()[0]
@@ -155,7 +158,7 @@ class Follower:
         return matters | (own_lengths > self._own_step)
 
     def _distances(self, starts: Array, ends: Array) -> Array:
-        """From the window to each edge's nearer end."""
+        """Return the distance from the window to each edge's nearer end."""
         a, b = (np.maximum(self._low - at[:, :2], at[:, :2] - self._high) for at in (starts, ends))
         return np.minimum(np.maximum(*a.T), np.maximum(*b.T))
 
@@ -178,13 +181,13 @@ class Follower:
 
 
 def _lengths(starts: Array, ends: Array) -> tuple[Array, Array]:
-    """The edges' longer sides on the chart, and in their own plane."""
+    """Return the longer side of each edge's box in the tiles' CRS, and in its own plane."""
     u, v, x, y = (abs(ends[:, column] - starts[:, column]) for column in (0, 1, -3, -2))
     return np.maximum(u, v), np.maximum(x, y)
 
 
 def _are_near(starts: Array, ends: Array, bulges: Array, lines: _Lines) -> Mask:
-    """Whether each edge crosses one of the lines, or may bulge across it."""
+    """Return whether each edge crosses one of the lines, or may bulge across it."""
     if lines is None:
         return np.ones(len(starts), bool)
     a, b = starts.T[:2], ends.T[:2]

@@ -1,4 +1,4 @@
-"""Draws shapes in the plane of the tiles, when that is not their own, and mends them at seams."""
+"""Projects shapes into the tiles' CRS, when that is not their own, and mends them at seams."""
 
 from __future__ import annotations
 
@@ -14,30 +14,30 @@ from .helpers import HELPER, OWN_XY, Follower
 
 
 class UntrustedError(Exception):
-    """The chart cannot show what a polygon fills."""
+    """Raised when a polygon projected into the tiles' CRS would not fill the right region."""
 
 
 class Landmark(NamedTuple):
-    """A point of the tiles, in the layer's CRS and in their own."""
+    """A reference point in the tiles' window, in the layer's CRS and in the tiles' CRS."""
 
     own: Array
     projected: Array
 
 
 class DrawnShape(NamedTuple):
-    # For each part of the shape, its parts on the chart.
+    # For each part of the shape, its parts in the tiles' CRS.
     parts: list[list[Part]]
     has_seam: bool
 
 
 class DrawnPaths(NamedTuple):
     paths: Paths
-    # Whether each meets a seam, leaves the chart or turns inside out.
+    # Whether each meets a seam, leaves the map or turns inside out.
     at_seam: Mask
 
 
 class Projector:
-    """`landmark` is a point in the tiles' window, first in the shapes' plane, then on the chart."""
+    """Projects shapes into the tiles' CRS. `landmark` tells a ring's inside from its outside."""
 
     def __init__(self, follower: Follower, landmark: Landmark) -> None:
         self._follower, self.forward = follower, follower.forward
@@ -46,7 +46,7 @@ class Projector:
         self._size = follower.tiling.window.size
 
     def draw(self, shape: Shape) -> DrawnShape:
-        """Draw a shape in the tiles' CRS.
+        """Project a shape into the tiles' CRS, with helper vertices.
 
         A seam breaks a line into several. A polygon may raise UntrustedError.
         """
@@ -70,7 +70,7 @@ class Projector:
         return DrawnShape([[rings] if rings else [] for rings in map(list, parts)], has_seam)
 
     def draw_paths(self, paths: Paths, kind: Kind) -> DrawnPaths:
-        """Draw many paths in the tiles' CRS, without mending those that meet a seam."""
+        """Project many paths into the tiles' CRS. Any that meet a seam are flagged, not mended."""
         xy = paths.rows[:, :2]
         uv = self._follower.forward(xy)
         rows = np.column_stack([uv, paths.rows[:, 2:], xy, np.zeros(len(xy))])
@@ -90,7 +90,7 @@ class Projector:
         return DrawnPaths(projected, at_seam)
 
     def rejoined(self, lines: list[Part]) -> list[Part]:
-        """Mend the charted lines that only a seam has broken: one place, far apart on the chart."""
+        """Rejoin lines that only a seam broke: their ends are one place, but project far apart."""
         joined = lines[:1]
         for line in lines[1:]:
             end, start = joined[-1][0][-1:], line[0][:1]
@@ -101,7 +101,7 @@ class Projector:
         return joined
 
     def _between_seams(self, rows: Array) -> list[Array]:
-        """Break a path where it leaps or leaves the chart. Both sides of a leap are one place."""
+        """Break a path where it leaps or leaves the map. Both sides of a leap are one place."""
         leaps = self._follower.leaps(rows[:-1], rows[1:]).nonzero()[0]
         for leap in leaps[np.isfinite(rows[leaps, 0] + rows[leaps + 1, 0])]:
             keep, move = (leap, leap + 1) if rows[leap + 1, HELPER] else (leap + 1, leap)
@@ -133,7 +133,7 @@ class Projector:
         return joined
 
     def _breaks_in_window(self, runs: list[Array], ring: Array) -> bool:
-        """No detour can begin there without crossing the window."""
+        """Return whether a ring breaks inside the window, which any detour would then cross."""
         ends = np.reshape([run[end, :2] for run in runs for end in (0, -1)], (-1, 2))
         if np.isfinite(ring[0, 0]):  # The ring's own start is no break.
             ends = ends[1:-1]
@@ -154,7 +154,7 @@ class Projector:
 
 
 def _hold(rings: Paths, point: Array) -> Mask:
-    """Which rings enclose a point, by the edges that cross a ray from it to the right."""
+    """Return which rings enclose a point, by the edges that cross a ray from it to the right."""
     (x, y), heights = point, rings.y > point[1]
     edges = np.setdiff1d((heights[:-1] != heights[1:]).nonzero()[0], rings.lasts, True)
     (x0, y0), (x1, y1) = rings.xy(edges).T, rings.xy(edges + 1).T

@@ -1,4 +1,4 @@
-"""Finds the region of the shapes' own plane that each tile covers, with no chart to trust.
+"""Finds the region that each tile covers in the shapes' own plane, without projecting shapes.
 
 It asks only where single points go, so seams, poles and the edge of a map are nothing special.
 """
@@ -24,13 +24,15 @@ _MOST_ZOOMS, _MOST_GROUPS = 3, 4
 
 
 class Regions:
+    """Finds the outline of each tile in the shapes' own plane, for GEOS to clip to."""
+
     def __init__(self, forward: Transform, surveyor: Surveyor, tiling: Tiling) -> None:
         self._forward = forward
         self._surveyor = surveyor
         self._tiling = tiling
 
     def within(self, box: Window, keys: frozenset[Key] | None) -> Iterator[tuple[Key, list[Array]]]:
-        """Yield tiles, or only the given ones, with rings that fill their part of a box."""
+        """Yield each tile's key (of `keys`, if given) with rings round what it covers of `box`."""
         survey = _Lattice(box.widened(box.size / 50), self._forward)
         block = self._tiling.block(self._tiling.window)
         pending = [(block, survey.near(block.window))] if block else []
@@ -46,7 +48,7 @@ class Regions:
                 yield block.key(), self._outline(tile) or list(self._traced(tile, survey, near))
 
     def _outline(self, tile: Window) -> list[Array]:
-        """A border that can be followed all the way round the tile's centre is the region's."""
+        """Return a tile's border in the shapes' plane, or [] if it fails to ring its centre."""
         corners = np.array(tile.corners)
         following = np.roll(corners, -1, axis=0)
         edge, places, is_lost = self._surveyor.border_vertices(
@@ -62,7 +64,7 @@ class Regions:
     def _traced(
         self, tile: Window, survey: _Lattice, near: Indices, zooms: int = 0
     ) -> Iterator[Array]:
-        """Close in on each group of samples near the tile, until it fills its lattice."""
+        """Yield a tile's rings, zooming in on each group of samples until it fills its lattice."""
         boxes = list(survey.boxes_round(near))
         if len(boxes) > _MOST_GROUPS - zooms:  # Where a projection is noisy, there is no end.
             boxes, zooms = [Window.around(boxes)], _MOST_ZOOMS
@@ -75,7 +77,7 @@ class Regions:
 
 
 class _Lattice:
-    """Samples of a box, each with the box on the chart that its surroundings may reach."""
+    """Samples of a box, each with the box in the tiles' CRS that its surroundings may reach."""
 
     def __init__(self, box: Window, forward: Transform) -> None:
         self.box = box

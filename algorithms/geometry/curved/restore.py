@@ -1,4 +1,4 @@
-"""Brings pieces back from the chart to their shapes' own plane."""
+"""Brings pieces back from the tiles' CRS to their shapes' own plane."""
 
 from __future__ import annotations
 
@@ -23,13 +23,16 @@ _ROUNDING = 1e-14
 
 
 class Restorer:
-    """A piece is None where its tile's border cannot be followed."""
+    """Brings pieces back from the tiles' CRS to the layer's.
+
+    A piece is None if its tile's border cannot be transformed.
+    """
 
     def __init__(self, surveyor: Surveyor) -> None:
         self._surveyor = surveyor
 
     def pieces(self, outcome: Outcome) -> Iterator[list[Part] | None]:
-        """Yield the parts of each piece of a charted batch."""
+        """Yield the parts of each piece of a projected batch, back in the layer's CRS."""
         batch, table, pieces = outcome.batch, outcome.table, outcome.pieces
         for first in range(0, len(pieces.tile), _AT_ONCE):
             checkpoint()
@@ -55,7 +58,7 @@ class Restorer:
     def parts(
         self, parts: list[Part], kind: Kind, tile: Window, originals: dict[int, Part]
     ) -> list[Part] | None:
-        """Restore one piece. `originals` has the own rows of its charted source's parts, by id."""
+        """Restore one piece. `originals` maps the id of a projected part to its source part."""
         restored = []
         for part in paced(parts):
             original = originals.get(id(part))
@@ -147,14 +150,14 @@ def _keep_bends(rings: Paths, is_kept: Mask) -> None:
 
 
 def _lines(lines: Paths) -> list[Array]:
-    """Lines and points need only lose the helpers between their ends."""
+    """Return lines or points in their own plane, without the helpers between their ends."""
     is_kept = lines.rows[:, HELPER] == 0
     is_kept[lines.firsts] = is_kept[lines.lasts] = True
     return np.split(_own_rows(lines.rows[is_kept]), offsets(is_kept)[lines.firsts[1:]])
 
 
 def _without_collapsed(parts: list[Part]) -> list[Part]:
-    """Without its helpers a ring may have too few vertices to enclose anything."""
+    """Drop the rings that, without their helpers, have too few vertices to enclose anything."""
     return [[ring for ring in part if len(ring) > 3] for part in parts if len(part[0]) > 3]
 
 

@@ -25,7 +25,7 @@ class Leaps(NamedTuple):
 
 
 def leaps(transform: Transform, points: Array, places: Array, edges: Indices) -> Leaps:
-    """Close in on a seam along some edges. `places` are the points after the transform."""
+    """Find by bisection where `edges` cross a seam. `places` are `points` after the transform."""
     distances = np.nan_to_num(abs(places[edges + 1] - places[edges]).max(axis=1))
     is_long = distances > distances.max(initial=0) / 8
     edges, distances = edges[is_long], distances[is_long]

@@ -30,9 +30,10 @@ from .turning import turned_like
 
 
 class CurvedSplitter:
-    """`covers` are boxes in the shapes' plane that together hold the tiles.
+    """Clips shapes in the tiles' CRS, and brings the pieces back to the shapes' own plane.
 
-    Shapes are first clipped to them, so that no far side of the world is ever transformed.
+    Shapes are first clipped to `covers`, boxes in their own plane that together hold the tiles, so
+    that no far side of the world is ever transformed.
     """
 
     def __init__(
@@ -54,7 +55,7 @@ class CurvedSplitter:
     def split(
         self, flat: FlatShape, hand_over: HandOver, methods: Methods, changes: set[Change]
     ) -> Iterator[tuple[Key, list[Part]]]:
-        """Clip on the chart, and leave to GEOS the tiles for which that cannot be trusted."""
+        """Yield each tile's parts, clipped in the tiles' CRS, or by GEOS where that is not safe."""
         overlay = partial(self._geos.overlaid, flat.shape, changes=changes)
         lost: set[Key] = set()
         try:
@@ -73,7 +74,7 @@ class CurvedSplitter:
     def _projected_or_by_sides(
         self, flat: FlatShape, hand_over: HandOver, methods: Methods
     ) -> Iterator[tuple[Key, list[Part] | None]]:
-        """A polygon that a seam breaks within the window can be charted a side at a time."""
+        """Yield each tile's piece, one side at a time if a seam breaks a polygon in the window."""
         try:
             yield from self._projected_pieces(flat, hand_over, methods)
         except UntrustedError:
@@ -94,7 +95,7 @@ class CurvedSplitter:
     def _projected_pieces(
         self, flat: FlatShape, hand_over: HandOver, methods: Methods
     ) -> Iterator[tuple[Key, list[Part] | None]]:
-        """A piece is None where its tile's border cannot be followed."""
+        """Project, clip and restore a shape. None is a piece whose border won't transform."""
         clip_to_covers = StepwiseSplitter([Sheets([cover]) for cover in self._covers], methods)
         for _, covered in clip_to_covers(flat):
             shape = flat.shape.with_parts(covered)
@@ -114,12 +115,12 @@ class CurvedSplitter:
                 if has_seam and restored:
                     if _is_all(shape.with_parts(restored), flat.shape):
                         restored = flat.shape.parts
-                    elif shape.kind == Kind.POLYGON:  # Round a pole, the chart turns rings over.
+                    elif shape.kind == Kind.POLYGON:  # Round a pole, projecting turns rings over.
                         restored = turned_like(restored, flat.shape.parts)
                 yield key, restored
 
     def split_batch(self, batch: Batch, is_multi: Mask, stepwise: Stepwise) -> Iterator[Clipped]:
-        """Chart, clip and restore many features at once. Any that meet a seam are handed over."""
+        """Project, clip and restore a batch. Features that meet a seam go to `stepwise`."""
         cover, form = Sheets(self._covers).table(batch.boxes.around()), batch.form
         if cover is None:
             return iter(())
@@ -156,5 +157,5 @@ class CurvedSplitter:
 
 
 def _is_all(piece: Shape, source: Shape) -> bool:
-    """A seam takes a shape apart on the chart, even if a tile gets all of it."""
+    """Return whether a piece is as large as its source, which a seam may have taken apart."""
     return math.isclose(sizes(piece)[source.kind], sizes(source)[source.kind], rel_tol=1e-11)

@@ -14,7 +14,7 @@ _INSIDE = 1e-7
 
 
 def turned_like(parts: list[Part], sources: list[Part]) -> list[Part]:
-    """A part that is one of the sources comes back as the same object."""
+    """Return parts with rings wound as in `sources`. A source part stays the same object."""
     ways = [_ways(source) for source in paced(sources)]
     are_alike, untouched = len(set(ways)) == 1, set(map(id, sources))
     turned = []
@@ -35,13 +35,13 @@ def _is_anticlockwise(ring: Array) -> bool:
 
 
 def _ways(part: Part) -> tuple[bool, bool]:
-    """Whether a polygon's shell runs anticlockwise, and whether its holes do."""
+    """Return whether a polygon's shell runs anticlockwise, and whether its holes do."""
     shell = _is_anticlockwise(part[0])
     return shell, _is_anticlockwise(part[1]) if len(part) > 1 else not shell
 
 
 def _source_of(shell: Array, sources: list[Part]) -> int:
-    """The source that holds a point just inside a shell, at the middle of its longest edge."""
+    """Return the index of the source that holds a point just inside a shell's longest edge."""
     steps = np.diff(shell[:, :2], axis=0)
     edge = int(np.hypot(*steps.T).argmax())
     inward = steps[edge, ::-1] * (-1, 1) * (1 if _is_anticlockwise(shell) else -1)

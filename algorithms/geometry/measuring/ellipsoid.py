@@ -34,7 +34,7 @@ _SMALL_RING = 3 * _PATCH
 
 
 class _Steps(NamedTuple):
-    """Longitudes and latitudes, in radians. Each has a row for the starts, middles and ends."""
+    """Short steps along edges, in radians. Each angle has a row for starts, middles and ends."""
 
     longitude: Array
     latitude: Array
@@ -42,7 +42,7 @@ class _Steps(NamedTuple):
 
 
 class Ellipsoid(NamedTuple):
-    """A `Surface` that measures in metres."""
+    """A `Surface` that measures lengths and areas on an ellipsoid, in metres."""
 
     # At the equator.
     radius: float
@@ -149,7 +149,7 @@ class Ellipsoid(NamedTuple):
         return np.array([from_axis * np.cos(longitude), from_axis * np.sin(longitude), height])
 
     def _on_map(self, longitude: Array, latitude: Array, pole: Array) -> Array:
-        """Lambert's azimuthal map, as complex numbers: a cap round the pole keeps its area."""
+        """Project to Lambert's equal-area map round `pole`, as complex numbers on a unit radius."""
         e, sine = self.eccentricity, np.sin(pole * latitude)
         # Each difference from the pole's value is factored, so that nothing cancels there.
         drop = 2 * np.sin(np.pi / 4 - pole * latitude / 2) ** 2
@@ -159,7 +159,7 @@ class Ellipsoid(NamedTuple):
 
 
 def _completed(sizes: Array, paths: Paths, measure: Callable[[Paths], Array]) -> Array:
-    """Measure the paths whose sizes are still NaN in another way."""
+    """Fill in the sizes that are still NaN, by calling `measure` on their paths."""
     if len(left := np.isnan(sizes).nonzero()[0]):
         others = paths.take(left)
         sizes[left] = measure(Paths(others.rows[:, :2], others.bounds))
@@ -172,13 +172,13 @@ def _with_bulges(rows: Array, is_marked: bool) -> Array:
     An arc becomes chords that are so short that a parabola can stand for each.
     """
     plain = np.column_stack([rows[:, :2], np.zeros(len(rows))])
-    chunks, done = list[Array](), 0
+    sections, done = list[Array](), 0
     for middle, arc in arcs_in(rows).items() if is_marked else ():
         angles, places = zip(*arc.segmented()[:: -1 if arc.is_reversed else 1])
         bulges = arc.turning * np.tan(np.diff(angles) / 4) / 2
-        chunks += plain[done : middle - 1], np.column_stack([places[:-1], bulges])
+        sections += plain[done : middle - 1], np.column_stack([places[:-1], bulges])
         done = middle + 1
-    return np.concatenate([*chunks, plain[done:]])
+    return np.concatenate([*sections, plain[done:]])
 
 
 def _ones(points: Paths) -> Array:

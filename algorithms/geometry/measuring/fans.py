@@ -20,7 +20,7 @@ _FLAT = 1e-9
 
 @np.errstate(all="ignore")
 def are_fans(rings: Paths) -> Mask:
-    """Return for each closed ring whether it was found to be one. False proves nothing."""
+    """Return which closed rings are proven fans, and so do not overlap. False proves nothing."""
     places = from_first(rings)
     doubled = total_of_edges(rings, crosses(places))
     places[1] *= np.sign(doubled).repeat(np.diff(rings.bounds))  # Now all run anticlockwise.
@@ -33,7 +33,7 @@ def are_fans(rings: Paths) -> Mask:
 
 
 def _are_fans_from_mean(rings: Paths, places: Array, weights: Array) -> Mask:
-    """The point is the mean of the vertices, with these weights for all but the very last."""
+    """Return which rings are fans from their weighted mean vertex. The very last has no weight."""
     sums = np.array([total_of_edges(rings, axis[:-1] * weights) for axis in places], float)
     means = sums / total_of_edges(rings, weights)
     x, y = seen = places - means.repeat(np.diff(rings.bounds), axis=1)

@@ -1,4 +1,4 @@
-"""Lengths and areas in the layer's own plane, and what any other surface has to offer."""
+"""Lengths and areas in the layer's own plane, and the protocol for any surface to measure on."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ class Surface(Protocol):
         """Return the length of each of some finite lines that have no arcs."""
 
     def areas(self, rings: Paths) -> Array:
-        """Return the area within each of some such rings, none of which crosses itself."""
+        """Return the area within each of some finite rings that have no arcs or self-crossings."""
 
 
 class Plane:
@@ -53,7 +53,7 @@ def crosses(places: Array) -> Array:
 
 
 def total_of_edges(paths: Paths, values: Array) -> Array:
-    """Add up a value for each vertex and the next, leaving out the gaps between the paths."""
+    """Sum a value per edge for each path, skipping the step from one path to the next."""
     values = np.append(values, 0.0)
     values[paths.lasts] = 0
     return np.add.reduceat(values, paths.firsts)

@@ -20,7 +20,7 @@ _MISFIT = 5e-8
 
 
 class Stretch(NamedTuple):
-    """A short step (x, y) on the map has the length √(xx·x² + 2·xy·x·y + yy·y²) on the ground."""
+    """A map's local scale: a short step (x, y) is √(xx·x² + 2·xy·x·y + yy·y²) on the ground."""
 
     xx: Array
     xy: Array
@@ -51,7 +51,7 @@ def stretch_at(x: Array, y: Array, side: float, in_space: Callable[[Array], Arra
 
 
 def _fitted(middles: Array, side: float, in_space: Callable[[Array], Array]) -> Array:
-    """For each member of a Stretch, return its value in each middle, and its two slopes."""
+    """Return each Stretch member at each patch's middle (NaN if uneven), and its two slopes."""
     nodes = (middles[:, None, None] + side * (_ACROSS + 1j * _UP)).ravel()
     places = in_space(np.column_stack([nodes.real, nodes.imag])).reshape(3, -1, 3, 3)
     x, y = np.gradient(places, side / 2, axis=(2, 3), edge_order=2)

@@ -1,4 +1,4 @@
-"""Measures a lot's features and their pieces: ordinary ones many at once, and the rest singly."""
+"""Measures a chunk's features and their pieces: ordinary ones many at once, the rest singly."""
 
 from __future__ import annotations
 
@@ -21,15 +21,15 @@ from .plane import PLANE, Surface
 
 
 class Validity(NamedTuple):
-    """What is needed of GEOS, which the caller has from QGIS or from Shapely."""
+    """GEOS's validity check and repair, which the caller has from QGIS or from Shapely."""
 
-    # Whether a polygon of the lot is valid, by its number.
+    # Whether a polygon of the chunk is valid, by its number.
     is_valid: Callable[[int], bool]
     repaired: Repair
 
 
 class Sizer:
-    """A size is a row with a number of points, a length and an area, in the order of `Kind`.
+    """Measures features and pieces. A size is a row of point count, length and area, by `Kind`.
 
     Without `keeps_arcs`, a feature is measured by the segments that were cut in place of its arcs.
     """
@@ -122,6 +122,6 @@ class Sizer:
 
 
 def in_highest_kind(values: Array, sizes: Array) -> Array:
-    """From each row of values, pick that for the highest `Kind` that has a size, or else NaN."""
+    """Pick from each row the value for the highest `Kind` that has a size, or else NaN."""
     has_size = ~(sizes <= 0)
     return np.select(list(has_size.T[::-1]), list(values.T[::-1]), np.nan)

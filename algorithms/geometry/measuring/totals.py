@@ -15,7 +15,7 @@ Place = tuple[int, int, int]
 
 
 class Figures(NamedTuple):
-    """Each array has a row for each place."""
+    """The finished totals. Each array has a row for each place, which is a tile and a group."""
 
     counts: Indices
     # With a column for each `Kind`.
@@ -26,6 +26,8 @@ class Figures(NamedTuple):
 
 
 class Totals:
+    """Keeps running counts, sizes, sums and weighted means for each tile and group."""
+
     def __init__(self, field_count: int) -> None:
         # Each with the number of its row in the figures.
         self.places: dict[Place, int] = {}
@@ -35,7 +37,7 @@ class Totals:
 
     @np.errstate(all="ignore")
     def add(self, places: Indices, sizes: Array, shares: Array, values: Array) -> None:
-        """Add some pieces, each of which has a row in every array.
+        """Add pieces to the totals of their places. Each piece has a row in every array.
 
         A value that is NaN is left out. A size that is NaN makes its place's size and means NaN.
         """
@@ -49,7 +51,7 @@ class Totals:
 
     @np.errstate(all="ignore")
     def figures(self) -> Figures:
-        """Where kinds are mixed, a mean is over the pieces of the highest that has any value."""
+        """Return the totals. Of mixed kinds, a mean covers only the highest that has any value."""
         table = self._table[: len(self.places)]
         ends = np.cumsum(self._widths[:-1], dtype=np.int64)
         counts, sizes, sums, *pair = np.split(table, ends, axis=1)
@@ -58,7 +60,7 @@ class Totals:
         return Figures(counts[:, 0].astype(np.int64), sizes, sums, means)
 
     def _rows_of(self, places: Indices) -> tuple[list[int], Indices]:
-        """Return the table's rows for these places, each once, and which of them each place has."""
+        """Return the table rows of the distinct places, and each place's index into that list."""
         order, which, known = np.lexsort(places.T), up_to(len(places)), self.places
         is_new = changes(*places[order].T)
         which[order], distinct = group_of(is_new), places[order[is_new]]

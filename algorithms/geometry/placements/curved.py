@@ -69,7 +69,7 @@ def lattice(window: Window) -> Array:
 
 
 class CurvedPlacement(Placement):
-    """Tiles that are rectangles only in their own CRS, where the clipping is therefore done."""
+    """Places tiles that are rectangles only in their own CRS, and so clips in that CRS."""
 
     def __init__(self, tiling: Tiling, found: Footprint, geos: Geos) -> None:
         super().__init__([tiling])
@@ -115,7 +115,7 @@ class CurvedPlacement(Placement):
         return self._forward(xy)
 
     def _projected(self, boxes: Boxes) -> Boxes:
-        """Return boxes in the tiles' CRS that hold these, or NaN where that cannot be told."""
+        """Return a box in the tiles' CRS round each of `boxes`, or NaN where that is unsure."""
         lows, highs = projected = Boxes(*np.full((2, 2, boxes.size), np.nan))
         sizes = (boxes.highs - boxes.lows).max(axis=0)
         if self.core and self.tilings[0].size == 1:  # Any box in the window will do for these.
@@ -123,7 +123,7 @@ class CurvedPlacement(Placement):
             lows[:, is_in_core], highs[:, is_in_core] = Boxes.of_windows([self.tilings[0].window])
             sizes[is_in_core] = np.nan
 
-        # Only a small box is nearly straight-sided on the chart.
+        # Only a small box is nearly straight-sided in the tiles' CRS.
         is_small = sizes <= self._own_step
         for is_chosen, rim in (
             (is_small, _CORNERS),
@@ -148,7 +148,7 @@ class CurvedPlacement(Placement):
         return super().tiles_met(projected.take(is_known.nonzero()[0])) + super().tiles_met(sampled)
 
     def _sampled(self, box: Box) -> Window | None:
-        """The box on the chart round a lattice over what the covers hold of one."""
+        """Return the bounds in the tiles' CRS of samples of what the covers hold of `box`."""
         near = [cover.within(box) for cover in self.covers if not cover.misses(box)]
         projected = np.concatenate([np.empty((0, 2)), *(self._forward(lattice(b)) for b in near)])
         projected = projected[~np.isnan(projected[:, 0])]
@@ -156,7 +156,7 @@ class CurvedPlacement(Placement):
 
 
 def _blur(forward: Transform, back: Transform, window: Window) -> float:
-    """Some times what a point of the window usually moves by on its way to the layer and back."""
+    """Return a tolerance: eight times the median error of transforming a point there and back."""
     points = lattice(window)
     errors = abs(forward(back(points)) - points).max(axis=1)
     usual = np.median(errors[np.isfinite(errors)]) if np.isfinite(errors).any() else 0

@@ -1,4 +1,4 @@
-"""Tiles as they lie in one layer's plane."""
+"""Tiles whose borders are straight in the layer's CRS, and the base of the other placements."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ from .triage import FeatureBoxes, Verdict, triage
 
 
 class Placement:
-    """Tiles that are rectangles there. Several tilings are copies on either side of 180°."""
+    """Clips to tiles that are rectangles in the layer's CRS. Several tilings are copies at 180°."""
 
     # Only tiles whose borders are curves have it, since those can leave a piece invalid.
     geos: Geos | None = None
@@ -43,7 +43,7 @@ class Placement:
         return triage(features, self.tilings)
 
     def split_batch(self, batch: Batch, is_multi: Mask, stepwise: Stepwise) -> Iterator[Clipped]:
-        """`is_multi` says, by the features' numbers, whether their pieces must be multi types."""
+        """Yield a batch's pieces. `is_multi` says, by feature number, which must be multi types."""
 
         def write(outcome: Outcome) -> Written:
             pieces = outcome.pieces
@@ -55,20 +55,20 @@ class Placement:
     def shape_splitter(
         self, hand_over: HandOver, methods: Methods, changes: set[Change]
     ) -> ShapeSplitter:
-        """It may also give tiles that are not wanted."""
+        """Return a function that splits one shape. It may yield tiles beyond `hand_over.keys`."""
         return StepwiseSplitter(self.tilings, methods, hand_over.near)
 
     def borders(self, box: Window) -> Lines:
-        """The lines of the borders of the tiles that a box meets. The borders must be straight."""
+        """Return the sorted x and y of the borders, which must be straight, of a box's tiles."""
         lines = [block.lines() for tiling in self.tilings if (block := tiling.block(box))]
         return sorted({x for xs, _ in lines for x in xs}), sorted(
             {y for _, ys in lines for y in ys}
         )
 
     def in_tile_crs(self, xy: Array) -> Array:
-        """Where the layer's points are in the plane of `tilings`."""
+        """Return the layer's points in the tiles' CRS."""
         return xy
 
     def tiles_met(self, boxes: Boxes) -> float:
-        """How many tiles some boxes in the layer's plane span, in all."""
+        """Return how many tiles some boxes in the layer's CRS meet, summed over the boxes."""
         return sum(spanned(tiling, boxes) for tiling in self.tilings)

@@ -16,14 +16,17 @@ from ..tiles.tiling import Tiling
 
 
 class FeatureBoxes(NamedTuple):
-    """A box is NaN unless its feature surely has vertices, all finite and all within it."""
+    """The bounding boxes of a chunk's features, and which features are polygons.
+
+    A box is NaN unless its feature surely has vertices, all finite and all within it.
+    """
 
     boxes: Boxes
     is_polygon: Mask
 
 
 class Verdict(NamedTuple):
-    """Features that are neither whole nor outside have to be opened."""
+    """Which features lie whole in one tile, and which outside all. The rest must be parsed."""
 
     whole: Indices
     # The row and column of each one's tile.
@@ -38,6 +41,7 @@ class Verdict(NamedTuple):
 
 
 def triage(features: FeatureBoxes, tilings: Sequence[Tiling]) -> Verdict:
+    """Decide by bounding boxes alone which features lie whole in one tile, or outside all."""
     boxes = features.boxes
     is_sound = ~np.isnan(boxes.lows[X])
     if len(tilings) == 1 == tilings[0].size:  # No other tile can have a claim.
@@ -64,7 +68,7 @@ def in_only_tile(is_whole: Mask, is_outside: Mask) -> Verdict:
 
 
 def _claims(boxes: Boxes, is_polygon: Mask) -> Boxes:
-    """A polygon gives nothing to a tile that it only touches, so its box's rim does not count.
+    """Return the boxes that decide the tiles: a polygon's is shrunk, as a touch gives no piece.
 
     A flat box is nudged to the right or down, to the tile that owns the border it may be on.
     """

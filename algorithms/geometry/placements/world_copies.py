@@ -23,7 +23,7 @@ from .triage import FeatureBoxes, Verdict
 
 
 class WorldCopies(NamedTuple):
-    """For a grid that goes on round the world, so that its columns come again."""
+    """Describes how the columns of a grid repeat when it goes on round the world."""
 
     # After how many columns they come again, and how many of the grid's are such copies.
     columns: int
@@ -33,7 +33,10 @@ class WorldCopies(NamedTuple):
 
 
 class RepeatingPlacement(Placement):
-    """Such a feature gets one piece for the tile, under the key that it has in the first lap."""
+    """Wraps a placement whose grid goes on round the world, so that some tiles come twice.
+
+    A feature that meets a tile twice gets one piece, under the key in the first copy of the world.
+    """
 
     def __init__(self, plain: Placement, world_copies: WorldCopies) -> None:
         super().__init__(plain.tilings)
@@ -53,7 +56,7 @@ class RepeatingPlacement(Placement):
         return self._plain.triage(features)
 
     def split_batch(self, batch: Batch, is_multi: Mask, stepwise: Stepwise) -> Iterator[Clipped]:
-        """Of a wide feature, only the columns that come twice are left to the stepwise path."""
+        """Yield a batch's pieces. A wide feature's repeated columns go by the stepwise path."""
         wide = batch.numbers[batch.boxes.highs[X] - batch.boxes.lows[X] >= self._wide]
         pieces = self._plain.split_batch(batch, is_multi, stepwise)
         if not len(wide):
@@ -90,6 +93,6 @@ class RepeatingPlacement(Placement):
 
 
 def _strip(tiling: Tiling, first: int, last: int) -> Window:
-    """A box from the middle of one column to the middle of another, through every row."""
+    """Return a box from the middle of one column to the middle of another, through every row."""
     left, right = tiling.tile((0, first)), tiling.tile((0, last))
     return Window((left.xmin + left.xmax) / 2, -inf, (right.xmin + right.xmax) / 2, inf)

@@ -14,9 +14,9 @@ AS_IT_IS = b""
 
 
 class Clipped(NamedTuple):
-    """Each array has an item for each piece."""
+    """The pieces that clipping gave, as parallel arrays with an item for each piece."""
 
-    # The number of its feature in the lot, and its tile's row and column.
+    # The number of its feature in the chunk, and its tile's row and column.
     source: Indices
     tile: Indices
     wkb: Objects
@@ -33,13 +33,13 @@ class Clipped(NamedTuple):
 
     @classmethod
     def of(cls, source: Sequence[int], tile: Sequence[Any], wkb: Sequence[bytes]) -> Clipped:
-        """Pieces that are whole if they are as their sources are."""
+        """Build a result from lists. A piece counts as whole if its WKB is AS_IT_IS."""
         keys, is_whole = np.array(tile, np.int64).reshape(-1, 2), [not blob for blob in wkb]
         return cls(np.array(source, np.int64), keys, objects(wkb), np.array(is_whole, bool))
 
     @classmethod
     def joined(cls, several: Sequence[Clipped]) -> Clipped:
-        """Lay several results end to end. They must all have shares, or none."""
+        """Concatenate several results. They must all have shares, or none."""
         columns = zip(*several)
         return cls(*(np.concatenate(column) for column in columns if column[0] is not None))
 
@@ -60,7 +60,7 @@ class Clipped(NamedTuple):
 
 
 def objects(items: Collection[Any]) -> Objects:
-    """NumPy's own conversion would look inside those that seem to be sequences."""
+    """Return items as a 1-D object array. `np.array` would unpack any that are sequences."""
     array = np.empty(len(items), object)
     for number, item in enumerate(items):
         array[number] = item
@@ -68,7 +68,7 @@ def objects(items: Collection[Any]) -> Objects:
 
 
 def in_order(*streams: Iterable[Clipped]) -> Iterator[Clipped]:
-    """Merge streams that are each in the order of their sources. No part is empty."""
+    """Merge streams of pieces, each sorted by source, into one. It yields no empty `Clipped`."""
     rests = [(part for part in stream if part.size) for stream in streams]
     heads = {rest: head for rest in rests if (head := next(rest, None))}
     while len(heads) > 1:

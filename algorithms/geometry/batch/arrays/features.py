@@ -23,7 +23,7 @@ class Form(NamedTuple):
 
 
 class Batch:
-    """Paths, with for each the caller's number of its feature and whether it begins a part.
+    """Many geometries of one type as paths, each with its feature's number and its part.
 
     `of_multi_type` has the numbers of the features that came as multi types.
     """
@@ -51,7 +51,7 @@ class Batch:
 
     @classmethod
     def of_shape(cls, shape: Shape, number: int) -> Batch:
-        """It must not be empty. A single path is not copied."""
+        """Return a batch of one shape, which must not be empty. A single path is not copied."""
         paths = Paths.of([rows for part in shape.parts for rows in part])
         begins_part = changes(owners(list(map(len, shape.parts))))
         numbers = np.full(paths.count, number, np.int64)
@@ -68,7 +68,7 @@ class Batch:
 
     @property
     def shell_boxes(self) -> Boxes:
-        """The same as `boxes`, unless a hole lies outside its shell."""
+        """Each feature's box round its shells: as `boxes`, unless a hole is outside its shell."""
         shells = self.paths.boxes.take(self.first_path)
         return shells.merged(changes(self.feature_of_part).nonzero()[0])
 
@@ -80,14 +80,14 @@ class Batch:
         return Batch(self.form, paths, numbers, self.begins_part[kept], self.of_multi_type)
 
     def have_walls(self) -> Mask:
-        """Whether each feature has an upright face, which only the stepwise path can cut."""
+        """Return which features have an upright face, which only the stepwise path can cut."""
         has_wall = np.zeros(self.size, bool)
         if self.form.kind == Kind.POLYGON and self.form.has_z:
             has_wall[self.feature_of_path[are_walls(self.paths) & self.begins_part]] = True
         return has_wall
 
     def are_ordinary(self) -> Mask:
-        """Whether each feature is finite, with lines of two vertices and closed rings of three."""
+        """Return which features are finite, with lines of 2+ vertices and closed rings of 3+."""
         paths, kind = self.paths, self.form.kind
         is_sound = np.isfinite(np.concatenate(paths.boxes)).all(axis=0)
         is_sound &= paths.lasts - paths.firsts >= (0, 1, 3)[kind]

@@ -1,4 +1,4 @@
-"""What the tiles get of a batch: drafted for each part, then gathered for each feature."""
+"""What the tiles get of a batch: assembled for each part, then gathered for each feature."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from .features import Batch
 
 
 class Assembled(NamedTuple):
-    """New paths, in the order of their source's parts. Each is a stretch of `vertices`."""
+    """Clipped paths, in the order of their source's parts. Each is a stretch of `vertices`."""
 
     # The source's rows and any new ones, and indices into them.
     pool: Array
@@ -30,14 +30,14 @@ class Assembled(NamedTuple):
 
 
 class Doubts(NamedTuple):
-    """Features, each with a tile whose piece the batch path cannot be sure of."""
+    """The feature–tile pairs that the batch path is unsure of, and leaves to the stepwise path."""
 
     feature: Indices
     tile: Indices
 
 
 class PiecePaths(NamedTuple):
-    """Each has the paths from one of `bounds` to the next. They are sorted by feature and tile."""
+    """A batch's pieces, sorted by feature and tile. `bounds` delimits each piece's paths."""
 
     paths: Paths
     begins_part: Mask
@@ -50,6 +50,7 @@ class PiecePaths(NamedTuple):
 
 
 def gathered(batch: Batch, table: TileTable, assembled: Assembled, doubts: Doubts) -> PiecePaths:
+    """Group assembled paths into a piece for each feature and tile, except those in doubt."""
     keys = batch.feature_of_part[assembled.part] * table.size + assembled.tile
     order = keys.argsort(kind="stable")
     if len(doubts.feature):

@@ -1,4 +1,4 @@
-"""The part of each of many edges that shows in its tile."""
+"""Clips many edges at once, each to its own tile."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ _AT_ONCE = 1 << 14
 
 
 class Points(NamedTuple):
-    """Rows, each with the number of the source's vertex that it is, or NO_VERTEX."""
+    """Coordinate rows, each with its vertex number in the source, or NO_VERTEX for a cut."""
 
     rows: Array
     vertex: Indices
@@ -37,7 +37,7 @@ class Points(NamedTuple):
 
 
 class Visible(NamedTuple):
-    """For each edge in its window. The ends mean nothing where it is not seen."""
+    """The part of each edge that lies in its window. The ends mean nothing unless `is_seen`."""
 
     is_seen: Mask
     # Rounding has put a cut on a corner that the edge misses, so that all else is in doubt.
@@ -83,7 +83,7 @@ def visible(paths: Paths, edges: Indices, windows: Boxes) -> Visible:
 
 
 def _move_inside(ends: Points, paths: Paths, towards: Indices, windows: Boxes) -> tuple[Mask, Mask]:
-    """Move each end along its edge to the window. Return whether it got there, and the doubts."""
+    """Move each end along its edge into the window. Return which arrived, and which are unsure."""
     places = ends.rows.T[:2]
     is_under = places < windows.lows
     is_outside = is_under | (places > windows.highs)

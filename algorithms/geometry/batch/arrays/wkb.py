@@ -34,7 +34,7 @@ _FORMS |= {_Z_FLAG * f.has_z | _M_FLAG * f.has_m | f.kind + 1: f for f in _FORMS
 
 
 def read(blobs: Sequence[Any], numbers: Indices) -> Iterator[Batch]:
-    """Yield the plain, little-endian points, lines and polygons. Any others are left out."""
+    """Yield a batch for each type of little-endian point, line or polygon. Other WKB is skipped."""
     data = b"".join([*blobs, bytes(32)])  # So that a look past a short one's end finds something.
     bounds = offsets(list(map(len, blobs)))
     starts, ends = bounds[:-1], bounds[1:]
@@ -52,7 +52,7 @@ def read(blobs: Sequence[Any], numbers: Indices) -> Iterator[Batch]:
 
 
 def write(pieces: PiecePaths, form: Form, is_multi: Mask) -> list[bytes]:
-    """A piece is a multi type if it has several parts, or where `is_multi` says so."""
+    """Return each piece's WKB: a multi type if it has several parts, or if `is_multi` says so."""
     paths, begins_part, kind = pieces.paths, pieces.begins_part, form.kind
     counts, row_size = np.diff(paths.bounds), _row_size(form)
     first_of_part = begins_part.nonzero()[0]
@@ -89,7 +89,7 @@ def _row_size(form: Form) -> int:
 
 
 def _at_every_byte(data: Any, dtype: str) -> np.ndarray:
-    """An array whose items overlap, so that an offset in bytes is an index."""
+    """Return a view of `data` whose items overlap, so that an offset in bytes is an index."""
     return np.ndarray(len(data) + 1 - np.dtype(dtype).itemsize, dtype, data, strides=(1,))
 
 
@@ -131,7 +131,7 @@ def _find_paths(
 
 
 def _walk(data: bytes, at: int, end: int, code: int) -> list[int]:
-    """Return the same three for each path of one feature, or none if a member is odd or empty."""
+    """Return `_find_paths`' values, flat, for one feature, or [] if a member is odd or empty."""
     kind, row_size = _FORMS[code].kind, _row_size(_FORMS[code])
     found: list[int] = []
     parts = rings = count = 1

@@ -1,4 +1,4 @@
-"""Puts in clockwise order what lies on the border of each visit's tile."""
+"""Sorts clockwise the points that a polygon's part has on its tile's border."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ _LEFT, _TOP, _RIGHT, _BOTTOM = range(4)
 
 
 class Marks(NamedTuple):
-    """Points of the border, by visit and clockwise from above its lower left corner."""
+    """Points on tile borders, by part–tile pair, clockwise from above the lower left corner."""
 
     pair: Indices
     rows: Array
@@ -32,9 +32,9 @@ class Marks(NamedTuple):
     chain: Indices
 
     def cover(self, is_covered: Mask) -> Indices:
-        """How often the polygon covers the border after each mark: 0 or 1, unless it is tangled.
+        """Return how often the polygon covers the border after each mark: 0 or 1 unless tangled.
 
-        `is_covered` says for each visit whether its border starts inside the polygon.
+        `is_covered` says for each pair whether its border starts inside the polygon.
         """
         gains = (self.role == EXIT).astype(np.int64) - (self.role == ENTRY)
         return is_covered[self.pair] + gains.cumsum(dtype=np.int64)
@@ -50,7 +50,7 @@ class Notches(NamedTuple):
 class Border(NamedTuple):
     marks: Marks
     notches: Notches
-    # The visits whose marks have no sure order.
+    # The pairs whose marks have no sure order.
     doubts: Indices
 
 
@@ -64,7 +64,10 @@ def border(
     tips: Chains,
     junctions: Junctions,
 ) -> Border:
-    """Mark the visits that are open. A chain is forward if it has the polygon on its right."""
+    """Return the points on each tile's border in clockwise order, for the pairs that are open.
+
+    A chain `is_forward` if it has the polygon on its right.
+    """
     by_role = chains.pair, chains.pair, stops.pair, tips.pair
     pair = np.concatenate(by_role)
     role = np.array([EXIT, ENTRY, STOP, TIP], np.int64).repeat(list(map(len, by_role)))
@@ -108,7 +111,7 @@ def _exits_and_entries(chains: Chains, is_forward: Mask) -> tuple[Points, Points
 
 
 def _positions(rows: Array, pair: Indices, pairs: PartTilePairs) -> tuple[Indices, Array]:
-    """Return each point's side, and a number that grows along it. A corner ends its side."""
+    """Return each point's side of its tile and its place along it. A corner ends its side."""
     (xmin, ymin), (xmax, ymax) = pairs.windows.take(pair)
     x, y = rows.T[:2]
     on_sides = [(x == xmin) & (y > ymin), y == ymax, x == xmax]
@@ -117,7 +120,7 @@ def _positions(rows: Array, pair: Indices, pairs: PartTilePairs) -> tuple[Indice
 
 
 def _with_corners(marks: Marks, side: Indices, pairs: PartTilePairs, is_open: Mask) -> Marks:
-    """End each side with its corner, unless a mark is there already."""
+    """Add a mark for the corner that ends each side, unless a mark is there already."""
     pair = is_open.nonzero()[0]
     (xmin, ymin), (xmax, ymax) = pairs.windows.take(pair)
     corners = np.full((4 * len(pair), marks.rows.shape[1]), np.nan)

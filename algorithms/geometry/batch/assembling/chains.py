@@ -1,4 +1,4 @@
-"""Takes the rings of many visits apart at the border."""
+"""Cuts the rings of many part–tile pairs into chains at the tiles' borders."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from .part_tile_pairs import PartTilePairs
 
 
 class Chains(NamedTuple):
-    """Stretches of ring from border to border, in the source's direction, sorted by visit."""
+    """Stretches of ring from border to border, in the source's direction, sorted by pair."""
 
     pair: Indices
     ring: Indices
@@ -39,7 +39,7 @@ class Chains(NamedTuple):
 
 
 class Stops(NamedTuple):
-    """Other points that rings have on the border. A piece keeps those that it runs past."""
+    """Ring points on the border, other than chain ends. A piece keeps those that it runs past."""
 
     pair: Indices
     points: Points
@@ -48,14 +48,14 @@ class Stops(NamedTuple):
 class TakenApart(NamedTuple):
     chains: Chains
     stops: Stops
-    # The visits in which rounding has put a cut on a corner.
+    # The pairs in which rounding has put a cut on a corner.
     doubts: Indices
 
 
 def taken_apart(
     rings: Paths, edges: Indices, part: Indices, pairs: PartTilePairs, is_doubtful: Mask
 ) -> TakenApart:
-    """`edges` are those that meet a border line, and `part` has each one's part."""
+    """Cut rings into chains at the borders. `edges` meet a border line; `part` has their parts."""
     which, pair = pairs.along(edges, part)
     edge = edges[which]
     seen = visible(rings, edge, pairs.windows.take(pair))

@@ -1,4 +1,4 @@
-"""Rings that share a vertex, as those traced from a raster do. A cut may leave it a mere pinch."""
+"""Handles rings that share a vertex, as those from a raster do. A cut may leave only a pinch."""
 
 from __future__ import annotations
 
@@ -18,13 +18,14 @@ from .part_tile_pairs import PartTilePairs
 class Parted(NamedTuple):
     shells: Loops
     holes: Loops
-    # The visits whose junctions do not part them into plain shells.
+    # The pairs whose junctions do not part them into plain shells.
     doubts: Indices
 
 
 class Junctions:
-    """A touch is plain if it is of two rings, at a vertex of both, and they do not cross there.
+    """Finds where a batch's rings touch, and splits the clipped shells that are pinched there.
 
+    A touch is plain if it is of two rings, at a vertex of both, and they do not cross there.
     `is_forward` says if each ring has its polygon on the right, and `is_plain` if that is sure.
     """
 
@@ -72,7 +73,7 @@ class Junctions:
         pairs: PartTilePairs,
         is_doubtful: Mask,
     ) -> Parted:
-        """Where junctions are all that join two sides of a shell, make those shells of their own.
+        """Split each shell whose sides are joined only at junctions into separate shells.
 
         A hole `is_reversed` if it runs the way its shell does.
         """
@@ -102,7 +103,7 @@ class Junctions:
         is_change = piece != piece[mate]
         cycle = cycles(np.where(is_change[onward], mate[onward], onward))
         passes = up_to(len(at))
-        # So a visit must have a cycle for each piece, and one more for each two passes that keep
+        # So a pair must have a cycle for each piece, and one more for each two passes that keep
         # to their rings. Cycles and pieces are counted at the pass that names them.
         surplus = (cycle.name == passes) * 1.0 - (piece == passes) - ~is_change / 2
         doubts = np.bincount(pair, surplus, pairs.size).nonzero()[0]
@@ -126,12 +127,12 @@ class Junctions:
         return self._twins.take(self.vertices.searchsorted(vertices), mode="clip")
 
     def _opening(self, vertices: Indices) -> Indices:
-        """Name a ring's closing vertex by its first."""
+        """Return the vertex numbers, with each ring's closing vertex replaced by its first."""
         ring = self._rings.path_of(vertices)
         return np.where(vertices == self._rings.lasts[ring], self._rings.firsts[ring], vertices)
 
     def _has_on_its_right(self, one: Indices, other: Indices) -> Mask:
-        """Whether both edges at another vertex lie on the polygon's side of those at one."""
+        """Return whether both edges at `other` lie on the polygon's side of the edges at `one`."""
         (before, after), here = self._neighbours(one), self._rings.xy(one)
         is_reflex, result = turns(before, here, after) > 0, np.ones(len(one), bool)
         for point in self._neighbours(other):
@@ -155,7 +156,7 @@ class Junctions:
 def _along(
     loops: Loops, loop: Indices, starts: Indices, ends: Indices, steps: Indices, begins: Mask
 ) -> Loops:
-    """Join stretches of loops into new ones, each of which `begins` at some stretch."""
+    """Join stretches of loops into new loops. `begins` marks each new loop's first stretch."""
     firsts, ring_sizes = loops.bounds[loop], np.diff(loops.bounds)[loop] - 1
     counts = ((ends - starts) * steps - 1) % ring_sizes + 1
     counts[np.roll(begins, -1)] += 1  # The closing vertex.

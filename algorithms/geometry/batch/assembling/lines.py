@@ -1,4 +1,4 @@
-"""Drafts the pieces of a batch's lines, and of its points."""
+"""Assembles the pieces of a batch's lines, and of its points."""
 
 from __future__ import annotations
 
@@ -32,7 +32,7 @@ class PointAssembler:
 
 
 class LineAssembler:
-    """Only the edges that meet a border, or end a line, are looked at. The rest follow them."""
+    """Clips a batch's lines, testing only edges that meet a border or end a line. Others follow."""
 
     def __init__(self, batch: Batch, every_tile: TileTable) -> None:
         self._batch = batch
@@ -66,7 +66,7 @@ class LineAssembler:
         return assembled, Doubts(features[line[is_doubtful]], tile[is_doubtful])
 
     def _claims(self, seen: Visible, windows: Boxes) -> tuple[Mask, Mask]:
-        """Whether a rival has all of an edge along the right or bottom border, or only some."""
+        """Return which edges on a right or bottom border a neighbour owns wholly, and partly."""
         i = (seen.is_seen & seen.is_along & ~seen.is_point).nonzero()[0]
         a, b = seen.first.rows[i].T[:2], seen.last.rows[i].T[:2]
         stretches, own = Boxes(np.minimum(a, b), np.maximum(a, b)), windows.take(i)
@@ -87,7 +87,7 @@ class LineAssembler:
         line: Indices,
         tile: Indices,
     ) -> Assembled:
-        """Each piece is some of the source's vertices, perhaps with a cut before and after."""
+        """Build each piece from a run of source vertices, perhaps with a cut at either end."""
         paths, first, last = self._batch.paths, seen.first.take(opening), seen.last.take(closing)
         is_cut_before, is_cut_after = first.vertex == NO_VERTEX, last.vertex == NO_VERTEX
         lowest = np.where(is_cut_before, edge[opening] + 1, first.vertex)

@@ -1,4 +1,4 @@
-"""Closed rings as lists of indices, and the cycles that links between ways make."""
+"""Closed rings as lists of indices, and a way to find the cycles of a permutation."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from ...shapes.shape import Array, Indices
 
 
 class Loops(NamedTuple):
-    """The indices are into a pool: the source's rows, followed by the marks' rows."""
+    """Closed rings as indices into a pool of rows: the source's, then the border marks'."""
 
     pair: Indices
     vertices: Indices
@@ -34,7 +34,7 @@ class Loops(NamedTuple):
 
 
 class Cycles(NamedTuple):
-    """For each item: its cycle, named by its least member, and the steps to the one before that."""
+    """Each item's cycle, named by its least member, and the item's steps to that cycle's end."""
 
     name: Indices
     rank: Indices

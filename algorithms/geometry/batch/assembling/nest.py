@@ -1,4 +1,4 @@
-"""Puts each hole in its shell, and doubts visits whose shells do not keep clear of each other."""
+"""Puts each hole in its shell, and doubts part–tile pairs whose shells do not keep clear."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from .part_tile_pairs import PartTilePairs
 
 
 class Nesting(NamedTuple):
-    # The shell of each hole. It means nothing where the visit is in doubt.
+    # The shell of each hole. It means nothing where the pair is in doubt.
     home: Indices
     doubts: Indices
 
@@ -29,6 +29,7 @@ def nested(
     pairs: PartTilePairs,
     is_doubtful: Mask,
 ) -> Nesting:
+    """Find each hole's shell, and the pairs in which that is unsure or polygons collide."""
     counts = np.bincount(shells.pair, minlength=pairs.size)
     home, doubts = shells.pair.searchsorted(holes.pair), [holes.pair[counts[holes.pair] == 0]]
     is_crowded = (counts > 1) & ~is_doubtful
@@ -58,7 +59,7 @@ def nested(
 
 
 def _around(holes: Paths, hole_pair: Indices, shells: Paths, pair: Indices) -> Nesting:
-    """Return the one shell that each hole sets out inside."""
+    """Find the shell that each hole starts inside. A pair is doubted unless there is just one."""
     points, towards = holes.xy(holes.firsts), holes.xy(holes.firsts + 1)
     probes = Boxes.of_points(points).labelled(hole_pair, hole_pair)
     hole, shell = joined(list(overlaps(probes, shells.boxes.labelled(pair, pair))))

@@ -1,4 +1,4 @@
-"""A visit is a polygon's part in one tile: the unit that the batch path settles or doubts."""
+"""Part–tile pairs: a polygon's part in one tile, the unit that the batch path clips or doubts."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from ..arrays.features import Batch
 
 
 class PartTilePairs:
-    """Each part with each tile that its box meets, sorted by part and tile."""
+    """Every polygon part paired with each tile that its box meets, sorted by part and tile."""
 
     def __init__(self, batch: Batch, table: TileTable, most: float) -> None:
         self._batch, self._table, self._most = batch, table, most
@@ -24,19 +24,19 @@ class PartTilePairs:
         self.is_whole = self.windows.contain(batch.part_boxes.take(self.part))
         # Whether the tile has no area, so that its border has no order.
         self.is_flat: Mask = np.logical_or(*(self.windows.lows >= self.windows.highs))
-        # The same for all visits of one feature to one tile.
+        # The same for all pairs of one feature and one tile.
         self.piece = batch.feature_of_part[self.part] * table.size + self.tile
 
     def among(self, chosen: Indices) -> Mask:
-        """For each visit, whether it is one of those chosen."""
+        """Return a mask over all pairs that is true at the `chosen` indices."""
         return np.bincount(chosen, minlength=self.size) > 0
 
     def along(self, edges: Indices, part: Indices) -> tuple[Indices, Indices]:
-        """Pair edges with the visits of their part that they may meet, but for whole ones."""
+        """Match edges to their part's pairs whose tile they may meet, except whole pairs."""
         return self._paired(*along_edges(self._table, self._batch.paths, edges, self._most), part)
 
     def at(self, vertices: Indices, part: Indices) -> tuple[Indices, Indices]:
-        """Pair vertices with the visits of their part that hold them, but for whole ones."""
+        """Match vertices to their part's pairs whose tile holds them, except whole pairs."""
         places = Boxes.of_points(self._batch.paths.xy(vertices))
         return self._paired(*self._table.meeting(places, self._most), part)
 
@@ -48,7 +48,7 @@ class PartTilePairs:
         return box[kept], pair[kept]
 
     def near(self, vertices: Indices) -> Indices:
-        """The visits, but for whole ones, of these vertices' features to the tiles they are in."""
+        """Return the pairs, except whole ones, of each vertex's feature and the tiles it is in."""
         if not len(vertices):
             return vertices
         paths = self._batch.paths
@@ -59,7 +59,7 @@ class PartTilePairs:
         ]
 
     def covered_at_start(self, edges: Indices, part: Indices) -> Mask:
-        """Whether each part covers its tile's left border just above the corner.
+        """Return whether each part covers its tile's left border just above the lower corner.
 
         It does if an odd number of its `edges` cross that line below there.
         """

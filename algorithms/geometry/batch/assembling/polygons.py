@@ -1,6 +1,6 @@
-"""Drafts the pieces of a batch's polygons: take apart, mark the border, stitch, nest.
+"""Assembles the pieces of a batch's polygons: take apart, mark the border, stitch, nest.
 
-Each step leaves out the visits that are in doubt so far, and returns those that it doubts itself.
+Each step skips the part–tile pairs in doubt so far, and returns those that it doubts itself.
 """
 
 from __future__ import annotations
@@ -26,7 +26,7 @@ from .stitch import Stitcher
 
 
 class PolygonAssembler:
-    """Between tiles every vertex on a border stays, so that the two sides match."""
+    """Clips a batch's polygons. Between tiles all border vertices stay, so the two sides match."""
 
     def __init__(self, batch: Batch, every_tile: TileTable, has_neighbours: bool) -> None:
         self._batch, self._rings = batch, batch.paths
@@ -95,7 +95,7 @@ class PolygonAssembler:
         return stitched.shells, tips, pool, is_doubtful | pairs.among(stitched.doubts)
 
     def _fusing(self, chains: Chains, pairs: PartTilePairs) -> Indices:
-        """The visits in which rounding gives two parts of a feature one cut, and so joins them."""
+        """Return the pairs in which rounding gives two parts of a feature one cut, joining them."""
         if len(self._batch.first_path) == self._batch.size:
             return chains.pair[:0]
         pair = np.tile(chains.pair, 2)
@@ -107,7 +107,7 @@ class PolygonAssembler:
         return pair[one[(ends.vertex[one] == NO_VERTEX) | (ends.vertex[other] == NO_VERTEX)]]
 
     def _is_plain_hole(self, tips: Chains) -> Mask:
-        """Whether a ring touches no other, and bends at its tip as a simple ring must."""
+        """Return which holes touch no other ring, and bend at their tip as a simple ring must."""
         bend = bends(self._rings, tips.opening.vertex, tips.ring)
         is_simple = self._has_plain_turn[tips.ring] & (
             (bend == CLOCKWISE) == self._is_clockwise[tips.ring]
@@ -119,7 +119,7 @@ class PolygonAssembler:
         )
 
     def _is_idle(self, marks: Marks, pairs: PartTilePairs) -> Mask:
-        """In a single window, a shell needs no vertex where it runs straight past a hole's tip."""
+        """Return the marks to omit: in a lone window, hole tips that a shell runs straight past."""
         is_idle = (marks.role == TIP) & (not self._has_neighbours)
         places, (lows, highs) = marks.rows[is_idle].T[:2], pairs.windows.take(marks.pair[is_idle])
         is_idle[is_idle] = ~((places == lows) | (places == highs)).all(axis=0)
@@ -139,7 +139,7 @@ class PolygonAssembler:
             rows[own] = corner_rows(planes, rows[own, :2], rows.shape[1])
 
     def _rings_within(self, pairs: PartTilePairs) -> tuple[Indices, Indices]:
-        """Return the rings within the tile of a visit that is not whole, and those visits."""
+        """Return the rings strictly inside a pair's tile, and their pairs, except whole pairs."""
         batch, rings = self._batch, self._rings
         ring = (np.bincount(batch.part_of_path)[batch.part_of_path] > 1).nonzero()[0]
         which, pair = pairs.at(rings.firsts[ring], batch.part_of_path[ring])
@@ -178,6 +178,6 @@ class PolygonAssembler:
 
 
 def _tangled(marks: Marks, is_covered: Mask) -> Indices:
-    """The visits whose border is covered twice or less than not at all, or is bare at a tip."""
+    """Return the pairs whose border has a cover other than 0 or 1, or is bare at a hole's tip."""
     cover = marks.cover(is_covered)
     return marks.pair[(cover < (marks.role == TIP)) | (cover > 1)]

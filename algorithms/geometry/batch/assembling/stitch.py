@@ -32,7 +32,7 @@ from .loops import Loops, cycles
 
 
 class _Ranges(NamedTuple):
-    """For each way a row of four ranges of the pool: two of marks, then two of its chain."""
+    """Each way's vertices as four ranges of the pool: two of marks, then two of its chain."""
 
     firsts: Indices
     counts: Indices
@@ -46,16 +46,17 @@ class _Ranges(NamedTuple):
 
 
 class Stitched(NamedTuple):
-    # They are sorted by visit.
+    # They are sorted by pair.
     shells: Loops
-    # The visits with a loop that is no plain shell.
+    # The pairs with a loop that is no plain shell.
     doubts: Indices
 
 
 class Stitcher:
-    """For each visit, `is_covered` says if its border starts inside its polygon.
+    """Joins the chains and covered border of each part–tile pair into closed shells.
 
-    Visits that are doubtful are left out, and so are marks that are hidden.
+    `is_covered` says if a pair's border starts inside its polygon. Doubtful pairs and hidden marks
+    are left out.
     """
 
     def __init__(
@@ -66,14 +67,14 @@ class Stitcher:
         is_used = is_sure & ~is_hidden & ((marks.cover(is_covered) == 1) | (marks.role == ENTRY))
         # A ring that only touches the border leaves and enters at one place.
         is_used[:-1] &= changes(marks.pair, *marks.rows.T[:2])[1:] | (marks.role[:-1] != EXIT)
-        # The marks that the shells pass through, and where each visit's begin.
+        # The marks that the shells pass through, and where each pair's begin.
         self.marks = marks if is_used.all() else Marks(*(column[is_used] for column in marks))
         self._bounds = self.marks.pair.searchsorted(up_to(pair_count + 1))
 
         is_last = self.marks.role == ENTRY
         is_chainless = np.bincount(chains.pair, minlength=pair_count) == 0
         is_last[self._bounds[1:][(np.diff(self._bounds) > 0) & is_chainless] - 1] = True
-        # For each way: its last mark and its visit. For those with a chain: that chain.
+        # For each way: its last mark and its pair. For those with a chain: that chain.
         self._last = is_last.nonzero()[0]
         self._pair = self.marks.pair[self._last]
         self._entering = (self.marks.role[self._last] == ENTRY).nonzero()[0]
@@ -87,7 +88,7 @@ class Stitcher:
     def stitched(self, is_forward: Mask, is_clockwise: Mask, base: int) -> Stitched:
         """Make the shells, with the marks' rows counted from `base`.
 
-        `is_forward` is given for each chain, and `is_clockwise` for each visit's shells.
+        `is_forward` is given for each chain, and `is_clockwise` for each pair's shells.
         """
         pair, ranges = self._pair, self._ranges(base)
         found = cycles(self._onward)
@@ -124,7 +125,7 @@ class Stitcher:
         return onward
 
     def _ranges(self, base: int) -> _Ranges:
-        """A visit's first way begins with the marks that follow its last way's."""
+        """Return each way's ranges. A pair's first way begins with the marks after its last way."""
         pair, last = self._pair, self._last
         begins, after = changes(pair), np.empty_like(last)
         after[following(begins)] = last + 1
