@@ -39,7 +39,7 @@ def _move_to_border(start: Vertex, end: Vertex, code: int, window: Window) -> Ve
 
 
 def _region_before_rounding(point: Vertex, window: Window) -> int:
-    """The true point only ever advances along the segment, so it cannot bounce at a corner."""
+    """Return the exact point's region code. It only advances, so it cannot bounce at a corner."""
     x, y = point.place
     if x not in window or y not in window:  # Rounding can only mislead at a corner.
         return window.region(x, y)

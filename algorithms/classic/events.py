@@ -1,4 +1,4 @@
-"""What an algorithm tells as it works, if it is given someone to `tell`."""
+"""The events that an algorithm reports as it works, to its optional `tell` callback."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ class Codes(NamedTuple):
 
 
 class Ray(NamedTuple):
-    """Nicholl–Lee–Nicholl has compared the segment with the ray from its start to a corner."""
+    """An event: Nicholl–Lee–Nicholl compared the segment with a ray from its start to a corner."""
 
     corner: Place
     # 1 if the segment is the steeper in the way that it runs, -1 if the ray is, and else 0.
@@ -28,7 +28,7 @@ class Ray(NamedTuple):
 
 
 def telling_of_rays(compare: _Compare, tell: Callable[[Ray], None]) -> _Compare:
-    """Wrap a comparison so that it tells of each. Unwrapped, it loses no time by asking."""
+    """Wrap a slope comparison to report each call as a `Ray`. Unwrapped, it pays for no check."""
 
     def compared(x: float, y: float) -> int:
         tell(ray := Ray((x, y), compare(x, y)))
@@ -38,7 +38,7 @@ def telling_of_rays(compare: _Compare, tell: Callable[[Ray], None]) -> _Compare:
 
 
 class Pass(NamedTuple):
-    """Sutherland–Hodgman has clipped the ring to one border."""
+    """An event: Sutherland–Hodgman has clipped the ring to one border."""
 
     axis: int
     at: float
@@ -47,7 +47,7 @@ class Pass(NamedTuple):
 
 
 class Parameters(NamedTuple):
-    """Liang–Barsky begins an edge. The count is of the vertices that have come out so far."""
+    """An event: Liang–Barsky begins an edge. `count_before` vertices have been output so far."""
 
     start: Vertex
     end: Vertex
@@ -59,7 +59,7 @@ class Parameters(NamedTuple):
 
 
 class ExtendedCodes(NamedTuple):
-    """Maillot begins an edge."""
+    """An event: Maillot begins an edge, whose ends have these extended region codes."""
 
     start: Vertex
     end: Vertex

@@ -70,7 +70,7 @@ def _parameters(
 
 
 def _too_close_to_call(tx_in: float, tx_out: float, ty_in: float, ty_out: float) -> bool:
-    """Whether rounding could have changed how the parameters compare with 0, 1 or each other."""
+    """Return whether rounding could change how the parameters compare with 0, 1 or each other."""
     for t in (tx_in, tx_out, ty_in, ty_out):
         if not (abs(t) > _TINY and abs(t - 1) > _CLOSE):
             return True

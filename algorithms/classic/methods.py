@@ -25,13 +25,13 @@ POLYGON_CHOICES = (*POLYGON_METHODS, AUTOMATIC)
 
 
 class Methods(NamedTuple):
-    """One choice for lines and one for polygons. Automatic falls back on the fastest measured."""
+    """The chosen line and polygon algorithms. Automatic falls back on the fastest measured."""
 
     line: str = AUTOMATIC
     polygon: str = AUTOMATIC
 
     def by_name(self) -> Methods:
-        """With the fastest algorithms in place of Automatic."""
+        """Return these choices with the fastest algorithms in place of Automatic."""
         return Methods(*(fast if own == AUTOMATIC else own for own, fast in zip(self, FASTEST)))
 
     @property

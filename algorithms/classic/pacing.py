@@ -17,7 +17,7 @@ _check: ContextVar[Callable[[], None]] = ContextVar("check", default=lambda: Non
 
 @contextmanager
 def interruptible(check: Callable[[], None]) -> Iterator[None]:
-    """Have long loops call `check` now and then. It stops the work by raising."""
+    """Make long loops in this context call `check` now and then, which may raise to stop them."""
     token = _check.set(check)
     try:
         yield
@@ -30,7 +30,7 @@ def checkpoint() -> None:
 
 
 def paced(items: Collection[T]) -> Iterable[T]:
-    """Iterate over `items`, with checkpoints if they are many."""
+    """Iterate over `items`, checking for cancellation now and then if they are many."""
     return items if len(items) < _STRIDE else _with_checkpoints(items)
 
 

@@ -11,7 +11,7 @@ Place = tuple[float, float]
 
 
 class Vertex(NamedTuple):
-    """One of the input's, which has a number; a cut; or with neither, a corner of the window."""
+    """A point of a clip: an input vertex (with a `number`), a `cut`, or else a window corner."""
 
     x: float
     y: float

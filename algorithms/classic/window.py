@@ -29,7 +29,7 @@ class Window(NamedTuple):
 
     @classmethod
     def checked(cls, bounds: Iterable[float]) -> Window:
-        """Make a window from a caller's four numbers, or say what is wrong with them."""
+        """Make a window from four numbers, or raise a ValueError that says what is wrong."""
         try:
             window = cls(*map(float, bounds))
         except (TypeError, ValueError, OverflowError):
@@ -51,7 +51,7 @@ class Window(NamedTuple):
 
     @property
     def size(self) -> float:
-        """The longer side."""
+        """The length of the longer side."""
         return max(self.xmax - self.xmin, self.ymax - self.ymin)
 
     @property
@@ -60,7 +60,7 @@ class Window(NamedTuple):
 
     @property
     def corners(self) -> list[tuple[float, float]]:
-        """Clockwise from the lower left."""
+        """The four corners, clockwise from the lower left."""
         xmin, ymin, xmax, ymax = self
         return [(xmin, ymin), (xmin, ymax), (xmax, ymax), (xmax, ymin)]
 
@@ -79,7 +79,7 @@ class Window(NamedTuple):
         return box[2] < xmin or box[3] < ymin or box[0] > xmax or box[1] > ymax
 
     def within(self, box: Box) -> Window:
-        """The part in a box that it meets."""
+        """Return the intersection of this window with a box, which must meet it."""
         return Window(*map(max, self[:2], box[:2]), *map(min, self[2:], box[2:]))
 
     def widened(self, margin: float) -> Window:

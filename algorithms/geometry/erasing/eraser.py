@@ -1,4 +1,4 @@
-"""Takes from a shape what a clip would keep of it."""
+"""Erases a window from a shape, by removing what a clip would keep."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from .polygons import outside
 
 
 class Eraser:
-    """A shape splitter with one tile: all that `clip` leaves. Polygons go to their own function."""
+    """A `ShapeSplitter` whose one piece is what `clip` drops. Polygons go to `erase_polygons`."""
 
     def __init__(
         self, clip: ShapeSplitter, erase_polygons: Callable[[FlatShape], list[Part]]
@@ -31,7 +31,7 @@ class Eraser:
 
 
 def outside_all(flat: FlatShape, windows: Sequence[Window], methods: Methods) -> list[Part]:
-    """Polygons outside a window, or outside its copies on either side of the antimeridian."""
+    """Return the polygons' parts outside all `windows`: one, or its copies round the globe."""
     parts = outside(flat, windows[0], methods.clip_ring)
     if not (parts and windows[1:]):
         return parts
@@ -45,9 +45,10 @@ def outside_curves(
     geos: Geos,
     changes: set[Change],
 ) -> list[Part]:
-    """Polygons outside a window whose border is a curve: GEOS takes the clip's piece away.
+    """Return the polygons' parts outside a window with a curved border: GEOS subtracts the clip.
 
-    Like a clip, it turns to `clip_again`, which does not trust the chart, if that piece is wrong.
+    If the clipped piece is wrong it uses `clip_again`, as a clip does, which does not trust the
+    shape as projected to the tiles' CRS.
     """
     shape = flat.shape
     for _, parts in clip(flat):

@@ -1,4 +1,4 @@
-"""The rest of lines and points: the stretches between the pieces that a clip gives."""
+"""Erases a window from lines and points, keeping what lies between the pieces of a clip."""
 
 from __future__ import annotations
 
@@ -16,7 +16,10 @@ from ..tiles.tiling import ShapeSplitter
 
 
 def rest_of(flat: FlatShape, clip: ShapeSplitter) -> list[Part]:
-    """A column of vertex numbers rides along like an M value, and tells where each piece was."""
+    """Return the points, or the stretches of lines, that `clip` does not keep.
+
+    A column of vertex numbers rides along like an M value, and tells where each piece was.
+    """
     numbered = np.column_stack([flat.rows, up_to(len(flat.rows))])
     paths = [[rows] for rows in np.split(numbered, flat.firsts[1:])]
     taken: dict[int, list[Array]] = defaultdict(list)
@@ -35,7 +38,10 @@ def rest_of(flat: FlatShape, clip: ShapeSplitter) -> list[Part]:
 
 
 def _between(line: Array, first_number: int, pieces: list[Array]) -> Iterator[Array]:
-    """A cut's own number may have been rounded to a vertex's, so its neighbour's names its edge."""
+    """Yield the stretches of a line before, between and after its clipped pieces.
+
+    A cut's own number may have been rounded to a vertex's, so its neighbour's names its edge.
+    """
     opening, start = line[:0], 0
     for piece in paced(sorted(pieces, key=lambda piece: (piece[0, -1], piece[-1, -1]))):
         entered = max(math.ceil(piece[1, -1]) - first_number, 1)
@@ -45,7 +51,7 @@ def _between(line: Array, first_number: int, pieces: list[Array]) -> Iterator[Ar
 
 
 def _joined(opening: Array, vertices: Array, closing: Array) -> Array:
-    """An end that is one of the vertices is not repeated."""
+    """Join two end points to the vertices between them, without repeating a vertex at an end."""
     if len(vertices):
         opening = opening[(opening[:, :2] != vertices[0, :2]).any(axis=1)]
         closing = closing[(closing[:, :2] != vertices[-1, :2]).any(axis=1)]

@@ -12,7 +12,7 @@ from ..stepwise.untangle import Chain, Loop, Outline, traced
 
 
 def noded(ring: list[Vertex], clipped: list[Vertex], window: Window) -> list[Vertex]:
-    """Put the cuts that an algorithm made of a closed ring into the ring itself."""
+    """Return a closed ring with the cut points from its `clipped` version inserted."""
     cuts: dict[int, list[Vertex]] = defaultdict(list)
     for vertex in paced(clipped):
         if vertex.cut:
@@ -35,7 +35,7 @@ def noded(ring: list[Vertex], clipped: list[Vertex], window: Window) -> list[Ver
 
 
 class Surround(Outline):
-    """Its chains run outside the window. They are kept backwards, to fit the clockwise border."""
+    """An `Outline` of the chains outside the window, kept backwards to fit the clockwise border."""
 
     def __init__(self, window: Window) -> None:
         super().__init__(window)
@@ -48,7 +48,7 @@ class Surround(Outline):
         return not self._is_entered and (self.winding + self._along_left) % 2 == 0
 
     def add_noded(self, ring: list[Vertex]) -> list[Chain]:
-        """Take a closed ring with its polygon on the right. Return its chains, in order."""
+        """Add a closed ring with its polygon on the right. Return its outside chains, in order."""
         xmin, ymin, xmax, ymax = window = self.window
         is_out = [bool(window.region(vertex.x, vertex.y)) for vertex in paced(ring)]
         chains: list[Chain] = []
@@ -98,6 +98,6 @@ def corners_of(window: Window) -> list[Vertex]:
 
 
 def _round(vertex: Vertex, window: Window) -> tuple[int, float]:
-    """A border vertex's side, clockwise from the left one, and its place along that."""
+    """Return a border vertex's side, clockwise from the left one, and its position along it."""
     (x, y), (xmin, _, xmax, ymax) = vertex.place, window
     return (0, y) if x == xmin else (1, x) if y == ymax else (2, -y) if x == xmax else (3, -x)

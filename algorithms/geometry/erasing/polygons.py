@@ -1,4 +1,4 @@
-"""The rest of polygons: cut each ring as the clip does, and join its outer chains instead."""
+"""Erases a window from polygons: cuts each ring as the clip does, and joins the chains outside."""
 
 from __future__ import annotations
 
@@ -28,7 +28,7 @@ from .outline import Surround, bridged, corners_of, noded
 
 
 def outside(flat: FlatShape, window: Window, clip_ring: RingClipper) -> list[Part]:
-    """Parts that at most touch the window come back as the same objects."""
+    """Return what is outside a window. Parts that at most touch it stay the same objects."""
     parts = flat.shape.parts
     if window.misses(flat.box):
         return parts
@@ -56,14 +56,14 @@ def _crossing(flat: FlatShape, window: Window) -> Indices:
 
 
 def _only_by_rounding(vertex: Vertex, twin: Vertex) -> bool:
-    """Whether a vertex is a cut, and its twin in the same place was not on its edge before."""
+    """Return whether `vertex` is a cut that coincides with `twin` only because of rounding."""
     ends = [twin] if twin.cut is None else [twin.cut.start, twin.cut.end]
     edge = vertex.cut
     return edge is not None and any(turn(edge.start, edge.end, end) for end in ends)
 
 
 class _Ring(NamedTuple):
-    """Its vertices are thinned, with the cuts among them, and have the polygon on their right."""
+    """A ring's thinned vertices, with the cut points among them and the polygon on their right."""
 
     number: int
     vertices: list[Vertex]
@@ -114,7 +114,7 @@ class _PolygonEraser:
         return surround
 
     def _fused_by_rounding(self, near: dict[int, list[_Ring]], cut: Container[int]) -> list[int]:
-        """Rounding a cut can close the gap between two parts, and so join them."""
+        """Return the parts that are joined because rounding a cut closed the gap between them."""
         meeting: dict[Place, list[tuple[int, Vertex]]] = defaultdict(list)
         for part, rings in near.items():
             for vertex in (vertex for ring in rings for vertex in paced(ring.vertices)):
@@ -159,7 +159,7 @@ class _PolygonEraser:
         return nest([], shells + islands, holes, junctions)
 
     def _bridged(self, rings: list[_Ring]) -> list[Part]:
-        """Fill the right points by the even-odd rule, however tangled the rings are."""
+        """Return rings closed along the border, which fill correctly (even-odd) however tangled."""
         part, closed = self._part_of[rings[0].number], []
         # The bridges need go no further than the polygon does.
         boxes = self._flat.boxes.take(np.array([ring.number for ring in rings], np.int64))

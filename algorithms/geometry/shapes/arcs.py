@@ -42,7 +42,7 @@ class ArcVertex(NamedTuple):
 
 
 def is_arc(start: Sequence[float], middle: Sequence[float], end: Sequence[float]) -> bool:
-    """Whether three points make an arc, and are not in a line but for rounding."""
+    """Return whether three points make an arc, and are not collinear within rounding error."""
     a, b, c = (complex(*point[:2]) for point in (start, middle, end))
     largest = max(abs(side) for point in (a, b, c) for side in (point.real, point.imag))
     if not (_SMALLEST < largest < _LARGEST and cmath.isfinite(a + b + c)):
@@ -54,9 +54,9 @@ def is_arc(start: Sequence[float], middle: Sequence[float], end: Sequence[float]
 
 
 class Arc:
-    """It runs from its lesser end, so that neighbours that share it get the same points.
+    """A circular arc through three points. If its ends coincide, it is an anticlockwise circle.
 
-    One that ends where it starts is a full circle, and runs anticlockwise.
+    It runs from its lesser end, so that neighbours that share it get the same points.
     """
 
     def __init__(self, rows: list[list[float]]) -> None:
@@ -90,7 +90,7 @@ class Arc:
 
     @property
     def signed_area(self) -> float:
-        """The area between it and its chord: positive if it was given anticlockwise."""
+        """The area between the arc and its chord: positive if the arc was given anticlockwise."""
         t = self.sweep
         excess = t - math.sin(t) if t > 0.03 else t**3 / 6 * (1 - t * t / 20 * (1 - t * t / 42))
         return (-1 if self.is_reversed else 1) * self.turning * self.radius**2 * excess / 2
@@ -109,7 +109,7 @@ class Arc:
         return ArcVertex(angle, (point.real, point.imag))
 
     def row(self, arc_vertex: ArcVertex) -> list[float]:
-        """A station's x and y, with values that follow the angle between the three that it has."""
+        """Return a vertex's x, y and any Z and M, interpolated by angle from the arc's points."""
         for own, row in zip((self.first, self.middle, self.last), self.rows):
             if arc_vertex == own:
                 return row
@@ -122,7 +122,7 @@ class Arc:
 
     @property
     def has_kink(self) -> bool:
-        """Whether its values change at another rate after its middle point than before."""
+        """Whether Z or M changes at another rate after the arc's middle point than before."""
         along = self.middle.angle / self.sweep
         return any(
             not math.isclose(b - a, along * (c - a), rel_tol=1e-9)
@@ -131,7 +131,7 @@ class Arc:
         )
 
     def divided(self, lines: Lines) -> list[ArcVertex]:
-        """Return stations between which it meets none of the lines. Each cut is on its line."""
+        """Return vertices that divide the arc wherever it meets a line, each cut exactly on it."""
         quarters = self._quarters(lines)
         arc_vertices = quarters[:1]
         for before, after in zip(quarters, quarters[1:]):
@@ -141,7 +141,7 @@ class Arc:
         return arc_vertices
 
     def segmented(self) -> list[ArcVertex]:
-        """Return stations whose chords keep within the tolerance. Its middle point is one."""
+        """Return vertices, the middle point among them, whose chords keep within the tolerance."""
         quarters = [own for own in self._quarters(NO_LINES) if own.place != self.middle.place]
         return [self.first, *self._filled(sorted([*quarters, self.middle]), self.fine_step)]
 
@@ -164,7 +164,7 @@ class Arc:
         return -2j * math.sin(half) * complex(math.cos(half), math.sin(half)) * self._centre
 
     def _quarters(self, lines: Lines) -> list[ArcVertex]:
-        """Its ends, and between them the points where it turns back in x or in y."""
+        """Return the arc's ends, and between them the points where it turns back in x or in y."""
         found = []
         for axis, way in (X, 1), (Y, 1), (X, -1), (Y, -1):
             facing = way * (1, 1j)[axis] / -self._centre
@@ -187,7 +187,7 @@ class Arc:
         return [self.first, *sorted(found), self.last]
 
     def _cuts(self, before: ArcVertex, after: ArcVertex, lines: Lines) -> list[ArcVertex]:
-        """Where the lines cross a stretch along which neither x nor y turns back, in order."""
+        """Return, in order, where the lines cross a stretch of arc that is monotone in x and y."""
         outward, places = self._offset((before.angle + after.angle) / 2) - self._centre, set()
         for axis, own, side in (X, lines[X], outward.imag), (Y, lines[Y], outward.real):
             low, high = sorted((before.place[axis], after.place[axis]))
@@ -199,7 +199,7 @@ class Arc:
         return [self._between(before, after, place) for place in ordered]
 
     def _across(self, axis: int, at: float, is_greater: bool) -> float:
-        """The other coordinate where the circle meets a line, as the float nearest the true one."""
+        """Return the other coordinate where the circle meets a line, correctly rounded."""
         centre, squared_radius = self._exact_circle
         square = max(squared_radius - (Fraction(at) - centre[axis]) ** 2, Fraction(0))
         top, bottom = square.numerator, square.denominator
@@ -218,19 +218,19 @@ class Arc:
         return (x0 + x, y0 + y), x * x + y * y
 
     def _between(self, before: ArcVertex, after: ArcVertex, place: Place) -> ArcVertex:
-        """Make a station of a point of the arc, at most a quarter turn after another."""
+        """Return the vertex at `place` on the arc, at most a quarter turn after `before`."""
         place = _held(place, before.place, after.place)
         half_chord = math.dist(before.place, place) / 2
         angle = before.angle + 2 * math.asin(min(half_chord / self.radius, 1))
         return ArcVertex(min(angle, after.angle), place)
 
     def _filled(self, arc_vertices: list[ArcVertex], step: float) -> Iterator[ArcVertex]:
-        """Yield all but the first, with at least one more before each, and none a step apart."""
+        """Yield all vertices but the first, adding some before each, at most `step` apart."""
         for before, after in zip(arc_vertices, arc_vertices[1:]):
-            gap, last = after.angle - before.angle, before.place
-            count = max(math.ceil(gap / step), 2)
+            spacing, last = after.angle - before.angle, before.place
+            count = max(math.ceil(spacing / step), 2)
             for number in range(1, count):
-                angle, place = self.at(before.angle + gap * number / count)
+                angle, place = self.at(before.angle + spacing * number / count)
                 if (place := _held(place, before.place, after.place)) not in (last, after.place):
                     yield ArcVertex(angle, last := place)
             if after.place != before.place:
@@ -238,12 +238,12 @@ class Arc:
 
 
 def _held(place: Place, one: Place, other: Place) -> Place:
-    """Keep a point in the box of two others, so that rounding cannot take it across a line."""
+    """Clamp a point to the box of two others, so that rounding cannot take it across a line."""
     return sorted((one[X], place[X], other[X]))[1], sorted((one[Y], place[Y], other[Y]))[1]
 
 
 def arcs_in(path: Array) -> dict[int, Arc]:
-    """The arcs of a path of a shape that `has_arcs`, by the number of each one's middle row."""
+    """Return a path's arcs, by the index of each one's middle row. Its shape must have arcs."""
     middles = path[:, -1].nonzero()[0].tolist()
     return {n: Arc(path[n - 1 : n + 2, :-1].tolist()) for n in middles}
 

@@ -17,7 +17,7 @@ _BATCH = 1 << 12
 
 
 class Boxes(NamedTuple):
-    """Lower and upper bounds, with a row for each axis and a column for each box.
+    """Many bounding boxes: lower and upper bounds, with a row per axis and a column per box.
 
     A third axis of labels restricts which boxes can meet, such as only those of one polygon.
     """
@@ -42,7 +42,7 @@ class Boxes(NamedTuple):
 
     @classmethod
     def of_runs(cls, rows: Array, firsts: Indices, lasts: Indices) -> Boxes:
-        """Box runs of rows. Each reaches to the next, and with `lasts` may take in its first."""
+        """Return the box of each run of rows, from one of `firsts` up to the next, plus `lasts`."""
         xy, last = rows[:, :2], rows.take(lasts, axis=0).T[:2]
         return cls(
             np.minimum(np.minimum.reduceat(xy, firsts).T, last, order="C"),
@@ -61,7 +61,7 @@ class Boxes(NamedTuple):
         return Boxes(middles, middles)
 
     def merged(self, firsts: Indices) -> Boxes:
-        """Box runs of boxes, each of which reaches to the next."""
+        """Return one box round each run of boxes, from one of `firsts` up to the next."""
         if len(firsts) == self.size:
             return self
         return Boxes(
@@ -69,11 +69,11 @@ class Boxes(NamedTuple):
         )
 
     def meet(self, others: Boxes) -> Mask:
-        """Whether each box meets its partner."""
+        """Return whether each box meets the box at the same index in `others`."""
         return _meet(*self, *others)
 
     def contain(self, others: Boxes) -> Mask:
-        """Whether each box holds its partner, which may lie on its border."""
+        """Return whether each box holds the one at its index in `others`, border included."""
         on_axis = (self.lows <= others.lows) & (others.highs <= self.highs)
         return on_axis[0] & on_axis[1]
 
@@ -114,12 +114,12 @@ def overlaps(a: Boxes, b: Boxes) -> Iterator[tuple[Indices, Indices]]:
 def overlaps_across(
     boxes: Boxes, labels: Indices, upto: Indices | Array
 ) -> Iterator[tuple[Indices, Indices]]:
-    """Pair boxes of one list with those that have a later label, as far as the label `upto`."""
+    """Yield index pairs of boxes that meet, the second with a later label, at most `upto`."""
     return overlaps(boxes.labelled(labels + 1, upto), boxes.labelled(labels, labels))
 
 
 def _in_groups(bounds: Array) -> Array:
-    """Give each group of neighbours a row. The last is filled with NaN, which meets nothing."""
+    """Reshape bounds into groups of neighbours, padding the last with NaN, which meets nothing."""
     filling = np.full((len(bounds), -bounds.shape[1] % _FAN), np.nan)
     return np.concatenate([bounds, filling], axis=1).reshape(len(bounds), -1, _FAN)
 

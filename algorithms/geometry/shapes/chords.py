@@ -1,4 +1,4 @@
-"""Stands straight chords in for a shape's arcs, and turns those that survive a clip back into arcs.
+"""Replaces a shape's arcs by straight chords, and turns those that survive a clip back into arcs.
 
 An arc is divided where it meets a border's line, so no chord is ever cut. The five algorithms then
 only keep chords or drop them:
@@ -31,7 +31,7 @@ _WIDEST = 5.0
 
 
 class _Chord(NamedTuple):
-    """The numbers of an arc, and of the two of its stations that the chord runs from and to."""
+    """A chord, as the index of its arc and of the two vertices along the arc that it joins."""
 
     arc: int
     start: int
@@ -46,7 +46,10 @@ def segmented(geometry: Geometry) -> Geometry:
 
 
 class Chords:
-    """`shape` is the one with chords. With no `borders`, they are short enough to be a result."""
+    """Replaces the arcs of `source` by chords, in `shape`, and can restore them after a clip.
+
+    With no `borders`, the chords are short enough to serve as a result.
+    """
 
     def __init__(self, source: Shape, borders: Borders | None = None) -> None:
         self._source, self._arcs = source, list[Arc]()
@@ -71,7 +74,7 @@ class Chords:
         self._chords: dict[tuple[Place, Place], list[_Chord]] = {}
 
     def restored(self, piece: Shape) -> Shape:
-        """Give a piece of `shape` its arcs back."""
+        """Return a clipped piece of `shape` with its chords turned back into arcs."""
         if not self._chords:
             self._list_chords()
         parts = [
@@ -83,7 +86,7 @@ class Chords:
         return piece._replace(parts=parts, has_arcs=True)
 
     def _keep_sides(self, vertices: Array) -> None:
-        """Add stations until no vertex lies between a chord and its arc.
+        """Add vertices along the arcs until no vertex lies between a chord and its arc.
 
         Otherwise chords could cross other edges, or leave a hole outside its shell.
         """
@@ -135,7 +138,7 @@ class Chords:
                 )
 
     def _chord(self, start: list[float], end: list[float]) -> _Chord | None:
-        """The chord that an edge is, if it is one. Arcs in one place differ in their values."""
+        """Return the chord that an edge is, or None. Z and M tell coinciding arcs apart."""
         found = self._chords.get(((start[0], start[1]), (end[0], end[1])), [])
 
         def is_its_own(chord: _Chord) -> bool:
@@ -148,7 +151,7 @@ class Chords:
         return max(found, key=is_its_own) if len(found) > 1 else next(iter(found), None)
 
     def _with_arcs(self, path: Array) -> Array:
-        """Return a path with the column of marks, and an arc for each run of chords."""
+        """Return a path with an arc for each run of chords, and the column that marks arcs."""
         rows = path.tolist()
         chords = list(map(self._chord, paced(rows), rows[1:]))
         begins = list(map(_begins_a_run, chords[-1:] + chords, chords))
@@ -165,7 +168,7 @@ class Chords:
         return np.array(result, float)
 
     def _between(self, number: int, start: int, end: int) -> list[list[float]]:
-        """The marked rows that make an arc, or a few, between two stations of one."""
+        """Return the marked rows that make one or two arcs between two vertices along an arc."""
         arc, arc_vertices = self._arcs[number], self._arc_vertices[number]
         low, high = arc_vertices[min(start, end)], arc_vertices[max(start, end)]
         if (low, high) == (arc.first, arc.last):

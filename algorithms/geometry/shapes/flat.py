@@ -36,13 +36,13 @@ class FlatShape(Paths):
         self._directions: dict[int, int] = {}
 
     def direction(self, ring: int) -> int:
-        """A ring that folds back, and so has none, counts as anticlockwise."""
+        """Return which way a ring runs. One that folds back counts as anticlockwise."""
         if ring not in self._directions:
             self._directions[ring] = direction(self.arrays[ring]) or ANTICLOCKWISE
         return self._directions[ring]
 
 
 def finite_boxes(geometry: Geometry) -> Iterator[Window]:
-    """Yield the box round the finite vertices of each of its shapes that has any."""
+    """Yield the box round the finite vertices of each shape in a geometry, if it has any."""
     shapes = map(without_non_finite, shapes_in(geometry))
     return (FlatShape(shape).box for shape in shapes if shape.parts)

@@ -25,14 +25,14 @@ def sizes(geometry: Geometry) -> list[float]:
 
 
 def measurable(shape: Shape) -> Shape:
-    """Return a shape without any vertices that are not finite. If it has some, its arcs go too."""
+    """Return a shape without its non-finite vertices. If it had any, its arcs become chords."""
     if all(np.isfinite(rows[:, :2]).all() for part in shape.parts for rows in part):
         return shape
     return without_non_finite(Chords(shape).shape if shape.has_arcs else shape)
 
 
 def signed_area(ring: Array) -> float:
-    """Positive for a ring that runs anticlockwise."""
+    """Return a ring's area: positive if it runs anticlockwise, negative if clockwise."""
     # Measured from the first vertex, so that large coordinates cost no precision.
     x, y = (ring[:, :2] - ring[0, :2]).T
     return float((x[:-1] * y[1:] - x[1:] * y[:-1]).sum()) / 2

@@ -27,7 +27,7 @@ def interpolated(at: Array, start: Array, end: Array, first: Array, last: Array)
 
 
 def _bracket(at: Array, start: Array, end: Array, first: Array, last: Array) -> tuple[Array, Array]:
-    """Round a bound on either side of the true value. Where they round alike, so does it."""
+    """Return rounded bounds below and above the true value. If equal, they are its rounding."""
     ahead, ahead_rest = _difference(at, start)
     run, run_rest = _difference(end, start)
     rise, rise_rest = _difference(last, first)

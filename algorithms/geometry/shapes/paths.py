@@ -17,7 +17,7 @@ _SPAN = 32
 
 
 class Spans(NamedTuple):
-    """Runs of a few edges. Their boxes let a search pass over most of a long path."""
+    """Runs of a few consecutive edges, whose boxes let a search skip most of a long path."""
 
     firsts: Indices
     lasts: Indices
@@ -34,9 +34,9 @@ class Spans(NamedTuple):
 
 
 class Paths:
-    """`bounds` has each path's first row, then the number of rows. No path is empty.
+    """Many rings, lines or points in one array of vertex rows. No path is empty.
 
-    An edge has the number of its first vertex.
+    `bounds` has each path's first row, then the row count. An edge has its first vertex's index.
     """
 
     def __init__(self, rows: Array, bounds: Indices) -> None:

@@ -8,12 +8,15 @@ from .shape import Array
 
 
 def corner_planes(shell: Array, count: int) -> list[Plane]:
-    """One for each of the `count` columns after x and y."""
+    """Fit a plane to each of the shell's `count` columns after x and y: its Z and M."""
     return [Plane(shell[:, :2], values) for values in shell.T[2 : 2 + count]]
 
 
 def corner_rows(planes: list[Plane], xy: Array, width: int) -> Array:
-    """Any columns after Z and M are a caller's own, and a corner has no value for them."""
+    """Return rows for window corners, with Z and M from `planes`.
+
+    Any later columns are a caller's own, and get NaN.
+    """
     rows = np.full((len(xy), width), np.nan)
     rows[:, :2] = xy
     for column, plane in enumerate(planes, 2):
@@ -22,7 +25,7 @@ def corner_rows(planes: list[Plane], xy: Array, width: int) -> Array:
 
 
 class Plane:
-    """The Z or M of a window corner: the shell's least-squares plane, held to the shell's range.
+    """Gives a window corner a Z or M: the shell's least-squares plane, clamped to its range.
 
     A level or evenly sloping polygon stays so, and cells that share a corner agree on it.
     """

@@ -14,29 +14,29 @@ from .shape import Array, Indices, Mask
 
 
 def up_to(count: int) -> Indices:
-    """The indices from 0 to `count - 1`."""
+    """Return the indices from 0 to `count - 1`."""
     return np.arange(count, dtype=np.int64)
 
 
 def group_of(begins: Mask) -> Indices:
-    """For each item the number of its group, where `begins` marks the first of each group."""
+    """Return each item's group number, where `begins` marks the first item of each group."""
     return begins.cumsum(dtype=np.int64) - 1
 
 
 def signs(is_positive: Mask) -> Indices:
-    """1 for true and -1 for false."""
+    """Return 1 for each true and -1 for each false."""
     return 2 * is_positive.astype(np.int64) - 1
 
 
 def offsets(counts: Indices | Mask | Sequence[int]) -> Indices:
-    """Where each of some ranges begins when they are laid end to end, and where the last ends."""
+    """Return where ranges of these lengths begin when laid end to end, then their total."""
     bounds = np.zeros(len(counts) + 1, np.int64)
     np.cumsum(counts, dtype=np.int64, out=bounds[1:])
     return bounds
 
 
 def owners(counts: Indices | Sequence[int]) -> Indices:
-    """For each index of some ranges laid end to end, the number of its range."""
+    """Return the number of the range that each item is in, for consecutive ranges of `counts`."""
     return up_to(len(counts)).repeat(counts)
 
 
@@ -50,7 +50,7 @@ def expanded(firsts: Indices, counts: Indices, steps: Indices | int = 1) -> Indi
 
 
 def changes(*columns: Indices | Array) -> Mask:
-    """Whether each row differs from the one before it, as the first does."""
+    """Return whether each row differs from the one before it. The first row always does."""
     differs = np.zeros(len(columns[0]), bool)
     differs[:1] = True
     for column in columns:
@@ -59,7 +59,7 @@ def changes(*columns: Indices | Array) -> Mask:
 
 
 def following(begins: Mask) -> Indices:
-    """The next index in each of some groups, round to its first. `begins` marks those."""
+    """Return each item's next index in its group, wrapping round. `begins` marks group starts."""
     firsts = begins.nonzero()[0]
     nexts = up_to(len(begins)) + 1
     nexts[firsts - 1] = np.concatenate([firsts[-1:], firsts[:-1]])

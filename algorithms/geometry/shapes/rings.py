@@ -18,7 +18,7 @@ CLOCKWISE, ANTICLOCKWISE = -1, 1
 
 
 class Meetings(NamedTuple):
-    """Edges ab that meet edges cd, and the numbers of the former."""
+    """Pairs of edges that meet, a–b with c–d, and the index of each edge a–b."""
 
     a: Array
     b: Array
@@ -28,9 +28,9 @@ class Meetings(NamedTuple):
 
 
 def direction(ring: Array) -> int:
-    """Return CLOCKWISE or ANTICLOCKWISE, or 0 for a ring that folds back at its first place.
+    """Return CLOCKWISE or ANTICLOCKWISE, or 0 if the ring folds back at the vertex tested.
 
-    That is the lowest of its leftmost places, where a simple ring must turn its own way.
+    That is the lowest of its leftmost vertices, where a simple ring must turn its own way.
     """
     xs = ring[:, 0]
     leftmost = (xs == xs[xs.argmin()]).nonzero()[0]
@@ -43,7 +43,7 @@ class Directions(NamedTuple):
     """Which way each ring runs, and whether that is sure."""
 
     turning: Indices
-    # Whether it has its first place just once, and bends there.
+    # Whether the ring passes its lowest leftmost point just once, and bends there.
     is_plain: Mask
 
 
@@ -72,7 +72,7 @@ def bends(rings: Paths, vertex: Indices, ring: Indices) -> Indices:
 
 
 def enclosing(rings: Sequence[Array], others: Sequence[Array]) -> list[list[int]]:
-    """For each ring, return which of `others` it sets out inside. See `encloses`."""
+    """Return, for each ring, which of `others` it starts inside. See `encloses`."""
     points = np.array([ring[0, :2] for ring in paced(rings)], float)
     towards = np.array([_neighbour(ring, 0, 1) for ring in paced(rings)], float)
     targets = Paths.of([other[:, :2] for other in others])
@@ -87,7 +87,7 @@ def enclosing(rings: Sequence[Array], others: Sequence[Array]) -> list[list[int]
 
 
 def encloses(rings: Paths, ring: Indices, points: Array, towards: Array) -> Mask:
-    """Whether each given ring holds its point by the even-odd rule. `ring` is sorted.
+    """Return whether each given ring holds its point, by the even-odd rule. `ring` is sorted.
 
     A point is nudged `towards` another, so that lying on the ring does no harm.
     """
@@ -134,7 +134,7 @@ def meetings(rings: Paths, labels: Indices, upto: Indices) -> Iterator[Meetings]
 
 
 def turns(a: Array, b: Array, c: Array) -> Indices:
-    """For arrays of points, which way the path through each three of them turns."""
+    """Return 1 where the path a, b, c turns left, -1 where right, and 0 where it is straight."""
     with np.errstate(all="ignore"):
         (run, rise), (across, up) = (b - a).T, (c - a).T
         plus, minus = run * up, rise * across
@@ -149,7 +149,7 @@ def turns(a: Array, b: Array, c: Array) -> Indices:
 
 
 def _neighbour(ring: Array, index: int, step: int) -> list[float]:
-    """Return the next vertex in one direction that is somewhere else."""
+    """Return the next vertex in the direction of `step` that has a different x or y."""
     here: list[float] = ring[index, :2].tolist()
     for distance in range(1, len(ring)):
         other: list[float] = ring[(index + step * distance) % len(ring), :2].tolist()
@@ -159,7 +159,7 @@ def _neighbour(ring: Array, index: int, step: int) -> list[float]:
 
 
 def _ray_hits(point: Array, towards: Array, start: Array, end: Array) -> Mask:
-    """Whether a ray to the right, from `point` nudged `towards` another, crosses each edge."""
+    """Return whether a rightward ray from `point`, nudged `towards` another, crosses each edge."""
     y, sinking = point[:, 1], towards[:, 1] < point[:, 1]
     start_above = np.where(sinking, start[:, 1] >= y, start[:, 1] > y)
     end_above = np.where(sinking, end[:, 1] >= y, end[:, 1] > y)

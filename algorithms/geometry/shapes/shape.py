@@ -88,7 +88,7 @@ def closed(ring: Array) -> Array:
 
 
 def without_non_finite(shape: Shape) -> Shape:
-    """Leave out vertices that are nowhere. A line breaks at them; a ring closes over them."""
+    """Drop vertices with a non-finite x or y. A line breaks at them; a ring closes over them."""
     parts: list[Part] = []
     for part in shape.parts:
         if shape.kind == Kind.LINE:

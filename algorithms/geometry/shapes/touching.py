@@ -63,7 +63,7 @@ def touching(
 
 
 def _touch_anywhere(rings: Paths) -> bool:
-    """Try every vertex with every edge."""
+    """Return whether any vertex touches an edge other than its own, by trying every pair."""
     places, (lows, highs) = rings.rows[:, :2, None], Boxes.of_edges(rings.rows, rings.edges)
     vertices, which = np.nonzero(((lows <= places) & (places <= highs)).all(axis=1))
     edges = rings.edges[which]
@@ -79,7 +79,7 @@ def _sliced(batches: Iterator[tuple[Indices, Indices]]) -> Iterator[tuple[Indice
 
 
 def _beside(rings: Paths, own: Spans, others: Spans) -> tuple[Indices, Indices]:
-    """Return the edges of some spans, with the vertices of their partners that touch them."""
+    """Return pairs of an edge in `own` and a vertex that touches it in the matching other span."""
     counts = others.lasts + 1 - others.firsts
     pair, vertices = _within(rings, own.boxes, owners(counts), expanded(others.firsts, counts))
     if (own.lasts - own.firsts > 1).any():

@@ -1,4 +1,4 @@
-"""Upright faces of 3D shapes, which have no area on the map and so are cut by their outlines."""
+"""Walls: vertical faces of 3D shapes, which have no area on the map and so are cut as outlines."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ _SAME_PLACE = 1e-6
 
 
 def are_walls(rings: Paths) -> Mask:
-    """Whether each ring, which has a Z, rises and falls and yet encloses nothing on the map."""
+    """Return whether each ring, which has a Z, is a wall: it has height but no area on the map."""
     rows, firsts, counts = rings.rows, rings.firsts, np.diff(rings.bounds)
     with np.errstate(all="ignore"):
         x, y = (rows[:, :2] - rings.xy(firsts).repeat(counts, axis=0)).T
@@ -41,7 +41,7 @@ def are_walls(rings: Paths) -> Mask:
 
 
 def walls_of(shape: Shape) -> list[bool]:
-    """Whether each part is a wall. The list is empty if none is."""
+    """Return whether each part is a wall (a vertical face), or an empty list if none is."""
     if not (shape.kind == Kind.POLYGON and shape.has_z and shape.parts):
         return []
     is_wall = are_walls(Paths.of([part[0] for part in shape.parts]))
@@ -56,13 +56,13 @@ def _is_straight(ring: Array, slack: float) -> bool:
 
 
 def _retraces(ring: Array) -> bool:
-    """Whether it comes back along each of its edges, as a wall that bends does."""
+    """Return whether a ring comes back along each of its edges, as a wall that bends does."""
     places = list(map(tuple, ring[:, :2].tolist()))
     return Counter(zip(places, places[1:])) == Counter(zip(places[1:], places))
 
 
 def closed_up(rings: list[list[Array]]) -> list[Part]:
-    """Make polygons of what a tile has of a wall. Each of its rings comes as some stretches."""
+    """Build polygons from a clipped wall, given the stretches that are left of each ring."""
     shells, *holes = map(_joined, rings)
     parts = [[shell] for shell in shells]
     for hole in (hole for own in holes for hole in own) if parts else ():

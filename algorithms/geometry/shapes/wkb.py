@@ -46,7 +46,7 @@ class NestingError(ValueError):
 
 
 class Dialect(NamedTuple):
-    """How to write a result so that whatever wrote the input can read it."""
+    """The flavour of WKB, ISO or extended, so that a result can be written as its input was."""
 
     extended: bool = False
     srid: int | None = None
@@ -64,7 +64,7 @@ class Parsed(NamedTuple):
 
     @property
     def geometry(self) -> Geometry:
-        """The same with straight edges alone."""
+        """The geometry with any arcs replaced by straight segments."""
         return segmented(self.exact) if self.had_arcs else self.exact
 
 
@@ -116,7 +116,7 @@ class _Reader:
         return self._with_marks(shape) if self._has_marks else shape
 
     def _with_marks(self, shape: Shape) -> Shape:
-        """Give all of a shape's paths the column of marks, or none of them if it has no arc."""
+        """Give every path of a shape the column that marks arcs, or none if it has no arc."""
         width, self._has_marks = 2 + shape.has_z + shape.has_m, False
         has_arcs = any(rows[:, width:].any() for part in shape.parts for rows in part)
         self.had_arcs |= has_arcs
@@ -213,7 +213,7 @@ class _Reader:
 
 
 def _with_true_marks(rows: Array) -> Array:
-    """Where a compound curve has a gap, an arc has got another first point, and may be none."""
+    """Unmark arcs that are arcs no longer, since a gap in a compound curve moved their start."""
     for middle in rows[:, -1].nonzero()[0].tolist():
         rows[middle, -1] = is_arc(*rows[middle - 1 : middle + 2].tolist())
     return rows

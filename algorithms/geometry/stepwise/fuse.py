@@ -1,4 +1,4 @@
-"""A polygon between its clip and its untangling, and the parts that rounding has joined."""
+"""Holds clipped polygon parts until they are untangled, and finds those that rounding joined."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from .untangle import Outline
 
 
 class PartOutline(Outline):
-    """One part of a shape, with its interior on the right of every chain."""
+    """The `Outline` of one clipped polygon part, with its interior on the right of every chain."""
 
     def __init__(self, window: Window, part: int, is_whole: bool = False) -> None:
         super().__init__(window)
@@ -54,7 +54,7 @@ def merged(polygons: list[PartOutline]) -> PartOutline:
 
 
 def overlap(parts: list[Part]) -> bool:
-    """Whether the edges of one polygon cross another's."""
+    """Return whether the edges of any of these polygons cross another's."""
     rings = Paths.of([ring for part in parts for ring in part])
     owner = owners(list(map(len, parts)))
     return any(

@@ -57,7 +57,7 @@ class LineClipper:
 
 
 def _not_owned_by(rivals: list[Window], edge: Edge, visible: Edge) -> Iterator[Edge]:
-    """Yield the stretches of an edge along a border that no rival tile lies beside."""
+    """Yield the stretches of an edge along a border that no neighbouring tile owns."""
     first, last = visible
     if first.place == last.place:
         yield visible

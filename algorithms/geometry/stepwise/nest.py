@@ -20,7 +20,7 @@ from .untangle import TangledError
 def nest(
     shells: list[Array], islands: list[Array], holes: list[Array], junctions: set[Place]
 ) -> list[Part]:
-    """Return polygons, which may touch only at `junctions`.
+    """Group rings into polygons, which may touch only at `junctions`, or raise TangledError.
 
     `islands` are the shells that may lie within another, as those along a clip's border cannot.
     """

@@ -25,7 +25,7 @@ from .untangle import TangledError, without_hole_touches
 
 
 class _Position(IntEnum):
-    """Where a ring's box is."""
+    """Where a ring's bounding box lies relative to the window."""
 
     INSIDE = 0
     ON_THE_BORDER = 1
@@ -130,14 +130,14 @@ class PolygonClipper:
         return nest(shells, islands, holes + polygon.untouched, junctions)
 
     def _from_start(self, loop: list[Vertex], ring: int) -> list[Vertex]:
-        """Have a hole begin where its source does."""
+        """Rotate a hole's loop to begin where its input ring does, if that vertex survives."""
         numbers = [vertex.number for vertex in loop]
         twins = int(self._flat.firsts[ring]), int(self._flat.lasts[ring])
         start = next((numbers.index(number) for number in twins if number in numbers), 0)
         return loop[start:-1] + loop[: start + 1]
 
     def _bridged(self, polygon: PartOutline) -> list[Part]:
-        """The algorithm's own rings fill the right points by the even-odd rule, however tangled."""
+        """Return the algorithm's raw rings, which fill correctly (even-odd) however tangled."""
         rings = [
             self._refill([*ring, ring[0]], polygon.part)
             for ring in paced(list(map(_without_idle_corners, polygon.bridged)))
@@ -155,6 +155,6 @@ def _position(window: Window, vertices: list[Vertex]) -> _Position:
 
 
 def _without_idle_corners(ring: list[Vertex]) -> list[Vertex]:
-    """The algorithms add a corner again for every vertex that stays in its region."""
+    """Drop repeated window corners. The algorithms add one per vertex in a corner's region."""
     before = ring[-1:] + ring
     return [v for v, previous in zip(ring, before) if not v.is_corner or v.place != previous.place]

@@ -17,7 +17,10 @@ from .thin import Runs
 
 
 class Refill:
-    """Vertices are numbered by their place in `rows`, which are the shape's."""
+    """Turns clipped vertices back into rows, restoring thinned runs and giving new points Z and M.
+
+    A vertex's number is its index in `rows`, which are the shape's.
+    """
 
     def __init__(self, rows: Array, shape: Shape, runs: Runs) -> None:
         self._rows, self._shape = rows, shape
@@ -46,7 +49,7 @@ class Refill:
         return np.concatenate([*chunks, rows]) if chunks else np.array(rows)
 
     def is_spike(self, chain: list[Vertex]) -> bool:
-        """Whether a chain goes no further than to one point and back."""
+        """Return whether a chain goes no further than to one point and back."""
         if chain[0].place != chain[-1].place or len({vertex.place for vertex in chain}) > 2:
             return False
         return len(set(map(tuple, self(chain)[:, :2].tolist()))) <= 2

@@ -31,12 +31,15 @@ class _ShapeClipper(Protocol):
 
 
 class StepwiseSplitter:
-    """A shape splitter. Several tilings are copies of one, on either side of the antimeridian."""
+    """Splits a shape among tiles with the classic algorithms. It is a `ShapeSplitter`.
+
+    Several tilings are copies of one, on either side of the antimeridian.
+    """
 
     def __init__(
         self, tilings: Sequence[Tiling], methods: Methods, near: Boxes | None = None
     ) -> None:
-        """With `near`, blocks that meet none of those boxes are passed over."""
+        """Set up the split. With `near`, blocks that meet none of those boxes are skipped."""
         self._tilings = tilings
         self._methods = methods
         self._near = near
@@ -50,7 +53,7 @@ class StepwiseSplitter:
         return self._split(flat, blocks[0]) if blocks else iter(())
 
     def _split(self, flat: FlatShape, block: TileBlock) -> Iterator[tuple[Key, list[Part]]]:
-        """Thin once for all the tiles, then halve the block, handing each half what it needs."""
+        """Yield each tile's key and parts: thin the shape once, then keep halving the block."""
         if block.size == 1 and block.window.contains(flat.box):
             yield block.key(), flat.shape.parts
             return
@@ -82,7 +85,7 @@ class StepwiseSplitter:
 
 
 def _is_blank(clipper: _ShapeClipper, thinned: Thinned, block: TileBlock) -> bool:
-    """A shape can go round a block, or past it at a slant, without entering it."""
+    """Return whether a shape misses a block, as when it goes round it or past it at a slant."""
     xmin, ymin, xmax, ymax = block.window
     for _, vertices in thinned:
         for vertex in vertices:

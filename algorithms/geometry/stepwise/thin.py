@@ -19,7 +19,7 @@ from ..shapes.shape import Indices
 
 
 class ThinPath(NamedTuple):
-    """What is left of a path."""
+    """A path's index, and those of its vertices that can affect the clip."""
 
     number: int
     vertices: list[Vertex]
@@ -37,7 +37,7 @@ class Thinning(NamedTuple):
 
 
 def thin(paths: Paths, edges: Indices, also: Collection[int] = ()) -> Thinning:
-    """Keep the ends of each path and of the given edges, and `also` these vertices."""
+    """Drop every vertex but the ends of each path, the ends of `edges`, and those in `also`."""
     kept = np.unique(
         np.concatenate([edges, edges + 1, paths.firsts, paths.lasts, np.fromiter(also, np.int64)])
     )
@@ -49,7 +49,7 @@ def thin(paths: Paths, edges: Indices, also: Collection[int] = ()) -> Thinning:
 
 
 def narrowed(thinned: Thinned, wide: Window, narrow: Window) -> Thinned:
-    """Thin again for a smaller window. What lies beyond one of its borders is one more run."""
+    """Thin paths again for a smaller window, keeping only the ends of runs beyond a border."""
     for side, at in enumerate(narrow):
         if at != wide[side]:
             thinned = _skip_beyond(thinned, side % 2, at, is_upper=side > 1)

@@ -1,4 +1,4 @@
-"""Keeps a polygon's touches through a cut, by making the vertex a junction of the edge."""
+"""Keeps a vertex that touches a polygon's edge touching after a cut, by adding it to the edge."""
 
 from __future__ import annotations
 
@@ -33,7 +33,7 @@ class Touches:
                 self.junctions |= twins
 
     def needed(self) -> set[int]:
-        """The vertices that thinning must keep: touched edges, junctions and their neighbours."""
+        """Return the vertices thinning must keep: touched edges' ends, junctions, neighbours."""
         near = {number + step for number in self.junctions for step in (-1, 0, 1)}
         near.update(edge + step for edge in self._beside for step in (0, 1))
         return near - {-1, len(self._flat.rows)}

@@ -36,7 +36,7 @@ class CoveredBorder(NamedTuple):
 
 
 class Outline:
-    """Clipped rings, taken apart at the border."""
+    """Clipped rings, split at the window's border into chains of vertices that run inside it."""
 
     def __init__(self, window: Window) -> None:
         self.window = window
@@ -47,7 +47,7 @@ class Outline:
         self.winding = 0
 
     def add(self, ring: list[Vertex]) -> bool:
-        """Take a ring apart. Return whether it shows in the window."""
+        """Split a clipped ring into chains and add them. Return whether it shows in the window."""
         xmin, ymin, xmax, ymax = self.window
         on_border = [
             index for index, v in enumerate(ring) if v.x in (xmin, xmax) or v.y in (ymin, ymax)
@@ -121,12 +121,12 @@ class Outline:
 
 
 def traced(stretches: list[Chain], chains: list[Chain]) -> list[Loop]:
-    """Both have the polygon on their right. The former run along the border."""
+    """Join border stretches and chains into loops. Both must have the polygon on their right."""
     return list(_trace(stretches, _without_opposite_pairs(chains)))
 
 
 def without_hole_touches(loops: list[Loop], window: Window) -> list[Loop]:
-    """A shell needs no vertex where it runs straight along the border past a hole's tip."""
+    """Drop shell vertices where a shell runs straight along the border past a hole's tip."""
     tips = {
         v.place for vertices, along_border in paced(loops) if not along_border for v in vertices
     }
@@ -148,14 +148,14 @@ def without_hole_touches(loops: list[Loop], window: Window) -> list[Loop]:
 
 
 def _is_better_stop(vertex: Vertex, known: Vertex | None) -> bool:
-    """An input vertex outranks a cut at the same place, whichever the algorithm met first."""
+    """Return whether to replace `known`. An input vertex beats a cut, whichever came first."""
     return known is None or (
         vertex.is_input and (not known.is_input or vertex.number < known.number)
     )
 
 
 def _without_opposite_pairs(chains: list[Chain]) -> list[Chain]:
-    """Rounding can flatten a sliver into one edge, run once in each direction."""
+    """Drop pairs of opposite one-edge chains, which are slivers that rounding has flattened."""
     if len(chains) < 2:
         return chains
     kept: list[Chain] = []

@@ -1,4 +1,4 @@
-"""Borders as people mean them: 0.1 + 0.2 is 0.3, and two within rounding error are one."""
+"""Decimal arithmetic for borders: 0.1 + 0.2 is 0.3, and two within rounding error are one."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ _MOST_PARTS = 36_000
 
 
 def as_typed(number: float | Fraction) -> Fraction:
-    """The shortest decimal that gives this float, or if none is short, a quotient such as 1/3."""
+    """Return the shortest decimal for a float, or if none is short, a quotient such as 1/3."""
     if isinstance(number, Fraction):
         return number
     number = float(number)
@@ -32,7 +32,7 @@ def decimal_sum(one: float, other: float | Fraction) -> float:
 
 
 def abutting(sides: Array, margin: float = 0.0) -> Array:
-    """Take rows of a low and a high side. Make near ones equal, then move them apart by `margin`.
+    """Return rows of (low, high) sides with near-equal sides made equal, widened by `margin`.
 
     Of sides that differ by rounding error, the one with the fewest digits stands for all.
     """

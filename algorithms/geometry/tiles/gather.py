@@ -1,4 +1,4 @@
-"""Makes one piece of what a shape has in several copies of one tile, as round the world."""
+"""Joins a shape's pieces from several copies of one tile, as in several copies of the world."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from .tiling import Key, ShapeSplitter
 
 
 def joined_by_key(shape: Shape, split_shape: ShapeSplitter) -> Iterator[tuple[Key, list[Part]]]:
-    """Join the parts that come under one key, in the order of the shape.
+    """Split a shape, and yield each tile's key once, with all its parts in the shape's order.
 
     A column of numbers rides along like an M value, to sort by afterwards. They grow along a line,
     but not round a ring, whose last vertex must equal its first.

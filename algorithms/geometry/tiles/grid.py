@@ -32,12 +32,12 @@ _LISTED_IF_SCALED = 10_000
 # A last row or column thinner than this fraction of a cell is rounding error, not a cell.
 _SLIVER = 1e-9
 
-# How many a dialog takes for a spacing.
+# How many decimals a dialog takes for a spacing.
 DECIMALS = 8
 
 
 def with_room_for_a_cell(box: Window, spacing: Spacing) -> Window:
-    """A single point, or a line along an axis, still needs a cell."""
+    """Return the box, widened to one cell along any axis on which it has no size."""
     if box.xmin == box.xmax:
         box = box._replace(xmax=decimal_sum(box.xmin, spacing[0]))
     return box._replace(ymin=decimal_sum(box.ymax, -spacing[1])) if box.ymin == box.ymax else box
@@ -53,10 +53,11 @@ def aligned(box: Window, spacing: Spacing) -> Window:
 
 
 class Grid:
-    """The last row and column stop at the extent. `overlap` widens every cell on all sides.
+    """A regular grid of tiles over an extent, at which the last row and column stop.
 
-    A border is the float nearest to the origin plus so many spacings, reckoned in decimals.
-    Without overlap a cell owns its top and left borders, and the grid's outer edge.
+    `overlap` widens every cell on all sides. Without it a cell owns its top and left borders, and
+    the grid's outer edge. A border is the float nearest to the origin plus so many spacings,
+    reckoned in decimals.
     """
 
     def __init__(
@@ -67,7 +68,7 @@ class Grid:
         scales: tuple[Scale, Scale] = (float, float),
         columns: Axis | None = None,
     ) -> None:
-        """With `columns`, those stand in for the even ones. They may have gaps between them."""
+        """Lay out the cells. `columns`, which may have gaps between them, replace even ones."""
         self.overlap = overlap
         self.x = columns or _even_axis(extent.xmin, extent.xmax, spacing[0], overlap, scales[0])
         self.y = _even_axis(extent.ymax, extent.ymin, spacing[1], overlap, scales[1])
@@ -157,7 +158,7 @@ def _even_axis(
 
 
 def _count(origin: float, end: float, spacing: float | Fraction) -> int:
-    """A remainder that rounding explains joins the last cell."""
+    """Return the number of cells along an axis. A remainder due to rounding joins the last one."""
     step = as_typed(spacing)
     whole, remainder = divmod(abs(as_typed(end) - as_typed(origin)), step)
     explained = _SLIVER * spacing + 2 * math.ulp(max(abs(origin), abs(end)))

@@ -22,13 +22,13 @@ class Bands(NamedTuple):
         return Bands(self.lows[first:stop], self.highs[first:stop])
 
     def met(self, lows: Array, highs: Array) -> tuple[Indices, Indices]:
-        """The first band that each interval meets, and how many it does."""
+        """Return the first band that each interval meets, and how many bands it meets."""
         firsts = self.highs.searchsorted(lows)
         return firsts, np.maximum(self.lows.searchsorted(highs, "right") - firsts, 0)
 
 
 class GridTable:
-    """`row` and `column` are the key of its top-left cell."""
+    """A `TileTable` for a block of grid cells, whose top-left cell is at `row` and `column`."""
 
     def __init__(self, x: Bands, y: Bands, row: int, column: int, shares_borders: bool) -> None:
         self._x, self._y = x, y
@@ -80,6 +80,6 @@ class GridTable:
         )
 
     def _met(self, boxes: Boxes) -> tuple[Indices, Indices, Indices]:
-        """The top-left cell that each box meets, and how many columns and rows."""
+        """Return the top-left cell that each box meets, and how many columns and rows it meets."""
         (left, widths), (bottom, heights) = map(Bands.met, (self._x, self._y), *boxes)
         return (self._height - bottom - heights) * self._width + left, widths, heights

@@ -1,4 +1,4 @@
-"""Some sheets, as arrays."""
+"""A selection of map sheets as arrays, for asking about many boxes at once."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from .table import NO_TILE, TooManyError
 
 
 class SheetTable:
-    """`numbers` are the keys of the sheets whose rectangles are `sheets`, in increasing order."""
+    """A `TileTable` for map sheets: their rectangles, and their `numbers` in increasing order."""
 
     def __init__(self, sheets: Boxes, numbers: Indices, shares_borders: bool) -> None:
         self._sheets = sheets

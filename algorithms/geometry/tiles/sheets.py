@@ -41,7 +41,7 @@ class Sheets:
         return self.windows[sheet_number(key)]
 
     def meeting(self, box: Box) -> Indices:
-        """Look only at the sheets in the box's own strip of the map."""
+        """Return the sorted numbers of the sheets that a box meets, searching only its x range."""
         if self.size == 1:
             return up_to(0 if self.window.misses(box) else 1)
         (xmin, ymin, xmax, ymax), (from_left, lefts, reach) = box, self._index
@@ -63,7 +63,7 @@ class Sheets:
 
     @cached_property
     def _index(self) -> tuple[Indices, Array, Array]:
-        """The sheets by their left sides, those sides, and how far right any has reached."""
+        """The sheets' order by left side, those sides, and the running maximum of right sides."""
         order = self._boxes.lows[X].argsort(kind="stable")
         return order, self._boxes.lows[X, order], np.maximum.accumulate(self._boxes.highs[X, order])
 

@@ -20,42 +20,42 @@ class TooManyError(Exception):
 
 
 class TileTable(Protocol):
-    """Some tiles of a tiling, numbered from 0 in the order of their keys."""
+    """Some tiles of a tiling as arrays, to query with many boxes. Numbered from 0 in key order."""
 
     size: int
     # Whether what lies on a border between two tiles goes to both.
     shares_borders: bool
 
     def lines(self) -> tuple[Array, Array]:
-        """The sorted x and y of every border."""
+        """Return the sorted x and y of every border."""
 
     def counts(self, boxes: Boxes) -> Indices:
-        """How many tiles each box meets."""
+        """Return how many tiles each box meets."""
 
     def sole(self, boxes: Boxes) -> Indices:
-        """The only tile that each box meets, or NO_TILE."""
+        """Return the only tile that each box meets, or NO_TILE if it meets none or several."""
 
     def meeting(self, boxes: Boxes, most: float = np.inf) -> tuple[Indices, Indices]:
-        """Each box with each tile that it meets, sorted. Over `most` pairs raise TooManyError."""
+        """Return the sorted (box, tile) pairs that meet. Raise TooManyError for over `most`."""
 
     def windows(self, tiles: Indices) -> Boxes:
-        """The tiles' rectangles."""
+        """Return the tiles' rectangles."""
 
     def keys(self, tiles: Indices) -> Indices:
-        """The tiles' keys in their tiling, one to a row."""
+        """Return the tiles' keys in their tiling, one to a row."""
 
     def halves(self) -> tuple[TileTable, TileTable]:
-        """Divide a table of several tiles."""
+        """Divide a table of several tiles into two."""
 
 
 class Claims(NamedTuple):
-    # Whether one rival has all of each, and whether any has more than its end.
+    # Whether one neighbouring tile owns all of each stretch, and whether any owns more than an end.
     wholly: Mask
     partly: Mask
 
 
 def claimed_by_rivals(table: TileTable, own: Boxes, stretches: Boxes) -> Claims:
-    """Whether points, or stretches of border, belong to a tile below or right of their own."""
+    """Return whether points or border stretches belong to a tile below or right of their own."""
     wholly, partly = np.zeros((2, own.size), bool)
     if own.size and not table.shares_borders:
         stretch, tile = table.meeting(stretches)
@@ -71,7 +71,7 @@ def claimed_by_rivals(table: TileTable, own: Boxes, stretches: Boxes) -> Claims:
 def along_edges(
     table: TileTable, paths: Paths, edges: Indices, most: float
 ) -> tuple[Indices, Indices]:
-    """Pair edges with the tiles that their boxes meet, less most that a slanting edge misses."""
+    """Return (edge, tile) pairs whose boxes meet, less most tiles that a slanting edge misses."""
     starts, ends = paths.xy(edges).T, paths.xy(edges + 1).T
     boxes = Boxes(np.minimum(starts, ends, order="C"), np.maximum(starts, ends, order="C"))
     with np.errstate(all="ignore"):

@@ -1,4 +1,4 @@
-"""Sets of rectangles to clip to, arranged so that a geometry can find its own by halving."""
+"""The interfaces of a set of tiles, in which a geometry finds its tiles by repeated halving."""
 
 from __future__ import annotations
 
@@ -34,16 +34,16 @@ class TileBlock(Protocol):
     size: int
 
     def lines(self) -> tuple[Sequence[float], Sequence[float]]:
-        """The sorted x and y of every border of these tiles."""
+        """Return the sorted x and y of every border of these tiles."""
 
     def halves(self) -> tuple[TileBlock, TileBlock]:
-        """Divide a block of several tiles."""
+        """Divide a block of several tiles into two."""
 
     def key(self) -> Key:
-        """Name a block's only tile."""
+        """Return the key of the tile in a one-tile block."""
 
     def rivals(self) -> list[Window]:
-        """The tiles below and to the right of the only tile, which own the border they share."""
+        """Return the tiles below and right of a one-tile block, which own the shared borders."""
 
 
 class Tiling(Protocol):
@@ -55,17 +55,17 @@ class Tiling(Protocol):
         """The longer side of a grid's cell, or of the smallest sheet."""
 
     def tile(self, key: Key) -> Window:
-        """The rectangle that a key names."""
+        """Return the rectangle of the tile with this key."""
 
     def block(self, box: Box) -> TileBlock | None:
-        """The tiles that a box meets."""
+        """Return the block of tiles that a box meets, or None if it meets none."""
 
     def table(self, box: Box) -> TileTable | None:
-        """The tiles that a box meets, as arrays. For too many, it raises TooManyError."""
+        """Return the tiles that a box meets as arrays, or None. May raise TooManyError."""
 
 
 def owns(block: TileBlock, x: float, y: float) -> bool:
-    """Whether a point is in the block, and not on a border that belongs to a rival."""
+    """Return whether a point is in the block, and not on a border that a neighbour owns."""
     window = block.window
     if window.region(x, y):
         return False
@@ -74,7 +74,7 @@ def owns(block: TileBlock, x: float, y: float) -> bool:
 
 
 def spanned(tiling: Tiling, boxes: Boxes) -> float:
-    """The sum of the numbers of tiles that the boxes meet."""
+    """Return the number of tiles that each box meets, summed over the boxes."""
     if not boxes.size:
         return 0
     with suppress(TooManyError):
