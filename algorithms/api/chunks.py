@@ -32,7 +32,7 @@ _BOXED_AT_ONCE = 8192
 
 
 class Found(NamedTuple):
-    """Each array has an item for each piece."""
+    """The pieces that clipping gave, as arrays with an item for each piece."""
 
     # Its geometry's position among all that the caller gave, and its tile's row and column.
     source: Indices
@@ -56,7 +56,7 @@ class Found(NamedTuple):
 
 
 class CallersChunk:
-    """Geometries of one kind of object, with their positions among all that the caller gave."""
+    """A caller's geometries of one kind of object, and their positions, as the engine's input."""
 
     kind: Kind | None = None
     as_multi = False
@@ -67,7 +67,8 @@ class CallersChunk:
         self._boxes: FeatureBoxes | None = None
 
     def boxes(self, reach: Window) -> FeatureBoxes | None:
-        """They are kept, so no later `reach` may be wider. One geometry is quicker to open."""
+        """Return the geometries' boxes, or None for a lone one, which is quicker to parse."""
+        # They are cached, so no later `reach` may be wider.
         if self._boxes is None and self.size > 1:
             firsts = range(0, self.size, _BOXED_AT_ONCE)
             some = [self.adapter.boxes(self.items[n : n + _BOXED_AT_ONCE], reach) for n in firsts]
@@ -88,7 +89,7 @@ class CallersChunk:
         noted: set[Change],
         with_shares: bool = False,
     ) -> list[Found]:
-        """What had to be done to any geometry besides clipping is added to `noted`."""
+        """Clip the geometries and return the pieces. Add any other change made to `noted`."""
         changes: engine.Changes = defaultdict(set)
         parts = engine.clipped(self, placement, operation, changes)
         if with_shares:
@@ -99,7 +100,7 @@ class CallersChunk:
         return found
 
     def _sizer(self) -> Sizer:
-        """Only frames get shares, so the items are Shapely's, and that has been imported."""
+        """Return a planar sizer. Only frames get shares, so Shapely is imported already."""
         from .adapters.shapely_repair import repaired
 
         return Sizer(self, PLANE, Validity(lambda number: self.items[number].is_valid, repaired))

@@ -17,7 +17,7 @@ def is_frame(value: object) -> bool:
 
 
 def hint_for_a_table(value: object) -> str | None:
-    """What a table is that has no geometry column, and what to do about it."""
+    """Return error text with advice for a plain Pandas or Dask table, or None for all else."""
     kind = type(value)
     if is_a(kind, "pandas", "DataFrame") and not is_frame(value):
         return "a plain DataFrame: make it a GeoDataFrame first, as with set_geometry"

@@ -32,7 +32,7 @@ _Spacing = Union[float, Iterable[float]]
 
 
 class Pieces(NamedTuple):
-    """Arrays with an item for each piece, sorted by source, row and column."""
+    """The result of `split`: arrays with an item per piece, sorted by source, row and column."""
 
     # The position of the geometry that it is a piece of.
     source: Indices
@@ -144,7 +144,7 @@ def _overlap(overlap: Any) -> float:
 
 
 def _items(geometries: Any) -> Objects:
-    """A lone geometry is a sequence of one, and an array's positions are those of `ravel`."""
+    """Return the geometries as a flat array, in `ravel`'s order. A lone one is an array of one."""
     items = None if adapter_of(geometries) else as_array(geometries)
     return objects([geometries]) if items is None else items.ravel()
 
@@ -163,7 +163,7 @@ def _chunks(items: Objects) -> Iterator[CallersChunk]:
 
 
 def _measured(chunks: list[CallersChunk]) -> Iterator[Boxes]:
-    """Yield boxes round all their finite vertices."""
+    """Yield boxes that together hold all the finite vertices of the chunks' geometries."""
     for chunk in chunks:
         boxes = (chunk.boxes(EVERYWHERE) or unknown_boxes(chunk.size)).boxes
         is_unknown = np.isnan(boxes.lows[X])

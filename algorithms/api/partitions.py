@@ -19,9 +19,10 @@ def is_partitioned(value: object) -> bool:
 
 
 def for_each(frame: Any, call: Callable[..., Any], *later: Any, standing_in: Any = ()) -> Any:
-    """The call is tried on no rows at once, so that a bad argument fails here and not in a worker.
+    """Return a lazy frame that applies `call` to each partition.
 
-    It takes a partition and any values from `over_all`, for which that trial has `standing_in`.
+    `call` takes a partition and the `later` values from `over_all`. It is tried at once on no rows,
+    with `standing_in` for those values, so that a bad argument fails here and not in a worker.
     """
     empty = call(_no_rows(frame), *standing_in)
     result = frame.map_partitions(_on_rows(call, frame), *later, meta=empty)
@@ -32,7 +33,7 @@ def for_each(frame: Any, call: Callable[..., Any], *later: Any, standing_in: Any
 
 
 def meeting(frame: Any, window: Window) -> Any:
-    """Leave out, unread, the partitions that are known to lie outside."""
+    """Return the frame without the partitions known to lie outside the window. None is read."""
     if frame.spatial_partitions is None:
         return frame
     west, south, east, north = frame.spatial_partitions.bounds.to_numpy().T
@@ -47,7 +48,7 @@ def meeting(frame: Any, window: Window) -> Any:
 
 
 def over_all(frame: Any, of_each: Callable[[Any], Any], combined: Callable[[Any], Any]) -> Any:
-    """A value that is found from every partition, later. It can be an argument in `for_each`."""
+    """Return a lazy value for `for_each`: `combined` of what `of_each` gives per partition."""
     delayed = sys.modules["dask"].delayed
     return delayed(combined)(
         [delayed(_on_rows(of_each, frame))(part) for part in frame.to_delayed()]
@@ -59,12 +60,12 @@ def _on_rows(call: Callable[..., Any], frame: Any) -> Callable[..., Any]:
 
 
 def _with_geometry(call: Callable[..., Any], name: str, crs: Any, rows: Any, *later: Any) -> Any:
-    """After a sort or a shuffle, partitions come as plain DataFrames."""
+    """Apply `call` to a partition as a GeoDataFrame. A sort or a shuffle leaves plain ones."""
     if not is_frame(rows):
         rows = import_module("geopandas").GeoDataFrame(rows, geometry=name, crs=crs)
     return call(rows, *later)
 
 
 def _no_rows(frame: Any) -> Any:
-    """A GeoDataFrame with the same columns. Dask's interface for libraries has the underscore."""
+    """Return an empty GeoDataFrame with the same columns. `_meta` is Dask's API for libraries."""
     return frame._meta

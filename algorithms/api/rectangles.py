@@ -1,4 +1,4 @@
-"""A caller's rectangle: four numbers, or a shape that is one, as GeoPandas' own `clip` takes."""
+"""Reads a caller's rectangle: four numbers, or a shape that is one, as GeoPandas' `clip` takes."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from .adapters.recognition import is_a, is_missing
 
 
 def window_of(rectangle: Any, geometries: Any) -> Window:
-    """Return the window, or raise ValueError. The geometries to be cut may have a CRS to check."""
+    """Return a rectangle as a Window. Raise ValueError if it is bad, or not in the data's CRS."""
     kind = type(rectangle)
     if is_a(kind, "shapely.geometry.base", "BaseGeometry"):
         return _of_shapes([rectangle], f"this {kind.__name__}")
@@ -25,7 +25,7 @@ def window_of(rectangle: Any, geometries: Any) -> Window:
 
 
 def _of_shapes(shapes: list[Any], name: str) -> Window:
-    """Several shapes count as one, so the cells of a grid are a rectangle too."""
+    """Return the rectangle that the shapes fill together, as grid cells do, or raise an error."""
     if all(shape.is_valid for shape in shapes):
         whole = import_module("shapely.ops").unary_union(shapes)
         if whole.area and whole.equals(whole.envelope):

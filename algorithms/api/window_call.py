@@ -29,6 +29,8 @@ _WORTH_A_BATCH = 16
 
 
 class WindowCall:
+    """Applies one window to a geometry, a sequence, an array or a GeoDataFrame."""
+
     def __init__(
         self, window: Window, operation: Callable[[Methods], Operation], method: str | None = None
     ) -> None:

@@ -26,7 +26,7 @@ _LOOSE, _TAKEN_FOR_STRAIGHT = 1e-3, 1e-5
 def sound_boxes(
     geometries: list[QgsGeometry], layer_type: Any, reach: Window, may_be_loose: bool = False
 ) -> FeatureBoxes:
-    """Return boxes that hold the geometries, or NaN. Knowing the layer's type saves time.
+    """Return a box sure to hold each geometry, or NaN. Knowing the layer's type saves time.
 
     QGIS's box would hide a vertex that is NaN. A length does not, so those that meet `reach` are
     measured. Its box round arcs is only roughly right, so that is widened if it `may_be_loose`.
@@ -64,7 +64,7 @@ def sound_boxes(
 
 
 def plain_boxes(geometries: Sequence[QgsGeometry]) -> Boxes:
-    """QGIS's own, or NaN if not finite. That of an empty geometry means nothing."""
+    """Return QGIS's own bounding boxes, or NaN if not finite. An empty geometry's is no use."""
     sides: list[float] = []
     for box in map(QgsGeometry.boundingBox, geometries):
         sides += box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum()
@@ -74,7 +74,7 @@ def plain_boxes(geometries: Sequence[QgsGeometry]) -> Boxes:
 
 
 def sound_box(geometry: QgsGeometry) -> Box | None:
-    """A geometry's box, or None if it is empty, or has arcs or a vertex that is not finite."""
+    """Return a geometry's box, or None if it is empty, or has arcs or a non-finite vertex."""
     if 0 < _size(geometry) < inf and not convert.has_arcs(geometry):
         box = convert.box(geometry)
         return box if isfinite(sum(box)) else None

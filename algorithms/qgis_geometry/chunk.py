@@ -26,7 +26,10 @@ _HUGE = 1_000_000
 
 
 class QgisChunk:
-    """QGIS boxes a polygon by its shell. With `minds_holes`, one with a hole is always opened."""
+    """A list of QgsGeometry as the engine's input.
+
+    QGIS boxes a polygon by its shell, so with `minds_holes` one with a hole is always parsed.
+    """
 
     def __init__(
         self, geometries: list[QgsGeometry], layer_type: Any, as_multi: bool, minds_holes: bool

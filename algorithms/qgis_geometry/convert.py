@@ -1,4 +1,4 @@
-"""Between QgsGeometry and the geometry layer's arrays."""
+"""Converts between QgsGeometry and the coordinate arrays of the `geometry` package."""
 
 from __future__ import annotations
 
@@ -65,7 +65,7 @@ def from_wkb(blob: bytes) -> QgsGeometry:
 
 
 def plain_wkb(geometry: QgsGeometry) -> bytes:
-    """A geometry's WKB as the batch path reads it."""
+    """Return a geometry's WKB for the batch path, in a straight type if it has no arcs."""
     wkb_type, size = geometry.wkbType(), geometry.wkbSize()
     if size > _LONG and wkb_type in FLAT_KINDS and size > _LONG * _paths_in(geometry):
         return wkb.write(from_qgis(geometry).geometry)  # For these, `asWkb` is the slower.
@@ -76,12 +76,12 @@ def plain_wkb(geometry: QgsGeometry) -> bytes:
 
 
 def _paths_in(geometry: QgsGeometry) -> int:
-    """About how many. Only the first part's holes are counted."""
+    """Estimate the number of a geometry's rings or lines. Only the first part's holes count."""
     return int(geometry.constGet().partCount() + geometry.constGet().ringCount())
 
 
 def view(points: QPolygonF) -> Array:
-    """Return a writable array over Qt's own memory, which it keeps alive."""
+    """Return the points as a writable array over Qt's own memory, which the array keeps alive."""
     return (
         np.asarray(_Points(points)) if len(points) else np.empty((0, 2))
     )  # Qt6 has no memory then.
@@ -99,7 +99,7 @@ class _Points:
 
 
 def from_members(members: Iterable[QgsAbstractGeometry], kind: Kind, multi: bool) -> Shape:
-    """For X and Y alone, `asQPolygonF` is many times faster than `asWkb`."""
+    """Return 2D lines or polygons as a Shape, by `asQPolygonF`: far faster than `asWkb`."""
     parts = []
     for member in members:
         if kind == Kind.LINE:
@@ -117,7 +117,7 @@ def from_members(members: Iterable[QgsAbstractGeometry], kind: Kind, multi: bool
 
 
 def members_of(geometry: QgsGeometry) -> Iterable[QgsAbstractGeometry]:
-    """The parts, which are only valid while the geometry lives."""
+    """Return a geometry's parts, which are only valid while the geometry lives."""
     whole = geometry.constGet()
     if not geometry.isMultipart():
         return [whole]

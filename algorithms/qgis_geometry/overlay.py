@@ -1,4 +1,4 @@
-"""GEOS's share of curved tiles: where the chart cannot be trusted, and what a piece leaves."""
+"""Cuts by curved tiles with GEOS: where projecting cannot be trusted, and to subtract a piece."""
 
 from __future__ import annotations
 
@@ -20,6 +20,7 @@ from .repair import Values, is_valid, polygons_in, repaired
 def overlaid(
     shape: Shape, regions: Iterator[tuple[Key, list[Array]]], changes: set[Change]
 ) -> Iterator[tuple[Key, list[Part]]]:
+    """Yield each tile's key and the polygon's parts within that tile's outline, cut by GEOS."""
     source = _valid(shape.parts)
     if source is None:
         return
@@ -40,7 +41,7 @@ def overlaid(
 
 
 def without(source: Shape, piece: Shape) -> list[Part]:
-    """The piece's cut points are first put into the source's edges, so that no sliver is left."""
+    """Return `source` minus `piece`. The cut points go into its edges first, against slivers."""
     if are_same(piece.parts, source.parts):
         return []
     cuts = np.concatenate([ring for part in piece.parts for ring in part])
@@ -68,6 +69,8 @@ def _valid(parts: list[Part]) -> QgsGeometry | None:
 
 
 class QgisGeos:
+    """The GEOS operations that curved tiles need, done through QGIS."""
+
     is_valid = staticmethod(is_valid)
     repaired = staticmethod(repaired)
     overlaid = staticmethod(overlaid)

@@ -32,7 +32,7 @@ _MEASURABLE = 1e150
 
 
 def is_valid(wkb: bytes) -> bool:
-    """Whether `repaired` would leave it as it is."""
+    """Return whether a geometry's polygons are all valid, so that it needs no repair."""
     return not needs_repair(convert.from_wkb(wkb))
 
 
@@ -48,7 +48,7 @@ def needs_repair(geometry: QgsGeometry) -> bool:
 
 
 def _is_valid(shape: Shape) -> bool:
-    """QGIS would segment a flat arc as its chord, and so may judge wrongly."""
+    """Return whether a shape is valid. Arcs are segmented here: QGIS takes flat ones for chords."""
     if shape.kind != Kind.POLYGON:
         return True
     straight = Chords(shape, lambda _: NO_LINES).shape if shape.has_arcs else shape
@@ -101,7 +101,7 @@ def _noded(lines: QgsGeometry) -> QgsGeometry:
 
 
 def _well_inside(face: QgsGeometry) -> QgsGeometry:
-    """A point of a face that rounding cannot put on the wrong side of an edge.
+    """Return a point in a face that rounding cannot put on the wrong side of an edge.
 
     GEOS takes one at half the face's height, where there may be only a hair-thin spike.
     """
@@ -123,7 +123,7 @@ def polygons_in(geometry: QgsGeometry) -> list[Part]:
 
 
 class Values:
-    """Z and M for a rebuilt ring: a vertex's own, or else those of the nearest point on an edge."""
+    """Gives a rebuilt ring Z and M: the source vertex's, or the nearest point's on an edge."""
 
     def __init__(self, source: Shape) -> None:
         rings = [ring for part in source.parts for ring in part]

@@ -1,4 +1,4 @@
-"""What the functions need to know of one kind of geometry object."""
+"""The interface through which the public functions handle one kind of geometry object."""
 
 from __future__ import annotations
 
@@ -18,57 +18,59 @@ from ...geometry.shapes.shape import Indices, Objects, emptied
 
 
 class Adapter(ABC):
+    """Reads, boxes and builds one kind of geometry object: Shapely's, QGIS's or WKB."""
+
     @abstractmethod
     def read(self, item: Any) -> wkb.Parsed:
-        """One geometry as arrays."""
+        """Return one geometry as coordinate arrays."""
 
     @abstractmethod
     def boxes(self, items: Objects, reach: Window) -> FeatureBoxes:
-        """The box round each geometry. One that misses `reach` may hide a stray vertex."""
+        """Return each geometry's box. One that misses `reach` may hide a stray vertex."""
 
     @abstractmethod
     def to_wkb(self, items: Objects) -> list[bytes]:
-        """The WKB of each, or an empty string for one that the batch path should not take."""
+        """Return each geometry's WKB, or b"" for one that the batch path should not take."""
 
     @abstractmethod
     def from_wkb(self, blobs: Objects) -> Objects:
-        """Make geometry objects of pieces' WKB."""
+        """Return a geometry object for each piece's WKB."""
 
     @abstractmethod
     def types(self, items: Objects) -> Indices:
-        """A number for each geometry, which is the same for those of one type."""
+        """Return a number for each geometry, which is equal for geometries of one type."""
 
     def box(self, item: Any) -> Box | None:
-        """Round one geometry's vertices, if they are all finite and that is quick to tell."""
+        """Return a geometry's box if all its vertices are finite and that is quick to tell."""
         return None
 
     def made_like(self, blobs: Objects, sources: Objects) -> Objects:
-        """Make objects of pieces' WKB, each with whatever its source has beside its geometry."""
+        """Return an object for each piece's WKB, with its source's extras, such as an SRID."""
         return self.from_wkb(blobs)
 
     def copies(self, items: Objects) -> Objects:
-        """What the caller gets for geometries that are not changed."""
+        """Return unchanged geometries for the caller: copies, if the objects are mutable."""
         return items
 
     def empty_like(self, item: Any) -> Any:
-        """An empty geometry of the same type."""
+        """Return an empty geometry of the same type as `item`."""
         parsed = self.read(item)
         blob = wkb.write(emptied(parsed.exact), parsed.dialect)
         return self.made_like(objects([blob]), objects([item]))[0]
 
     def by_type(self, items: Objects) -> list[Indices]:
-        """The positions of the geometries of each type."""
+        """Group the geometries by type, and return each group's positions."""
         types = self.types(items)
         order = types.argsort(kind="stable")
         return np.split(order, changes(types[order]).nonzero()[0])[1:]
 
 
 def numbered_alike(values: Iterable[Hashable]) -> Indices:
-    """Give equal values equal numbers."""
+    """Return an integer for each value, the same one for equal values."""
     numbers: dict[Hashable, int] = {}
     return np.array([numbers.setdefault(value, len(numbers)) for value in values], np.int64)
 
 
 def unknown_boxes(count: int) -> FeatureBoxes:
-    """With these, the triage has every geometry opened."""
+    """Return boxes of NaN, which make the triage read every geometry's vertices."""
     return FeatureBoxes(Boxes(*np.full((2, 2, count), np.nan)), np.zeros(count, bool))

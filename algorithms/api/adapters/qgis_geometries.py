@@ -1,4 +1,4 @@
-"""QgsGeometry. This is imported only once one has been met."""
+"""The adapter for QgsGeometry. It is imported only once a caller has passed one."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from .base import Adapter, numbered_alike
 
 
 class QgisAdapter(Adapter):
-    """These can be changed in place, so the caller gets none twice."""
+    """Handles QgsGeometry objects. They are mutable, so the same one is never returned twice."""
 
     def __init__(self) -> None:
         self._empties: dict[Any, QgsGeometry] = {}

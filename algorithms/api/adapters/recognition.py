@@ -1,4 +1,4 @@
-"""Tells what callers have brought, without importing a library that they have not."""
+"""Recognises the types of callers' values, without importing a library that they have not."""
 
 from __future__ import annotations
 
@@ -41,18 +41,18 @@ def _adapter_for(kind: type) -> Adapter | None:
 
 
 def is_a(kind: type, module: str, name: str) -> bool:
-    """A library that is not loaded has made no objects."""
+    """Return whether `kind` subclasses `module.name`. A module not loaded has made no objects."""
     return module in sys.modules and issubclass(kind, getattr(sys.modules[module], name))
 
 
 def is_missing(value: object) -> bool:
-    """Pandas marks a gap in a column with its own NA, or with NaN."""
+    """Return whether a value is None, or Pandas' mark for a missing one: NA or NaN."""
     is_nan = isinstance(value, float) and math.isnan(value)
     return is_nan or value is None or value is getattr(sys.modules.get("pandas"), "NA", None)
 
 
 def as_array(value: Any) -> Objects | None:
-    """An array or other sequence as an object array, or None for anything else."""
+    """Return an array or other sequence as an object array, or None for anything else."""
     if hasattr(value, "__array__") and np.ndim(value):
         return np.asarray(value, dtype=object)
     if isinstance(value, Iterable) and not isinstance(value, (str, dict)):

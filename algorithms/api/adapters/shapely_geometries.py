@@ -1,4 +1,4 @@
-"""Shapely's geometries. This is imported only once one has been met."""
+"""The adapters for Shapely's geometries. They are imported only once a caller has passed one."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ _POLYGON, _MULTI_LINE, _MULTI_POLYGON = 3, 5, 6
 
 
 class Shapely1Adapter(Adapter):
-    """Version 1.8 has no functions for arrays."""
+    """Handles Shapely 1.8's geometries one by one, since it has no functions for arrays."""
 
     def read(self, item: Any) -> wkb.Parsed:
         # An empty point has no WKB there.
@@ -52,7 +52,7 @@ class Shapely1Adapter(Adapter):
 
 class Shapely2Adapter(Shapely1Adapter):
     def boxes(self, items: Objects, reach: Window) -> FeatureBoxes:
-        """`bounds` hides a NaN, which a length does not, and a hole that is outside its shell."""
+        """Return the boxes. `bounds` alone would hide a NaN, and a hole outside its shell."""
         sides, is_polygon = shapely.bounds(items).T.copy(), np.zeros(len(items), bool)
         west, south, east, north = reach
         is_far = (sides[0] > east) | (sides[1] > north) | (sides[2] < west) | (sides[3] < south)
@@ -62,7 +62,7 @@ class Shapely2Adapter(Shapely1Adapter):
         is_polygon[near] = (type_ids == _POLYGON) | (type_ids == _MULTI_POLYGON)
         with np.errstate(all="ignore"):
             is_plain = (type_ids <= _POLYGON) | (type_ids == _MULTI_LINE)
-            is_plain &= np.isfinite(shapely.length(items))
+            is_plain &= np.isfinite(shapely.length(items))  # A length does not hide a NaN.
             if is_polygon.any():
                 is_plain &= shapely.get_num_interior_rings(items) == 0
             sides[:, near[~is_plain]] = _round_every_vertex(items[~is_plain])

@@ -1,4 +1,4 @@
-"""What an invalid polygon fills, found with Shapely, for where there is no QGIS to do it."""
+"""Repairs invalid polygons with Shapely, for use where there is no QGIS."""
 
 from __future__ import annotations
 

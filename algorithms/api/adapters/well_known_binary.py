@@ -1,4 +1,4 @@
-"""WKB, as bytes or anything that turns into them."""
+"""The adapter for WKB, as bytes or anything that turns into them."""
 
 from __future__ import annotations
 
@@ -35,7 +35,7 @@ class WkbAdapter(Adapter):
         return FeatureBoxes(boxes, is_polygon)
 
     def to_wkb(self, items: Objects) -> list[bytes]:
-        """The batch path would not give extended flags back."""
+        """Return each blob, or b"" if it has extended flags, which the batch path would lose."""
         return [blob if blob[4:5] == b"\0" else b"" for blob in map(bytes, items)]
 
     def from_wkb(self, blobs: Objects) -> Objects:

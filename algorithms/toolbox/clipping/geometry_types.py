@@ -18,7 +18,7 @@ _is_multi = cache(QgsWkbTypes.isMultiType)
 
 
 def output_type(layer_type: Any) -> Any:
-    """Lines and polygons become multi types, since a cut can divide them. The rest stay."""
+    """Return the output's geometry type: multi for lines and polygons, which a cut can divide."""
     if _is_faceted(layer_type):
         has_z, has_m = QgsWkbTypes.hasZ(layer_type), QgsWkbTypes.hasM(layer_type)
         return QgsWkbTypes.zmType(_Type.MultiPolygon, has_z, has_m)
@@ -28,7 +28,7 @@ def output_type(layer_type: Any) -> Any:
 
 
 def conformer(source_type: Any, layer_type: Any) -> Callable[[QgsGeometry], QgsGeometry]:
-    """Return `_conformed` for one layer, with the fewest calls into QGIS that this needs."""
+    """Return a function that converts a geometry to the output's type, in the fewest calls."""
     if not _is_multi(layer_type):
         return lambda geometry: geometry
     if holds_any(layer_type) or _is_faceted(source_type):
@@ -66,6 +66,6 @@ def _is_faceted(wkb_type: Any) -> bool:
 
 @cache
 def holds_any(layer_type: Any) -> bool:
-    """Whether the type is a container that also takes straight members."""
+    """Return whether a type is MultiCurve, MultiSurface or a collection, whose members vary."""
     containers = (_Type.MultiCurve, _Type.MultiSurface, _Type.GeometryCollection)
     return QgsWkbTypes.flatType(layer_type) in containers

@@ -74,7 +74,7 @@ class ClipSetup(NamedTuple):
 
     @property
     def reach(self) -> Window | None:
-        """The box that has to be read, or None for all."""
+        """Return the box whose features have to be read, or None if all have to be."""
         return None if self.options.operation.keeps_outside else self.placement.reach
 
     def sizer(self, chunk: QgisChunk, surface: Surface) -> Sizer:
@@ -82,7 +82,7 @@ class ClipSetup(NamedTuple):
 
 
 class LayerClipper:
-    """One pass of a cutter over its layer, which counts the features and shows its progress."""
+    """Clips one layer once, as a `ClipSetup` says, counting features and showing progress."""
 
     def __init__(
         self, setup: ClipSetup, feedback: QgsProcessingFeedback, progress: Progress | None = None
@@ -92,7 +92,7 @@ class LayerClipper:
         self._of_chunk = Progress()
 
     def over(self, chunks: Iterable[_AnyChunk]) -> Iterator[_AnyChunk]:
-        """Pass on all that is read of the layer. Afterwards, count the rest as dropped."""
+        """Yield the layer's chunks, showing progress. Then count unread features as dropped."""
         seen, layer, feedback = 0, self.setup.layer, self._feedback
         for chunk in chunks:
             total = max(layer.stated_count, seen + chunk.size)
@@ -115,7 +115,7 @@ class LayerClipper:
             self._feedback.pushWarning(warning)
 
     def pieces(self, chunk: QgisChunk, id_of: Callable[[int], int]) -> Iterator[Clipped]:
-        """Take a lot through the engine and the later steps. `id_of` names features in the log."""
+        """Clip a chunk, and yield its pieces as the options ask. `id_of` gives ids for the log."""
         placement, options = self.setup.placement, self.setup.options
         changes: engine.Changes = defaultdict(set)
         # The changes to pieces do not show in a feature that is kept whole.

@@ -1,4 +1,4 @@
-"""Steps over the engine's pieces that give rectangles a feature whole."""
+"""The steps after clipping that give a tile whole features in place of their pieces."""
 
 from __future__ import annotations
 
@@ -39,7 +39,7 @@ class Mode(IntEnum):
 def with_hollow_ones(
     parts: Iterable[Clipped], chunk: QgisChunk, clip: Callable[[QgisChunk], Iterable[Clipped]]
 ) -> Iterator[Clipped]:
-    """Give a polygon that fills nothing the pieces of its outline, so that it has a place."""
+    """Yield the pieces. A polygon that fills nothing gets its outline's, so that it has a tile."""
 
     def of_outlines(numbers: list[int]) -> Iterator[Clipped]:
         for number in numbers:
@@ -74,7 +74,7 @@ def _is_hollow(geometry: QgsGeometry) -> bool:
 
 
 def kept_whole(parts: Iterable[Clipped]) -> Iterator[Clipped]:
-    """Put each feature itself in place of its pieces."""
+    """Yield the pieces with each one's geometry replaced by its whole feature."""
     for pieces in parts:
         yield Clipped.whole(pieces.source, pieces.tile)._replace(share=pieces.share)
 
@@ -98,9 +98,9 @@ def only_largest(parts: Iterable[Clipped], planar: Sizer, tiling: Tiling) -> Ite
 
 
 def _ranks(pieces: Clipped, planar: Sizer) -> Array:
-    """Return the shares. Where a feature's tell nothing, return planar sizes in their place.
+    """Return a rank for each piece: its share, or its planar size if its feature has no shares.
 
-    That is so for a collection of which only the lines are in any tile.
+    Shares tell nothing for a collection of which only the lines are in any tile.
     """
     ranks = np.zeros(pieces.size) if pieces.share is None else pieces.share.copy()
     feature = group_of(changes(pieces.source))
@@ -112,7 +112,7 @@ def _ranks(pieces: Clipped, planar: Sizer) -> Array:
 
 
 def _by_whole_features(parts: Iterable[Clipped]) -> Iterator[Clipped]:
-    """Hold back the last feature's pieces, of which the next part may have more."""
+    """Yield the pieces regrouped, so that all those of one feature come together."""
     held: list[Clipped] = []
     for pieces in (part for part in parts if part.size):
         last = int(pieces.source.searchsorted(pieces.source[-1]))

@@ -18,7 +18,7 @@ _MANY_PIECES = 1000
 
 
 class Progress:
-    """How far one stage has come. Its parts add to it, in whatever order they are done."""
+    """Tracks how far one stage has come. Its parts add to it, in whatever order they are done."""
 
     def __init__(self, report: Callable[[float], None] = lambda _: None) -> None:
         self._report, self._done = report, 0.0
@@ -47,7 +47,7 @@ class Progress:
     def following(
         self, parts: Iterable[Clipped], chunk: QgisChunk, placement: Placement
     ) -> Iterator[Clipped]:
-        """Pass on a lot's pieces, and show how far they have come."""
+        """Yield a chunk's pieces unchanged, and advance the progress as they pass."""
         expected = lru_cache(maxsize=1)(lambda n: expected_pieces([chunk.geometry(n)], placement))
         source = made = 0
         for pieces in filter(lambda part: part.size, parts):

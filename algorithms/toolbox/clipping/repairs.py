@@ -1,4 +1,4 @@
-"""A step over the engine's pieces that makes them valid."""
+"""The step after clipping that makes the pieces valid."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from ...qgis_geometry.repair import is_valid, needs_repair, repaired
 
 
 def with_repairs(parts: Iterable[Clipped], chunk: QgisChunk, changes: Changes) -> Iterator[Clipped]:
-    """Make invalid polygons valid. A piece that fills nothing is left out."""
+    """Yield the pieces with invalid polygons made valid. One that fills nothing is left out."""
 
     def mended(source: int, parsed: wkb.Parsed) -> bytes | None:
         changes[source] |= {Change.REPAIRED, *[Change.SEGMENTED] * parsed.had_arcs}

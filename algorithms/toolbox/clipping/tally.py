@@ -48,7 +48,7 @@ class Tally:
     def counting(
         self, parts: Iterable[Clipped], size: int, id_of: Callable[[int], int], changes: Changes
     ) -> Iterator[Clipped]:
-        """Pass on the pieces of `size` features, and count those once the last has passed."""
+        """Yield the pieces of `size` features, then count those as whole, cut or dropped."""
         has_piece, is_cut = np.zeros((2, size), bool)
         for pieces in parts:
             has_piece[pieces.source] = is_cut[pieces.source[~pieces.is_whole]] = True

@@ -1,4 +1,4 @@
-"""Settles the features that lie plainly within a single window, one by one as they are read.
+"""Accepts the features that lie plainly within a single window, one by one as they are read.
 
 The triage would say the same of them. But by then a feature has left the processor's cache, and
 the few calls into QGIS that it needs take up to twice as long.
@@ -21,7 +21,7 @@ _POINT_SIZES = frozenset((21, 29, 37))
 
 
 def trivial_accept_for(window: Window, layer_type: Any) -> TrivialAccept | None:
-    """Return a sieve for a window, or None for curves, collections and multipoints."""
+    """Return a test for "wholly in the window", or None for curves, collections and multipoints."""
     rectangle, flat = QgsRectangle(*window), QgsWkbTypes.flatType(layer_type)
     holds, are_lines = rectangle.contains, FLAT_KINDS.get(flat) == Kind.LINE
 

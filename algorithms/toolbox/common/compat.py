@@ -94,17 +94,14 @@ def mark_as_advanced(parameter: QgsProcessingParameterDefinition) -> None:
 
 
 def sink_flags(renumbers_on_saving: bool) -> Any:
-    """Return a sink's flags.
-
-    One makes a temporary layer get new keys when it is saved to a file.
-    """
+    """Return a sink's flags: none, or the one that gives a temporary layer new keys on saving."""
     if renumbers_on_saving:
         return QgsFeatureSink.SinkFlag.RegeneratePrimaryKey
     return QgsFeatureSink.SinkFlags()
 
 
 def behind_proxy(sink: QgsFeatureSink) -> QgsFeatureSink:
-    """The sink that `parameterAsSink` has wrapped, which it does in every version.
+    """Return the sink inside the proxy that `parameterAsSink` gives in every version.
 
     QGIS 3.22's proxy does not pass on a flush, so a database's refusal would be missed.
     """
@@ -124,7 +121,7 @@ def report_finished(feedback: QgsProcessingFeedback, output: str) -> None:
 
 
 def at_height(height: int, uri: str, details: Any, context: QgsProcessingContext) -> str:
-    """Have a file loaded above those of a lesser height. Return what to have loaded."""
+    """Stack an output layer above those of a lesser `height`. Return the URI or id to load."""
     if hasattr(details, "layerSortKey"):
         details.layerSortKey = height
         return uri
@@ -141,7 +138,7 @@ def wkt_of(crs: QgsCoordinateReferenceSystem) -> str:
 
 
 def message_signal() -> Any:
-    """The log's signal, with a message, its tag and its level first. QGIS 4 never emits the old."""
+    """Return the log's signal of (message, tag, level, ...). QGIS 4 never emits the old one."""
     log = QgsApplication.messageLog()
     return getattr(log, "messageReceivedWithFormat", None) or log.messageReceived
 
@@ -170,7 +167,7 @@ def is_null(value: Any) -> bool:
 
 
 def is_unset(value: Any) -> bool:
-    """Whether a value is the mark with which newer versions leave it to a column's default."""
+    """Return whether a value is newer QGIS's marker for "use the column's default"."""
     return isinstance(value, getattr(qgis.core, "QgsUnsetAttributeValue", ()))
 
 
@@ -185,7 +182,7 @@ def save_as_default_style(layer: QgsVectorLayer) -> str:
 
 
 def wkb_code(wkb_type: Any) -> int:
-    """The ISO number of a type of geometry. QGIS has other numbers too, for its 2.5D types."""
+    """Return a geometry type's ISO WKB code. QGIS has other numbers too, for its 2.5D types."""
     has_z, has_m = QgsWkbTypes.hasZ(wkb_type), QgsWkbTypes.hasM(wkb_type)
     iso = QgsWkbTypes.zmType(QgsWkbTypes.flatType(wkb_type), has_z, has_m)
     return int(getattr(iso, "value", iso))

@@ -1,4 +1,4 @@
-"""Hears the errors that QGIS's data providers only write to the message log."""
+"""Collects the errors that QGIS's data providers only write to the message log."""
 
 from __future__ import annotations
 
@@ -37,7 +37,7 @@ def complaints(levels: tuple[Any, ...] = _SERIOUS) -> Iterator[list[str]]:
 
 @cache
 def are_heard() -> bool:
-    """Try it once. QGIS has changed the signal before, and left the old one there but silent."""
+    """Return whether `complaints` gets a test message. QGIS has silenced an old signal before."""
     level = Qgis.MessageLevel.Info
     with complaints((level,)) as heard:
         QgsMessageLog.logMessage(tr("Listening for databases' errors"), "RectClip", level, False)

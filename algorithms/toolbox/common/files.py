@@ -1,4 +1,4 @@
-"""Removing files, with what SQLite keeps beside them."""
+"""Removes files, finds the journals that SQLite keeps beside them, and notices changes."""
 
 from __future__ import annotations
 
@@ -8,10 +8,7 @@ from pathlib import Path
 
 
 def journals(path: Path) -> list[Path]:
-    """Return the files that SQLite keeps beside a database.
-
-    It would apply old ones to a new file.
-    """
+    """Return the paths of a SQLite database's journals. It would apply old ones to a new file."""
     return [Path(f"{path}-{ending}") for ending in ("wal", "shm", "journal")]
 
 
@@ -22,7 +19,7 @@ def discard(files: Iterable[Path]) -> None:
 
 
 def stamp(path: Path) -> tuple[int, int, int] | None:
-    """Return what changes when a file does, or None if there is no such file.
+    """Return a file's inode, size and modification time, or None if there is no such file.
 
     The first number changes only if another file takes its place.
     """

@@ -35,6 +35,8 @@ class Loss(Enum):
 
 
 class CrsSupport(Enum):
+    """Which CRSs a format can store."""
+
     ANY = auto()
     # GDAL writes only a code, but reads a CRS's full definition in the code's place.
     ANY_AS_A_NAME = auto()
@@ -283,7 +285,7 @@ def file_format(driver: str) -> FileFormat:
 
 
 def format_with_suffix(suffix: str) -> FileFormat:
-    """The one that a file with this suffix is part of."""
+    """Return the format that has files with this suffix, or a blank one if none has."""
     owners = (known for known in _FORMATS.values() if suffix.lower() in known.suffixes)
     return next(owners, FileFormat())
 

@@ -1,4 +1,4 @@
-"""Hears the GDAL errors that QGIS does not pass on."""
+"""Collects the GDAL errors that QGIS does not pass on."""
 
 from __future__ import annotations
 
@@ -20,6 +20,7 @@ _ALTERED_VALUE = re.compile(r"Value .*(truncated|not successfully written)", re.
 
 @contextmanager
 def listening(warn_of_altered_value: Callable[[str], None]) -> Iterator[None]:
+    """Collect this thread's GDAL errors for `take`. Warn of the first value that GDAL alters."""
     heard: list[str] = []
     has_warned = False
 
@@ -44,7 +45,7 @@ def listening(warn_of_altered_value: Callable[[str], None]) -> Iterator[None]:
 
 
 def take() -> list[str]:
-    """Return the errors since the last call."""
+    """Return the GDAL errors collected since the last call, and forget them."""
     heard = _heard.get([])
     taken, heard[:] = heard[:], []
     return taken

@@ -28,7 +28,7 @@ class NoTransformError(QgsProcessingException):
 
 @contextmanager
 def outlasting_threads() -> Iterator[None]:
-    """Keep the CRSs that a run in the background uses or makes from ending with any thread."""
+    """Clear QGIS's CRS cache round a background run, so that its CRSs outlive any thread."""
     is_in_background = threading.current_thread() is not threading.main_thread()
     if is_in_background:
         QgsCoordinateReferenceSystem.invalidateCache()

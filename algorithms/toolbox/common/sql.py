@@ -1,4 +1,4 @@
-"""Writes SQL in which users' names stay names."""
+"""Builds SQL with users' table and field names safely quoted."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ class Sql(str):
 
 
 def sql(template: str, **parts: str | Sequence[str]) -> Sql:
-    """Fill in names, which are quoted, and `Sql`, which is not. Lists get commas."""
+    """Fill in an SQL template. Names are quoted, `Sql` is not, and lists are joined by commas."""
 
     def written(part: str | Sequence[str]) -> str:
         if not isinstance(part, str):

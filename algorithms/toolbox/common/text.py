@@ -19,7 +19,7 @@ def tr(text: str) -> str:
 
 
 def as_text(value: Any) -> str:
-    """A field's value as part of a name. NULL is empty."""
+    """Return a field's value as text for use in a name. NULL gives an empty string."""
     if value is None or (isinstance(value, QVariant) and value.isNull()):
         return ""
     if isinstance(value, (QDate, QDateTime, QTime)):
@@ -34,18 +34,18 @@ def crs_name(crs: QgsCoordinateReferenceSystem) -> str:
 
 
 def describe(box: Box, crs: QgsCoordinateReferenceSystem, is_exact: bool = False) -> str:
-    """Write a rectangle in the order in which QGIS's extent fields take it."""
+    """Return a rectangle as text, as QGIS's extent fields take it: xmin,xmax,ymin,ymax [CRS]."""
     xmin, ymin, xmax, ymax = (repr(side) if is_exact else f"{side:.12g}" for side in box)
     return f"{xmin},{xmax},{ymin},{ymax} [{crs_name(crs)}]"
 
 
 def without_password(text: str) -> str:
-    """A layer's source or an output's destination, as it may stand in a message."""
+    """Return a layer's source or an output's destination with any password masked."""
     return re.sub(r"""\bpassword=('(\\.|[^'\\])*'|\S+)""", "password=…", text)
 
 
 def unused(name: str, taken: Iterable[str]) -> str:
-    """Return the name, with a suffix such as `_2` if it is taken in any case."""
+    """Return the name, with a suffix such as `_2` if it is taken, ignoring case."""
     folded = {other.casefold() for other in taken}
     candidates = (name if number == 1 else f"{name}_{number}" for number in count(1))
     return next(candidate for candidate in candidates if candidate.casefold() not in folded)

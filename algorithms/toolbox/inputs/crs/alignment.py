@@ -21,10 +21,10 @@ _LAST_LATITUDE = 90 - 1e-6
 
 
 def aligned_scales(projection: Projection, window: Window) -> list[tuple[Scale, Scale]]:
-    """Return the x and y scales for each copy of the window, or none if it does not stay square.
+    """Return the x and y mappings to the layer's CRS for each copy of a window, or [] if it bends.
 
     A window across the edge of the layer's world has a copy on either side. One that is wider than
-    the world would hold some places twice, so only one lap of it is used, and the rest is blank.
+    the world would hold some places twice, so only one world's width is used. The rest is blank.
     """
     us = np.linspace(window.xmin, window.xmax, _COLUMNS)
     last = _last_y(projection, us[_COLUMNS // 2])
@@ -68,7 +68,7 @@ def aligned_scales(projection: Projection, window: Window) -> list[tuple[Scale, 
     west = max(window.xmin, min(edge, window.xmax - turn))
     inner = west + _HAIR * turn, west + (1 - _HAIR) * turn
     before, after = (round((x_scale(0, u) - plain_x(u)) / period) for u in inner)
-    if before == after:  # That lap is the layer's own world.
+    if before == after:  # That copy is the layer's own world.
         return [(partial(x_scale, before), y_scale)]
     # PROJ lets a map run a hair past its edge, which is a round longitude.
     seam = round(x_scale(before, west), 9) if west == edge else x_scale(before, west)
@@ -79,7 +79,7 @@ def aligned_scales(projection: Projection, window: Window) -> list[tuple[Scale, 
 
 
 def _west_edge(projection: Projection, near: tuple[float, float], turn: float) -> float:
-    """The least x on the map of the tiles' CRS: the last that PROJ gives back as it is."""
+    """Return the least x on the map of the tiles' CRS: the last that survives a round trip."""
     if projection.tiles_are_geographic:
         return round(-turn / 2, 6)
     u, v = near

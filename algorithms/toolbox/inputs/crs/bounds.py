@@ -41,7 +41,10 @@ _STEPS, _BULGE = 256, 3e-5
 def box_in(
     crs: QgsCoordinateReferenceSystem, extent: Extent, context: QgsCoordinateTransformContext
 ) -> Extent:
-    """In degrees, it may cross the antimeridian. What cannot be transformed is left out."""
+    """Return the box round an extent in another CRS.
+
+    In degrees, it may cross the antimeridian. What cannot be transformed is left out.
+    """
     if not extent.crs.isValid() or extent.crs == crs:
         return extent._replace(crs=crs)
     window = extent.window
@@ -106,14 +109,14 @@ def features_box_in(
 
 
 def _beyond_the_blur(window: Window, projection: Projection) -> Window:
-    """Enlarge a tiny box, as round one point. A way back that is a millimetre off would miss it."""
+    """Widen a tiny box, as round one point, which a millimetre of round-trip error would miss."""
     middle = np.mean([window[:2], window[2:]], axis=0)[None]
     blur = float(abs(projection.forward(projection.back(middle)) - middle).max())
     return window.widened(100 * blur) if window.size < 200 * blur < 1 else window
 
 
 def _outlines(geometries: list[QgsGeometry], layer_size: float) -> Paths:
-    """Paths round each geometry: a small one's corners, or points along a large one."""
+    """Return paths round the geometries: a small one's box corners, or points along a large one."""
     geometries = [geometry for geometry in geometries if not geometry.isEmpty()]
     (west, south), (east, north) = plain_boxes(geometries)
     is_small = np.maximum(east - west, north - south) <= layer_size / _STEPS
@@ -132,7 +135,7 @@ def _outlines(geometries: list[QgsGeometry], layer_size: float) -> Paths:
 
 
 def _extremes(places: Array, are_degrees: bool) -> Array:
-    """A few points with the same box. In degrees, a box for each degree of longitude."""
+    """Reduce points to a few with the same box. In degrees, keep a box per degree of longitude."""
     if not len(places):
         return places
     places = places[places[:, 0].argsort()]
@@ -143,7 +146,7 @@ def _extremes(places: Array, are_degrees: bool) -> Array:
 def _around(
     places: Array, crs: QgsCoordinateReferenceSystem, poles: list[bool], widest_crossing: float
 ) -> Extent:
-    """`poles` says whether the places surround the south pole, and the north pole."""
+    """Return the extent round points. `poles` says if they surround the south and north pole."""
     box = Window(*places.min(axis=0).tolist(), *places.max(axis=0).tolist())
     if not crs.isGeographic():
         return Extent(box, crs)

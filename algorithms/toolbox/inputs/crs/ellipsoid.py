@@ -28,7 +28,7 @@ _NUDGES = (1e-3, 1e-4, 1e-5, 1e-7, 1e-9)
 
 
 def ellipsoid_of(crs: QgsCoordinateReferenceSystem) -> Ellipsoid | None:
-    """It is that of the CRS's own datum, so no shift can distort. A local plane has none."""
+    """Return the ellipsoid of a CRS's own datum, so no shift distorts. For a local plane, None."""
     own = osr.SpatialReference(wkt_of(crs) if crs.isValid() else "")
     if not (own.IsGeographic() or own.IsProjected()):
         return None
@@ -71,8 +71,8 @@ def _on_globe(transform: QgsCoordinateTransform, xy: Array, middle: Array) -> Ar
 def worst_scales(crs: QgsCoordinateReferenceSystem, box: Window) -> list[float]:
     """Return how long a unit of x and one of y are on the ground, in that same unit.
 
-    It is for the place in a box, of nine, where they are furthest from 1. They are just 1 for a CRS
-    in degrees or with no ellipsoid, and off the globe.
+    Of nine places in the box, the one where the scales are furthest from 1 is taken. They are just
+    1 for a CRS in degrees or with no ellipsoid, and off the globe.
     """
     if crs.isGeographic() or not (ellipsoid := ellipsoid_of(crs)):
         return [1, 1]

@@ -15,14 +15,14 @@ from .projection import SLOPPY, Projection
 
 _FAR = 1e30
 
-# In metres. Under a larger window, a patch of nonsense can lie between two samples.
+# In metres. Under a larger window, an area of nonsense can lie between two samples.
 _CONTINENT = 8e6
 # Covers can be far larger, as where a polar projection takes in the other pole.
 _EQUATOR = 4e7
 
 
 def footprint(projection: Projection, window: Window, layer_extent: Window) -> Footprint | None:
-    """Return None if no point of the window can be transformed."""
+    """Return where a window lies in the layer's CRS, or None if no point of it transforms."""
     samples = lattice(window)
     places = all_places = projection.back_if_on_map(samples)
     spacings, is_on_map = _spacings(places), not np.isnan(places).any()
@@ -66,14 +66,14 @@ def footprint(projection: Projection, window: Window, layer_extent: Window) -> F
 
 
 def _spacings(points: Array) -> Array:
-    """The distances in x and y between neighbours in a lattice."""
+    """Return the distances in x and y between neighbours in a lattice of points."""
     grid = points.reshape(SAMPLES, SAMPLES, 2)
     spacings = abs(np.concatenate([np.diff(grid, axis=axis).reshape(-1, 2) for axis in (0, 1)]))
     return spacings[~np.isnan(spacings[:, 0])]
 
 
 def _covers(places: Array, spacings: Array, has_pole: bool) -> list[Window]:
-    """Boxes round the places, with a margin for what lies between neighbours."""
+    """Return one or two boxes round sampled points, with a margin for what lies between them."""
     places = places[places[:, 0].argsort()]
     width = places[-1, 0] - places[0, 0]
     spaces = np.diff(places[:, 0], prepend=places[0, 0])
@@ -94,7 +94,7 @@ def _covers(places: Array, spacings: Array, has_pole: bool) -> list[Window]:
 
 
 def _core(places: Array, centre: Array) -> Window | None:
-    """Grow a box from the centre until each of its four sides meets one of the window's."""
+    """Return a box within the transformed window, grown from `centre` to its sides, or None."""
     grid = places.reshape(SAMPLES, SAMPLES, 2) - centre
     room = np.full(4, np.inf)
     for side in grid[0], grid[-1], grid[:, 0], grid[:, -1]:

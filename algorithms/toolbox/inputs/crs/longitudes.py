@@ -28,7 +28,7 @@ class Notice(NamedTuple):
 
 
 def is_in_degrees(crs: QgsCoordinateReferenceSystem) -> bool:
-    """QGIS takes grads for degrees, so GDAL is asked."""
+    """Return whether a CRS is in degrees. QGIS takes grads for degrees, so GDAL is asked."""
     return bool(crs.isGeographic()) and math.isclose(
         osr.SpatialReference(crs.toWkt()).GetAngularUnits(), math.radians(1)
     )
@@ -37,7 +37,7 @@ def is_in_degrees(crs: QgsCoordinateReferenceSystem) -> bool:
 def longitude_shift(
     crs: QgsCoordinateReferenceSystem, layer_extent: Window, context: QgsCoordinateTransformContext
 ) -> float:
-    """At most how far a change of datum or of prime meridian moves a layer's longitudes."""
+    """Return the most that going to WGS 84's datum and meridian moves a layer's longitudes."""
     world, globe = Window(-180, -86, 180, 86), live_crs("EPSG:4326")
     # A datum may have a shift for just one region, which the world's lattice would miss.
     boxes = [world, layer_extent] if 0 <= layer_extent.size < 1e4 else [world]
@@ -48,7 +48,7 @@ def longitude_shift(
 
 
 def longitude_scales(extent: Extent) -> list[Scale]:
-    """Across the antimeridian, tiles have a copy on either side."""
+    """Return an x mapping for each copy of the tiles: two across the antimeridian, else one."""
     east = extent.east
     if east is None:
         return [float]
@@ -67,7 +67,7 @@ def crossing_notice(extent: Extent) -> Notice:
 
 
 def a_turn_away(extent: Extent, reach: Window, layer: InputLayer) -> Iterator[str]:
-    """Warn of features that are in the extent on the globe, but not by their numbers."""
+    """Yield warnings of features that are in the extent on the globe, but 360° off by number."""
     west, south, east, north = reach
     for turn in 360, -360:
         low, high = (max(west + 360, east), east + 360)
@@ -82,7 +82,8 @@ def a_turn_away(extent: Extent, reach: Window, layer: InputLayer) -> Iterator[st
 
 
 def _spelling(extent: Extent, turn: int) -> Window:
-    """West over east stands for a band and its copy a turn to the west."""
+    """Return the extent to type so as to include its copy `turn` degrees away."""
+    # West greater than east stands for a band and its copy 360° to the west.
     west, south, east, north = extent.window
     if extent.east is not None:
         return Window(west + turn, south, extent.east + turn, north)
@@ -92,7 +93,7 @@ def _spelling(extent: Extent, turn: int) -> Window:
 
 
 def _has_feature_in(layer: InputLayer, band: Window) -> bool:
-    """One that ends on the band's meridians, however sloppily, does not count."""
+    """Return whether a feature enters a band. Ending on its side, even sloppily, is not enough."""
     inner = band._replace(xmin=band.xmin + SLOPPY, xmax=band.xmax - SLOPPY)
     # Some layers claim to be in degrees and are not.
     is_on_globe = inner.ymin <= 90 and inner.ymax >= -90

@@ -1,4 +1,4 @@
-"""Brings tiles, drawn in their own CRS, together with a layer in its CRS."""
+"""Works out where tiles, drawn in their own CRS, lie in a layer's CRS."""
 
 from __future__ import annotations
 
@@ -86,7 +86,7 @@ def _placed(
 
 
 def _overlooks(covers: list[Window], world: Window, layer_extent: Window) -> bool:
-    """Whether a part of the layer lies under the tiles, but a whole turn outside its world."""
+    """Return whether part of the layer lies under the tiles, but 360° outside its world."""
     west, south, east, north = layer_extent
     beyond = (
         (world.xmin, south, east - 360 - SLOPPY, north),
@@ -96,7 +96,7 @@ def _overlooks(covers: list[Window], world: Window, layer_extent: Window) -> boo
 
 
 def _without_repeats(copies: list[Tiling]) -> list[Tiling]:
-    """Two copies of a single window that meet or overlap are one band round the world."""
+    """Merge two copies of a single window that meet or overlap into one band round the world."""
     if len(copies) == 2 and all(isinstance(c, Sheets) and len(c.windows) == 1 for c in copies):
         east, west = (copy.window for copy in copies)
         if west.xmax >= east.xmin - 1e-12 * (east.xmax - east.xmin):

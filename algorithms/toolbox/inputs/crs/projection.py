@@ -23,7 +23,7 @@ from ....qgis_geometry import convert
 from ...common.live_crs import NoTransformError, live_crs, live_transform
 
 # At the edges of a longitude-latitude world, different points are one place, and a polygon's two
-# sides would fall together on the chart. So points there are charted this far short of the edge.
+# sides would fall together once projected. So points there are first moved this far inside.
 # Near a pole, the first of these is used that PROJ can tell from the pole itself.
 _RIM, _POLAR_RIMS = 1e-9, (1e-7, 1e-6, 1e-5, 1e-4)
 
@@ -41,7 +41,7 @@ _BATCH = 100_000
 
 
 class Projection:
-    """Points that cannot be transformed come out as NaN."""
+    """Transforms points forward to the tiles' CRS, and back to the layer's. Failures are NaN."""
 
     def __init__(
         self,
@@ -69,9 +69,10 @@ class Projection:
         return uv
 
     def forward_if_true(self, xy: Array, tolerance: float) -> Array:
-        """Far from its home a projection may give nonsense, which does not lead back: NaN.
+        """Transform points to the tiles' CRS, with NaN for those that fail a round trip.
 
-        Nor may a point on the edge of a projected world. It is charted from a little way inside.
+        Far from its home a projection may give nonsense. A point on the edge of a projected world
+        may fail too, so is projected from a little way inside.
         """
         uv, is_true, comes_from = self._there_and_back(xy, tolerance)
         lost = (~is_true).nonzero()[0]
@@ -86,7 +87,7 @@ class Projection:
         return uv
 
     def _from_inside(self, xy: Array, tolerance: float) -> Array:
-        """Move each point by the least that helps, if the largest nudge does."""
+        """Project points after the least inward nudge that works, or NaN if the largest fails."""
         inward = self._middle_of_world - xy
         uv, is_true, _ = self._there_and_back(xy + _NUDGES[-1] * inward, tolerance)
         uv[~is_true], left = np.nan, is_true.nonzero()[0]
@@ -148,14 +149,14 @@ class Projection:
         return xy
 
     def back(self, uv: Array) -> Array:
-        """Like `to_layer`, with one longitude for each meridian: a window's ends meet exactly."""
+        """Transform to the layer's CRS, wrapping longitudes so a window's ends meet exactly."""
         if self.tiles_are_geographic:
             u, v = uv.T
             uv = np.column_stack([u - 360 * np.ceil((u - 180) / 360), v.clip(-90, 90)])
         return self.to_layer(uv)
 
     def back_if_on_map(self, uv: Array) -> Array:
-        """Like `back`, with NaN also for points that do not come from where they lead."""
+        """Transform points to the layer's CRS, with NaN for those that fail a round trip."""
         xy = self.back(uv)
         error = abs(self.forward(xy) - uv)
         if self.tiles_are_geographic:
@@ -165,16 +166,16 @@ class Projection:
         return xy
 
     def poles_in(self, box: Window) -> list[bool]:
-        """Whether a box in the tiles' CRS holds the south pole, and the north pole."""
+        """Return whether a box in the tiles' CRS holds the south pole, and the north pole."""
         return [not box.region(u, v) and np.isfinite(u) for u, v in self._projected_poles.tolist()]
 
     def turns_from_window(self, longitude: Array | float) -> Array:
-        """The multiple of 360° that brings a longitude nearest to the window."""
+        """Return the multiple of 360° to subtract to bring a longitude nearest to the window."""
         return 360 * np.round((longitude - (self._window.xmin + self._window.xmax) / 2) / 360)
 
 
 class SeamlessProjection(Projection):
-    """Between two CRSs in degrees. A longitude beyond ±180° stays there, so there is no seam."""
+    """Transforms between two CRSs in degrees with no seam: longitudes beyond ±180° stay there."""
 
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
@@ -198,7 +199,7 @@ def _in_its_world(transform: QgsCoordinateTransform, points: Array) -> Array:
 
 
 def _world(layer_extent: Window) -> Window:
-    """Longitudes run from -180°, unless the layer's go past that world, as 0° to 360° do."""
+    """Return the 360° that a layer uses: from -180°, unless it goes past, as 0° to 360° does."""
     west, east = layer_extent[::2]
     if not (max(-west, east) > 180 + SLOPPY and 0 <= east - west <= 360 + SLOPPY):
         west, east = -180, 180

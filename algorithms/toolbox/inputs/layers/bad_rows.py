@@ -1,4 +1,4 @@
-"""Rows of a CSV file whose geometry is mistyped, of which neither QGIS nor GDAL tells."""
+"""Counts the rows of a CSV file whose geometry is mistyped, which neither QGIS nor GDAL reports."""
 
 from __future__ import annotations
 

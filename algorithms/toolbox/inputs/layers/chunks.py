@@ -1,4 +1,4 @@
-"""Features in lots that are worth handling together, and small enough to hold."""
+"""Reads features in chunks that are worth handling together, and small enough to hold."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from ...common.compat import BINARY
 
 MOST_FEATURES = 2048
 _MOST_BYTES = 4_000_000
-# A sieve leaves so few that a chunk can be longer. If it leaves none, a short one is the faster.
+# Trivial accept leaves so few to clip that a chunk can be longer. If none, a short one is faster.
 _MOST_WITH_ACCEPT, _ENOUGH_SETTLED = 8192, 512
 # Weighing values is slow, so one feature stands for the next few, unless they may be bulky.
 _TAKEN_ALIKE, _BULKY = 127, 4096
@@ -24,8 +24,10 @@ TrivialAccept = Callable[[QgsFeature, QgsGeometry, int], bool]
 
 
 class ReadChunk(NamedTuple):
+    """Features that were read together, and the geometries of those that still need clipping."""
+
     features: list[QgsFeature]
-    # Those of the features that no sieve has settled, and where each stands among the features.
+    # The geometries that were not trivially accepted, and the position of each among the features.
     geometries: list[QgsGeometry]
     places: list[int]
 
@@ -74,5 +76,5 @@ def chunked(features: Iterator[QgsFeature]) -> Iterator[ReadChunk]:
 
 
 def refilling(features: QgsFeatureIterator, spent: list[QgsFeature]) -> Iterator[QgsFeature]:
-    """Read into features that have been used, which costs far less than making new ones."""
+    """Iterate over features by reading into the `spent` objects: far cheaper than new ones."""
     return chain(takewhile(features.nextFeature, spent), features)

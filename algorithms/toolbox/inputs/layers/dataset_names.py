@@ -1,4 +1,4 @@
-"""Where the dataset lies that GDAL knows by a name, such as /vsizip/roads.zip/roads.shp."""
+"""Finds the file behind a GDAL dataset name, such as /vsizip/roads.zip/roads.shp."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ _ELSEWHERE = re.compile(
 
 
 def local_path(name: str) -> Path | None:
-    """The local file or folder, if that can be told. For an archive's member, the archive."""
+    """Return a dataset's local file or folder, or None if unknown. In an archive, the archive."""
     while archive := _ARCHIVE.fullmatch(name):
         name = archive["braced"] or archive["rest"]
         if re.match(r"vsi\w+/", name):  # Two prefixes may share a slash.
@@ -37,12 +37,12 @@ def local_path(name: str) -> Path | None:
 
 
 def is_elsewhere(name: str) -> bool:
-    """Whether it is surely no local file, but on a server, or JSON in the name itself."""
+    """Return whether a dataset is surely no local file, but on a server or inline JSON."""
     return bool(_ELSEWHERE.match(name))
 
 
 def is_virtual(name: str) -> bool:
-    """Whether only GDAL can open it, as it can /vsimem/roads.gpkg."""
+    """Return whether a path is one that only GDAL can open, such as /vsimem/roads.gpkg."""
     return bool(re.match(r"/vsi\w+/", name))
 
 
@@ -55,7 +55,7 @@ def exists(path: Path) -> bool:
 
 
 def read_bytes(name: str, most: int | None = None) -> bytes:
-    """A file's contents, wherever GDAL finds it. With no such file, none."""
+    """Return a file's contents, or the first `most` bytes, through GDAL. If missing, b""."""
     status = gdal.VSIStatL(name)
     file = status and not status.IsDirectory() and gdal.VSIFOpenL(name, "rb")
     if not file:

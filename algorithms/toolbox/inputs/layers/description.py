@@ -75,7 +75,7 @@ class LayerDescription:
 
     @cached_property
     def stated_extent(self) -> Window:
-        """Return the extent that the layer claims.
+        """Return the extent that the layer's provider reports.
 
         It may be rounded or out of date. A server has to work for it, so is asked only now.
         """
@@ -85,7 +85,7 @@ class LayerDescription:
         return Window(*convert.bounds(extent))
 
     def may_reach(self, box: Window) -> bool:
-        """What the stated extent says, where that is known without asking a server."""
+        """Return whether the stated extent meets a box, or True if a server must be asked."""
         return self._extent is None or not box.misses(self.stated_extent)
 
     @cached_property
@@ -94,13 +94,13 @@ class LayerDescription:
 
     @cached_property
     def wkt_column(self) -> int | None:
-        """The field of a CSV file that its geometry is read from."""
+        """Return the index of the field that a CSV file's geometry is read from, if any."""
         table = self.origin.table if self.origin.format.has_wkt_column else None
         return self.fields.lookupField(table.wkt_field) if table and table.wkt_field else None
 
     @cached_property
     def domains(self) -> dict[str, str]:
-        """The name of the domain of each field that has one, by the field's name."""
+        """Return the name of the domain of each field that has one, by the field's name."""
         table = self.origin.table if self.origin.format.has_domains else None
         return table.domains if table else {}
 

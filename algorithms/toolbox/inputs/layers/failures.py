@@ -61,7 +61,7 @@ def check_readable(layer: QgsVectorLayer, origin: Origin) -> None:
 
 
 class CheckedRead:
-    """The features of one request. Reading them raises an error where the provider has one."""
+    """Reads the features of one request, and raises ReadError if the provider has an error."""
 
     def __init__(
         self,
@@ -84,10 +84,7 @@ class CheckedRead:
     def chunks(
         self, reuse: bool = False, accepts: TrivialAccept | None = None
     ) -> Iterator[ReadChunk]:
-        """Yield the features in chunks.
-
-        With `reuse`, they last only until the next is asked for.
-        """
+        """Yield the features in chunks. With `reuse`, the next chunk overwrites them."""
         chunk, spent = ReadChunk([], [], []), list[QgsFeature]()
         gdal_errors.take()
         with self._listening() as logged:

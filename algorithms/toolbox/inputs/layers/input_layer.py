@@ -31,7 +31,7 @@ _TRIED_FOR_SYMBOLS = 100
 
 
 class InputLayer(LayerDescription):
-    """A layer as it was when the run began. Made in the main thread, and read in any.
+    """Reads a snapshot of a layer from the run's start. Made in the main thread, read in any.
 
     It keeps no hold on the layer, which the user may remove meanwhile. Invalid polygons come like
     any other, whatever Processing is set to do with them.
@@ -62,14 +62,14 @@ class InputLayer(LayerDescription):
 
     @cached_property
     def has_symbols(self) -> bool:
-        """Whether its features carry their own symbols, judged by the first ones."""
+        """Return whether the features carry their own symbols, judged by the first ones."""
         if not (self._may_have_symbols or self._draws_symbols):
             return False
         request = QgsFeatureRequest().setFlags(WITH_SYMBOLS).setLimit(_TRIED_FOR_SYMBOLS)
         return any(f.embeddedSymbol() is not None for f in self._snapshot.getFeatures(request))
 
     def count(self, at_least: int = 0) -> int | None:
-        """The true number of features, or None if that means reading all of a remote table."""
+        """Return the true number of features, or None if a remote table would be read in full."""
         is_guess = self.choice.expression or (self.origin.is_estimated and self._selection is None)
         if not is_guess and self.stated_count >= max(at_least, 1):
             return self.stated_count
@@ -83,7 +83,7 @@ class InputLayer(LayerDescription):
         accepts: TrivialAccept | None = None,
         attributes: list[int] | None = None,
     ) -> Iterator[ReadChunk]:
-        """Return at least the features that meet a box. A chunk lasts until the next is read."""
+        """Yield chunks of at least the features that meet `near`. Each lasts until the next."""
         request = QgsFeatureRequest()
         if self._draws_symbols:
             request.setFlags(WITH_SYMBOLS)
@@ -108,7 +108,7 @@ class InputLayer(LayerDescription):
         return self._snapshot.getFeatures(request)
 
     def feature(self, key: int) -> QgsFeature:
-        """Return one feature by its id, or raise an error if it is there no more."""
+        """Return one feature by its id, or raise an error if it no longer exists."""
         for feature in _one_by_one(self._read(QgsFeatureRequest(key)).chunks()):
             return feature
         raise changed_error(self.name)
@@ -142,7 +142,7 @@ class InputLayer(LayerDescription):
                 yield from finite_boxes(convert.from_qgis(geometry).geometry)
 
     def without_geometry(self) -> Iterator[QgsFeature]:
-        """Find the features that have no geometry.
+        """Yield the features that have no geometry.
 
         QGIS finds them faster than a loop here would, unless the user has a filter too.
         """
@@ -181,6 +181,7 @@ class InputLayer(LayerDescription):
         reuse: bool = False,
         accepts: TrivialAccept | None = None,
     ) -> Iterator[ReadChunk]:
+        """Yield the chunks near a box, working round a spatial filter that fails or skips."""
         near = near and self.search_box(near)
         if near is None:
             yield from self._read(request).chunks(reuse, accepts)

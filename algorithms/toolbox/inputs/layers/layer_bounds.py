@@ -15,7 +15,7 @@ _WIDENING = 16
 
 
 def measured_bounds(layer: InputLayer) -> Window | None:
-    """Return None if no feature has a finite vertex.
+    """Return the exact box round a layer's features, or None if none has a finite vertex.
 
     The stated extent is only a hint. For each side, the features are read that reach from just
     inside it outward, and further inside if there are none.

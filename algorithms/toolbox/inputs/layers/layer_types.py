@@ -10,7 +10,7 @@ _Type = QgsWkbTypes.Type
 
 
 class LayerType(NamedTuple):
-    """A type of geometry, with Z and M apart, since QGIS's type for a mix cannot tell of them."""
+    """A layer's geometry type, with flags for Z and M, which QGIS's mixed type cannot express."""
 
     wkb_type: Any
     has_z: bool

@@ -26,9 +26,9 @@ _EXAMPLES = 3
 
 
 class NumbersAsText:
-    """One field's numbers. Making it reads the whole column, and raises an error if it is in doubt.
+    """Parses the numbers in one text field. `label` names the parameter that asked for it.
 
-    `label` names the parameter that asked for the field.
+    Making one reads the whole column, and raises an error if the decimal separator is in doubt.
     """
 
     def __init__(self, layer: InputLayer, index: int, label: str) -> None:
@@ -53,13 +53,13 @@ class NumbersAsText:
         self._decimal = self._separator(first)
 
     def number(self, value: object) -> float:
-        """Return a value of the field as a number, or NaN if it is none."""
+        """Return a value of the field as a number, or NaN if it is not one."""
         if not (isinstance(value, str) and _NUMBERS[self._decimal].fullmatch(value.strip())):
             return math.nan
         return float(_THOUSANDS[self._decimal].sub("", value).replace(",", ".").replace("−", "-"))
 
     def report(self, feedback: QgsProcessingFeedback) -> None:
-        """Log how the numbers were read, and warn of the values that were none."""
+        """Log how the numbers were read, and warn of the values that were not numbers."""
         mark = tr("comma") if self._decimal == "," else tr("point")
         message = tr("“{}” has its numbers as text. They are read with a decimal {}.")
         feedback.pushInfo(message.format(self._name, mark))

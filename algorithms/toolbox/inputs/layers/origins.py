@@ -38,7 +38,7 @@ _JOINED = re.compile(r"""\bJOIN\s+(['"])(.+?)\1\s*\.""", re.IGNORECASE)
 
 
 class OgrTable(NamedTuple):
-    """The layer can only be used for as long as its dataset is kept."""
+    """An open OGR layer with its dataset, which must be kept for as long as the layer is used."""
 
     dataset: gdal.Dataset
     layer: ogr.Layer
@@ -64,7 +64,7 @@ class Table(NamedTuple):
 
 
 class Origin:
-    """A provider and its source text. Unlike a layer, this can be used in any thread."""
+    """Where a layer's data comes from: a provider and its source text, usable in any thread."""
 
     def __init__(self, provider: str, source: str, driver: str = "") -> None:
         self.provider = provider
@@ -85,7 +85,7 @@ class Origin:
 
     @property
     def formats(self) -> list[FileFormat]:
-        """Return the formats of the files that it reads: its own, or those behind a VRT."""
+        """Return the formats of the files that are read: the source's, or those behind a VRT."""
         if self.driver and self.driver != VRT:
             return [self.format]
         files = (store.path for store in self.stores() if isinstance(store, FileStore))
@@ -93,7 +93,7 @@ class Origin:
 
     @cached_property
     def dataset_name(self) -> str:
-        """What GDAL would open."""
+        """Return the name by which GDAL would open the source."""
         if self.provider == "spatialite":
             return QgsDataSourceUri(self.source).database()
         name = "".join(self._parts.get(part) or "" for part in ("vsiPrefix", "path", "vsiSuffix"))
@@ -101,22 +101,22 @@ class Origin:
 
     @cached_property
     def path(self) -> Path | None:
-        """The local file or folder, if there is one. It need not exist."""
+        """Return the source's local file or folder, if it has one. The path need not exist."""
         return None if self.provider in SERVERS else local_path(self.dataset_name)
 
     @property
     def file(self) -> Path:
-        """The path of one that is known to be a file."""
+        """Return the dataset's name as a path, for a source that is known to be a file."""
         return Path(self.dataset_name)
 
     @property
     def is_plain_file(self) -> bool:
-        """Whether any program can open it by its name, as one in an archive or in memory cannot."""
+        """Return whether the source is an ordinary file, and not in an archive or in memory."""
         return self.path == self.file and os.path.isfile(self.file)
 
     @property
     def is_narrowed(self) -> bool:
-        """Whether its source says more than which table of which file."""
+        """Return whether the source has more than a file and a table, such as a filter."""
         plain = "path", "layerName", "layerId", "databaseName"
         return any(value for name, value in self._parts.items() if name not in plain)
 
@@ -126,7 +126,7 @@ class Origin:
 
     @property
     def only_logs_errors(self) -> bool:
-        """Whether the message log is the only place where the provider tells of a failed read."""
+        """Return whether the provider reports a failed read only in the message log."""
         return self.provider in (*SERVERS, "spatialite")
 
     @property
@@ -143,7 +143,7 @@ class Origin:
         return found and _described(*found)
 
     def opened(self) -> OgrTable | None:
-        """Open it with GDAL, if it is a local table."""
+        """Open the source's table with GDAL. Return None if it is not local, or that fails."""
         if self.path is not None and self.provider in ("ogr", "spatialite"):
             parts = self._parts
             drivers = [self.driver] if gdal.GetDriverByName(self.driver) else []
@@ -155,7 +155,7 @@ class Origin:
         return None
 
     def stores(self, depth: int = 0) -> list[Store]:
-        """All that it reads."""
+        """Return every file and table that the source reads, also through a VRT or a join."""
         if self.provider in SERVERS:
             return [ServerStore(self.provider, QgsDataSourceUri(self.source))]
         name = self._parts.get("layerName")
@@ -198,7 +198,7 @@ class Origin:
         return stores
 
     def _sql(self, table: Table) -> str:
-        """The layer's filter, and the views that it reads however deep."""
+        """Return the layer's filter and the SQL of every view that it reads, however deep."""
         text, views = self._parts.get("subset") or "", dict(table.views)
         while used := [v for v in views if v == table.name.lower() or v in text.lower()]:
             text = " ".join([text, *map(views.pop, used)])
@@ -229,7 +229,7 @@ def _described(dataset: Any, layer: Any) -> Table:
 
 
 def _has_stale_index(dataset: Any, layer: Any) -> bool:
-    """Whether a GeoPackage's R-tree lacks the last geometry, as when rows were added behind it."""
+    """Return whether a GeoPackage's R-tree lacks the last geometry, as when writes bypassed it."""
     table, key, geometry = layer.GetName(), layer.GetFIDColumn(), layer.GetGeometryColumn()
     index = f"rtree_{table}_{geometry}"
     if not key or index.lower() not in _column(dataset, "SELECT lower(name) FROM sqlite_master"):

@@ -75,7 +75,8 @@ def destroys(written: Store, other: Store) -> bool:
 
 
 def changes_crs(written: Store, other: Store, crs: QgsCoordinateReferenceSystem | None) -> bool:
-    """Whether writing roads.shp in a CRS, or in any, gives roads.csv another through roads.prj."""
+    """Return whether a write in `crs` (None: any) alters another layer's CRS by a shared .prj."""
+    # As writing roads.shp does to roads.csv, through roads.prj.
     if not (isinstance(written, FileStore) and isinstance(other, FileStore)):
         return False
     new, old = (format_with_suffix(store.path.suffix) for store in (written, other))
@@ -93,7 +94,7 @@ def changes_crs(written: Store, other: Store, crs: QgsCoordinateReferenceSystem 
 
 
 def files_of(path: Path) -> list[Path]:
-    """A file, and those that make one layer with it. They need not exist."""
+    """Return a file and its sidecars, such as a Shapefile's .dbf. They need not exist."""
     suffixes = format_with_suffix(path.suffix).suffixes
     return [path, *_with_suffixes(path, suffixes if len(suffixes) > 1 else ())]
 
@@ -115,7 +116,7 @@ def _same_file(one: Path, other: Path) -> bool:
 
 
 def identity(path: Path) -> object:
-    """The same for every name of one file, whether or not it exists yet."""
+    """Return a key that is equal for every path to one file, whether or not it exists yet."""
     with suppress(OSError):
         status = os.stat(path)
         if status.st_ino:  # Some drives, such as WebDAV's, give every file 0.

@@ -14,7 +14,7 @@ _SQL_LITERAL = re.compile(r"'((?:[^']|'')*)'(?:::[\w ]+)?|(-?[\d.]+|true|false)"
 
 
 class Unsaved:
-    """The features that have been added to a layer, but not yet saved.
+    """Handles the features that have been added to a layer, but not yet saved.
 
     Where a column has a default, an unsaved feature may hold its SQL instead of a value.
     """
@@ -30,7 +30,7 @@ class Unsaved:
                 self._defaults[index] = clause, _literal(clause, field) if is_null(value) else value
 
     def last(self, features: Iterable[QgsFeature]) -> Iterator[QgsFeature]:
-        """Put the unsaved features last. They have no key yet, and so get one that no other has."""
+        """Yield the features, unsaved ones last, so that the keys they get are unused ones."""
         unsaved = []
         for feature in features:
             if feature.id() >= 0:

@@ -28,7 +28,7 @@ def changed_error(name: str) -> QgsProcessingException:
 
 
 class Version:
-    """The state of the files behind a layer. Other tables in a database file are free to change."""
+    """Records the state of a layer's files to notice changes. Other tables are free to change."""
 
     def __init__(self, name: str, layer_id: str, origins: list[Origin]) -> None:
         self._name, self._layer_id = name, layer_id
@@ -36,12 +36,12 @@ class Version:
         self._states = self._current()
 
     def check(self) -> None:
-        """Raise an error if the layer is no longer as it was when this was made."""
+        """Raise an error if the layer's files have changed since their state was recorded."""
         if self._current() != self._states:
             raise changed_error(self._name)
 
     def table(self, origin: Origin, count: int = 0) -> Table | None:
-        """Describe a table. That opens its file again, so the answer is kept for each state."""
+        """Return GDAL's facts about a table. That opens its file, so they are cached by state."""
         state = self._layer_id, count, origin.path and database_stamp(origin.path)
         return _described(state, origin.provider, origin.source, origin.driver)
 

@@ -26,14 +26,14 @@ class Member(NamedTuple):
 
 
 def vrt_text(name: str) -> bytes | None:
-    """The XML, if the name is of a VRT or is one itself."""
+    """Return a VRT's XML, given its path or the XML itself. For any other dataset, None."""
     if name.lstrip().startswith("<"):
         return name.encode()
     return read_bytes(name) if _MARK in read_bytes(name, _HEAD) else None
 
 
 def members(text: bytes, name: str) -> list[Member] | None:
-    """Return None if the XML cannot be read."""
+    """Return the tables that a VRT's XML draws on, or None if the XML cannot be read."""
     try:
         with gdal_errors.raising():
             tree = gdal.ParseXMLString(text.decode("utf-8-sig"))
@@ -43,7 +43,7 @@ def members(text: bytes, name: str) -> list[Member] | None:
 
 
 def _members(node: list[Any], folder: str) -> Iterator[Member]:
-    """Return an XML node's children, which follow its type and its name."""
+    """Yield the sources in and below an XML node. Its children follow its type and its name."""
     if source := _child(node, "SrcDataSource"):
         dataset = _text(source)
         is_relative = _text(_child(source, "relativeToVRT")) or "0"

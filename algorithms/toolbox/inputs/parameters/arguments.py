@@ -34,15 +34,15 @@ class Arguments:
         return is_given(self.values.get(name), self.context)
 
     def has(self, name: str) -> bool:
-        """Whether the tool has such a parameter at all."""
+        """Return whether the tool has a parameter of this name at all."""
         return self.tool.parameterDefinition(name) is not None
 
     def label(self, name: str) -> str:
-        """A parameter in a message: as its dialog shows it, and as a script names it."""
+        """Return a parameter's name for a message: the dialog's label, then the script's name."""
         return f"“{self.tool.parameterDefinition(name).description()}” ({name})"
 
     def flag(self, name: str) -> bool:
-        """Return a boolean, or False if the tool has no such parameter."""
+        """Return a boolean parameter's value, or False if the tool has no such parameter."""
         return self.has(name) and self.tool.parameterAsBoolean(self.values, name, self.context)
 
     def number(self, name: str) -> float:
@@ -89,7 +89,7 @@ class Arguments:
         return Methods(line, polygon)
 
     def names(self, name: str, known: list[str]) -> list[str]:
-        """Return the fields' names in a list, or in a text such as "a;b" that is not `known`."""
+        """Return field names given as a list or as "a;b". A `known` name is never split."""
         value = plain_value(self.values.get(name), self.context)
         if not isinstance(value, (list, tuple)):
             text = self.text(name)

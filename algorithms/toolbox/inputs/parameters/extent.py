@@ -109,7 +109,10 @@ class GivenExtent:
         margin: float,
         feedback: QgsProcessingFeedback,
     ) -> Extent:
-        """Return the extent that was meant for a layer, assuming `crs` if it names none."""
+        """Return the extent that was meant for a layer, assuming `crs` if it names none.
+
+        Typed numbers that are the layer's box, rounded, may give way to the exact box.
+        """
         extent = self.resolved(crs, margin)
         may_be_its_box = self._is_typed and (extent.crs == layer.crs or not layer.crs.isValid())
         if may_be_its_box and (box := _before_rounding(extent.window, layer)):
@@ -131,16 +134,16 @@ class GivenExtent:
 
 
 def check_extent(value: Any, context: QgsProcessingContext, margin: float) -> None:
-    """Raise the errors that show without any feature being read."""
+    """Raise an error if an extent is bad in a way that shows without any feature being read."""
     given = GivenExtent(value, context)
     if given.layer is None:
         given.resolved(QgsCoordinateReferenceSystem(), margin)
 
 
 def _unrounded(extent: Extent, box: Window, name: str, feedback: QgsProcessingFeedback) -> Extent:
-    """Return a layer's box in place of the extent, which is that box rounded.
+    """Return a layer's exact box in place of the extent, which is that box rounded.
 
-    Round numbers, such as -180,180,-90,90, were most likely typed, and meant.
+    Round numbers, such as -180,180,-90,90, were most likely meant, so they stay, with a warning.
     """
     if box == extent.window:
         return extent
@@ -157,7 +160,7 @@ def _unrounded(extent: Extent, box: Window, name: str, feedback: QgsProcessingFe
 
 
 def _before_rounding(window: Window, layer: InputLayer) -> Window | None:
-    """If a window is a layer's box but for rounding, return it grown to hold the whole layer."""
+    """Return a window grown to hold the layer if it is the layer's rounded box, or else None."""
     decimals = next((n for n in _DECIMALS if all(side == round(side, n) for side in window)), None)
     if decimals is None:
         return None
@@ -198,7 +201,7 @@ def _checked(box: Box, crs: QgsCoordinateReferenceSystem, margin: float) -> Exte
 
 
 def _why_not_a_crossing(box: Box) -> str | None:
-    """Return why west over east is a slip here, or None if it means across the antimeridian."""
+    """Return why west > east is a mistake here, or None if it means across the antimeridian."""
     west, south, east, north = box
     if max(map(abs, box)) > _MOST_DEGREES:
         return tr(

@@ -33,6 +33,8 @@ LAYER_PARAMETERS = ("source", "multilayer", "extent", "crs")
 
 
 class Inputs:
+    """Snapshots of a tool's layers, styles, extent and CRS, and of the project's relations."""
+
     def __init__(
         self,
         tool: QgsProcessingAlgorithm,
@@ -75,7 +77,7 @@ class Inputs:
             self.layers["RELATED"] = list(map(InputLayer, between))
 
     def layer(self, name: str) -> InputLayer:
-        """The one layer of a parameter that needs geometries."""
+        """Return a parameter's one layer, or raise an error if that has no geometry."""
         layer = self.layers[name][0]
         if not layer.has_geometry:
             message = tr("The layer “{}” has no geometry. {}")
@@ -83,7 +85,7 @@ class Inputs:
         return layer
 
     def origins(self) -> Iterator[tuple[str, Origin]]:
-        """Yield all that the run reads, each with the name of its layer."""
+        """Yield every data source that the run reads, each after the name of its layer."""
         for layer in chain.from_iterable(self.layers.values()):
             yield from ((layer.name, origin) for origin in layer.origins)
         if self.extent:
@@ -136,7 +138,7 @@ def _crs(
 
 
 def _items(value: Any, context: QgsProcessingContext) -> Iterator[Any]:
-    """Yield each layer of a value. QGIS's own reader silently drops those that it cannot open."""
+    """Yield each layer in a parameter's value. QGIS's reader drops those that it cannot open."""
     plain = plain_value(value, context)
     if isinstance(plain, (list, tuple)):
         for item in plain:

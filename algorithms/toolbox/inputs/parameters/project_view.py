@@ -29,6 +29,8 @@ class Node(NamedTuple):
 
 
 class ProjectView(NamedTuple):
+    """A snapshot of the project's layer tree, drawing order, CRS, and layer names and sources."""
+
     nodes: tuple[Node, ...]
     # The layers' ids from the top, if they are not drawn in the order of the panel.
     own_order: list[str] | None

@@ -19,7 +19,7 @@ class End(NamedTuple):
 
 
 class Relation(NamedTuple):
-    """The child's rows refer to the parent's."""
+    """A relation between two layers of the project: the child's rows refer to the parent's."""
 
     id: str
     name: str

@@ -29,6 +29,8 @@ from .tile_plan import TilePlan, scaled
 
 
 class SheetIndex:
+    """Reads a layer of map sheets, and keeps each sheet's bounding box, id and attributes."""
+
     def __init__(self, sheets: InputLayer, overlap: float, feedback: QgsProcessingFeedback) -> None:
         self._crs = sheets.crs
         self._overlap = overlap
@@ -74,7 +76,7 @@ class SheetIndex:
             feedback.pushWarning(" ".join(sentences))
 
     def titles(self, field: str) -> list[str]:
-        """Each sheet's value in a field as text, or with no field its feature id."""
+        """Return each sheet's value in a field as text, or with no field its feature id."""
         if not field:
             return list(map(str, self.ids))
         if (index := self._fields.lookupField(field)) < 0:

@@ -12,7 +12,7 @@ from .extent import Extent
 
 
 class TilePlan(NamedTuple):
-    """Tiles within an extent, and how to lay them out again on other scales of x and y."""
+    """The tiles' extent, and a function that builds them given a mapping of x and one of y."""
 
     extent: Extent
     tiling: Callable[[Scale, Scale], Tiling]

@@ -1,4 +1,4 @@
-"""A parameter's value, out of the wrappers that dialogs and models put it in."""
+"""Takes a parameter's value out of the wrappers that dialogs and models put it in."""
 
 from __future__ import annotations
 
