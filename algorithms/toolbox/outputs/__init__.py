@@ -1,1 +1,1 @@
-"""All that lies between pieces and their files. May import targets and below."""
+"""Everything between the clipped pieces and the written files. May import targets and below."""

@@ -1,4 +1,4 @@
-"""Looks at the size of a split before it starts: warns of a vast one, and refuses an absurd one."""
+"""Estimates a split's size before it starts: warns of a vast one, and refuses an absurd one."""
 
 from __future__ import annotations
 
@@ -35,7 +35,7 @@ def check_size(setup: ClipSetup, hint: str, feedback: QgsProcessingFeedback) -> 
 
 
 def _tiles_over_the_layer(setup: ClipSetup) -> float:
-    """At most so many. The layer's extent is asked for only where it matters."""
+    """Return the most tiles that the layer can meet, reading its extent only if needed."""
     placement = setup.placement
     if (size := placement.tilings[0].size) < _VAST:
         return size
@@ -53,7 +53,7 @@ def _refuse_too_many(setup: ClipSetup, hint: str) -> None:
 
 
 def _forecast(setup: ClipSetup, tiles: float) -> tuple[int, float]:
-    """Count features and their likely pieces, for as long as the job may yet be vast."""
+    """Return the features read and their likely pieces, reading only while the job may be vast."""
     layer, read, pieces = setup.layer, 0, 0.0
     count = layer.stated_count if layer.stated_count >= 0 else math.inf
     if tiles < _FOR_EACH or tiles * count < _VAST:

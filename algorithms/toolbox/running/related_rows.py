@@ -1,4 +1,4 @@
-"""Finds the rows of tables that relations tie to the features that are written.
+"""Finds the rows of tables that are related to the features that are written.
 
 Rows are followed down to children, and then up to parents. They are never followed down again, or
 a list of codes would bring in every row that uses one of them.
@@ -62,7 +62,7 @@ class _Step(NamedTuple):
 
 
 class RelatedRowFinder:
-    """The relations among some layers, ready to be followed from any set of features."""
+    """Follows the relations among some layers, from written features to related table rows."""
 
     def __init__(self, relations: Iterable[Relation], layers: Mapping[str, InputLayer]) -> None:
         self._down = [
@@ -83,7 +83,7 @@ class RelatedRowFinder:
         return layer.layer_id in self._reached
 
     def rows(self, written: Mapping[RelationSide, set[Values]]) -> dict[str, set[int]]:
-        """Return the ids of the rows to keep, by their layer's id, for the keys of `starts`."""
+        """Return the ids of the rows to keep, by layer id, given the keys written at `starts`."""
         kept: dict[str, set[int]] = defaultdict(set)
         # By a table's id and some of its fields, the written keys that those may refer to.
         allowed: dict[tuple[object, ...], set[Values]] = defaultdict(set)
@@ -129,7 +129,7 @@ def _fields(layer: InputLayer, end: End) -> list[QgsField]:
 
 
 def _text(value: Any, pair: tuple[QgsField, QgsField]) -> str:
-    """Spell one part of a key alike for both of a pair of fields, and from QGIS or from SQLite."""
+    """Return a key's value as text, alike for both related fields, from QGIS or from SQLite."""
     if isinstance(value, str) and any(field.type() == DATE_TIME for field in pair):
         value = QDateTime.fromString(value, Qt.DateFormat.ISODateWithMs)
     if isinstance(value, str) and any(field.isNumeric() for field in pair):

@@ -39,7 +39,7 @@ class Related(NamedTuple):
 def narrowed(
     every: Sequence[ClippedRows], related: Related, feedback: QgsProcessingFeedback, kept: ExitStack
 ) -> list[ClippedRows]:
-    """Replace each table that is in a relation by its related rows, for each tile if any."""
+    """Return the layers' rows, with each table in a relation cut to its related rows, by tile."""
     layers = [clipped.job.layer for clipped in every]
     tables = {layer for layer in layers if not layer.has_geometry and related.concern(layer)}
     if related.is_asked_for:

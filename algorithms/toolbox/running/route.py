@@ -46,7 +46,7 @@ _WORTH_BLOBS, _WORTH_A_TIP = 10_000, 100_000
 
 
 class OutputRequirements(NamedTuple):
-    """What a layer's outputs ask of its pieces."""
+    """What a layer's targets need of its clipped rows, which decides the route that they take."""
 
     # Those of the outputs that take its rows.
     schemas: Sequence[Schema]
@@ -64,7 +64,7 @@ def choose_route(
     progress: Progress,
     kept: ExitStack,
 ) -> ClippedRows:
-    """Return a job's pieces. What they hold on disk lasts as long as `kept`."""
+    """Pick how to read and clip a layer, and return its rows. `kept` owns any scratch files."""
     layer, setup = job.layer, job.setup
     if setup is None:
         if not layer.has_geometry:
@@ -107,8 +107,8 @@ def choose_route(
 
 
 def _gains_by_blobs(job: LayerJob, setup: ClipSetup) -> bool:
-    """Return True if a layer whose pieces become features is better cut from its blobs."""
-    # In a single window, the sieve leaves too little to gain.
+    """Return True if clipping from GeoPackage blobs pays, even though QGIS writes the pieces."""
+    # In a single window, the trivial accept leaves too little to gain.
     is_large_split = job.tiles is not None and job.layer.stated_count >= _WORTH_BLOBS
     # QGIS's features share one geometry among its copies, and are read in chunks of limited bytes.
     may_be_bulky = setup.options.mode == Mode.WHOLE_IN_EVERY or any(

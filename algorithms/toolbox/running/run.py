@@ -24,6 +24,8 @@ from .related_tables import Related
 
 
 class ToolRun:
+    """One execution of a tool: holds its arguments, inputs, log and opener, and plans LayerJobs."""
+
     def __init__(
         self, inputs: Inputs, arguments: Arguments, feedback: QgsProcessingFeedback | None
     ) -> None:
@@ -43,7 +45,7 @@ class ToolRun:
         return Related(inputs.relations, between, True, has_project=bool(inputs.view.names))
 
     def extent(self, layer: InputLayer, crs: QgsCoordinateReferenceSystem | None = None) -> Extent:
-        """Return EXTENT, assuming `crs`, or else the layer's, if it names none."""
+        """Return EXTENT for a layer, with its margin. With no CRS, assume `crs` or the layer's."""
         if self.inputs.extent is None:
             raise QgsProcessingException(tr("No extent was given. Fill in “Extent” (EXTENT)."))
         if layer not in self._extents:
@@ -54,7 +56,7 @@ class ToolRun:
     def setup(
         self, layer: InputLayer, plan: TilePlan, operation: Operation | None = None
     ) -> ClipSetup:
-        """Plan how to cut a layer, with the user's options. With no operation, that is a clip."""
+        """Return a layer's clip setup, with the user's options. The default operation is a clip."""
         arguments, mode = self.arguments, Mode(self.arguments.choice("MODE"))
         needs_shares = arguments.flag("ADD_SHARE") or mode == Mode.WHOLE_IN_LARGEST
         options = ClipOptions(

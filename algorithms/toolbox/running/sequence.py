@@ -28,7 +28,7 @@ def clip_and_write(
     feedback: QgsProcessingFeedback,
     related: Related = _NO_RELATIONS,
 ) -> Values:
-    """Give every target the pieces of every job. Return the tool's results, with the counts."""
+    """Clip each job's layer and write it to every target. Return the tool's results and counts."""
     plans = [{target: target.plan(job) for target in targets} for job in jobs]
 
     progress, results = Progress.of(feedback), Values()
@@ -77,7 +77,7 @@ def _requirements(
 
 
 def _name_tiles(rows: ClippedRows) -> None:
-    """Work out the names of the tiles known so far, since the user's expression may fail."""
+    """Evaluate the known tiles' names before any writing, since the user's expression may fail."""
     if (tiles := rows.job.tiles) and tiles.names:
         for key in rows.tiles:
             tiles.names.of(key)

@@ -1,1 +1,1 @@
-"""One tool's declaration to a file. May import bases and below."""
+"""The Processing tools, each declared in a file of its own. May import bases and below."""

@@ -1,1 +1,1 @@
-"""What QGIS's writers leave out: put in, or else warned of. May import schema and below."""
+"""Adds what QGIS's writers leave out, or warns of the loss. May import schema and below."""

@@ -1,4 +1,4 @@
-"""Features with no geometry in FlatGeobuf, which older versions of GDAL pass over in silence.
+"""Keeps features with no geometry in FlatGeobuf, which older versions of GDAL silently skip.
 
 Each is written with a stand-in geometry. In the finished file, the pointer to that is set to null.
 """
@@ -73,10 +73,7 @@ class BlankFeatures(FormatFix):
         )
 
     def _stand_in(self) -> QgsGeometry:
-        """Return a stand-in geometry.
-
-        It lies at a corner of the layer, since the extent takes it in.
-        """
+        """Return a stand-in geometry, at the layer's corner so that the extent does not grow."""
         wkb_type, has_z, has_m = self._schema.layer_type
         x, y = (side if abs(side) < 1e300 else 0 for side in self._layer.stated_extent[:2])
         text = _STAND_INS.get(QgsWkbTypes.geometryType(wkb_type), "POINT({0})")

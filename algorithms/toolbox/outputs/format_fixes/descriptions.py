@@ -1,4 +1,4 @@
-"""What a layer says about itself: its metadata, such as its licence, and its fields' domains."""
+"""Copies a layer's metadata, such as its licence, and its field domains to the written file."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ def has_metadata(metadata: QgsLayerMetadata) -> bool:
 
 
 def for_a_part(metadata: QgsLayerMetadata) -> QgsLayerMetadata:
-    """All of it but the place that the whole layer covers."""
+    """Return a copy of the metadata without the spatial extent, which is the whole layer's."""
     copy, extent = QgsLayerMetadata(metadata), QgsLayerMetadata.Extent()
     extent.setTemporalExtents(metadata.extent().temporalExtents())
     copy.setExtent(extent)
@@ -84,7 +84,7 @@ def _table(dataset: gdal.Dataset, destination: Destination) -> ogr.Layer:
 
 
 def _added(domain: ogr.FieldDomain, dataset: gdal.Dataset) -> str:
-    """Return its name in the file. Another table may have brought another domain of that name."""
+    """Add a domain to the file and return its name there, a new one if another domain has it."""
     taken: list[str] = []
     while True:
         name = unused(domain.GetName(), taken)
@@ -97,7 +97,7 @@ def _added(domain: ogr.FieldDomain, dataset: gdal.Dataset) -> str:
 
 
 def _allowed(domain: ogr.FieldDomain) -> tuple[object, ...]:
-    """The values that it allows, as the arguments with which GDAL makes one of its kind."""
+    """Return a domain's allowed values, as the arguments with which GDAL makes such a domain."""
     kind = domain.GetDomainType()
     if kind == ogr.OFDT_CODED:
         return (domain.GetEnumeration(),)

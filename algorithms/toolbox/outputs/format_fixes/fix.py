@@ -1,4 +1,4 @@
-"""A step that a sink takes besides handing features to QGIS's writer."""
+"""The base class of format fixes: steps that a TableWriter adds to what QGIS's writer does."""
 
 from __future__ import annotations
 
@@ -15,11 +15,11 @@ from ..schema.destinations import Destination
 class FormatFix:
     @property
     def sees_features(self) -> bool:
-        """Return True if it needs each feature."""
+        """Return True if this fix overrides `prepare`, and so must be given each feature."""
         return type(self).prepare is not FormatFix.prepare
 
     def prepare(self, feature: QgsFeature) -> QgsFeature:
-        """Look at a feature that is about to be written. Return it, or one to write instead."""
+        """Return the feature to write: this one, perhaps altered, or a replacement."""
         return feature
 
     def finish(self) -> None:

@@ -1,4 +1,4 @@
-"""What a file can hold, but QGIS's or GDAL's writer does not put there."""
+"""Format fixes for what a file can hold, but QGIS's or GDAL's writer does not put there."""
 
 from __future__ import annotations
 
@@ -72,7 +72,7 @@ class _Named(FormatFix):
 
 
 class _ChosenFields(FormatFix):
-    """Gives the writer only the fields that it is to have, in its own order. It comes last."""
+    """Keeps only the fields that are written, in the writer's order. It must be the last fix."""
 
     def __init__(self, schema: Schema) -> None:
         self._numbers, self._fields = schema.written, schema.written_fields
@@ -85,7 +85,7 @@ class _ChosenFields(FormatFix):
 
 
 class _AsCollections(FormatFix):
-    """Makes a collection of each feature of a mix, for an output that has only one type."""
+    """Turns each geometry of a mixed layer into a collection, for an output with only one type."""
 
     def __init__(self, schema: Schema) -> None:
         self._conformed = conformer(QgsWkbTypes.Type.Unknown, schema.layer_type.wkb_type)
@@ -96,7 +96,7 @@ class _AsCollections(FormatFix):
 
 
 class _Segmented(FormatFix):
-    """Segments arcs. GDAL's own segments stray further, and leave gaps between neighbours."""
+    """Turns arcs into segments. GDAL's own stray further, and leave gaps between neighbours."""
 
     def __init__(self, warn: Callable[[str], None]) -> None:
         self._warn = warn
@@ -109,7 +109,7 @@ class _Segmented(FormatFix):
 
 
 class _WithinTheWorld(FormatFix):
-    """Warns of longitudes beyond ±180°, which GDAL moves. One that is only rounded is held back."""
+    """Warns of longitudes beyond ±180°, which GDAL moves. Snaps a mere rounding error to ±180°."""
 
     def __init__(self, warn: Callable[[str], None]) -> None:
         self._warn = warn
@@ -152,7 +152,10 @@ def _shortest(number: re.Match[str]) -> str:
 
 
 class _CrsAsName(FormatFix):
-    """GeoJSON that names no CRS is in degrees, and GDAL names only a CRS that has a code."""
+    """Writes the CRS into a finished GeoJSON file, as WKT.
+
+    GDAL names only a CRS that has a code, and GeoJSON that names no CRS is taken to be in degrees.
+    """
 
     def __init__(self, schema: Schema) -> None:
         self._destination, self._crs = schema.destination, schema.crs

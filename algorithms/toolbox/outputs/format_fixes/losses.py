@@ -41,7 +41,7 @@ class Losses:
             self.warn(warning)
 
     def watchers(self, schema: Schema) -> list[FormatFix]:
-        """Return what has to look at rows that are written as QGIS's features."""
+        """Return fixes that check each feature for losses. Warn too of time zones QGIS drops."""
         if schema.layer and not compat.KEEPS_TIME_ZONES:
             message = tr("This version of QGIS drops the time zones of “{}”. QGIS 3.30 keeps them.")
             for name in _read_without_zone(schema.layer):
@@ -126,7 +126,7 @@ def _of_geometry(schema: Schema) -> Iterator[str]:
 
 
 def _read_without_zone(layer: InputLayer) -> list[str]:
-    """The fields whose zones QGIS has dropped as it read them, judged by the first rows."""
+    """Return the fields whose time zones QGIS dropped in reading, judged by the first rows."""
     names = [field.name() for field in layer.fields if field.type() == compat.DATE_TIME]
     found = layer.origin.opened() if names else None
     if found is None:
@@ -142,7 +142,7 @@ def _read_without_zone(layer: InputLayer) -> list[str]:
 
 
 def _uncertain(schema: Schema) -> Iterator[_Check]:
-    """Yield warnings, each with a test of a feature."""
+    """Yield each warning that depends on the data, with a test of whether a feature earns it."""
     destination, layer = schema.destination, schema.layer
     known, wkb_type = destination.format, schema.layer_type.wkb_type
     if Loss.BLANK_POINT in known.loses and QgsWkbTypes.flatType(wkb_type) == QgsWkbTypes.Type.Point:
@@ -223,7 +223,7 @@ def _has_zone(value: Any) -> bool:
 
 
 def _narrow(encoding: str) -> str | None:
-    """Python's name for an encoding, unless that can hold any text."""
+    """Return Python's name for an encoding, or None if it is unknown or can hold any text."""
     try:
         name = codecs.lookup(encoding).name
     except LookupError:

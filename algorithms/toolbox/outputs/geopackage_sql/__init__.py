@@ -1,1 +1,1 @@
-"""GeoPackages read and filled in SQL, with no QgsFeature. May import schema and below."""
+"""Reads and fills GeoPackages in SQL, with no QgsFeature. May import schema and below."""

@@ -1,4 +1,4 @@
-"""A GeoPackage's geometry blobs: a lot of them for the engine, and new ones of its pieces.
+"""Reads a GeoPackage's geometry blobs in chunks for the engine, and makes blobs of the pieces.
 
 A blob is a header, perhaps an envelope, and WKB:
 
@@ -47,7 +47,7 @@ _BARE, _WITH_ENVELOPE = b"GP\0\1", b"GP\0\3"
 
 
 class Layout:
-    """How the geometries of a layer of one type are read, and how its output's are written."""
+    """Reads the WKB of a layer of one geometry type, and makes the blobs for its output."""
 
     def __init__(self, layer_type: Any) -> None:
         self.layer_type, written = layer_type, output_type(layer_type)
@@ -59,7 +59,10 @@ class Layout:
         self.crs_id = 0
 
     def read(self, blobs: list[bytes]) -> Batch | None:
-        """Raise NotPlainError unless each WKB is ordinary and of the layer's type, or is blank."""
+        """Parse WKB geometries into a Batch, or return None if all are blank.
+
+        Raise NotPlainError unless each is ordinary and of the layer's type, or is blank.
+        """
         if {blob[:_WKB_HEADER] for blob in blobs} - {b"", self._single, self._written}:
             raise NotPlainError(tr("a geometry is not of the table's type, or is big-endian"))
         batch = next(many.read(blobs, up_to(len(blobs))), None)
@@ -68,17 +71,14 @@ class Layout:
         return batch
 
     def as_written(self, geometries: list[bytes]) -> list[bytes]:
-        """Make each WKB a multi type, if the output is."""
+        """Return the WKB with single geometries wrapped as multi, if the output's type is multi."""
         if self.is_point:
             return geometries
         single, of_one = self._single, self._written + struct.pack("<I", 1)
         return [of_one + blob if blob[:_WKB_HEADER] == single else blob for blob in geometries]
 
     def blobs(self, geometries: list[bytes], boxes: Boxes) -> list[bytearray | None]:
-        """Put a header before each WKB.
-
-        Python's `sqlite3` takes a bytearray much faster than bytes.
-        """
+        """Return each WKB with a header, as a bytearray: `sqlite3` takes that much faster."""
         crs = struct.pack("<i", self.crs_id)
         if self.is_point:
             bare = bytearray(_BARE + crs)
@@ -90,7 +90,7 @@ class Layout:
         return [head + blob if blob else None for head, blob in rows]
 
     def blob_in_sql(self, crs_id: int) -> Sql:
-        """The column `blob`, as it has to be for a CRS."""
+        """Return an SQL expression for the column `blob`, with this CRS id in its header."""
         if crs_id == self.crs_id:
             return Sql("blob")
         crs = Sql(struct.pack("<i", crs_id).hex())
@@ -98,13 +98,13 @@ class Layout:
 
     @property
     def box_in_sql(self) -> Sql:
-        """The bytes of a written blob that give its box: x and y, or else the envelope."""
+        """The `substr` start and length of a blob's box: a point's x and y, or the envelope."""
         start, size = (_HEADER + _WKB_HEADER, 16) if self.is_point else (_HEADER, 32)
         return Sql(f"{start + 1}, {size}")
 
 
 class BlobChunk(QgisChunk):
-    """Some rows' geometries. One becomes a QgsGeometry only if a slow step asks for it."""
+    """A chunk of geometries read from blobs. A QgsGeometry is made only if a slow step asks."""
 
     def __init__(self, rows: Blobs, layout: Layout, setup: ClipSetup) -> None:
         self.keys, blobs = rows
@@ -154,7 +154,7 @@ class BlobChunk(QgisChunk):
         return self._layout.as_written([blob or own[source] for blob, source in rows])
 
     def _spread(self, of_batch: Boxes | None) -> Boxes:
-        """Give each row its box, or NaN if it has no geometry."""
+        """Return a box for every row of the chunk from the batch's, with NaN for no geometry."""
         boxes = Boxes(*np.full((2, 2, self.size), np.nan))
         if self._batch and of_batch:
             boxes.lows[:, self._batch.numbers], boxes.highs[:, self._batch.numbers] = of_batch

@@ -1,4 +1,4 @@
-"""What the direct route needs of SQLite: attaching files, and stopping on Cancel."""
+"""SQLite helpers for the direct route: scratch databases, attached files, locks and Cancel."""
 
 from __future__ import annotations
 
@@ -38,7 +38,7 @@ class _Scratch(sqlite3.Connection):
 
 
 def scratch() -> sqlite3.Connection:
-    """A database in Processing's temporary folder, which is deleted as it is closed."""
+    """Open a new database in Processing's temporary folder. Closing it deletes the file."""
     path = Path(QgsProcessingUtils.tempFolder(), f"pieces-{secrets.token_hex(8)}.sqlite")
     try:
         database = sqlite3.connect(
@@ -56,7 +56,7 @@ def scratch() -> sqlite3.Connection:
 
 
 def attach(database: sqlite3.Connection, path: Path, name: str, may_write: bool = False) -> None:
-    """Have a file at hand under a name. That does not lock it."""
+    """Attach a file to the database under a name, without locking the file."""
     uri = _uri(path, "rw" if may_write else "ro")
     # On a read-only disk, a file in WAL mode cannot get the side files that reading it needs.
     may_change = may_write or any(os.access(own, os.W_OK) for own in (path, path.parent))
@@ -73,7 +73,7 @@ def begin(database: sqlite3.Connection, name: str, may_write: bool = False) -> i
 
 @contextmanager
 def transaction(database: sqlite3.Connection, name: str, may_write: bool = False) -> Iterator[int]:
-    """Do what `begin` does, and commit afterwards. An error closes the database."""
+    """Run a block in a transaction, yielding what `begin` returns. An error closes the database."""
     try:
         yield begin(database, name, may_write)
         database.execute("COMMIT")
@@ -87,7 +87,7 @@ def is_lock(error: sqlite3.Error) -> bool:
 
 
 def _once_unlocked(database: sqlite3.Connection, statement: str, *values: str) -> list[Any]:
-    """Try again until a lock is lifted. SQLite's own wait could not be cancelled."""
+    """Run a statement, retrying while the file is locked. SQLite's own wait cannot be cancelled."""
     deadline = time.monotonic() + _PATIENCE
     while True:
         try:
@@ -100,7 +100,7 @@ def _once_unlocked(database: sqlite3.Connection, statement: str, *values: str) -
 
 
 def can_attach(path: Path) -> bool:
-    """Whether a file's text is in UTF-8, as that of the scratch database is."""
+    """Return True if a file's text is UTF-8, like the scratch database's, as attaching needs."""
     with suppress(sqlite3.Error), closing(sqlite3.connect(_uri(path, "ro"), uri=True)) as other:
         return column(other, "PRAGMA encoding") == ["UTF-8"]
     return True  # It is locked or missing, which writing it will tell better.
@@ -112,14 +112,14 @@ def _uri(path: Path, mode: str) -> str:
 
 
 def column(database: sqlite3.Connection, query: str, *values: object) -> list[Any]:
-    """The first value of each row."""
+    """Run a query, and return the first value of each row."""
     return [row[0] for row in database.execute(query, values)]
 
 
 def insert_rows(
     database: sqlite3.Connection, insert: str, columns: Sequence[Sequence[object]]
 ) -> None:
-    """Run a statement with a VALUES list of some columns. That is faster than `executemany`."""
+    """Insert rows, given as columns, in long VALUES lists. That is faster than `executemany`."""
     width = len(columns)
     values: list[object] = [None] * (width * len(columns[0]))
     for number, own in enumerate(columns):
@@ -131,7 +131,7 @@ def insert_rows(
 
 
 def rtree_of(database: sqlite3.Connection, file: str, table: str) -> str | None:
-    """The name of a table's spatial index, if it has one."""
+    """Return the name of a table's spatial index, or None if it has none."""
     query = """
         SELECT name FROM {file}.gpkg_extensions, {file}.sqlite_master
         WHERE extension_name = 'gpkg_rtree_index' AND table_name = ? COLLATE NOCASE
@@ -143,9 +143,10 @@ def rtree_of(database: sqlite3.Connection, file: str, table: str) -> str | None:
 
 @cache
 def is_safe_beside_gdal() -> bool:
-    """Outside Windows, two copies of SQLite in one process undo each other's locks on a file.
+    """Return True if Python's SQLite can open a file that GDAL has open.
 
-    They are one copy if GDAL sees a limit, global to the library, that Python has just set.
+    Outside Windows, two copies of SQLite in one process undo each other's locks on a file. They are
+    one copy if GDAL sees a limit, global to the library, that Python has just set.
     """
     if os.name == "nt":
         return True

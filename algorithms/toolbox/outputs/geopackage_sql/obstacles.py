@@ -1,4 +1,4 @@
-"""What keeps a table from being read or filled directly, so that QGIS has to do it."""
+"""Checks whether SQL can read or fill a table directly, or whether QGIS has to do it."""
 
 from __future__ import annotations
 
@@ -40,7 +40,7 @@ def as_obstacles() -> Iterator[None]:
 
 
 def sql_can_fill(schemas: Sequence[Schema]) -> bool:
-    """Return True if all these outputs are new tables in GeoPackages, with only plain additions."""
+    """Return True if all outputs are new GeoPackage tables, whose added fields have plain types."""
     destinations = [schema.destination for schema in schemas]
     if not (destinations and all(map(_is_geopackage_file, destinations))):
         return False
@@ -51,7 +51,7 @@ def sql_can_fill(schemas: Sequence[Schema]) -> bool:
 
 
 def check_reading(layer: InputLayer) -> None:
-    """Raise NotPlainError unless the layer is its table as stored, as far as can be told unread."""
+    """Raise NotPlainError unless SQL can read the layer's table, judged without reading rows."""
     origin = layer.origin
     if origin.provider != "ogr" or origin.driver != "GPKG" or not origin.is_plain_file:
         raise NotPlainError(tr("it is not in a plain GeoPackage file"))

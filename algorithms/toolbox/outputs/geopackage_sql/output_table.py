@@ -1,4 +1,4 @@
-"""Fills an empty table that GDAL has made, and keeps all that the GeoPackage says of it true."""
+"""Fills an empty GeoPackage table in SQL, and updates its spatial index, extent and row count."""
 
 from __future__ import annotations
 
@@ -125,7 +125,7 @@ class _OutputTable:
             self._database.execute(sql("CREATE TRIGGER output.{rest}", rest=rest))
 
     def _entries(self) -> Iterator[tuple[Indices, Array]]:
-        """Keys and envelopes come as two long texts, which is faster than as rows."""
+        """Yield the rows' keys and envelopes in chunks. Two long texts are faster than rows."""
         query = """SELECT group_concat(k), group_concat(hex(box), '') FROM (
             SELECT {key} k, substr({blob}, {box}) box FROM output.{table}
             WHERE {blob} NOTNULL AND {key} >= ? ORDER BY {key} LIMIT ?)"""

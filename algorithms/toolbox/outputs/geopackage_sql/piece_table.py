@@ -1,4 +1,4 @@
-"""Clips a GeoPackage's table into a scratch database. No attribute of it reaches Python.
+"""Clips a GeoPackage's table into a scratch database. Its attributes never pass through Python.
 
 The source is read once, and before any output is opened. So a row that is not plain can still send
 the whole run through QGIS, and the output may be in the source's own file.
@@ -48,7 +48,7 @@ class PieceTable:
         self.database = scratch()
 
     def fill(self, columns: Columns | None, label: Callable[[Key], str] | None) -> None:
-        """Cut all of the layer, or raise NotPlainError. With `label`, tiles can be selected."""
+        """Clip the whole layer, or raise NotPlainError. `label` lets pieces be picked by tile."""
         with as_obstacles():
             self._add_pieces(SourceTable(self.database, self._layer, self._clipper.setup.reach))
             if columns:
@@ -59,7 +59,7 @@ class PieceTable:
         return self.database.execute("SELECT row, col FROM main.tiles").fetchall()
 
     def selection(self, file: str | None = None) -> Selection:
-        """All the pieces in their order, or those for one file."""
+        """Return the SQL clauses that select all the pieces in order, or one file's."""
         tables = "pieces" + " CROSS JOIN tiles USING (row, col)" * self._has_tiles
         if file is not None:
             tables = "tiles CROSS JOIN pieces USING (row, col)"

@@ -29,10 +29,7 @@ Cells = np.ndarray
 
 
 def _cells(ids: Indices, envelopes: Array) -> Cells:
-    """Pack boxes as an R-tree's cells.
-
-    These have single precision, so boxes are rounded outwards.
-    """
+    """Pack ids and boxes as R-tree cells, rounding the boxes outwards to single precision."""
     cells, outwards = np.empty(len(ids), _CELL), np.array([-1, 1, -1, 1], np.float32)
     with np.errstate(over="ignore"):
         nearest = envelopes.astype(np.float32)
@@ -54,9 +51,9 @@ class RTree:
         self._top, self._depth = np.empty(0, _CELL), 0
 
     def add(self, ids: Indices, envelopes: Array) -> None:
-        """Add a lot of rows.
+        """Add a chunk of rows to the index.
 
-        Each lot is packed by itself, to bound memory. All but the last must exceed a node.
+        Each chunk is packed by itself, to bound memory. All but the last must exceed a node.
         """
         cells = _cells(ids, envelopes)
         if len(self._top) or len(cells) > self._room:
@@ -70,7 +67,7 @@ class RTree:
         self._write(cells, np.array([_ROOT], np.int64), depth)
 
     def _packed(self, cells: Cells, depth: int) -> Cells:
-        """Put cells in new nodes, and return the cells of those."""
+        """Write cells into new nodes, and return a cell for each of those nodes."""
         checkpoint()
         count = math.ceil(len(cells) / self._room)
         in_slice = math.ceil(math.sqrt(count)) * self._room
@@ -86,7 +83,7 @@ class RTree:
         return parents
 
     def _write(self, cells: Cells, nodes: Indices, depth: int) -> None:
-        """Fill the nodes in turn. Those of depth 0 are leaves."""
+        """Write the cells into these nodes, filling each in turn. Nodes of depth 0 are leaves."""
         blobs = []
         for place, node in enumerate(nodes.tolist()):
             own = cells[place * self._room : (place + 1) * self._room]

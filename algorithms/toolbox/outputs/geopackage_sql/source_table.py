@@ -57,7 +57,7 @@ class Blobs(NamedTuple):
 
 
 class SourceTable:
-    """The rows of a layer's table that are `near` a box, or with None all of them."""
+    """Reads a layer's GeoPackage table in SQL: the rows `near` a box, or with None all of them."""
 
     def __init__(
         self, database: sqlite3.Connection, layer: InputLayer, near: Window | None
@@ -79,7 +79,7 @@ class SourceTable:
         self.count = layer.stated_count
 
     def _inspect(self) -> None:
-        """Raise NotPlainError unless the table is declared as usual."""
+        """Read the table's columns, CRS and index. Raise NotPlainError if any is unusual."""
         database = self._database
         query = "SELECT name, upper(type), pk FROM pragma_table_xinfo(?, 'source')"
         found = database.execute(query, [self.name]).fetchall()
@@ -100,7 +100,7 @@ class SourceTable:
         self._rtree = rtree_of(database, "source", self.name)
 
     def rows(self) -> Iterator[Blobs]:
-        """Return the rows in the order of their keys, all as they are now.
+        """Return an iterator over chunks of rows, in key order, from the table as it is now.
 
         That version of the table is held until the database is closed.
         """
@@ -128,7 +128,7 @@ class SourceTable:
                 raise changed_error(self._layer.name) from None
 
     def copied_rows(self) -> Iterator[Blobs]:
-        """Yield the rows in the order of their keys, and copy their values.
+        """Yield chunks of rows in key order, and copy their attributes to the table `copied`.
 
         The file is not locked while they are cut. If it was saved to meanwhile, those before the
         last are read again, and must be unchanged. An unsound value raises IntegrityError.
@@ -179,7 +179,7 @@ class SourceTable:
                 raise changed_error(self._layer.name)
 
     def _check(self, field: QgsField, copy: str) -> Sql:
-        """Return a constraint that `copy`, the copy of a field, has only sound values."""
+        """Return a CHECK that column `copy` has only values that QGIS would copy unchanged."""
         condition = _SOUND_VALUES.get(self._types.get(field.name(), ""))
         if condition is None or field.typeName().lower() == "json":
             raise NotPlainError(tr("its field “{}” needs converting").format(field.name()))
@@ -190,7 +190,7 @@ class SourceTable:
         return sql("SELECT s.{k}, {b}, {n} {c}", k=self.key, b=blob, n=bulk, c=clauses)
 
     def _clauses(self) -> Sql:
-        """A query's FROM and all after it, for the rows between two keys. The table is `s`."""
+        """Return a query from FROM onwards, for the rows between two keys. The table is `s`."""
         names = {"table": self.name, "key": self.key}
         if self._near is None:
             clauses = "FROM source.{table} s WHERE s.{key} BETWEEN ? AND ? ORDER BY s.{key}"

@@ -1,4 +1,4 @@
-"""A layer a few thousand rows at a time: their geometries for the engine, and their values."""
+"""Reads a layer in chunks of a few thousand rows: geometries for the engine, and attributes."""
 
 from __future__ import annotations
 
@@ -31,7 +31,7 @@ _Item = TypeVar("_Item")
 
 
 class AttributeRequest(NamedTuple):
-    """What is asked of a layer's features, besides their geometries."""
+    """Which of a layer's fields to read, and how to adapt the features once they are read."""
 
     # The numbers of the fields, or None for all.
     fields: list[int] | None = None
@@ -40,7 +40,7 @@ class AttributeRequest(NamedTuple):
 
 
 class FeatureChunk(QgisChunk):
-    """Features that QGIS has read, of which any that a sieve has settled are left out."""
+    """A chunk of features that QGIS has read, without those that the trivial accept has settled."""
 
     def __init__(self, read: ReadChunk, setup: ClipSetup) -> None:
         own_type, repair = setup.layer.layer_type.wkb_type, setup.options.repair
@@ -57,7 +57,7 @@ class FeatureChunk(QgisChunk):
         return list(map(self._features.__getitem__, numbers))
 
     def geometries(self, pieces: Clipped) -> Iterator[list[QgsGeometry]]:
-        """Yield handfuls of the pieces in the output's type: multi, where a cut can divide."""
+        """Yield the pieces in write batches, in the output's type: multi, if a cut can divide."""
         conformed, whole = self._conformed, self._geometries
         for rows in in_write_batches(list(zip(pieces.source.tolist(), pieces.wkb.tolist()))):
             if self._conforms_cut_ones:
@@ -67,9 +67,10 @@ class FeatureChunk(QgisChunk):
 
 
 class StoredChunk(BlobChunk):
-    """Rows that are cut from their blobs. Each handful of features or geometries reuses the last.
+    """A chunk that is clipped from GeoPackage blobs, while QGIS reads its attributes.
 
-    Making thousands of QGIS's objects and holding them would take longer than all the cutting.
+    Each write batch reuses the last one's features and geometries. Making thousands of QGIS's
+    objects and holding them would take longer than all the cutting.
     """
 
     def __init__(self, rows: Blobs, layout: Layout, setup: ClipSetup, values: _Values) -> None:
@@ -77,7 +78,7 @@ class StoredChunk(BlobChunk):
         self._values = values
 
     def features(self, numbers: list[int]) -> list[QgsFeature]:
-        """Return a handful of features, without geometries. The numbers must never fall."""
+        """Return a write batch of features, without geometries. `numbers` must never fall."""
         return self._values.of(list(map(self.keys.__getitem__, numbers)))
 
     def geometries(self, pieces: Clipped) -> Iterator[list[QgsGeometry]]:
@@ -94,7 +95,7 @@ LayerChunk = Union[FeatureChunk, StoredChunk]
 def feature_chunks(
     setup: ClipSetup, request: AttributeRequest, after: float = -math.inf
 ) -> Generator[FeatureChunk, None, None]:
-    """Read any layer through QGIS. Features are left out unless their ids are `after` this."""
+    """Yield any layer's chunks, read through QGIS, with only the ids greater than `after`."""
     for read in setup.layer.chunks(setup.reach, attributes=request.fields):
         if after > -math.inf:
             read = ReadChunk.of([feature for feature in read.features if feature.id() > after])
@@ -106,7 +107,7 @@ def feature_chunks(
 def stored_chunks(
     setup: ClipSetup, request: AttributeRequest, on_obstacle: Callable[[NotPlainError], None]
 ) -> Generator[LayerChunk, None, None]:
-    """Read a GeoPackage's blobs for as long as they are plain, and the rest through QGIS.
+    """Yield chunks from a GeoPackage's blobs while they are plain, and the rest through QGIS.
 
     The blobs and the values beside them are of one version of the table. What is read later is
     held to that version too.
@@ -143,7 +144,7 @@ def in_write_batches(items: list[_Item]) -> Iterator[list[_Item]]:
 
 
 class _Values:
-    """Has QGIS read a table's values beside its blobs, in the same order."""
+    """Reads a table's attributes through QGIS, in step with the blobs that SQL reads."""
 
     def __init__(self, layer: InputLayer, near: Window | None, request: AttributeRequest) -> None:
         self._layer, self._request = layer, request
@@ -152,7 +153,7 @@ class _Values:
         self.has_read_singly = False
         self._reused = [QgsFeature() for _ in range(WRITE_BATCH_SIZE)]
         self._reached = -math.inf
-        # The last feature, of which the next handful may have more pieces.
+        # The last feature, of which the next write batch may have more pieces.
         self._last: dict[int, QgsFeature] = {}
         if self._rows.nextFeature(first := QgsFeature()):  # That fixes the version that QGIS reads.
             request.adapt([first])

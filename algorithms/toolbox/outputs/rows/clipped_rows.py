@@ -1,4 +1,4 @@
-"""The forms in which a layer's pieces wait for their outputs."""
+"""The ways in which a layer's clipped rows reach their outputs: streamed, spooled or in SQL."""
 
 from __future__ import annotations
 
@@ -23,12 +23,15 @@ from .spool import Spool
 from .window import through_window
 from .write_batch import WriteBatch, write_batches_of
 
-# Reads a layer and cuts it. Each part of the pieces comes with the lot that it is of.
+# Reads a layer and cuts it. Each group of pieces comes with the chunk that it was cut from.
 Parts = Callable[[AttributeRequest], Iterator[tuple[LayerChunk, Clipped]]]
 
 
 class ClippedRows:
-    """What the tiles get of one layer. As it stands, that is nothing."""
+    """The result of a LayerJob: one layer's clipped rows, not yet fitted to any output.
+
+    This base class has no rows. Its subclasses either store them, or clip as a writer pulls them.
+    """
 
     def __init__(self, job: LayerJob, tally: Tally) -> None:
         self.job, self.tally = job, tally
@@ -36,19 +39,19 @@ class ClippedRows:
         self.tiles: dict[Key, None] = {}
 
     def types(self, label: str | None = None) -> set[Any]:
-        """The types of geometry of all the pieces, or of one tile's, if they are kept."""
+        """Return the geometry types of all the pieces, or of one tile's, if they are spooled."""
         return set()
 
     def has_any(self, label: str) -> bool:
-        """Return False if a tile is known to get nothing."""
+        """Return True if the tile with this label may have rows, and False if it has none."""
         return False
 
     def values(self, fields: list[int], label: str | None) -> Iterable[Sequence[Any]]:
-        """Return some of the layer's fields for all the pieces, or one tile's, if they are kept."""
+        """Return these fields' values for all the pieces, or one tile's, if they are stored."""
         return ()
 
     def parts(self, fields: list[int]) -> Iterable[tuple[LayerChunk, Clipped]]:
-        """Return the pieces as the engine has them, with these fields, if they are not cut yet."""
+        """Return chunks, read with these fields, and their pieces. Only streamed rows have any."""
         return ()
 
     def write(self, writer: TableWriter, label: str | None = None) -> None:
@@ -89,7 +92,7 @@ class StreamedRows(ClippedRows):
 
 
 class WindowRows(ClippedRows):
-    """The features in a single window, which are clipped as they are read and written."""
+    """The rows of a clip to a single window, which are clipped as they are read and written."""
 
     def __init__(self, job: LayerJob, clipper: LayerClipper) -> None:
         super().__init__(job, clipper.tally)

@@ -55,7 +55,7 @@ class Spool:
         return label in self._types
 
     def types(self, label: str | None) -> set[Any]:
-        """The types of geometry of all the pieces, or of one tile's."""
+        """Return the geometry types of all the pieces, or of one tile's."""
         found = (
             set().union(*self._types.values()) if label is None else self._types.get(label, set())
         )

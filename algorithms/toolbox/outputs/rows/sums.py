@@ -24,7 +24,7 @@ from .clipped_rows import ClippedRows
 
 
 class Sums:
-    """A summary's rows for each tile. A row has a value for each of `Summary.fields`."""
+    """Adds up pieces into a summary's rows for each tile. A row matches `Summary.fields`."""
 
     def __init__(self, summary: Summary) -> None:
         self.summary = summary
@@ -70,7 +70,7 @@ class Sums:
         self._totals.add(places, pieces.sizes, pieces.share, values[feature])
 
     def _values(self, chunk: LayerChunk, numbers: list[int]) -> tuple[Array, Indices]:
-        """Return a row of numbers for each of some features, with NaN for NULL, and its group."""
+        """Return these features' values to add up, with NaN for NULL, and their groups' numbers."""
         columns: list[list[Any]] = [[] for _ in self._read]
         for features in map(chunk.features, in_write_batches(numbers)) if columns else ():
             for column, index in zip(columns, self._read):

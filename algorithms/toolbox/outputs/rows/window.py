@@ -1,4 +1,4 @@
-"""Clips QGIS's features to a single window, where each can take its one piece in place."""
+"""Clips QGIS features to a single window, by replacing each feature's geometry in place."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ def through_window(clipper: LayerClipper) -> Iterator[list[QgsFeature]]:
 
 
 def in_window(read: ReadChunk, clipper: LayerClipper) -> list[QgsFeature]:
-    """Give a chunk's features their pieces in the one window, and return those with one."""
+    """Clip a chunk's features to the single window in place, and return those that remain."""
     chunk, places = FeatureChunk(read, clipper.setup), np.array(read.places, np.int64)
     is_kept = np.ones(read.size, bool)
     is_kept[places] = False

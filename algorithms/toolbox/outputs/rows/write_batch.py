@@ -1,7 +1,7 @@
-"""Pieces as QGIS takes them: each a feature, a geometry, a tile and a share.
+"""Turns pieces into QGIS features, a small write batch at a time.
 
-They come a handful at a time, and each step is taken for the whole handful before the next. So both
-the features and QGIS's code for the step stay in the processor's cache.
+Each step is taken for the whole batch before the next. So both the features and QGIS's code for the
+step stay in the processor's cache.
 """
 
 from __future__ import annotations
@@ -20,7 +20,7 @@ from .chunks import WRITE_BATCH_SIZE, LayerChunk
 
 
 class WriteBatch(NamedTuple):
-    """Each list has an item for each piece."""
+    """A few pieces that are written together, as parallel lists with an item for each piece."""
 
     features: list[QgsFeature]
     tiles: list[Key]
@@ -29,7 +29,7 @@ class WriteBatch(NamedTuple):
     shares: list[float]
 
     def filled_in(self, copying: Copying) -> list[QgsFeature]:
-        """Give the features, which have room for them, their geometries and added values."""
+        """Set each feature's geometry, tile fields and share. It must have room for the fields."""
         features = self.features
         for feature, geometry in zip(features, self.geometries):
             feature.setGeometry(geometry)
@@ -43,7 +43,7 @@ class WriteBatch(NamedTuple):
 
 
 def write_batches_of(chunk: LayerChunk, pieces: Clipped) -> Iterator[WriteBatch]:
-    """Yield some pieces of a lot in handfuls. Each lasts until the next is asked for."""
+    """Yield a chunk's pieces in write batches. Each is valid only until the next is asked for."""
     sources, are_first = pieces.source.tolist(), changes(pieces.source).tolist()
     shares = [math.nan] * pieces.size if pieces.share is None else pieces.share.tolist()
     tiles = list(zip(*pieces.tile.T.tolist()))

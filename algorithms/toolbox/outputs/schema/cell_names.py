@@ -1,4 +1,4 @@
-"""The rectangles' names, from the user's expression in CELL_NAME."""
+"""Names the tiles by the user's expression in CELL_NAME."""
 
 from __future__ import annotations
 
@@ -62,7 +62,7 @@ class CellNames:
         facts: Facts,
     ) -> None:
         self._arguments, self._plan, self._label, self._facts = arguments, plan, label, facts
-        # By label, because a web tile has another key in each lap round the world.
+        # By label, because a web tile has another key in each copy of the world.
         self._names: dict[str, str | None] = {}
         self._feature = QgsFeature(fields)
 

@@ -1,4 +1,4 @@
-"""Where an output will be written, told from its text by the rules that QGIS has for it."""
+"""Parses an output's text into a file, table or temporary layer, by QGIS's own rules."""
 
 from __future__ import annotations
 
@@ -36,6 +36,8 @@ class OwnColumns(NamedTuple):
 
 
 class Destination(NamedTuple):
+    """Where an output is written: a file or its table, a database table, or a temporary layer."""
+
     text: str
     provider: str
     # For a file: GDAL's driver and its name for the file, and the table if the others are to stay.
@@ -93,7 +95,7 @@ class Destination(NamedTuple):
 
     @property
     def adds_a_table(self) -> bool:
-        """Whether the file exists, and keeps its other tables."""
+        """Whether the output is a table in an existing file, whose other tables stay."""
         return bool(self.table and self.format.has_tables and dataset_exists(self.dataset))
 
     @property
@@ -123,7 +125,7 @@ class Destination(NamedTuple):
         )
 
     def as_gdal_names_it(self) -> Destination:
-        """Return it with the name that its table will get: in SQLite, my_roads for My-Roads."""
+        """Return a copy with the table named as GDAL will: in SQLite, my_roads for My-Roads."""
         name = self.table or self.title
         if not (name and self.driver and self.format.changes_names):
             return self
@@ -139,7 +141,7 @@ class Destination(NamedTuple):
         return self._replace(table=name) if self.table else self._replace(title=name)
 
     def stores(self) -> list[Store]:
-        """All that writing here may replace."""
+        """Return the files and tables that writing to this destination may replace."""
         if self.path is None:
             return [] if self.uri is None else [ServerStore(self.provider, self.uri)]
         if self.dataset.startswith("/vsizip/"):  # The archive's other members stay.
@@ -155,7 +157,7 @@ class Destination(NamedTuple):
         return list(map(FileStore, paths))
 
     def with_columns(self, key: str | None, geometry: str | None) -> str:
-        """The text of a database's table, with these as its key and its geometry column."""
+        """Return the destination's text, with this key and geometry column if it is a database."""
         if self.uri is None:
             return self.text
         uri = QgsDataSourceUri(self.uri)
@@ -169,7 +171,7 @@ def _driver(file: str) -> str:
 
 
 def _is_taken_as_it_is(text: str, driver: str) -> bool:
-    """Try whether QGIS's writer takes a format's other suffix, as newer ones take .feather."""
+    """Return True if QGIS's writer keeps this file's suffix, as newer ones keep .feather."""
     if _driver(text) != driver:
         return False
     options = QgsVectorFileWriter.SaveVectorOptions()
@@ -192,7 +194,7 @@ def _scratch_in_memory() -> Iterator[str]:
 
 
 def _file_name(text: str, driver: str) -> str:
-    """Add the format's own suffix to any other, as QGIS does: roads.json.geojson."""
+    """Return the name that QGIS will write, with the format's suffix added: roads.json.geojson."""
     metadata = QgsVectorFileWriter.MetaData()
     if driver and QgsVectorFileWriter.driverMetadata(driver, metadata):
         suffixes = [f".{suffix}" for suffix in metadata.ext.split()]

@@ -1,4 +1,4 @@
-"""File names from users' data: inside their folder, distinct, and legal on Windows."""
+"""Makes file names from users' data that stay in their folder, differ, and are legal on Windows."""
 
 from __future__ import annotations
 
@@ -19,10 +19,10 @@ _MOST_LISTED = 1000
 
 
 def file_names(titles: Sequence[str], spares: Sequence[object]) -> list[str]:
-    """Name a file after each title, or where that is blank after its spare.
+    """Return a distinct, legal file name for each title, using its spare if the title is blank.
 
-    A title that can be a name as it is comes first. Any other gets a suffix such as `_2` if its
-    name is taken, in any case.
+    A title that is legal as it is has first claim. Any other gets a suffix such as `_2` if its name
+    is taken, ignoring case.
     """
     names, taken = [""] * len(titles), set()
     for number, title in enumerate(titles):
@@ -42,7 +42,7 @@ def file_names(titles: Sequence[str], spares: Sequence[object]) -> list[str]:
 
 
 def list_renamed(renamed: Sequence[tuple[str, str]], feedback: QgsProcessingFeedback) -> None:
-    """Takes titles, each with the name of its file."""
+    """Warn of the files that could not take their tile's name, given as (title, file name)."""
     if renamed:
         message = tr("{:,} file(s) could not take their rectangle's name: {}")
         listed = [f"“{title}” → {name}" for title, name in renamed[:_MOST_LISTED]]

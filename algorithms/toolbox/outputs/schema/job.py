@@ -1,4 +1,4 @@
-"""What is to be done with one layer, and what its pieces are told of their tiles."""
+"""The job for one layer, and the fields and file names that its pieces get from their tiles."""
 
 from __future__ import annotations
 
@@ -19,14 +19,14 @@ from .file_names import file_names, list_renamed
 
 
 class Columns(NamedTuple):
-    """Fields that tell of a piece's tile, and their values for each tile."""
+    """Fields that describe a piece's tile, and a function that gives their values for a tile."""
 
     fields: Sequence[QgsField] = ()
     values: Callable[[Key], Sequence[Any]] = lambda _: ()
 
 
 class TileFacts(NamedTuple):
-    """What a split tells of its tiles: in the pieces' fields, and in the files' names."""
+    """How a split describes its tiles: their labels, names, and the fields added to pieces."""
 
     # Each tile has its own, which is also its file's path in a folder unless there are `names`.
     label: Callable[[Key], str]
@@ -46,7 +46,7 @@ class TileFacts(NamedTuple):
         return Columns(fields, lambda key: [*columns.values(key), names.of(key)])
 
     def file_names(self, keys: Collection[Key], feedback: QgsProcessingFeedback) -> dict[str, str]:
-        """Name a file for each of these tiles, by its label, and warn of names that changed."""
+        """Return a file name for each of these tiles, by label, and warn of names that changed."""
         tiles = {self.label(key): key for key in sorted(keys)}
         labels, title = list(tiles), self.title or self.label
         if self.names:
@@ -59,6 +59,8 @@ class TileFacts(NamedTuple):
 
 
 class LayerJob(NamedTuple):
+    """The plan for one input layer: how to clip it, and which fields to add. It has no rows."""
+
     layer: InputLayer
     # A table with no geometry has none, and is copied. Nor has a layer that no tile can reach.
     setup: ClipSetup | None

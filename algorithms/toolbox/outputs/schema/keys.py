@@ -1,4 +1,4 @@
-"""Whether a field can be an output's key, and what happens if it cannot."""
+"""Chooses an output's primary key: one of the layer's fields if it can be, or else new numbers."""
 
 from __future__ import annotations
 
@@ -46,7 +46,7 @@ def plan_key(
         return KeyPlan(names[index], index)
     if _can_be_key(layer, index, destination, near):
         return KeyPlan(names[index])
-    # A relation would go on to tie rows to the new numbers.
+    # A relation would go on to link rows to the new numbers.
     is_expendable = layer.repeats_keys and names[index] not in layer.related_fields
     if is_expendable or destination.format.has_reserved_key:
         return KeyPlan(names[index], index)

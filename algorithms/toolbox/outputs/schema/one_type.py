@@ -1,4 +1,4 @@
-"""For formats that cannot hold every type of geometry: finds one, or refuses before writing."""
+"""Picks one geometry type for a format that cannot mix types, or refuses before writing."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ def must_choose(schema: Schema) -> bool:
 
 
 def with_one_type(schema: Schema, wkb_types: set[Any]) -> Schema:
-    """Return the schema for a file whose rows have these types, if its format must choose."""
+    """Return the schema with one type that holds all these, if the format needs one, or raise."""
     if not (schema.layer and must_choose(schema)):
         return schema
     found = LayerType.holding(set(map(output_type, wkb_types)) or {QgsWkbTypes.Type.Point})
@@ -40,7 +40,7 @@ def with_one_type(schema: Schema, wkb_types: set[Any]) -> Schema:
 
 
 def check_type(schema: Schema) -> None:
-    """Refuse a type of geometry that the format does not have."""
+    """Raise an error if the output's format does not have the schema's geometry type."""
     known = schema.destination.format
     name = QgsWkbTypes.displayString(QgsWkbTypes.flatType(schema.layer_type.wkb_type))
     if known.only_types and name not in known.only_types:

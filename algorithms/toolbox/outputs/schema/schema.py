@@ -1,4 +1,4 @@
-"""The columns of an output: one set of rules for every tool and every destination."""
+"""Plans an output's columns, by one set of rules for every tool and every destination."""
 
 from __future__ import annotations
 
@@ -33,7 +33,7 @@ _WKT = "WKT"
 
 
 class Copying(NamedTuple):
-    """How a layer's rows become an output's: own fields, the tile's, the share, the old key."""
+    """Maps a layer's rows to an output's columns: own fields, tile fields, share, old key."""
 
     layer: InputLayer
     columns: Columns
@@ -53,13 +53,13 @@ class Copying(NamedTuple):
         return len(self.columns.fields) + self.has_share
 
     def arranged(self, own: list[str], of_tile: list[str], share: str) -> list[str]:
-        """Bring items for the layer's fields and the added ones into the output's order."""
+        """Return the items for own fields, tile fields and share in the output's column order."""
         own = list(own)
         old_key = [] if self.old_key is None else [own.pop(self.old_key)]
         return [*own, *of_tile[: len(self.columns.fields)], *[share] * self.has_share, *old_key]
 
     def adapted(self, features: list[QgsFeature]) -> list[QgsFeature]:
-        """Bring the layer's features to the output's fields, in place. Added ones are left null."""
+        """Rearrange the features' attributes for the output, in place. Added fields stay null."""
         width = self.layer.fields.count() + self.added_count
         for index, feature in product(self.as_text, features):
             feature.setAttribute(index, as_json(feature[index]))
@@ -76,7 +76,10 @@ class Copying(NamedTuple):
 
 
 class Schema(NamedTuple):
-    """An output's fields and type of geometry, and its own columns, named so that none is lost."""
+    """The plan of one output table: its destination, fields, geometry type, CRS and key.
+
+    The key and the geometry column are named so that no field is lost.
+    """
 
     destination: Destination
     fields: QgsFields
@@ -124,13 +127,13 @@ class Schema(NamedTuple):
 
     @property
     def renamed(self) -> dict[str, str]:
-        """The layer's fields that have another name here, each with that name."""
+        """The new name of each of the layer's fields that the output renames, by its old name."""
         own, added = self.rows.layer.fields.names(), [""] * self.rows.added_count
         pairs = zip(self.rows.arranged(own, added, ""), self.fields.names())
         return {old: new for old, new in pairs if old and old != new}
 
     def layer_options(self) -> list[str]:
-        """QGIS's usual options for GDAL, overruled by the format's, the caller's and the names."""
+        """Return GDAL's layer options: QGIS's, overruled by format, caller and column names."""
         destination = self.destination
         options = QgsVectorFileWriter.defaultLayerOptions(destination.driver)
         options += *destination.format.options, *destination.layer_options
@@ -152,14 +155,14 @@ def new_schema(
     wkb_type: Any,
     crs: QgsCoordinateReferenceSystem,
 ) -> Schema:
-    """Plan an output whose rows are made afresh."""
+    """Return the schema of an output whose rows are not a layer's, such as a grid's cells."""
     return _schema(destination, list(fields), LayerType.holding({wkb_type}), crs, None, None)
 
 
 def copy_schema(
     destination: Destination, job: LayerJob, repeats: bool, wanted_key: str | None = None
 ) -> Schema:
-    """Plan an output for a job's pieces. With `repeats`, it may get several of one feature."""
+    """Return the schema for a job's pieces. With `repeats`, a feature may give several rows."""
     layer = job.layer
     key, renumbered = plan_key(layer, destination, repeats, job.reach, wanted_key)
     repeats = repeats or layer.repeats_keys
@@ -217,10 +220,7 @@ def _last_of_each(options: list[str]) -> list[str]:
 
 
 def _layer_type(layer: InputLayer, destination: Destination) -> LayerType:
-    """Return an output's type.
-
-    Only a file can mix types, so elsewhere a mix becomes collections.
-    """
+    """Return an output's geometry type. Only a file can mix types; elsewhere, use collections."""
     found = layer.layer_type
     if not layer.has_geometry and destination.format.skips_blank_features:
         return found._replace(wkb_type=QgsWkbTypes.Type.Point)  # For the rows' stand-ins.
@@ -231,7 +231,7 @@ def _layer_type(layer: InputLayer, destination: Destination) -> LayerType:
 
 
 def _wkt_column(fields: list[QgsField], layer: InputLayer | None) -> int:
-    """Return the number of the layer's own column of WKT, or else add a last field for it."""
+    """Return the index of the field for WKT: the layer's own, or else a new one, added last."""
     taken = [field.name() for field in fields]
     if layer and layer.wkt_column is not None:
         own = taken.index(layer.fields[layer.wkt_column].name())

@@ -1,4 +1,4 @@
-"""What a summary tells of each cell: which of a layer's fields it reads, and the fields it gets."""
+"""Plans a summary by grid: which of a layer's fields it reads, and which fields each cell gets."""
 
 from __future__ import annotations
 
@@ -44,7 +44,7 @@ class Summary(NamedTuple):
 
     @property
     def kinds(self) -> tuple[Kind, ...]:
-        """The sizes that are written. A layer of mixed types gets both a length and an area."""
+        """The kinds of geometry whose size is written. A mixed layer gets both length and area."""
         return _KINDS.get(QgsWkbTypes.geometryType(self.layer.layer_type.wkb_type), tuple(_SIZES))
 
     @property
@@ -55,7 +55,7 @@ class Summary(NamedTuple):
 
     @property
     def main_figure(self) -> int:
-        """The place among `fields` of the first sum, or else of the size, or else of the count."""
+        """The index in `fields` of the figure to map: the first sum, else the size, else count."""
         return (self.group is not None) + len(self.kinds) + bool(self.numbers)
 
     def fields(self, taken: list[str], destination: Destination) -> list[QgsField]:
@@ -71,7 +71,7 @@ class Summary(NamedTuple):
         return [*groups, compat.integer_field(names[0]), *map(compat.real_field, names[1:])]
 
     def _group_field(self) -> QgsField:
-        """It has none of the source's constraints, since its values repeat and may be NULL."""
+        """Return the group field, without constraints, since its values repeat and may be NULL."""
         own = self.layer.fields[self.group]
         if self.groups_as_text:
             return compat.text_field(own.name())

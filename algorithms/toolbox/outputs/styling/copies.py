@@ -1,4 +1,4 @@
-"""Gives the copies of some layers, once they are in a project, their relations and styles."""
+"""Gives the written copies of layers their originals' relations and styles, inside a project."""
 
 from __future__ import annotations
 
@@ -22,13 +22,13 @@ from .loading import Result, load
 
 
 class Originals(NamedTuple):
-    """What the project said of the layers when the run began."""
+    """The project's layer tree and relations, as they were when the run began."""
 
     view: ProjectView
     relations: Sequence[Relation]
 
     def relations_among(self, layers: Mapping[str, object]) -> list[Relation]:
-        """Return those that can be copied. A polymorphic one names its layers in its rows."""
+        """Return the relations among these layers, but no polymorphic one: its rows name layers."""
         return [
             relation
             for relation in self.relations
@@ -37,7 +37,7 @@ class Originals(NamedTuple):
         ]
 
     def in_files(self, addresses: Mapping[str, Address]) -> Links:
-        """Return the links for styles that are saved outside any project."""
+        """Return Links that point styles at these copies, for styles saved outside any project."""
         same = {relation.id: relation.id for relation in self.relations_among(addresses)}
         return Links(self.view, addresses, same)
 
@@ -65,7 +65,7 @@ def load_together(
     done: str,
     context: QgsProcessingContext,
 ) -> None:
-    """Have results loaded, stacked as their originals are, and linked once all have arrived."""
+    """Have QGIS load the results in their originals' order, and link them once all are loaded."""
     arrived: dict[str, tuple[Result, QgsVectorLayer]] = {}
 
     def note(result: Result, layer: QgsVectorLayer) -> None:

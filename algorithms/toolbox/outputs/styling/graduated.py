@@ -1,4 +1,4 @@
-"""The look of a summary: cells in graduated colours, with about as many cells in each class."""
+"""Styles a summary: cells in graduated colours, with about as many cells in each class."""
 
 from __future__ import annotations
 

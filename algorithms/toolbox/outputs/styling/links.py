@@ -41,7 +41,7 @@ class Address(NamedTuple):
 
 
 class Links(NamedTuple):
-    """What has become of the layers and the relations, by their old ids."""
+    """Rewrites styles to use the copies of layers and relations, held by their old ids."""
 
     view: ProjectView
     layers: Mapping[str, Address]
@@ -70,7 +70,7 @@ class Links(NamedTuple):
         return QgsMapLayerStyle(document.toString()), lost
 
     def _relink_widget(self, widget: QDomElement) -> bool:
-        """Return False if the widget needs a layer that is out of reach."""
+        """Point a widget at its layer's copy. Return False if the layer is out of reach."""
         if (names := _OPTIONS.get(widget.attribute("type"))) is None:
             return True
         options = {own.attribute("name"): own for own in elements_in(widget)}
@@ -96,7 +96,7 @@ class Links(NamedTuple):
         return bool(new)
 
     def _rewritten(self, text: str) -> str:
-        """Change the layers and relations that an expression names, and take out any source."""
+        """Return an expression that names the copies, less any data source if the style leaves."""
         if not re.search(r"['/\\=]", text):
             return text
         ids = {key: address.id or address.name for key, address in self.layers.items()}

@@ -1,4 +1,4 @@
-"""Has results loaded into the project under telling names, and so that every feature draws."""
+"""Has QGIS load results into the project, under clear names, and so that every feature is drawn."""
 
 from __future__ import annotations
 
@@ -32,6 +32,8 @@ _KINDS = {
 
 
 class Result(NamedTuple):
+    """A written layer, with what is needed to name and style it if it is loaded."""
+
     uri: str
     layer_id: str
     layer_name: str
@@ -47,7 +49,7 @@ def load(
     context: QgsProcessingContext,
     height: int | None = None,
 ) -> None:
-    """Have a result loaded. QGIS draws one type in a layer, so a mix is loaded as one for each.
+    """Have QGIS load a result: a layer for each geometry type, since a layer draws only one.
 
     A file with a greater `height` is put above the others.
     """
@@ -67,7 +69,7 @@ def load(
 
 
 def name_after(name: str, uri: str, done: str) -> str:
-    """Name a loaded result, such as "rivers (clipped)". A file keeps its own name too."""
+    """Return a loaded result's name, such as "rivers (clipped)". A file keeps its own name too."""
     parts = QgsProviderRegistry.instance().decodeUri("ogr", uri)
     path = Path(parts.get("path") or "")
     own = parts.get("layerName") or path.stem

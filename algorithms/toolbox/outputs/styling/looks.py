@@ -41,7 +41,7 @@ _NAMED_FOR_FIELDS = ("field", "column", "attributeEditorField")
 
 
 class Look(NamedTuple):
-    """An input's style, its type of geometry, and the fields that were written for it."""
+    """A style for a loaded result, with the geometry type and field names that it is meant for."""
 
     style: QgsMapLayerStyle
     geometry_type: Any
@@ -80,7 +80,7 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
 def fitted_to_names(
     style: QgsMapLayerStyle, planned: list[str], written: list[str]
 ) -> QgsMapLayerStyle:
-    """Return a style for a file whose format may have changed the names of the planned fields."""
+    """Return the style with `planned` field names changed to those the format has `written`."""
     # A format that shortens names keeps their order, and may put its key in front.
     if len(written) - len(planned) not in (0, 1) or set(planned) <= set(written):
         return style

@@ -1,4 +1,4 @@
-"""The look of an algorithm's steps: numbered points, the rectangle, and the result beside them."""
+"""Styles the STEPS output as numbered points, with the rectangle and the result beside them."""
 
 from __future__ import annotations
 

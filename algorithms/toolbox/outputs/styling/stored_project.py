@@ -40,7 +40,7 @@ def store_project(
     extent: Extent | None,
     transforms: QgsCoordinateTransformContext,
 ) -> None:
-    """Store a project that is named after the file."""
+    """Store a project of the results in the GeoPackage at `path`, named after the file."""
     project, view = QgsProject(), originals.view
     # Beside the file, so that the project's relative paths are those that it needs inside it.
     draft = path.absolute().with_name(f"project-{secrets.token_hex(4)}.qgz")
@@ -74,7 +74,7 @@ def store_project(
 
 
 def _insert(project: bytes, path: Path) -> None:
-    """Add the table in which QGIS looks for projects. QGIS itself fails on a path with a #."""
+    """Write a zipped project to the table `qgis_projects`. QGIS itself fails on a path with a #."""
     now = QDateTime.currentDateTimeUtc().toString(Qt.DateFormat.ISODate)
     name = re.sub("[#%&]", "_", path.stem)  # QGIS could not open it by a name with one of these.
     row = name, json.dumps({"last_modified_time": now}), project.hex()

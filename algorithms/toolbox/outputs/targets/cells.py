@@ -1,4 +1,4 @@
-"""Layers of a grid's cells: those that got something, or the sums of what they got."""
+"""Targets that write a grid's cells: those that got a piece, or each cell's sums."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ from .target import OutputTarget, RowsToWrite, Values
 
 
 class CellsTarget(OutputTarget):
-    """The cells are in the grid's CRS, where they are rectangles."""
+    """Writes the cells that got a piece, in the grid's CRS, where they are rectangles."""
 
     lists_tiles = True
 
@@ -59,7 +59,7 @@ class CellsTarget(OutputTarget):
 
 
 class SumsTarget(CellsTarget):
-    """It must be a job's only target. The cells of `always` are written even if empty."""
+    """Writes each cell's sums, and the cells in `always` even if empty. Use no other target."""
 
     lists_tiles = False
     # How to colour the result, once it is written.

@@ -1,4 +1,4 @@
-"""The files that a split writes in a folder, and what the log says of them and of older ones."""
+"""Publishes and counts the files that a split writes in a folder, and warns of older ones there."""
 
 from __future__ import annotations
 
@@ -40,7 +40,7 @@ class Files:
         )
 
     def report(self, outputs: Iterable[Destination], feedback: QgsProcessingFeedback) -> None:
-        """Log how many were written. `outputs` are the run's others, which may lie here too."""
+        """Log the files written, replaced and left over. The run's other `outputs` may be here."""
         feedback.pushInfo(tr("Wrote {:,} file(s) in {}").format(self._written, self.folder))
         if self._replaced:
             feedback.pushWarning(
@@ -59,7 +59,7 @@ class Files:
 
 
 def _is_there(path: Path) -> bool:
-    """Whether a layer exists. A Shapefile with no geometry has only its .dbf."""
+    """Return True if a layer's file exists. A Shapefile with no geometry has only its .dbf."""
     return path.exists() or (path.suffix == ".shp" and path.with_suffix(".dbf").exists())
 
 

@@ -1,4 +1,4 @@
-"""A folder with a file for each tile that gets something."""
+"""The target that writes a folder, with a file for each tile that gets a piece."""
 
 from __future__ import annotations
 

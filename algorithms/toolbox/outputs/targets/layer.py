@@ -1,4 +1,4 @@
-"""One of a tool's output layers, which takes all the pieces of a job."""
+"""The target that writes all the pieces of a job to one of a tool's output layers."""
 
 from __future__ import annotations
 

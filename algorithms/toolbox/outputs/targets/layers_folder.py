@@ -1,4 +1,4 @@
-"""A folder in which each tile gets all of several layers: as a GeoPackage, or as a subfolder."""
+"""Targets that write several layers for each tile of a folder: as a GeoPackage, or a subfolder."""
 
 from __future__ import annotations
 
@@ -33,7 +33,7 @@ def layers_folder(
 
 
 class _Packages(FolderTarget):
-    """Each tile has a GeoPackage, with a table for every layer."""
+    """Writes a GeoPackage for each tile, with a table for every layer."""
 
     def plan(self, job: LayerJob) -> Schema:
         return self._tables.plan(job, self._any_file)
@@ -60,7 +60,7 @@ class _Packages(FolderTarget):
 
 
 class _Subfolders(FolderTarget):
-    """Each tile has a subfolder, with a file for every layer and its style beside it."""
+    """Writes a subfolder for each tile, with a file for every layer and its style beside it."""
 
     _written: Mapping[InputLayer, list[str]] = MappingProxyType({})
 

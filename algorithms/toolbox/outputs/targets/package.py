@@ -19,7 +19,7 @@ from .target import OutputTarget, RowsToWrite, Values
 
 
 class PackageTarget(OutputTarget):
-    """`finish` may add to the draft, whose tables are then complete."""
+    """Writes all layers to one GeoPackage. `finish` may add to the filled draft file."""
 
     def __init__(
         self, opener: OutputOpener, name: str, saves_styles: bool, finish: Callable[[Path], None]

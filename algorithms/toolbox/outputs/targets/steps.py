@@ -32,7 +32,7 @@ def crs_of_tiles(setup: ClipSetup) -> QgsCoordinateReferenceSystem:
 
 
 def shapes_as_clipped(geometry: QgsGeometry, place: Callable[[Array], Array]) -> Iterator[Shape]:
-    """Yield a geometry's shapes as `place` brings them there, with only finite x and y."""
+    """Yield a geometry's shapes, transformed by `place`, with only finite x and y."""
     for shape in shapes_in(convert.from_qgis(geometry).geometry):
         parts = [[place(rows[:, :2]) for rows in part] for part in shape.parts]
         yield without_non_finite(shape.with_parts(parts))

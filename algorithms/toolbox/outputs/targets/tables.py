@@ -1,4 +1,4 @@
-"""The tables of a GeoPackage that has one for each layer: their names, keys and styles."""
+"""Names the tables of a GeoPackage that has one for each layer, and stores their styles."""
 
 from __future__ import annotations
 
@@ -49,5 +49,5 @@ class Tables:
 
 
 def in_file(file: Destination, table: str | None) -> Destination:
-    """Return a table of a file that only this run has open."""
+    """Return the destination of a table in `file`, marked as a draft: only this run opens it."""
     return file._replace(text=f"{file.text}|layername={table}", table=table, is_draft=True)

@@ -1,4 +1,4 @@
-"""What every place has in common to which a run's pieces can go."""
+"""The base class of the places to which a run's pieces go."""
 
 from __future__ import annotations
 
@@ -15,20 +15,24 @@ Values = dict[str, Any]
 
 
 class RowsToWrite(NamedTuple):
-    """One layer's pieces, with the schema that a target has planned for them."""
+    """A pair for one target: a layer's ClippedRows, and the Schema that it planned for them."""
 
     schema: Schema
     rows: ClippedRows
 
 
 class OutputTarget:
-    """A place for a run's pieces. Each step is taken for all targets before the next."""
+    """One output that the user asked for, such as a layer, a folder or a GeoPackage.
+
+    It decides which tables and files to write, and gets a TableWriter for each from the
+    OutputOpener. Each step (plan, check, write) is taken for all targets before the next.
+    """
 
     # Whether it takes the pieces a tile at a time, and whether it asks which tiles got any.
     takes_tiles_apart = lists_tiles = False
 
     def plan(self, job: LayerJob) -> Schema:
-        """Return the schema of what it will write for a job."""
+        """Return the schema of what this target will write for a job."""
         raise NotImplementedError
 
     def needs_all_first(self, job: LayerJob, schema: Schema) -> bool:
@@ -39,5 +43,5 @@ class OutputTarget:
         """Raise the errors that only the pieces can show. Nothing has been written yet."""
 
     def write(self, contents: Sequence[RowsToWrite], progress: Progress) -> Values:
-        """Write all that it is to have, and return the tool's results for it."""
+        """Write the rows to this target, and return its entries for the tool's results."""
         raise NotImplementedError

@@ -19,7 +19,7 @@ from ..writers.read_back import check_closed
 
 
 class Template:
-    """A file with an empty table for each schema. An unnamed table gets a name like no other."""
+    """A GeoPackage to copy, with an empty table per schema. An unnamed one is named uniquely."""
 
     def __init__(
         self,

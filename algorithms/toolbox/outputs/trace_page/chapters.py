@@ -1,4 +1,4 @@
-"""Runs an algorithm on one shape while listening to it, and picks the steps worth showing."""
+"""Runs an algorithm on one shape, records its events, and picks the steps worth showing."""
 
 from __future__ import annotations
 
@@ -41,7 +41,7 @@ _MOST_QUIET, MOST_STEPS = 3, 24
 
 
 class Entry(NamedTuple):
-    """A step with its pictures as SVG, or with none a note of what is left out."""
+    """One item on the page: a step with its SVG pictures, or a note, which has no pictures."""
 
     title: str
     text: str
@@ -49,7 +49,7 @@ class Entry(NamedTuple):
 
 
 def meets_a_border(rows: Array, window: Window, is_ring: bool) -> bool:
-    """Return True if the box of an edge does, or if a ring runs all round the window."""
+    """Return True if an edge's box meets the window's border, or a ring encloses the window."""
     edges, box = Boxes.of_edges(rows, up_to(len(rows) - 1)), Boxes.of_windows([window])
     is_inside = ((edges.lows > box.lows) & (edges.highs < box.highs)).all(axis=0)
     if (is_near := box.meet(edges)).any():
@@ -58,7 +58,7 @@ def meets_a_border(rows: Array, window: Window, is_ring: bool) -> bool:
 
 
 class Chapter:
-    """The trace of one ring or line, which is path `number` of a part. Both are in x and y."""
+    """The trace of one ring or line, which is path `number` of `part`. Paths have only x and y."""
 
     def __init__(self, method: str, part: Part, number: int, tiling: Tiling) -> None:
         self._method, self._part, self._tiling = method, part, tiling
@@ -145,7 +145,7 @@ class Chapter:
         return bool(first & second or not first | second) and not (episode.turns or is_short)
 
     def _edges_in(self, edge: Edge) -> int:
-        """Return how many of the path's own edges one stands for, after thinning."""
+        """Return how many of the path's original edges a thinned edge stands for."""
         return (edge.end.number - edge.start.number - 1) % (len(self._rows) - self._is_ring) + 1
 
     def _drawn(self, step: Step) -> Entry:
@@ -153,7 +153,7 @@ class Chapter:
         return Entry(step.title, step.text, (self._scene.picture(marks, step.focus),))
 
     def _refilled(self, mark: Mark) -> Mark:
-        """Return a mark along vertices with the runs between them that were thinned out."""
+        """Return the mark with the vertices that thinning removed put back in its path."""
         path = mark.paths[0]
         if not (path and isinstance(path[0], Vertex)):
             return mark

@@ -31,7 +31,7 @@ _POINTS = {
 
 
 class Scene:
-    """A window and one ring or line. `code_of` labels a region, by a point that lies in it."""
+    """Draws steps over a window and one ring or line. `code_of` labels the region of a point."""
 
     def __init__(
         self, window: Window, rows: Array, is_ring: bool, code_of: Callable[[float, float], str]
@@ -92,7 +92,7 @@ def _box(rows: Array) -> Window:
 
 
 def _framed(box: Window, margin: float) -> Window:
-    """Return a view of the picture's proportions, with a margin as a fraction of the box."""
+    """Return a view round a box, in the picture's proportions. `margin` is relative to the box."""
     scale = max((box.xmax - box.xmin) / WIDTH, (box.ymax - box.ymin) / HEIGHT) * (0.5 + margin)
     x, y = (box.xmin + box.xmax) / 2, (box.ymin + box.ymax) / 2
     return Window(x - scale * WIDTH, y - scale * HEIGHT, x + scale * WIDTH, y + scale * HEIGHT)
@@ -119,7 +119,7 @@ def _path(mark: Mark, view: Window) -> str:
 
 
 def _in_view(path: Array) -> Array:
-    """Leave out each vertex that is beyond one side of the picture, with both its neighbours."""
+    """Drop a path's vertices that lie, with both neighbours, beyond one side of the picture."""
     for axis, sign, limit in (0, -1, 9), (0, 1, WIDTH + 9), (1, -1, 9), (1, 1, HEIGHT + 9):
         is_beyond = sign * path[:, axis] > limit
         if is_beyond.all():

@@ -65,7 +65,7 @@ text{font-size:11px;paint-order:stroke;stroke:#fff;stroke-width:2.5px}
 
 
 class Page:
-    """Takes shapes while there is room. With `shows_all`, even any that meet no border."""
+    """Builds the page from shapes until it is full. `shows_all` adds those that meet no border."""
 
     def __init__(self, method: str, tilings: Sequence[Tiling], shows_all: bool) -> None:
         self._method, self._tilings, self._shows_all = method, tilings, shows_all
@@ -75,7 +75,7 @@ class Page:
         self.is_full = False
 
     def add(self, feature_id: int, shapes: Sequence[Shape]) -> None:
-        """The shapes must be finite, and in the plane of the tilings."""
+        """Add a chapter for each ring or line. Shapes must be finite, and in the tiles' CRS."""
         parts = [part for shape in shapes for part in shape.parts]
         paths = [(n, ring) for n, part in enumerate(parts) for ring in range(len(part))]
         for number, ring in paths:

@@ -1,4 +1,4 @@
-"""Puts into words what the three polygon algorithms tell of one ring."""
+"""Puts into words the events that the three polygon algorithms report for one ring."""
 
 from __future__ import annotations
 
@@ -55,7 +55,7 @@ def sutherland_hodgman_step(told: Pass, words: Words) -> Step:
 def by_edge(
     events: list[Any], out: list[Vertex], narrator: Narrator, words: Words
 ) -> list[Episode]:
-    """Divide what Liang–Barsky or Maillot has told, and the ring that came out, among the edges."""
+    """Return an Episode for each edge, from Liang–Barsky's or Maillot's events and output ring."""
     firsts = [n for n, event in enumerate(events) if isinstance(event, (Parameters, ExtendedCodes))]
     counts = [*(events[n].count_before for n in firsts), len(out)]
     bounds = [*firsts, len(events)]
@@ -120,7 +120,7 @@ def _of_visible_part(visible: Sequence[Vertex], leaves: bool, words: Words) -> l
 
 
 def _as_float(t: Any) -> float:
-    """A fraction may be beyond what a float can hold."""
+    """Return a number as a float, or as infinity if it is a fraction too large for one."""
     return float(t) if abs(t) < 1e300 else math.inf if t > 0 else -math.inf
 
 
@@ -156,7 +156,7 @@ def maillot_step(told: list[Any], out: list[Vertex], words: Words) -> Step:
 
 
 def _going_round(codes: Codes, corner: Vertex, words: Words) -> str:
-    """Say how the codes of an unseen edge lead to the corner that was added for it."""
+    """Return a sentence on how a rejected edge's codes lead to the corner that it added."""
     x = -math.inf if corner.x == words.window.xmin else math.inf
     y = -math.inf if corner.y == words.window.ymin else math.inf
     code, (low, high) = extended_code(x, y, words.window), sorted(codes[2:])

@@ -1,4 +1,4 @@
-"""Puts into words what Cohen–Sutherland and Nicholl–Lee–Nicholl tell of one segment."""
+"""Puts into words the events that Cohen–Sutherland and Nicholl–Lee–Nicholl report for a segment."""
 
 from __future__ import annotations
 
@@ -49,7 +49,7 @@ def cohen_sutherland_steps(edge: Edge, words: Words) -> list[Step]:
 
 
 def move(now: Codes, following: Codes, words: Words) -> tuple[str, Vertex]:
-    """Say which end Cohen–Sutherland has moved between two tests, and return its new place."""
+    """Return a sentence on which end Cohen–Sutherland moved between two tests, and that end."""
     if now.start is following.start:
         which, code, moved = tr("end"), now.end_code, following.end
     else:

@@ -17,7 +17,7 @@ _MOST_LISTED = 8
 
 
 class Mark(NamedTuple):
-    """A line, some rings or some points. The style is a class in the page's style sheet."""
+    """A line, rings or points to draw in a picture. `style` is a CSS class of the page."""
 
     style: str
     # Each is an array of x and y, or a list of places or of vertices.
@@ -43,17 +43,17 @@ class Episode(NamedTuple):
 
 
 class Words(NamedTuple):
-    """Puts the places of one clip into words, with as many decimals as tell them apart."""
+    """Formats one clip's points and borders as text, with enough decimals to tell them apart."""
 
     window: Window
     decimals: int
 
     @classmethod
     def fitted_to(cls, window: Window, detail: float, vertices: Sequence[Vertex]) -> Words:
-        """Give a length such as `detail` four digits, and two to the least gap from a border."""
+        """Return Words that give `detail` four digits, and the least distance to a border two."""
         places = np.array([vertex.place for vertex in vertices], float)
-        gaps = abs(np.tile(places, 2) - window)
-        least = float(gaps[gaps > 0].min(initial=window.size))
+        distances = abs(np.tile(places, 2) - window)
+        least = float(distances[distances > 0].min(initial=window.size))
         digits = (min(window.size, detail) or window.size, 4), (least, 2)
         decimals = (count - 1 - math.floor(math.log10(min(size, 1e300))) for size, count in digits)
         return cls(window, min(max(*decimals, 0), 15))
@@ -69,7 +69,7 @@ class Words(NamedTuple):
         return f"{name_of(vertex)} {self.place(vertex.place)}".lstrip()
 
     def listed(self, vertices: Sequence[Vertex], in_full: bool = True) -> str:
-        """Name the first few. Without `in_full`, those of the input go by their names alone."""
+        """Return the first few vertices as text. Without `in_full`, the input's get names only."""
         names = [
             self.vertex(v) if in_full or not v.is_input else name_of(v)
             for v in vertices[:_MOST_LISTED]
@@ -96,7 +96,7 @@ class Words(NamedTuple):
 
 
 def typeset(number: str) -> str:
-    """Give a number's text the signs for minus and infinity that a book would have."""
+    """Return a number's text with the typographic signs for minus and infinity."""
     return number.replace("inf", "∞").replace("-", "−")
 
 
@@ -121,7 +121,7 @@ def dots(style: str, vertices: Iterable[Vertex]) -> list[Mark]:
 
 
 def by_role(vertices: Iterable[Vertex]) -> list[Mark]:
-    """Mark vertices that come out as the input's own, as cuts, or as corners of the window."""
+    """Return a mark for each output vertex, styled as an input vertex, a cut or a window corner."""
     return [
         Mark("kept" if v.is_input else "corner" if v.is_corner else "cut", [[v.place]])
         for v in vertices

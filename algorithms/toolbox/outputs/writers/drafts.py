@@ -1,4 +1,4 @@
-"""Files are written in a folder beside their place, and replace the old ones only when complete."""
+"""Writes files as drafts in a folder nearby, which replace the old files only when complete."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ _COPIED_AT_ONCE = 1 << 20
 
 
 class Drafts:
-    """A folder for files under their final names. It is removed at the end of a `with` block.
+    """A temporary folder of draft files under their final names, removed after a `with` block.
 
     It is made in `parent`, so that a file gets to its place by a rename, which cannot half happen.
     """
@@ -47,7 +47,7 @@ class Drafts:
             shutil.rmtree(self._folder, ignore_errors=True)
 
     def of(self, destination: Destination) -> Destination:
-        """Return where to write a file for now. Errors still name its true place."""
+        """Return the destination of a file's draft. Errors still name the final place."""
         if not self._is_made:
             with _naming(destination):
                 self._folder.mkdir()

@@ -43,6 +43,11 @@ _VECTOR = QgsProcessingUtils.LayerHint.Vector
 
 
 class OutputOpener:
+    """Turns a run's output parameters into Destinations, and opens a TableWriter for a Schema.
+
+    A run has one, shared by its targets. It also refuses to overwrite inputs, and records results.
+    """
+
     def __init__(
         self, arguments: Arguments, inputs: Inputs, feedback: QgsProcessingFeedback
     ) -> None:
@@ -72,7 +77,7 @@ class OutputOpener:
         )
 
     def layers(self) -> dict[str, Destination]:
-        """Every output but a folder, by its name."""
+        """Return the destination of every output except folders, by its parameter's name."""
         found = {}
         for parameter in self._arguments.tool.destinationParameterDefinitions():
             name, text = parameter.name(), self._arguments.text(parameter.name())
@@ -91,7 +96,7 @@ class OutputOpener:
             guard.check_inputs([destination], self.inputs, first.crs if name == "OUTPUT" else None)
 
     def protect_crs(self, destination: Destination, crs: QgsCoordinateReferenceSystem) -> None:
-        """Refuse an output that is not in its layer's CRS if that would change an input's."""
+        """Refuse an output in `crs` that would change an input's CRS, through a shared .prj."""
         guard.check_inputs([destination], self.inputs, crs)
 
     def protect_from(self, files: Sequence[Destination], crs: QgsCoordinateReferenceSystem) -> None:
@@ -100,14 +105,14 @@ class OutputOpener:
         guard.check_inputs(files, self.inputs, crs)
 
     def for_rows(self, name: str) -> Destination:
-        """Return an output as far as its fields and the writing of its rows go."""
+        """Return the destination to plan fields for: a temporary layer's, if rows are appended."""
         destination = self.destination(name)
         # QGIS maps plain fields, such as a temporary layer has, to those of a table that exists.
         appended = Destination(destination.text, "memory", is_appended_to=True)
         return appended if self._appends(name) else destination
 
     def open(self, schema: Schema, name: str | None = None) -> TableWriter:
-        """Open the tool's output of that name. With none, open a file that is part of an output."""
+        """Return a writer for the output `name`, or with None for a file within an output."""
         destination, uri = schema.destination, schema.layer_uri
         if not destination.driver:
             sink, uri = self._processing_sink(name or "", schema)
@@ -209,7 +214,7 @@ class OutputOpener:
         return sink, uri
 
     def _definition(self, name: str, schema: Schema) -> Any:
-        """The parameter's value, with the names of the output's own columns."""
+        """Return an output parameter's value, with its key and geometry column named in it."""
         value = self._arguments.values.get(name)
         text, destination = self._arguments.text(name), schema.destination
         if not text or self._appends(name):

@@ -1,4 +1,4 @@
-"""QGIS's own writers, which only tell of a failure if they are asked in the right way."""
+"""Opens and wraps QGIS's own sinks, which report a failure only if asked in the right way."""
 
 from __future__ import annotations
 
@@ -36,10 +36,10 @@ _SLOW_TO_FREE = 100_000
 
 
 class QgisSink:
-    """Adds features to one of QGIS's sinks. `name` is for errors.
+    """A thin wrapper of a QgsFeatureSink, which raises an error if adding or closing fails.
 
-    QGIS closes a sink when the last reference to it goes, so this must hold the only one. `owner`
-    is what must live for as long.
+    A TableWriter writes through it. QGIS closes a sink when the last reference to it goes, so this
+    must hold the only one. `owner` is what must live for as long, and `name` is for errors.
     """
 
     def __init__(self, sink: QgsFeatureSink, name: str, owner: object = None) -> None:
@@ -49,7 +49,7 @@ class QgisSink:
         self.temporary: QgsVectorLayer | None = None
 
     def add(self, features: Iterable[QgsFeature]) -> int:
-        """Return how many. An iterator may alter one feature and yield it again."""
+        """Add features and return their count. An iterator may yield one altered feature again."""
         fast, count = QgsFeatureSink.Flag.FastInsert, 0
         if isinstance(features, list):
             if not self._sink.addFeatures(features, fast):
@@ -90,7 +90,7 @@ def table_name(layer_name: str) -> str:
 
 
 def file_writer(schema: Schema, context: QgsCoordinateTransformContext) -> QgisSink:
-    """Add the destination's table to its file, or with no table replace the file."""
+    """Open a sink that adds the destination's table to its file, or with no table replaces it."""
     destination, options = schema.destination, QgsVectorFileWriter.SaveVectorOptions()
     path, table = destination.dataset, destination.table
     name = table or destination.title or table_name(destination.file.stem)
@@ -125,7 +125,7 @@ def _safely_named(schema: Schema) -> QgsFields:
 def provider_writer(
     schema: Schema, path: str, driver: str, table: str, fields: QgsFields
 ) -> QgisSink:
-    """Add a table through QGIS's data provider, which can share a file with the layers in it."""
+    """Open a sink for a new table through QGIS's provider, which can share an open file."""
     destination = schema.destination
     options = {
         "driverName": driver,

@@ -1,4 +1,4 @@
-"""Sees that a written file is complete. GDAL often misses a write that fails on a full disk."""
+"""Checks that a written file is complete. GDAL often misses a write that fails on a full disk."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ _SHP_HEADER, _SHX_RECORD = 100, 8
 
 
 def check_rows(schema: Schema, count: int) -> None:
-    """Raise an error unless a file opens, and its table has so many rows."""
+    """Raise an error unless the written file opens, and its table has `count` rows."""
     destination = schema.destination
     if destination.driver == _SHAPEFILE:  # Its headers tell more, and sooner, than GDAL would.
         is_complete = _is_whole_shapefile(destination.file, count)
@@ -33,7 +33,7 @@ def check_rows(schema: Schema, count: int) -> None:
 
 
 def check_closed(draft: Destination, beside: Collection[str]) -> None:
-    """Raise an error if some of a database is still in its log, or its file is cut short."""
+    """Raise an error if an SQLite draft is cut short, or has a journal among the names `beside`."""
     if draft.driver in _SQLITE:
         logs = [log for log in journals(draft.file) if log.name in beside]
         head, size = _head(draft.file, 32), draft.file.stat().st_size

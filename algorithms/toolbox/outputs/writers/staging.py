@@ -17,7 +17,7 @@ from .qgis_sinks import provider_writer, table_name
 
 
 def needs_staging(schema: Schema) -> bool:
-    """Whether it is a mix of types with Z or M, or has a field that QGIS would rename."""
+    """Return True if the output needs a Stage: for mixed types with Z or M, or a reserved name."""
     layer_type, known = schema.layer_type, schema.destination.format
     if known.has_reserved_key and known.key in [name.lower() for name in schema.fields.names()]:
         return True

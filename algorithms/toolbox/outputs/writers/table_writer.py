@@ -1,4 +1,4 @@
-"""All rows are written through a sink, so that no failure or loss passes in silence."""
+"""Writes one output table, so that no failure or loss passes in silence."""
 
 from __future__ import annotations
 
@@ -20,9 +20,10 @@ from .staging import Stage
 
 
 class TableWriter:
-    """An open output. `uri` opens it in QGIS, and `output` is its name if it is a tool's own.
+    """Writes one open table through a QgisSink: applies format fixes, warns of losses, checks it.
 
-    `publish` puts a draft in its place, once it is complete.
+    `uri` opens the table in QGIS, and `output` is its parameter's name if it is a tool's own.
+    `publish` puts a draft file in its place, once it is complete.
     """
 
     def __init__(
@@ -45,7 +46,7 @@ class TableWriter:
         self._sink = sink
 
     def write_all(self, chunks: Iterable[Iterable[QgsFeature]]) -> None:
-        """Write some features at a time, and close the output."""
+        """Write the features batch by batch, then close, check and publish the output."""
         fixes = [*self._losses.watchers(self.schema), *self._fixes]
         count, preparing = 0, [fix for fix in fixes if fix.sees_features]
         with self._finishing():
@@ -61,7 +62,7 @@ class TableWriter:
         compat.report_finished(self._feedback, self._output)
 
     def fill(self, insert: Callable[[], int]) -> None:
-        """Close the output while it is empty, for `insert` to add its rows and say how many."""
+        """Close the empty output, then let `insert` add rows in SQL and return their count."""
         with self._finishing():
             self._sink.close()
             compat.report_added(self._feedback, self._output, insert())
@@ -86,7 +87,7 @@ class TableWriter:
 
 
 def _prepared(features: Iterable[QgsFeature], fixes: list[FormatFix]) -> Iterable[QgsFeature]:
-    """A list stays a list, which is quicker to write. Others may bring one object many times."""
+    """Apply the fixes to features. A list stays one, for speed; iterators may reuse one feature."""
     for fix in fixes:
         prepared = map(fix.prepare, features)
         features = list(prepared) if isinstance(features, list) else prepared

@@ -56,7 +56,7 @@ def extent(if_empty: str = "") -> Parameter:
 
 
 def window() -> list[Parameter]:
-    """Declare EXTENT, with its margin and what happens at its border."""
+    """Declare EXTENT, MARGIN, and MODE, which cuts a crossing feature or keeps it whole."""
     margin = distance("MARGIN", tr("Margin, in the units of the extent's CRS"), 0.0, True)
     modes = [tr("Cut it at the border"), tr("Keep it whole")]
     mode = choice("MODE", tr("Where a feature crosses the border"), modes)
@@ -84,7 +84,7 @@ def related() -> Parameter:
 
 
 def ticked(name: str, title: str, text: str) -> Parameter:
-    """Declare a box that is ticked in the dialog, and off in scripts and saved models."""
+    """Declare a checkbox that is ticked in the dialog, and off in scripts and saved models."""
     return explained(
         preselected(QgsProcessingParameterBoolean(name, title, False, True), True), text
     )
@@ -99,7 +99,7 @@ def distance(name: str, title: str, default: float, is_optional: bool = False) -
 
 
 def count(name: str, title: str, default: int | None, least: int, most: int) -> Parameter:
-    """A parameter for a whole number. With no default, it is optional."""
+    """Declare a parameter for a whole number. With no default, it is optional."""
     whole = QgsProcessingParameterNumber.Type.Integer
     return QgsProcessingParameterNumber(name, title, whole, default, default is None, least, most)
 

@@ -1,4 +1,4 @@
-"""The base of the tools that give each feature to many rectangles."""
+"""The base of the tools that split one layer among many rectangles."""
 
 from __future__ import annotations
 
@@ -107,7 +107,7 @@ def file_formats() -> Parameter:
 
 
 def common(file_names: str) -> list[Parameter]:
-    """Declare what follows a split's own parameters. `file_names` says how its files are named."""
+    """Declare the parameters that splits share. `file_names` is help on how files are named."""
     share = QgsProcessingParameterBoolean(
         "ADD_SHARE", tr("Add each piece's share of its feature's area or length"), False
     )

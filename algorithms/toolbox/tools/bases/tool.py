@@ -119,7 +119,7 @@ class Tool:
     def prepareAlgorithm(
         self, parameters: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> bool:
-        """Take what is needed of the project's layers. Only this runs in the main thread."""
+        """Capture the input layers while on the main thread, which the run itself may not be."""
         self.project = getattr(parameters.get("OUTPUT"), "destinationProject", None)
         with_styles = self.stores_styles or self.project is not None
         self._inputs: Inputs | str
@@ -157,7 +157,7 @@ class Tool:
     def new_run(
         self, parameters: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> ToolRun:
-        """Start a run. It takes over the inputs, so that their files close when it ends."""
+        """Return a ToolRun, which takes over the inputs so that their files close when it ends."""
         inputs, self._inputs = self._inputs, tr("The tool has already run")
         if isinstance(inputs, str):
             raise QgsProcessingException(inputs)

@@ -38,7 +38,7 @@ def anchor(heading: str) -> str:
 
 
 def _blocks(text: str) -> Iterator[str]:
-    """Divide at blank lines, and where a list follows straight on a paragraph."""
+    """Yield the text's blocks, split at blank lines and where a list follows a paragraph."""
     for block in map(str.strip, re.split(r"\n\s*\n", text)):
         first_item = re.search(r"^(?:-|1\.) ", block, re.MULTILINE)
         start = first_item.start() if first_item else 0

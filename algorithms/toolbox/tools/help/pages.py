@@ -21,9 +21,9 @@ th{text-align:left} code,pre{background:#f3f3f3} pre{padding:.7em;overflow:auto}
 
 
 def help_url(title: str) -> str:
-    """Return the address of a tool's section, or no text if the pages cannot be written.
+    """Return the URL of a tool's section of the manual, or "" if the pages cannot be written.
 
-    It is that of a page which leads there, since Windows drops what follows the # in a file's.
+    The URL is that of a page that redirects there, since Windows drops what follows # in a file's.
     """
     folder, section = Path(QgsProcessingUtils.tempFolder(), "rectclip-manual"), anchor(title)
     door, target = folder / f"to-{section}.html", f"tools.html#{section}"
@@ -47,7 +47,7 @@ def _write_pages(folder: Path) -> None:
 
 
 def _address(source: Path, target: str) -> str | None:
-    """The pages lie side by side. Pictures and other files stay where the plugin has them."""
+    """Return a link's URL: a page in the same folder, a file in the plugin, or None if missing."""
     name, mark, section = target.partition("#")
     if not name:
         return target

@@ -1,4 +1,4 @@
-"""A grid, from its extent, CRS, spacing or counts, and alignment."""
+"""Lays out a grid from the user's extent, CRS, spacing or counts, and alignment."""
 
 from __future__ import annotations
 
@@ -46,7 +46,7 @@ def grid_layout(run: ToolRun, layer: InputLayer) -> Layout:
 
 
 def with_sides(plan: TilePlan) -> Columns:
-    """Return the columns of a cell itself: its row, its column and its four sides."""
+    """Return the fields that describe a cell: its row, its column and its four sides."""
     grid, sides = plan.tiling(float, float), map(real_field, ("left", "top", "right", "bottom"))
 
     def values(key: Key) -> list[float]:
@@ -114,7 +114,7 @@ def _plan(run: ToolRun, layer: InputLayer, overlap: float) -> TilePlan:
 
 
 def _of_distortion(extent: Extent) -> list[str]:
-    """Warn if the grid's lengths are not those on the ground, as in Web Mercator."""
+    """Return a warning if the grid's lengths are not those on the ground, as in Web Mercator."""
     across, up = worst_scales(extent.crs, extent.window)
     if max(abs(across - 1), abs(up - 1)) <= _TRUE_ENOUGH:
         return []
@@ -128,7 +128,7 @@ def _of_distortion(extent: Extent) -> list[str]:
 
 
 def _of_forgotten_spacing(arguments: Arguments, extent: Extent) -> list[str]:
-    """Warn if a script gives only one spacing, since the other does not follow it."""
+    """Return a warning if a script gives only one spacing, since the other does not follow it."""
     given = [names for names in _NAMES.values() if any(map(arguments.is_given, names))]
     if len(given) != 1:
         return []
@@ -161,7 +161,7 @@ def units_hint(extent: Extent) -> str:
 
 
 def _past_its_own_edge(extent: Extent) -> Window:
-    """Return the extent of a grid that is laid over a whole layer.
+    """Return a layer's extent, widened by one float step to the right and downwards.
 
     A point on a border must get the same cell, and name, though it is its layer's outermost.
     """

@@ -1,4 +1,4 @@
-"""The tiles of a layer of map sheets, with their names and attributes."""
+"""Lays out tiles from a layer of map sheets, with their names and attributes."""
 
 from __future__ import annotations
 

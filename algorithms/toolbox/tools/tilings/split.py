@@ -1,4 +1,4 @@
-"""What a split's layout gives: where its tiles lie, and what is told of them."""
+"""A split's layout: where its tiles lie, and the names and fields that describe them."""
 
 from __future__ import annotations
 

@@ -47,10 +47,10 @@ _MOST_BEYOND, _HAIR = 1.0, 1e-12
 
 
 class WebTiles(NamedTuple):
-    """Tiles from `left` and `top` up to `right` and `bottom`. Columns may run past the last.
+    """A block of XYZ tiles, from `left` and `top` up to `right` and `bottom`, perhaps across 180°.
 
-    The world wraps, so the same columns come again a lap to the west and to the east. The grid has
-    `before` more of them on the left, and `after` more on the right.
+    The world wraps, so the same columns come again in the copies of the world to the west and east.
+    The grid has `before` more of them on the left, and `after` more on the right.
     """
 
     zoom: int
@@ -79,7 +79,10 @@ class WebTiles(NamedTuple):
         return self.zoom, self._column(column) % 2**self.zoom, self.top + row
 
     def reaching(self, west: float, east: float, buffer: float) -> WebTiles:
-        """Add those of other laps that a layer meets. Its sides are in worlds from 180° west."""
+        """Return the block with the columns that a layer meets in other copies of the world.
+
+        `west` and `east` are the layer's sides, in widths of the world from 180° west.
+        """
         count, width, margin = 2**self.zoom, self.right - self.left, buffer / _PIXELS
         if self._go_all_round(margin):
             return self
@@ -96,15 +99,15 @@ class WebTiles(NamedTuple):
         return self._replace(before=max(before, 0), after=max(after, 0))
 
     def plan(self, buffer: float, in_metres: bool, wraps: bool) -> TilePlan:
-        """Borders are reckoned in the layer's own units, so that the tiles' formulas give them.
+        """Return the TilePlan, in metres or degrees so that the tiles' formulas give the borders.
 
-        `wraps` says that the layer's x does. In other layers each place has just one x.
+        `wraps` says that the layer's x wraps round the world. Otherwise each place has just one x.
         """
         count, width, margin = 2**self.zoom, self.right - self.left, buffer / _PIXELS
         columns, half = self.before + width + self.after, _HALF_EQUATOR if in_metres else 180
 
         def across(index: int, side: int) -> float:
-            """The x of a column's left side, for -1, or of its right side, for 1."""
+            """Return the x of a column's left side, for -1, or of its right side, for 1."""
             column = self._column(index) + (side > 0) + side * margin
             if not wraps:
                 column = column if self.right > count else max(0, min(count, column))
@@ -135,12 +138,12 @@ class WebTiles(NamedTuple):
         return TilePlan(Extent(window, crs), tiling, WorldCopies(width, columns - width, spacing))
 
     def _column(self, index: int) -> int:
-        """The number of one of the grid's columns, counted on past the edges of the world."""
+        """Return the tile x of one of the grid's columns, counted on past the world's edges."""
         worlds, rest = divmod(index - self.before, self.right - self.left)
         return self.left + rest + worlds * 2**self.zoom
 
     def _go_all_round(self, margin: float) -> bool:
-        """Whether each tile meets its own copy, as the one at zoom 0 does."""
+        """Return True if each tile meets its own copy round the world, as at zoom 0."""
         return 1 + 2 * margin >= 2**self.zoom
 
 
@@ -190,7 +193,7 @@ def _chosen(run: ToolRun, layer: InputLayer, zoom: int, buffer: float) -> tuple[
 
 
 def _sides(run: ToolRun, layer: InputLayer, in_metres: bool) -> tuple[float, float]:
-    """A layer's west and east, in worlds from 180° west."""
+    """Return a layer's west and east sides, in widths of the world from 180° west."""
     half = _HALF_EQUATOR if in_metres else 180
     # The world itself is taken in too, in case the layer's stated extent is out of date.
     west, east = min(-half, layer.stated_extent.xmin), max(half, layer.stated_extent.xmax)
