@@ -1,17 +1,17 @@
-import os
 from importlib.util import find_spec
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 from agreement import enough_are_compared  # noqa: F401
+from strength import EXAMPLES, sampled
 
 settings.register_profile(
     "seeded",
     derandomize=True,
     database=None,
     deadline=None,
-    max_examples=int(os.environ.get("EXAMPLES", 300)),
+    max_examples=EXAMPLES,
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
@@ -20,3 +20,15 @@ settings.load_profile("seeded")
 if find_spec("qgis"):
     pytest.register_assert_rewrite("both_routes")
     from qgis_fixtures import blobs_at_any_size, empty_project, provider  # noqa: F401
+
+
+def pytest_addoption(parser):
+    parser.addoption("--sample", action="store_true", help="run only a few of each test's cases")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("sample"):
+        kept = sampled(items)
+        config.hook.pytest_deselected(items=list(set(items) - set(kept)))
+        items[:] = kept

@@ -1,7 +1,6 @@
 """Arcs are cut as arcs. The judges are circles of known size, and Shapely on fine segments."""
 
 import math
-import os
 import random
 
 import numpy as np
@@ -11,10 +10,11 @@ import shapely
 import curves
 import rectclip
 from reference import LINE_METHODS, POLYGON_METHODS
+from strength import seeds
 
 pytestmark = pytest.mark.filterwarnings("error:While clipping")
 
-SEEDS = range(int(os.environ.get("EXAMPLES", 300)) // 100)
+SEEDS = seeds(3)
 WINDOW = (0, 0, 10, 10)
 FLAT = [(499985, 5500000), (500000, 5500000.056), (500015, 5500000)]
 # Whole numbers give exact tangents and corners, and the others nearly so.

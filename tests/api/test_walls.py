@@ -1,6 +1,5 @@
 """Upright faces are cut like any other. The judge is Shapely, in each wall's own plane."""
 
-import os
 import random
 
 import numpy as np
@@ -9,6 +8,7 @@ import shapely
 
 import rectclip
 from reference import POLYGON_METHODS
+from strength import seeds
 
 WINDOW = (0, 0, 10, 10)
 WALL = shapely.from_wkt("POLYGON Z((5 7 0,15 7 0,15 7 6,5 7 6,5 7 0))")
@@ -50,7 +50,7 @@ def test_a_wall_that_bends_out_and_back_in_becomes_two():
     assert list(map(area_in_space, rectclip.clip(wall, WINDOW).geoms)) == [15, 12]
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("EXAMPLES", 300)) // 30))
+@pytest.mark.parametrize("seed", seeds(10))
 @pytest.mark.parametrize("offset", [0, 5_500_000.3])
 def test_any_wall_with_a_gable_a_door_and_a_window(seed, offset):
     chance = random.Random(seed)

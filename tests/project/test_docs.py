@@ -84,3 +84,13 @@ def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\(([^)#]+)", page.read_text("utf-8"))
     assert targets
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_walk_through_a_clip_names_what_is_in_each_file():
+    page = (ROOT / "docs/contributing.md").read_text("utf-8")
+    walk = page[page.index("## One clip") : page.index("## Inside the engine")]
+    steps = re.findall(r"`([\w.]+)`\s+in\s+`([\w./]+\.py)`", walk)
+    assert len(steps) > 10
+    for name, path in steps:
+        source = (ROOT / "algorithms/toolbox" / path).read_text("utf-8")
+        assert all(re.search(rf"(def|class) {part}\b", source) for part in name.split(".")), name

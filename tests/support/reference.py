@@ -1,6 +1,7 @@
 """Right answers to compare with: exact rational arithmetic, and Shapely."""
 
 from fractions import Fraction
+from functools import lru_cache
 
 import numpy as np
 import pytest
@@ -44,10 +45,13 @@ def winding(ring, point):
 
 def fills(geometry, point):
     """Whether QGIS paints the point: the even-odd rule within each part."""
-    return any(
-        sum(winding(list(ring.coords), point) for ring in shapely.get_rings(part)) % 2
-        for part in shapely.get_parts(geometry)
-    )
+    return any(sum(winding(ring, point) for ring in part) % 2 for part in _rings(geometry.wkb))
+
+
+@lru_cache
+def _rings(wkb):
+    parts = shapely.get_parts(shapely.from_wkb(wkb))
+    return [[list(ring.coords) for ring in shapely.get_rings(part)] for part in parts]
 
 
 def probes(window, count=9):

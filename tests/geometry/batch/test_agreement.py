@@ -1,6 +1,5 @@
 """The batch path gives what the stepwise path does, bit for bit, and seldom hands over."""
 
-import os
 import random
 
 import numpy as np
@@ -17,8 +16,9 @@ from rectclip.algorithms.geometry.batch.assembling import lines as assembling_li
 from rectclip.algorithms.geometry.tiles.grid import Grid
 from rectclip.algorithms.geometry.tiles.sheets import Sheets
 from reference import LINE_METHODS, POLYGON_METHODS
+from strength import seeds
 
-SEEDS = range(int(os.environ.get("EXAMPLES", 300)) // 30)
+SEEDS = seeds(10)
 EVERY_METHOD = [Methods(*pair) for pair in zip(LINE_METHODS * 2, POLYGON_METHODS)]
 BRICKS = [(0, 4, 3, 8), (3, 6, 8, 8), (3, 4, 8, 6), (0, 0, 5, 4), (5, 2, 8, 4), (1, 1, 6, 5)]
 

@@ -1,6 +1,5 @@
 """REPAIR, on rings that miss each other by no more than a rounding error."""
 
-import os
 import random
 
 import numpy as np
@@ -9,8 +8,9 @@ import shapely
 
 from layers import clip, layer, shapes
 from reference import fills, probes
+from strength import seeds
 
-SEEDS = range(int(os.environ.get("EXAMPLES", 300)) // 300)
+SEEDS = seeds(1)
 
 
 def nearly_retracing(chance):

@@ -11,7 +11,7 @@ from qgis.core import QgsProcessingException
 from layers import Log, column, geojson, layer, opened, run, saved, shapes, wkts, world
 from rectclip.algorithms.toolbox.outputs.rows import spool
 from rectclip.algorithms.toolbox.outputs.schema.file_names import file_names
-from rectclip.algorithms.toolbox.outputs.writers.qgis_sinks import Writer
+from rectclip.algorithms.toolbox.outputs.writers.qgis_sinks import QgisSink
 
 GRID = {"EXTENT": "0,20,0,20", "HSPACING": 10, "VSPACING": 10}
 
@@ -167,7 +167,7 @@ def test_the_log_counts_the_files_replaced_and_those_that_remain(tmp_path):
 def test_a_cancelled_run_counts_its_files_and_leaves_none_half_written(
     tmp_path, monkeypatch, number
 ):
-    log, add, opened_files = Log(), Writer.add, []
+    log, add, opened_files = Log(), QgisSink.add, []
 
     def cancel_in_the_third(writer, features):
         opened_files.extend({writer.name} - {*opened_files})
@@ -175,7 +175,7 @@ def test_a_cancelled_run_counts_its_files_and_leaves_none_half_written(
             log.cancel()
         return add(writer, features)
 
-    monkeypatch.setattr(Writer, "add", cancel_in_the_third)
+    monkeypatch.setattr(QgisSink, "add", cancel_in_the_third)
     values = {"FOLDER": str(tmp_path), "FORMAT": number, "OUTPUT": None}
     source = layer(*[shapely.box(0, 0, 5, 1)] * 300)
     monkeypatch.setattr(spool, "_MOST_BYTES", 5000)  # So that a file takes several lots.

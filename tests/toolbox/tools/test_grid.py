@@ -12,8 +12,9 @@ import strategies as lattice
 from layers import Log, column, counts, extent, layer, opened, run, saved, shapes, to_shapely, world
 from rectclip.algorithms.geometry.stepwise import splitter
 from reference import assert_is_intersection
+from strength import scaled
 
-fewer = settings(max_examples=120)
+fewer = settings(max_examples=scaled(120))
 
 
 def grid(source, spacing, window=None, **values):

@@ -9,6 +9,7 @@ from shapely import box
 import strategies as lattice
 from layers import Log, column, layer, opened, run, saved, shapes
 from rectclip.algorithms.geometry.shapes.boxes import Boxes
+from strength import scaled
 
 # A course of bricks, with a gap in the lower right.
 BRICKS = [box(0, 4, 3, 8), box(3, 6, 8, 8), box(3, 4, 8, 6), box(0, 0, 5, 4), box(5, 2, 8, 4)]
@@ -36,7 +37,7 @@ def test_overlap_widens_the_sheets():
     )
 
 
-@settings(max_examples=150)
+@settings(max_examples=scaled(150))
 @given(lattice.lines)
 def test_abutting_sheets_count_a_line_once(line):
     covered = shapely.union_all(BRICKS)

@@ -1,6 +1,5 @@
 """The hard shapes under rectangles that curve, judged by sizes and by single points."""
 
-import os
 import random
 
 import mercantile
@@ -12,8 +11,9 @@ import strategies as lattice
 from globe import depth, moved, moved_points
 from layers import LINE_TOOLS, POLYGON_TOOLS, Log, clip, column, extent, layer, run, shapes
 from reference import fills, probes
+from strength import seeds
 
-SEEDS = range(int(os.environ.get("EXAMPLES", 300)) // 300)
+SEEDS = seeds(1)
 # For each CRS, where the lattice begins and how long its step is. All are near 15° east, 50° north.
 LATTICES = {
     "EPSG:4326": (14.5, 49.5, 0.125),

@@ -1,6 +1,5 @@
 """Grids over the whole world and over the poles lose nothing, and count nothing twice."""
 
-import os
 import zlib
 from collections import defaultdict
 
@@ -10,6 +9,7 @@ import shapely
 
 import globe
 from layers import Log, clip, layer, run, shapes, to_shapely
+from strength import seeds
 
 CAP = shapely.box(-180, -90, 180, -70)
 
@@ -56,7 +56,7 @@ WORLDWIDE = [
     ("EPSG:4326", "EPSG:8858"),
 ]
 POLAR = [("EPSG:6932", -1), ("EPSG:6931", 1), ("EPSG:3031", -1), ("EPSG:3413", 1), ("EPSG:3571", 1)]
-SEEDS = range(int(os.environ.get("EXAMPLES", 300)) // 300)
+SEEDS = seeds(1)
 
 
 @pytest.mark.parametrize("seed", SEEDS)

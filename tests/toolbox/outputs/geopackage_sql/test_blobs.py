@@ -1,6 +1,5 @@
 """A split that reads a GeoPackage's blobs gives any output what QGIS's features would."""
 
-import os
 import random
 from unittest import mock
 
@@ -16,6 +15,7 @@ from rectclip.algorithms.toolbox.inputs.layers.input_layer import InputLayer
 from rectclip.algorithms.toolbox.outputs.geopackage_sql import source_table
 from rectclip.algorithms.toolbox.outputs.rows import chunks, write_batch
 from rectclip.algorithms.toolbox.running import route
+from strength import seeds
 
 GRID = {"EXTENT": WINDOW, "HSPACING": 5, "VSPACING": 10}
 
@@ -44,7 +44,7 @@ def outcome(tool, values, folder, suffix):
     return found, counts(results), log.warnings
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("EXAMPLES", 300)) // 10))
+@pytest.mark.parametrize("seed", seeds(30))
 def test_any_plain_table_gives_the_same_rows_in_the_same_order(seed, tmp_path, monkeypatch):
     chance = random.Random(seed)
     tool, values = some_job(chance, opened(some_table(chance, tmp_path)), tmp_path, tools=())

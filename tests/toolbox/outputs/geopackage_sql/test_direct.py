@@ -1,6 +1,5 @@
 """From GeoPackage to GeoPackage. `run` holds each direct run to what QGIS's features give."""
 
-import os
 import random
 import sqlite3
 import struct
@@ -29,6 +28,7 @@ from layers import Log, column, counts, execute_sql, layer, opened, run, saved, 
 from packages import WINDOW, blob_of, some_job, some_table, table, with_blob
 from rectclip.algorithms.toolbox.outputs.geopackage_sql import database, output_table, piece_table
 from rectclip.algorithms.toolbox.running import route
+from strength import seeds
 
 
 def way_of(tool, **values):
@@ -49,7 +49,7 @@ def lines(tmp_path, count=2, **more):
     return table(tmp_path / "in.gpkg", wkts, ogr.wkbLineString, **more)
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("EXAMPLES", 300)) // 5))
+@pytest.mark.parametrize("seed", seeds(60))
 def test_any_plain_table_goes_directly_and_gives_the_same(seed, tmp_path):
     chance = random.Random(seed)
     source = some_table(chance, tmp_path)
