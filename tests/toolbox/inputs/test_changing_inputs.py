@@ -95,16 +95,19 @@ def test_a_geopackage_that_is_saved_to(how, output, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("output", ["memory:", "out.gpkg"])
 @pytest.mark.parametrize("is_odd", [False, True])
-def test_another_table_may_be_saved_to(is_odd, output, tmp_path, monkeypatch):
+@pytest.mark.parametrize("is_in_wal_mode", [False, True])
+def test_another_table_may_be_saved_to(is_in_wal_mode, is_odd, output, tmp_path, monkeypatch):
     path = tmp_path / "in.gpkg"
     squares(path, PLACES)
     if is_odd:
         odd = blob_of("POLYGON((300 0,301 0,301 1,300 1,300 0))", ogr.wkbXDR)
         execute_sql(path, f"UPDATE t SET geom = x'{odd.hex()}' WHERE x = 300")
     other = saved(layer("POINT(1 1)"), path, "other")
-    other.startEditing()
+    if is_in_wal_mode:
+        other.startEditing()
 
     def change():
+        other.startEditing()
         other.changeAttributeValue(1, 1, 7)
         assert other.commitChanges()
 
@@ -126,6 +129,33 @@ def test_a_file_that_is_written_over(driver, suffix, tmp_path, monkeypatch):
         shutil.copyfile(tmp_path / f"new.{suffix}", tmp_path / f"in.{suffix}")
 
     assert split_while(change, source, str(tmp_path / "out.gpkg"), monkeypatch) is None
+
+
+@pytest.mark.parametrize("kind", ["view", "virtual", "VRT"])
+def test_a_table_that_is_saved_to_behind_another_layer(kind, tmp_path, monkeypatch):
+    path = tmp_path / "in.gpkg"
+    squares(path, PLACES)
+    execute_sql(
+        path,
+        "CREATE VIEW v AS SELECT fid, geom, x FROM t",
+        "INSERT INTO gpkg_contents (table_name, data_type, srs_id) VALUES ('v', 'features', 32633)",
+        "INSERT INTO gpkg_geometry_columns VALUES ('v', 'geom', 'POLYGON', 32633, 0, 0)",
+    )
+    member = f'<OGRVRTLayer name="t"><SrcDataSource>{path}</SrcDataSource></OGRVRTLayer>'
+    (tmp_path / "in.vrt").write_text(f"<OGRVRTDataSource>{member}</OGRVRTDataSource>")
+    source = {
+        "view": lambda: QgsVectorLayer(f"{path}|layername=v"),
+        "virtual": lambda: QgsVectorLayer(f"?layer=ogr:{path}|layername%3Dt:a", "a", "virtual"),
+        "VRT": lambda: QgsVectorLayer(str(tmp_path / "in.vrt")),
+    }[kind]()
+    editor = QgsVectorLayer(f"{path}|layername=t")
+    editor.startEditing()
+
+    def change():
+        editor.changeAttributeValue(COUNT, 1, -1)
+        assert editor.commitChanges()
+
+    assert split_while(change, source, "memory:", monkeypatch) is None
 
 
 def test_a_file_that_was_replaced_while_qgis_had_it_open(tmp_path):

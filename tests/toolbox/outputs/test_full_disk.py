@@ -94,10 +94,20 @@ def test_a_single_file_on_a_disk_that_fills(suffix, disk):
     name = Destination.parse(f"out.{suffix}").dataset  # An old QGIS adds .json to .geojsonl.
 
     def write(count, folder):
-        values = {"INPUT": sources[count], "EXTENT": EXTENT, "OUTPUT": f"{folder}/{name}"}
+        values = {"INPUT": sources[count], "EXTENT": EXTENT, "OUTPUT": f"{folder}/out.{suffix}"}
         return "cliptoextent", values
 
     assert len(list(sweep(disk, write, name))) >= 4
+
+
+@pytest.mark.parametrize("name", ["/vsizip/{}/a.zip/o.geojson", "/vsigzip/{}/o.geojson"])
+def test_an_archive_stays_as_it_was_on_a_full_disk(name, disk):
+    run("cliptoextent", INPUT=roads(2), EXTENT=EXTENT, OUTPUT=name.format(disk))
+    before, source = snapshot(disk), roads(2000)
+    leave_free(disk, 2)
+    with pytest.raises(QgsProcessingException, match="Could not write"):
+        run("cliptoextent", INPUT=source, EXTENT=EXTENT, OUTPUT=name.format(disk))
+    assert snapshot(disk) == before
 
 
 @pytest.mark.parametrize("source", ["in.gpkg", "in.fgb"])

@@ -1,6 +1,8 @@
 """Outputs under any name that QGIS's own tools take."""
 
+import json
 import os
+import zipfile
 from contextlib import suppress
 
 import pytest
@@ -72,3 +74,16 @@ def test_a_table_that_would_be_renamed_onto_the_input_is_refused(tmp_path):
     source = saved(roads(3), tmp_path / "in.sqlite", "my_roads")
     with pytest.raises(QgsProcessingException, match="would overwrite the input"):
         written_by("cliptoextent", source, f"{tmp_path}/in.sqlite|layername=My-Roads")
+
+
+def test_an_archive_keeps_its_other_members_and_has_each_once(tmp_path):
+    for name, count in ("a", 2), ("in/b", 3), ("a", 4):
+        output = f"/vsizip/{tmp_path}/all.zip/{name}.geojson"
+        run("cliptoextent", INPUT=roads(count), EXTENT=EXTENT, OUTPUT=output)
+    with zipfile.ZipFile(tmp_path / "all.zip") as archive:
+        found = [(n, len(json.loads(archive.read(n))["features"])) for n in archive.namelist()]
+    assert found == [("in/b.geojson", 3), ("a.geojson", 4)]
+
+
+def test_a_shapefiles_suffix_in_capitals(tmp_path):
+    assert column(written_by("cliptoextent", roads(2), tmp_path / "o.SHP")) == [1, 2]

@@ -2,7 +2,12 @@
 
 import pytest
 import shapely
-from qgis.core import QgsProcessingException, QgsVectorLayer
+from qgis.core import (
+    QgsProcessingException,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProject,
+    QgsVectorLayer,
+)
 from qgis.PyQt.QtCore import QByteArray
 
 from cadastre import table
@@ -72,7 +77,6 @@ def texts(*values):
         (["1,234", "2.5"], 1236.5),
         (["1,234", "1,000,000"], 1_001_234),
         (["1.234,5", "1.000"], 2234.5),
-        (["1.234", "2.000"], 3.234),
         (["1 234,5", "1\u00a0000", "1'000", "−4"], 3230.5),
         (["007", ",5"], 7.5),
     ],
@@ -82,6 +86,19 @@ def test_numbers_as_text_are_added_up(values, total):
     cells = summed(texts(*values), log)
     assert column(cells, "n_sum") == [pytest.approx(total)]
     assert (column(cells, "n_mean"), log.warnings) == ([pytest.approx(total / len(values))], [])
+
+
+def test_points_that_might_set_thousands_apart_get_a_warning():
+    log = Log()
+    assert column(summed(texts("1.234", "2.000"), log), "n_sum") == [pytest.approx(3.234)]
+    assert ["“1.234” is taken to be decimal" in text for text in log.warnings] == [True]
+
+
+def test_the_rows_that_are_not_selected_show_the_separator_too():
+    source = QgsProject.instance().addMapLayer(texts("1.234", "2,5", "7"))
+    source.selectByIds([1, 3])
+    chosen = QgsProcessingFeatureSourceDefinition(source.id(), True)
+    assert column(summed(chosen), "n_sum") == [1241]
 
 
 def test_blanks_and_words_are_left_out_and_counted():

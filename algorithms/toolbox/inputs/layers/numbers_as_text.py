@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Iterable, Iterator
 
-from qgis.core import QgsProcessingException, QgsProcessingFeedback
+from qgis.core import QgsFeature, QgsProcessingException, QgsProcessingFeedback
 
 from ...common.compat import TEXT
 from ...common.text import tr
+from .description import EVERY_FEATURE
 from .input_layer import InputLayer
 
 # For each decimal separator, a number that is written with it. Thousands may be set apart by the
@@ -34,15 +36,12 @@ class NumbersAsText:
     def __init__(self, layer: InputLayer, index: int, label: str) -> None:
         self._name, self._left_out = layer.fields[index].name(), 0
         self._words: dict[str, None] = {}
-        # The first value that reads only with a point, only with a comma, or with both, unalike.
-        first: dict[str, str] = {}
-        has_numbers, is_text = False, layer.fields[index].type() == TEXT
-        for feature in layer.values([index]) if is_text else ():
-            text = value.strip() if isinstance(value := feature[index], str) else ""
-            if fits := "".join(mark for mark, form in _NUMBERS.items() if form.fullmatch(text)):
+        is_text, has_numbers = layer.fields[index].type() == TEXT, False
+        # The first value that reads only with a point, only with a comma, or with both but unalike.
+        self._first: dict[str, str] = {}
+        for text in _texts(layer.values([index]), index) if is_text else ():
+            if self._note(text):
                 has_numbers = True
-                if len(fits) == 1 or "," in text:
-                    first.setdefault(fits, text)
             else:
                 self._left_out += 1
                 if text and len(self._words) < _EXAMPLES:
@@ -50,7 +49,19 @@ class NumbersAsText:
         if not is_text or (self._words and not has_numbers):
             message = tr("“{}” in {} is not a field of numbers.")
             raise QgsProcessingException(message.format(self._name, label))
-        self._decimal = self._separator(first)
+        if layer.choice != EVERY_FEATURE:  # The rows that were not chosen are evidence too.
+            for text in _texts(layer.stored_values(None, [index]), index):
+                self._note(text)
+        self._decimal = self._separator(self._first)
+
+    def _note(self, text: str) -> bool:
+        """Keep what a value shows of the decimal separator. Return whether it is a number."""
+        fits = "".join(mark for mark, form in _NUMBERS.items() if form.fullmatch(text))
+        if len(fits) == 1:
+            self._first.setdefault(fits, text)
+        elif fits and (marks := {*text} & {*fits}):
+            self._first.setdefault(f"either {marks.pop()}", text)
+        return bool(fits)
 
     def number(self, value: object) -> float:
         """Return a value of the field as a number, or NaN if it is not one."""
@@ -63,6 +74,12 @@ class NumbersAsText:
         mark = tr("comma") if self._decimal == "," else tr("point")
         message = tr("“{}” has its numbers as text. They are read with a decimal {}.")
         feedback.pushInfo(message.format(self._name, mark))
+        if self._first.keys() == {"either ."}:
+            message = tr(
+                "In “{}”, the point in “{}” is taken to be decimal. If such points set thousands "
+                "apart, remove them first."
+            )
+            feedback.pushWarning(message.format(self._name, self._first["either ."]))
         if self._left_out:
             message = tr("In “{}”, {:,} value(s) are blank or no number, and are left out{}.")
             words = ", ".join(f"“{word[:40]}”" for word in self._words)
@@ -73,8 +90,10 @@ class NumbersAsText:
         if "." in first and "," in first:
             cause = tr("“{}” has a decimal point, and “{}” a decimal comma. Correct one kind")
             cause = cause.format(first["."], first[","])
-        elif first.keys() == {".,"}:
-            cause = tr("the comma in “{}” may set apart decimals or thousands").format(first[".,"])
+        elif not first.keys() & {".", ","} and "either ," in first:
+            cause = tr("the comma in “{}” may set apart decimals or thousands").format(
+                first["either ,"]
+            )
         else:
             return "," if "," in first else "."
         message = tr(
@@ -83,3 +102,8 @@ class NumbersAsText:
             "“Decimal separator is comma”. If they set thousands apart, remove them."
         )
         raise QgsProcessingException(message.format(self._name, cause))
+
+
+def _texts(features: Iterable[QgsFeature], index: int) -> Iterator[str]:
+    for feature in features:
+        yield value.strip() if isinstance(value := feature[index], str) else ""

@@ -16,7 +16,6 @@ from qgis.core import (
     QgsMapLayer,
     QgsProject,
     QgsProviderRegistry,
-    QgsSqliteUtils,
     QgsVectorLayer,
     QgsVirtualLayerDefinition,
 )
@@ -24,7 +23,7 @@ from qgis.PyQt.QtCore import QUrl
 
 from ...common import gdal_errors
 from ...common.formats import FileFormat, file_format, format_with_suffix
-from ...common.sql import Sql, sql
+from ...common.sql import sql
 from . import vrt
 from .dataset_names import is_elsewhere, local_path
 from .stores import ANY_TABLE, FileStore, ServerStore, Store, UnknownStore
@@ -59,8 +58,6 @@ class Table(NamedTuple):
     domains: dict[str, str]
     # Whether it has a spatial index that has not kept up with its rows.
     has_stale_index: bool
-    # When a GeoPackage says that it was last saved to.
-    last_change: str
 
 
 class Origin:
@@ -221,11 +218,7 @@ def _described(dataset: Any, layer: Any) -> Table:
     domains = {field.name: field.GetDomainName() for field in fields if field.GetDomainName()}
     is_generic = ogr.GT_Flatten(layer.GetGeomType()) == ogr.wkbUnknown
     is_stale = driver == "GPKG" and _has_stale_index(dataset, layer)
-    name = layer.GetName()
-    query = "SELECT last_change || '' FROM gpkg_contents WHERE lower(table_name) = lower({name})"
-    query = sql(query, name=Sql(QgsSqliteUtils.quotedString(name)))
-    last_change = str(_column(dataset, query)) if driver == "GPKG" else ""
-    return Table(name, is_generic, driver, views, wkt_field, domains, is_stale, last_change)
+    return Table(layer.GetName(), is_generic, driver, views, wkt_field, domains, is_stale)
 
 
 def _has_stale_index(dataset: Any, layer: Any) -> bool:

@@ -5,9 +5,7 @@ from __future__ import annotations
 import math
 import sqlite3
 from collections.abc import Iterator
-from contextlib import closing
-from itertools import repeat, takewhile
-from operator import attrgetter
+from contextlib import AbstractContextManager, closing, nullcontext
 from typing import NamedTuple
 
 from qgis.core import QgsField
@@ -69,6 +67,7 @@ class SourceTable:
         # The columns of `copied`, which have the values of these.
         self.copies = [f"c{number}" for number in range(len(self.columns))]
         self.copied_key = self.copies[self.columns.index(self.key)]
+        self._is_held, self._fingerprints = False, list[int]()
         attach(database, layer.origin.file, "source")
         with transaction(database, "source") as self._first_version:
             self._inspect()
@@ -100,15 +99,17 @@ class SourceTable:
         self._rtree = rtree_of(database, "source", self.name)
 
     def rows(self) -> Iterator[Blobs]:
-        """Return an iterator over chunks of rows, in key order, from the table as it is now.
+        """Return an iterator over chunks of rows, in key order, all from one version of the table.
 
-        That version of the table is held until the database is closed.
+        A file in WAL mode is held at this version until the database is closed, which keeps nobody
+        from saving. Any other is read as `copied_rows` reads it.
         """
         self._stamp = database_stamp(self._layer.origin.file)
-        begin(self._database, "source")
-        query = self._query(self._clauses(), Sql("0"))
-        cursor = self._database.execute(query, [LEAST_KEY, GREATEST_KEY])
-        return takewhile(attrgetter("size"), (_next_rows(cursor)[0] for _ in repeat(None)))
+        self._is_held = column(self._database, "PRAGMA source.journal_mode") == ["wal"]
+        if self._is_held:
+            begin(self._database, "source")
+        self._prepare(Sql("0"))
+        return self._chunks(None)
 
     @property
     def is_saved_to(self) -> bool:
@@ -116,16 +117,19 @@ class SourceTable:
         return database_stamp(self._layer.origin.file) != self._stamp
 
     def check_is_current(self) -> None:
-        """Raise an error if the version that `rows` holds is no longer the file's."""
-        if self.is_saved_to:
-            query = "SELECT * FROM {file}.{table}"
-            try:
+        """Raise an error if what `rows` has given is no longer the file's version of the table."""
+        try:
+            if self.is_saved_to and self._is_held:
                 attach(self._database, self._layer.origin.file, "now")
+                query = "SELECT * FROM {file}.{table}"
                 old, new = (sql(query, file=file, table=self.name) for file in ("source", "now"))
                 self._check_alike(old, new)
-            except sqlite3.Error:
-                checkpoint()
-                raise changed_error(self._layer.name) from None
+            elif self.is_saved_to:
+                with self._locked():
+                    self._check_blobs()
+        except sqlite3.Error:
+            checkpoint()
+            raise changed_error(self._layer.name) from None
 
     def copied_rows(self) -> Iterator[Blobs]:
         """Yield chunks of rows in key order, and copy their attributes to the table `copied`.
@@ -142,35 +146,52 @@ class SourceTable:
         # SQLite knows the length of a blob without reading it.
         bulky = [name for name in self.columns if self._types[name] == "BLOB"]
         bulk = " + ".join(["0", *(sql("ifnull(length(s.{name}), 0)", name=name) for name in bulky)])
-        database, own = self._database, [sql("s.{name}", name=name) for name in self.columns]
-        with transaction(database, "source"):
+        own, clauses = (
+            [sql("s.{name}", name=name) for name in self.columns],
+            self._prepare(Sql(bulk)),
+        )
+        yield from self._chunks(sql("SELECT {own} {clauses}", own=own, clauses=clauses))
+        self._database.execute("DETACH source")
+
+    def _prepare(self, bulk: Sql) -> Sql:
+        """Make the query for keys, blobs and the size of other blobs. Return its clauses."""
+        with self._locked():
             clauses = self._clauses()
-        read = self._query(clauses, Sql(bulk))
-        values = sql("SELECT {own} {clauses}", own=own, clauses=clauses)
-        first, is_last, fingerprints = LEAST_KEY, False, list[int]()
+        blob = sql("ifnull(CAST(s.{geometry} AS BLOB), x'')", geometry=self._geometry)
+        self._read = sql("SELECT s.{k}, {b}, {n} {c}", k=self.key, b=blob, n=bulk, c=clauses)
+        return clauses
+
+    def _chunks(self, values: Sql | None) -> Iterator[Blobs]:
+        database, first, is_last = self._database, LEAST_KEY, False
         while not is_last:
-            with transaction(database, "source") as version:
-                with closing(database.execute(read, [first, GREATEST_KEY])) as cursor:
+            with self._locked() as version:
+                with closing(database.execute(self._read, [first, GREATEST_KEY])) as cursor:
                     rows, is_last = _next_rows(cursor)
-                if rows.size:
+                if values and rows.size:
                     copy = sql("INSERT OR FAIL INTO main.copied {values}", values=values)
                     database.execute(copy, [first, rows.keys[-1]])
                 if is_last and version != self._first_version:
-                    self._check_unchanged(read, values, fingerprints)
+                    self._check_blobs()
+                    if values:
+                        copied = Sql("SELECT * FROM main.copied")
+                        self._check_alike(values, copied, LEAST_KEY, GREATEST_KEY)
             if rows.size:
                 first = rows.keys[-1] + 1
-                fingerprints += [] if is_last else [rows.fingerprint]
+                self._fingerprints += [] if is_last or self._is_held else [rows.fingerprint]
                 yield rows
-        database.execute("DETACH source")
 
-    def _check_unchanged(self, read: Sql, values: Sql, fingerprints: list[int]) -> None:
-        """Raise an error unless the table still has the blobs and the values that were read."""
+    def _locked(self) -> AbstractContextManager[int]:
+        if self._is_held:
+            return nullcontext(self._first_version)
+        return transaction(self._database, "source")
+
+    def _check_blobs(self) -> None:
+        """Raise an error unless the table still has the blobs that have been read."""
         if self._near:
             self._search()
-        with closing(self._database.execute(read, [LEAST_KEY, GREATEST_KEY])) as cursor:
-            if any(_next_rows(cursor)[0].fingerprint != old for old in fingerprints):
+        with closing(self._database.execute(self._read, [LEAST_KEY, GREATEST_KEY])) as cursor:
+            if any(_next_rows(cursor)[0].fingerprint != old for old in self._fingerprints):
                 raise changed_error(self._layer.name)
-        self._check_alike(values, Sql("SELECT * FROM main.copied"), LEAST_KEY, GREATEST_KEY)
 
     def _check_alike(self, one: Sql, other: Sql, *keys: int) -> None:
         for a, b in (one, other), (other, one):
@@ -184,10 +205,6 @@ class SourceTable:
         if condition is None or field.typeName().lower() == "json":
             raise NotPlainError(tr("its field “{}” needs converting").format(field.name()))
         return sql("CHECK ({v} ISNULL OR (" + condition + "))", v=copy)
-
-    def _query(self, clauses: Sql, bulk: Sql) -> Sql:
-        blob = sql("ifnull(CAST(s.{geometry} AS BLOB), x'')", geometry=self._geometry)
-        return sql("SELECT s.{k}, {b}, {n} {c}", k=self.key, b=blob, n=bulk, c=clauses)
 
     def _clauses(self) -> Sql:
         """Return a query from FROM onwards, for the rows between two keys. The table is `s`."""

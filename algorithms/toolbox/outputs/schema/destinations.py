@@ -200,4 +200,6 @@ def _file_name(text: str, driver: str) -> str:
         suffixes = [f".{suffix}" for suffix in metadata.ext.split()]
         if not (text.lower().endswith(tuple(suffixes)) or _is_taken_as_it_is(text, driver)):
             text += suffixes[0]
+    if driver == "ESRI Shapefile":  # GDAL writes roads.shp for roads.SHP.
+        text = text[:-4] + text[-4:].lower()
     return text if is_virtual(text) else str(Path(text))

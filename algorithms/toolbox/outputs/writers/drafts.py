@@ -7,13 +7,11 @@ import secrets
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from functools import partial
 from pathlib import Path
 
 from osgeo import gdal
 from qgis.core import QgsProcessingUtils
 
-from ...common import gdal_errors
 from ...common.files import journals
 from ...common.formats import format_with_suffix
 from ...common.text import tr, write_error
@@ -21,8 +19,7 @@ from ...inputs.layers.dataset_names import is_virtual, read_bytes
 from ...inputs.layers.stores import files_of
 from ..schema.destinations import Destination
 from .read_back import check_closed
-
-_COPIED_AT_ONCE = 1 << 20
+from .virtual_files import Archive, copy_through_gdal
 
 
 class Drafts:
@@ -68,13 +65,16 @@ class Drafts:
         names = os.listdir(self._folder)
         for destination in destinations:
             check_closed(self.of(destination), names)
-        if is_virtual(first.dataset):
-            with _naming(first):
-                for name in names:
-                    _copy(self._folder / name, f"{first.dataset.rpartition('/')[0]}/{name}")
-            return
         folder = first.file.parent
         stale = [old for own in destinations for old in _companions(own.file)]
+        with _naming(first):
+            if archive := Archive.named(first.dataset):
+                folder, names, stale = archive.path.parent, archive.pack(self._folder, names), []
+            elif is_virtual(first.dataset):
+                place = first.dataset.rpartition("/")[0]
+                for name in names:
+                    copy_through_gdal(self._folder / name, f"{place}/{name}")
+                return
         try:
             self._swap(names, folder, stale)
         except OSError as error:
@@ -112,7 +112,8 @@ class Drafts:
 
 def drafts_for(destination: Destination) -> Drafts:
     """Return a folder for the draft of one file."""
-    return Drafts(os.path.dirname(destination.dataset) or ".")
+    archive = Archive.named(destination.dataset)
+    return Drafts(os.path.dirname(archive.path if archive else destination.dataset) or ".")
 
 
 def _companions(path: Path) -> list[Path]:
@@ -130,18 +131,3 @@ def _naming(destination: Destination) -> Iterator[None]:
         yield
     except (OSError, RuntimeError) as error:
         raise write_error(destination.text, getattr(error, "strerror", "") or str(error)) from None
-
-
-def _copy(path: Path, name: str) -> None:
-    """Copy a file or a folder to a place that only GDAL can write to."""
-    if path.is_dir():
-        for member in path.iterdir():
-            _copy(member, f"{name}/{member.name}")
-        return
-    with path.open("rb") as file, gdal_errors.raising():
-        if not (copy := gdal.VSIFOpenL(name, "wb")):
-            raise OSError(tr("GDAL cannot make it"))
-        blocks = iter(partial(file.read, _COPIED_AT_ONCE), b"")
-        is_whole = all(gdal.VSIFWriteL(own, 1, len(own), copy) == len(own) for own in blocks)
-        if gdal.VSIFCloseL(copy) or not is_whole:
-            raise OSError(tr("the file is incomplete. Is the disk full?"))

@@ -23,13 +23,10 @@ def check_rows(schema: Schema, count: int) -> None:
     """Raise an error unless the written file opens, and its table has `count` rows."""
     destination = schema.destination
     if destination.driver == _SHAPEFILE:  # Its headers tell more, and sooner, than GDAL would.
-        is_complete = _is_whole_shapefile(destination.file, count)
-    elif destination.driver in _SQLITE:  # SQLite reports a write that fails.
-        is_complete = True
-    else:
-        is_complete = _opens_with(destination, schema.layer_uri.partition("|layername=")[2], count)
-    if not is_complete:
-        raise _incomplete(destination)
+        if not _is_whole_shapefile(destination.file, count):
+            raise _incomplete(destination)
+    elif destination.driver not in _SQLITE:  # SQLite reports a write that fails.
+        _read_back(destination, schema.layer_uri.partition("|layername=")[2], count)
 
 
 def check_closed(draft: Destination, beside: Collection[str]) -> None:
@@ -69,12 +66,12 @@ def _head(path: Path | str, size: int) -> bytes:
         return file.read(size)
 
 
-def _opens_with(destination: Destination, name: str, count: int) -> bool:
+def _read_back(destination: Destination, name: str, count: int) -> None:
     known, driver = destination.format, gdal.GetDriverByName(destination.driver)
     # With no rows, GeoJSON lines are a blank file, and other formats may be.
     may_be_blank = not count and (destination.driver == "GeoJSONSeq" or not known.is_known)
     if may_be_blank or not (driver and driver.GetMetadataItem("DCAP_OPEN")):
-        return True
+        return
     gdal_errors.take()
     try:  # Through QGIS, the file would stay open in its pool of connections.
         dataset = gdal.OpenEx(destination.dataset, gdal.OF_VECTOR)
@@ -82,7 +79,11 @@ def _opens_with(destination: Destination, name: str, count: int) -> bool:
         if table is not None:
             table.SetIgnoredFields(["OGR_GEOMETRY"])  # A CSV may keep its input's mistyped one.
         found = sum(1 for _ in table or ())
-    except RuntimeError:
-        dataset, found = None, 0
-    errors = gdal_errors.take()
-    return bool(dataset) and not errors and (found >= count or not known.keeps_count)
+        errors = gdal_errors.take()
+    except RuntimeError as error:
+        errors = [str(error)]
+    if errors:
+        cause = tr("it cannot be read back. If the disk is not full, this is why: {}")
+        raise write_error(destination.text, cause.format(errors[0]))
+    if not dataset or (found < count and known.keeps_count):
+        raise _incomplete(destination)
