@@ -29,6 +29,7 @@ SIZES["1.1.0"] = SIZES["1.0.0"] | {
     "splitbytiles": [42, 42],
 }
 SIZES["1.2.0"] = SIZES["1.1.0"]
+SIZES["1.3.0"] = SIZES["1.2.0"] | {"summarizebygrid": [40, 40, 20], "splitlayers": [9]}
 
 
 @pytest.fixture
@@ -41,6 +42,7 @@ def inputs(tmp_path, monkeypatch):
 
 
 def sizes(uri):
+    uri = uri.replace("splitlayers.gpkg", "splitlayers/1.gpkg")  # It writes only a folder.
     return [shape.area or shape.length for shape in shapes(opened(uri))]
 
 
@@ -53,6 +55,7 @@ def test_a_model_of_every_tool(version, inputs, tmp_path):
     assert model.validate() == (True, [])
     outputs = {p.name(): p.description() for p in model.destinationParameterDefinitions()}
     files = {name: str(tmp_path / f"{tool}.gpkg") for name, tool in outputs.items()}
+    files = {name: path.replace("splitlayers.gpkg", "splitlayers") for name, path in files.items()}
     processing.run(model, {**inputs, **files})
     assert {tool: sizes(f"{tool}.gpkg") for tool in outputs.values()} == SIZES[version]
     assert sizes("cliplayers.gpkg|layername=areas") == [27]
@@ -77,8 +80,9 @@ def row_in_the_batch_dialog(tool, path):
     return values
 
 
-@pytest.mark.parametrize("version", ["1.1.0", "1.2.0"])
-@pytest.mark.parametrize("name", SIZES["1.1.0"])
+@pytest.mark.parametrize(
+    ("name", "version"), [(name, own) for own in list(SIZES)[1:] for name in SIZES[own]]
+)
 def test_a_batch_file_of_each_tool(name, version, inputs, provider):
     import processing
 
@@ -96,5 +100,5 @@ def test_a_batch_file_of_each_tool(name, version, inputs, provider):
     if name == "splitbygrid":
         shares = column(opened("splitbygrid.gpkg"), "share")
         assert shares == pytest.approx([9 / 42, 12 / 42, 6 / 42])
-        if version == "1.2.0":
+        if version != "1.1.0":
             assert column(opened("splitbygrid.gpkg"), "cell_name") == ["E0", "E4", "E8"]
