@@ -29,7 +29,7 @@ SIZES["1.1.0"] = SIZES["1.0.0"] | {
     "splitbytiles": [42, 42],
 }
 SIZES["1.2.0"] = SIZES["1.1.0"]
-SIZES["1.3.0"] = SIZES["1.2.0"] | {"summarizebygrid": [40, 40, 20], "splitlayers": [9]}
+SIZES["1.3.0"] = SIZES["1.2.0"] | {"summarizebygrid": [40, 40, 20], "splitlayers": [14]}
 
 
 @pytest.fixture

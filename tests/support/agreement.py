@@ -57,7 +57,7 @@ def with_measures(shape):
 
 
 class _Unboxed:
-    """A lot of shapes of which the triage passes none."""
+    """A chunk of shapes of which the triage passes none."""
 
     kind, as_multi = None, False
 

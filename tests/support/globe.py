@@ -112,7 +112,7 @@ def samples(shape, chance, count=150):
     return points[shapely.contains_xy(shape, *points.T)]
 
 
-def charted(points, crs, window_crs):
+def projected(points, crs, window_crs):
     """The points in a window's CRS, with NaN for those that do not come back from there."""
     there = moved_points(points, crs, window_crs)
     metre = 1e-5 if crs == "EPSG:4326" else 1

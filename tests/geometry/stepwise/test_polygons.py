@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import shapely
-from hypothesis import assume, example, given, strategies as st
+from hypothesis import assume, example, given, settings, strategies as st
 from shapely import from_wkt
 
 import rectclip
@@ -19,6 +19,7 @@ from reference import (
     polygonal,
     probes,
 )
+from strength import EXAMPLES, FULL
 
 WINDOW = (0, 0, 10, 10)
 
@@ -95,6 +96,8 @@ def test_any_polygon_keeps_its_even_odd_fill(polygon, window, method):
         assert fills(result, point) == fills(polygon, point), (polygon.wkt, window)
 
 
+# Few of these stay on the batch path, so that fewer examples would compare next to none.
+@settings(max_examples=max(EXAMPLES, FULL))
 @given(st.lists(lattice.any_polygons, min_size=2, max_size=3), lattice.windows)
 def test_overlapping_parts_keep_their_fill(parts, window):
     polygon = shapely.MultiPolygon(parts)

@@ -39,10 +39,10 @@ def test_it_changes_no_row_and_no_count(kind, window, monkeypatch):
     source = layer(*(some_shape(chance, kind) for _ in range(300)), kind=kind, crs="EPSG:4326")
     monkeypatch.setattr(chunks, "_MOST_WITH_ACCEPT", 20)
     monkeypatch.setattr(chunks, "_ENOUGH_SETTLED", 2)
-    sieved = outcome(source, window)
-    monkeypatch.setattr(in_one_window, "sieve_for", lambda *_: None)
-    assert sieved == outcome(source, window)
-    assert sieved[1][0] > 50
+    accepted = outcome(source, window)
+    monkeypatch.setattr(in_one_window, "trivial_accept_for", lambda *_: None)
+    assert accepted == outcome(source, window)
+    assert accepted[1][0] > 50
 
 
 def test_features_well_inside_never_reach_the_engine(monkeypatch):

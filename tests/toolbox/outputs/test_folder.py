@@ -178,7 +178,7 @@ def test_a_cancelled_run_counts_its_files_and_leaves_none_half_written(
     monkeypatch.setattr(QgisSink, "add", cancel_in_the_third)
     values = {"FOLDER": str(tmp_path), "FORMAT": number, "OUTPUT": None}
     source = layer(*[shapely.box(0, 0, 5, 1)] * 300)
-    monkeypatch.setattr(spool, "_MOST_BYTES", 5000)  # So that a file takes several lots.
+    monkeypatch.setattr(spool, "_MOST_BYTES", 5000)  # So that a file takes several chunks.
     with pytest.raises(QgsProcessingException, match=r"Cancelled.* 2 of 5 file\(s\) were written"):
         run("splitbygrid", log, INPUT=source, **values)
     assert {path.name.split(".")[0] for path in tmp_path.iterdir()} == {"0_0", "0_1"}

@@ -2,6 +2,7 @@
 
 import shutil
 import zipfile
+from pathlib import Path
 
 import pytest
 from osgeo import gdal
@@ -52,7 +53,8 @@ def test_a_destination_is_resolved_as_qgis_does(tmp_path, name):
     text = str(tmp_path / name)
     with default_format("shp"):
         written = run("native:dropmzvalues", INPUT=layer(LINE), OUTPUT=text)["OUTPUT"]
-    assert str(Destination.parse(text).path) == written
+    written = written.replace(".SHP", ".shp")  # QGIS returns a name that GDAL has not written.
+    assert (Destination.parse(text).dataset, Path(written).exists()) == (written, True)
 
 
 @pytest.mark.parametrize("prefix", ["ogr:", "ogr://"])
