@@ -11,7 +11,7 @@ from functools import partial
 from pathlib import Path
 
 from osgeo import gdal
-from qgis.core import QgsVectorLayer
+from qgis.core import QgsProject, QgsVectorLayer
 
 import data
 import release
@@ -35,6 +35,7 @@ def files() -> None:
     table("File to file: a grid", ("Layer", "Cell", *heads), _grid_rows())
     table("Roads to a folder", ("Files", *heads[:2], f"Over {release.VERSION}"), [_folder_row()])
     table("Four layers to map sheets", ("Files", *heads[:2]), [sheets_row()])
+    table("400 sheets with a project", ("Without, s", "With, s", "Ratio"), [project_row()])
     heads = "Buildings", "Job", "Seconds", "Rise in memory, MB", "Longest wait after Cancel, s"
     table("One town and ten", heads, _growth_rows())
 
@@ -107,17 +108,19 @@ def _folder_row() -> Sequence[object]:
     return count(to_folder()), t["ours"], lead(t), ratio(t["released"], t["ours"])
 
 
-def _sheets(extent: str) -> object:
-    grid = {"EXTENT": extent, "HSPACING": _SHEET, "VSPACING": _SHEET, "CRS": f"EPSG:{town.CRS}"}
+def _sheets(extent: str, side: float = _SHEET) -> object:
+    grid = {"EXTENT": extent, "HSPACING": side, "VSPACING": side, "CRS": f"EPSG:{town.CRS}"}
     sheets = runs.tool("native:creategrid", TYPE=2, **grid)
     sheets.dataProvider().createSpatialIndex()
     return sheets
 
 
-def _split_layers(layers: list[object], sheets: object, feedback: object = None) -> list[str]:
+def _split_layers(
+    layers: list[object], sheets: object, feedback: object = None, **values: object
+) -> list[str]:
     import processing
 
-    values = {"LAYERS": layers, "SHEETS": sheets, "FOLDER": runs.new_file().removesuffix(".gpkg")}
+    values |= {"LAYERS": layers, "SHEETS": sheets, "FOLDER": runs.new_file().removesuffix(".gpkg")}
     return [processing.run("rectclip:splitlayers", values, feedback=feedback)["FOLDER"]]
 
 
@@ -141,6 +144,16 @@ def sheets_row() -> Sequence[object]:
     ours = partial(_split_layers, layers, sheets)
     t = race({"ours": ours, "built-in": lambda: list(map(split, layers))}, count)
     return count(ours()), t["ours"], lead(t)
+
+
+def project_row() -> Sequence[object]:
+    names = [name for name in town.LAYERS if name != "addresses"]
+    layers = QgsProject.instance().addMapLayers(list(map(runs.layer, names)))
+    sheets = _sheets(runs.extent(TOWN, f"EPSG:{town.CRS}"), town.SIDE / 20)
+    split = partial(_split_layers, layers, sheets)
+    t = race({"without": split, "with": partial(split, SAVE_PROJECT=True)}, seconds=20)
+    QgsProject.instance().clear()
+    return t["without"], t["with"], ratio(t["with"], t["without"])
 
 
 def _growth_rows() -> Rows:

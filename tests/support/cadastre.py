@@ -16,7 +16,7 @@ from qgis.core import (
 
 NOTES_ARE_WHOLE = (
     "Only related rows were asked for (RELATED), but every row of “notes” is copied. "
-    "The project has no relation for that."
+    "The project has no relation for that. If this is meant, name it in WHOLE_TABLES."
 )
 
 

@@ -7,11 +7,11 @@ a list of codes would bring in every row that uses one of them.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from qgis.core import QgsField
+from qgis.core import QgsField, QgsValueRelationFieldFormatter
 from qgis.PyQt.QtCore import QByteArray, QDateTime, Qt
 
 from ...classic.pacing import checkpoint
@@ -35,25 +35,31 @@ class RelationSide:
         # Two relations with the same one share a foreign key.
         self.column = tuple(end)
         self._pairs = list(zip(_fields(layer, end), others))
-        self.key_of: dict[int, Values] = {}
+        self._is_list = end.is_list
+        self._keys_of: dict[int, Sequence[Values]] = {}
         self.rows: dict[Values, list[int]] = defaultdict(list)
         if not layer.has_geometry:
             self._read(end.only_where)
 
-    def key(self, values: Sequence[Any]) -> Values | None:
-        """Return a key as text, so that 7 and "7" are alike, or None if part of it is NULL."""
-        return None if any(map(is_null, values)) else tuple(map(_text, values, self._pairs))
+    def keys_in(self, values: Sequence[Any]) -> Sequence[Values]:
+        """Return a row's keys as text, so that 7 and "7" are alike. A key with a NULL is none."""
+        if any(map(is_null, values)):
+            return ()
+        if self._is_list:
+            items = QgsValueRelationFieldFormatter.valueToStringList(values[0])
+            return [(_text(item, self._pairs[0]),) for item in items]
+        return (tuple(map(_text, values, self._pairs)),)
 
     def keys(self, rows: Iterable[int]) -> set[Values]:
-        return {self.key_of[row] for row in rows if row in self.key_of}
+        return {key for row in rows for key in self._keys_of.get(row, ())}
 
     def _read(self, only_where: tuple[str, str] | None) -> None:
         kinds = [self.layer.fields.lookupField(only_where[0])] if only_where else []
         for row in self.layer.values(self.fields + kinds):
-            key = self.key([row[field] for field in self.fields])
-            if key and not (only_where and as_text(row[kinds[0]]) != only_where[1]):
-                self.key_of[row.id()] = key
-                self.rows[key].append(row.id())
+            if not (only_where and as_text(row[kinds[0]]) != only_where[1]):
+                self._keys_of[row.id()] = keys = self.keys_in([row[n] for n in self.fields])
+                for key in keys:
+                    self.rows[key].append(row.id())
 
 
 class _Step(NamedTuple):
@@ -62,20 +68,39 @@ class _Step(NamedTuple):
 
 
 class RelatedRowFinder:
-    """Follows the relations among some layers, from written features to related table rows."""
+    """Follows the relations among some layers, from written features to related table rows.
 
-    def __init__(self, relations: Iterable[Relation], layers: Mapping[str, InputLayer]) -> None:
-        self._down = [
-            _down(relation, layers)
-            for relation in relations
-            if {relation.child.layer_id, relation.parent.layer_id} <= layers.keys()
-        ]
+    A pick list is only followed up, to the rows that are picked. So are the relations of the
+    `whole` tables, of which every row is written.
+    """
+
+    def __init__(
+        self,
+        relations: Iterable[Relation],
+        pick_lists: Iterable[Relation],
+        layers: Mapping[str, InputLayer],
+        whole: Collection[str],
+    ) -> None:
+        self._down, picks = (
+            [
+                _down(r, layers)
+                for r in own
+                if {r.child.layer_id, r.parent.layer_id} <= layers.keys()
+            ]
+            for own in (relations, pick_lists)
+        )
         self._reached = {key for key, layer in layers.items() if layer.has_geometry}
         down = [step for step in self._down if not step.end.layer.has_geometry]
-        up = [_Step(end, start) for start, end in self._down if not start.layer.has_geometry]
+        up = [
+            _Step(end, start) for start, end in self._down + picks if not start.layer.has_geometry
+        ]
         children = self._reach(down)
+        self._reached.update(whole)
         self._reach(up)
         self._rounds = [step for step in down if step.end.layer_id in children], up
+        self._picked = {step.start for step in picks}
+        # The keys to which the rows of whole tables refer.
+        self._always = [(b, set(a.rows)) for a, b in up if a.layer_id in whole]
         # The sides whose keys are those of written features.
         self.starts = [step.start for step in down + up if step.start.layer.has_geometry]
 
@@ -101,12 +126,13 @@ class RelatedRowFinder:
                 (end, written[start] if start in written else start.keys(kept[start.layer_id]))
                 for start, end in steps
             ]
+            pending += self._always if steps is self._rounds[1] else ()
             while pending:
                 checkpoint()
                 side, keys = pending.pop()
                 table = side.layer_id
                 found = {row for key in keys for row in side.rows.get(key, ())} - kept[table]
-                if new := {row for row in found if is_free(table, row)}:
+                if new := {row for row in found if side in self._picked or is_free(table, row)}:
                     kept[table] |= new
                     pending += [(b, a.keys(new)) for a, b in steps if a.layer_id == table]
         return kept

@@ -38,11 +38,7 @@ class ToolRun:
     @property
     def related(self) -> Related:
         """The relations that narrow the tables, if the user asked for that."""
-        if not self.arguments.flag("RELATED"):
-            return Related()
-        inputs = self.inputs
-        between = inputs.layers.get("RELATED", ())
-        return Related(inputs.relations, between, True, has_project=bool(inputs.view.names))
+        return Related.of(self.inputs) if self.arguments.flag("RELATED") else Related()
 
     def extent(self, layer: InputLayer, crs: QgsCoordinateReferenceSystem | None = None) -> Extent:
         """Return EXTENT for a layer, with its margin. With no CRS, assume `crs` or the layer's."""

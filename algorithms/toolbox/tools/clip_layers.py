@@ -1,7 +1,5 @@
 from __future__ import annotations
 
-from pathlib import Path
-
 from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingContext,
@@ -11,9 +9,9 @@ from qgis.core import (
 
 from ..common.text import tr
 from ..inputs.parameters.tile_plan import TilePlan
+from ..outputs.delivery.delivery import Delivery
 from ..outputs.styling.copies import load_together
 from ..outputs.styling.loading import Result
-from ..outputs.styling.stored_project import store_project
 from ..outputs.targets.package import PackageTarget
 from ..outputs.targets.target import Values
 from ..running.run import ToolRun
@@ -39,16 +37,12 @@ class ClipLayers(Tool, QgsProcessingAlgorithm):
     )
 
     def declare(self) -> list[parameters.Parameter]:
-        project = tr(
-            "The project is named after the file. It has the layers' groups, order, visibility, "
-            "styles, forms and relations, and opens on any computer."
-        )
         return [
             parameters.layers(),
             *parameters.window(),
-            parameters.related(),
+            *parameters.related(),
             parameters.save_styles(),
-            parameters.ticked("SAVE_PROJECT", tr("Save a project in the GeoPackage"), project),
+            parameters.save_project(tr("Save a project in the GeoPackage")),
             *parameters.advanced(),
             parameters.GeoPackageParameter("OUTPUT", tr("GeoPackage")),
         ]
@@ -58,20 +52,10 @@ class ClipLayers(Tool, QgsProcessingAlgorithm):
         self.addOutput(QgsProcessingOutputMultipleLayers("OUTPUT_LAYERS", tr("Clipped layers")))
 
     def execute(self, run: ToolRun) -> Values:
-        saves_styles, saves_project = map(run.arguments.flag, ("SAVE_STYLES", "SAVE_PROJECT"))
-
-        def add_project(path: Path) -> None:
-            extent = next((job.setup.extent for job in jobs if job.setup), None)
-            transforms = run.arguments.context.transformContext()
-            if saves_project:
-                store_project(path, run.opener.results, self._originals, extent, transforms)
-
-        package = PackageTarget(run.opener, "OUTPUT", saves_styles, add_project)
-        layers = run.inputs.layers["LAYERS"]
-        jobs = run.jobs(layers, lambda layer: TilePlan.single(run.extent(layer)))
-        self._originals = run.opener.originals
-        if saves_styles or saves_project:
-            run.opener.warn_of_lost_widgets(layers)
+        delivery = Delivery(run.inputs, run.arguments.flag("SAVE_STYLES"))
+        package = PackageTarget(run.opener, "OUTPUT", delivery)
+        jobs = run.jobs(run.inputs.layers["LAYERS"], lambda own: TilePlan.single(run.extent(own)))
+        self._originals = run.inputs.relations, run.inputs.view.names
         return clip_and_write(jobs, [package], run.feedback, run.related)
 
     def present(
@@ -79,4 +63,4 @@ class ClipLayers(Tool, QgsProcessingAlgorithm):
     ) -> None:
         """Open each table if the GeoPackage is to be opened."""
         if self.project is not None:
-            load_together(results, self._originals, self.project, self.done, context)
+            load_together(results, *self._originals, self.project, self.done, context)

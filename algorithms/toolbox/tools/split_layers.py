@@ -9,6 +9,7 @@ from qgis.core import (
 
 from ..common import compat
 from ..common.text import tr
+from ..outputs.delivery.delivery import Delivery
 from ..outputs.targets.layers_folder import layers_folder
 from ..outputs.targets.target import Values
 from ..running.run import ToolRun
@@ -45,9 +46,10 @@ class SplitLayers(Tool, QgsProcessingAlgorithm):
             parameters.explained(name, text),
             split_tool.overlap(tr("Overlap, in the units of the sheets' CRS")),
             split_tool.mode(),
-            parameters.related(),
+            *parameters.related(),
             split_tool.file_formats(),
             parameters.save_styles(),
+            parameters.save_project(tr("Save a project in each GeoPackage")),
             *parameters.advanced(),
             QgsProcessingParameterFolderDestination("FOLDER", tr("Folder")),
         ]
@@ -58,8 +60,12 @@ class SplitLayers(Tool, QgsProcessingAlgorithm):
     def execute(self, run: ToolRun) -> Values:
         arguments, (plan, tiles) = run.arguments, sheets_for_layers(run)
         driver, path = split_tool.FORMATS[arguments.choice("FORMAT")], arguments.path("FOLDER")
-        folder = layers_folder(run.opener, path, driver, tiles, arguments.flag("SAVE_STYLES"))
-        jobs = run.jobs(run.inputs.layers["LAYERS"], plan, tiles)
-        if arguments.flag("SAVE_STYLES"):
-            run.opener.warn_of_lost_widgets(run.inputs.layers["LAYERS"])
+        jobs = run.jobs(layers := run.inputs.layers["LAYERS"], plan, tiles)
+        delivery = Delivery(run.inputs, arguments.flag("SAVE_STYLES"))
+        shown = plan(next((layer for layer in layers if layer.has_geometry), layers[0]))
+        folder = layers_folder(run.opener, path, driver, tiles, shown, delivery)
+        if arguments.flag("SAVE_PROJECT") and driver != "GPKG":
+            run.feedback.pushInfo(
+                tr("No project is saved, because only a GeoPackage can hold one.")
+            )
         return clip_and_write(jobs, [folder], run.feedback, run.related)

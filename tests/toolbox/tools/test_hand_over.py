@@ -1,13 +1,10 @@
 """A study area for someone else: whole features, a margin, and a project that opens elsewhere."""
 
-import io
+import re
 import shutil
-import zipfile
-from urllib.parse import quote
 
 import pytest
 from qgis.core import (
-    QgsApplication,
     QgsEditorWidgetSetup,
     QgsExpression,
     QgsExpressionContext,
@@ -20,6 +17,7 @@ from qgis.core import (
 
 from cadastre import NOTES_ARE_WHOLE, cadastre, square, stored
 from layers import Log, column, counts, layer, opened, run, saved, shapes, written_by
+from survey import all_text, project_in
 
 TOOLS = ["cliptoextent", "cliplayers"]
 
@@ -66,22 +64,6 @@ def test_a_margin_that_cannot_be_is_named(values, cause):
 def handed_over(layers, path, log=None):
     values = {"EXTENT": "0,10,0,10 [EPSG:25832]", "RELATED": True, "SAVE_PROJECT": True}
     return run("cliplayers", log, LAYERS=list(layers), OUTPUT=str(path), **values)
-
-
-def project_in(path):
-    project, storages = QgsProject.instance(), QgsApplication.projectStorageRegistry()
-    uri = f"geopackage:{quote(str(path))}"
-    (name,) = storages.projectStorageFromType("geopackage").listProjects(uri)
-    assert name == {"area": "area"}.get(path.stem, "Süd _ 50_ _1")
-    assert project.read(f"{uri}?projectName={quote(name)}")
-    return project
-
-
-def all_text(path):
-    (content,) = stored(path, qgis_projects="content")["qgis_projects"]
-    with zipfile.ZipFile(io.BytesIO(bytes.fromhex(content))) as archive:
-        members = b"".join(map(archive.read, archive.namelist()))
-    return (path.read_bytes() + members).decode(errors="ignore")
 
 
 def arrange(made):
@@ -165,8 +147,9 @@ def test_widgets_that_need_another_layer_are_named_and_left_out(tmp_path):
     handed_over([made["parcels"]], tmp_path / "out.gpkg", log)
     text = all_text(tmp_path / "out.gpkg")
     assert [word for word in ("hunter2", "sources.gpkg", "ValueRelation") if word in text] == []
-    (warning,) = log.warnings
-    assert warning.endswith("not copied: no, use, titles_parcel.")
+    widgets, expressions = log.warnings
+    assert re.findall("“(\\w+)” in “parcels”", widgets) == ["no", "use", "titles_parcel"]
+    assert expressions.endswith("now give NULL, in “parcels”.")
 
 
 def test_a_saved_style_finds_its_list_of_values_by_name(tmp_path):

@@ -41,6 +41,7 @@ def test_public_names(provider):
     advanced = ["LINE_METHOD", "POLYGON_METHOD", "REPAIR"]
     split = ["INPUT", "ADD_SHARE", "MEASURE", "CELL_NAME", "MODE", "FOLDER", "FORMAT", *advanced]
     several = ["LAYERS", "MODE", "RELATED", "SAVE_STYLES", *advanced]
+    several += ["SAVE_PROJECT", "WHOLE_TABLES"]
     expected = {
         "cliptoextent": ["INPUT", "EXTENT", "MODE", "MARGIN", *advanced],
         "eraseextent": ["INPUT", "EXTENT", *advanced],
@@ -56,7 +57,7 @@ def test_public_names(provider):
         ],
         "splitbysheets": ["SHEETS", "OVERLAP", "NAME_FIELD", *split],
         "splitbytiles": ["ZOOM", "EXTENT", "BUFFER", *split],
-        "cliplayers": [*several, "EXTENT", "MARGIN", "SAVE_PROJECT"],
+        "cliplayers": [*several, "EXTENT", "MARGIN"],
     }
     expected = {tool: {*names, "OUTPUT"} for tool, names in expected.items()}
     expected["splitlayers"] = {*several, "SHEETS", "CELL_NAME", "OVERLAP", "FORMAT", "FOLDER"}

@@ -53,6 +53,14 @@ class LayerDescription:
         self.repeats_keys = bool(layer.customProperty("OnConvertFormatRegeneratePrimaryKey", False))
         # The fields by which the project relates it to other layers, if the tool minds that.
         self.related_fields: set[str] = set()
+        stored = layer.dataProvider().fields().names()
+        stored += (
+            [own.name() for own in layer.editBuffer().addedAttributes()]
+            if layer.isModified()
+            else []
+        )
+        # The fields that QGIS works out: joined and virtual ones.
+        self.computed_fields = [name for name in self.fields.names() if name not in stored]
         keys = layer.primaryKeyAttributes() if self.origin.driver == "GPKG" else []
         self.geopackage_key: str | None = self.fields[keys[0]].name() if keys else None
         self.unsaved = Unsaved(layer) if layer.isModified() else None

@@ -14,6 +14,7 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingFeedback,
+    QgsProject,
     QgsVectorLayer,
 )
 
@@ -26,7 +27,8 @@ from ..layers.input_layer import InputLayer
 from ..layers.origins import Origin
 from .extent import GivenExtent
 from .project_view import ProjectView
-from .relations import relations_of, tables_between
+from .project_xml import project_xml
+from .relations import Relation, pick_lists_among, relations_of, tables_between
 from .values import as_layer, is_given, plain_value
 
 LAYER_PARAMETERS = ("source", "multilayer", "extent", "crs")
@@ -45,6 +47,7 @@ class Inputs:
         self.layers: dict[str, list[InputLayer]] = {}
         self.styles: dict[InputLayer, QgsMapLayerStyle] = {}
         self.extent: GivenExtent | None = None
+        live: dict[str, list[QgsVectorLayer]] = {}
         # It may be given as a layer, or as the project's.
         self.crs: QgsCoordinateReferenceSystem | None = None
         for parameter in tool.parameterDefinitions():
@@ -54,10 +57,13 @@ class Inputs:
             elif parameter.type() == "extent":
                 self.extent = GivenExtent(value, context) if is_given(value, context) else None
             elif parameter.type() in LAYER_PARAMETERS:
+                items = list(_items(value, context))
+                live[name] = [_vector_layer(item, context) for item in items]
                 self.layers[name] = [
-                    self._take(item, context, with_styles) for item in _items(value, context)
+                    self._take(layer, _choice(item), with_styles)
+                    for layer, item in zip(live[name], items)
                 ]
-                if not self.layers[name]:
+                if not items and name != "WHOLE_TABLES":
                     raise QgsProcessingException(
                         tr("No layer was chosen for “{}” ({}). Choose one.").format(
                             parameter.description(), name
@@ -66,15 +72,39 @@ class Inputs:
         # Only a tool that hands over several layers looks at how the project has them.
         project = context.project() if "LAYERS" in self.layers else None
         self.view, self.relations = ProjectView.of(project), relations_of(project)
-        for layer in self.layers.get("LAYERS", ()):
-            layer.metadata = self.view.shareable(layer.metadata)
-            for end in chain.from_iterable((own.child, own.parent) for own in self.relations):
-                if end.layer_id == layer.layer_id:
-                    layer.related_fields.update(end.fields)
-        if project and tool.parameterAsBoolean(values, "RELATED", context):
-            chosen = {layer.layer_id for layer in self.layers["LAYERS"]}
-            between = tables_between(chosen, self.relations, project)
+        self.pick_lists: list[Relation] = []
+        # The XML of the project to deliver, if one is asked for.
+        self.project_xml: str | None = None
+        if "LAYERS" in self.layers:
+            layers = [*live["LAYERS"], *live["WHOLE_TABLES"]]
+            self._note_relations(
+                layers, project, tool.parameterAsBoolean(values, "RELATED", context)
+            )
+            if tool.parameterAsBoolean(values, "SAVE_PROJECT", context):
+                self.project_xml = project_xml(project, layers)
+
+    def _note_relations(
+        self, live: list[QgsVectorLayer], project: QgsProject | None, are_followed: bool
+    ) -> None:
+        """Add the whole tables to the layers, and note how all of them refer to each other."""
+        layers = self.layers["LAYERS"]
+        for table in self.layers["WHOLE_TABLES"]:
+            if table.has_geometry:
+                message = tr(
+                    "“{}” has geometry, so it cannot be a table to copy whole (WHOLE_TABLES)."
+                )
+                raise QgsProcessingException(message.format(table.name))
+            if table.layer_id not in [layer.layer_id for layer in layers]:
+                layers.append(table)
+        if project and are_followed:
+            between = tables_between({own.layer_id for own in layers}, self.relations, project)
             self.layers["RELATED"] = list(map(InputLayer, between))
+        self.pick_lists = pick_lists_among(live, project)
+        ends = [end for own in self.relations + self.pick_lists for end in (own.child, own.parent)]
+        for layer in layers:
+            layer.metadata = self.view.shareable(layer.metadata)
+            own = (end.fields for end in ends if end.layer_id == layer.layer_id)
+            layer.related_fields.update(*own)
 
     def layer(self, name: str) -> InputLayer:
         """Return a parameter's one layer, or raise an error if that has no geometry."""
@@ -100,20 +130,20 @@ class Inputs:
             )
             feedback.pushWarning(message.format("”, “".join(sorted(names))))
 
-    def _take(self, value: Any, context: QgsProcessingContext, with_style: bool) -> InputLayer:
-        found = as_layer(value, context)
-        if not isinstance(found, QgsVectorLayer):
-            name = (
-                without_password(str(plain_value(value, context)))
-                if found is None
-                else found.name()
-            )
-            raise read_error(name, tr("there is no such vector layer, or QGIS cannot open it"))
-        layer = InputLayer(found, _choice(value))
+    def _take(self, live: QgsVectorLayer, choice: Choice, with_style: bool) -> InputLayer:
+        layer = InputLayer(live, choice)
         if with_style:
             self.styles[layer] = QgsMapLayerStyle()
-            self.styles[layer].readFromLayer(found)
+            self.styles[layer].readFromLayer(live)
         return layer
+
+
+def _vector_layer(value: Any, context: QgsProcessingContext) -> QgsVectorLayer:
+    found = as_layer(value, context)
+    if not isinstance(found, QgsVectorLayer):
+        name = without_password(str(plain_value(value, context))) if found is None else found.name()
+        raise read_error(name, tr("there is no such vector layer, or QGIS cannot open it"))
+    return found
 
 
 def _how_to_get_some(table: InputLayer) -> str:

@@ -1,81 +1,59 @@
-"""How the project arranges its layers, as plain values that outlast any change to it."""
+"""The names and sources of the project's layers, as plain values that outlast any change to it."""
 
 from __future__ import annotations
 
 import re
 from typing import NamedTuple
 
-from qgis.core import (
-    QgsCoordinateReferenceSystem,
-    QgsLayerMetadata,
-    QgsLayerTree,
-    QgsLayerTreeNode,
-    QgsProject,
-)
+from qgis.core import QgsLayerMetadata, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtXml import QDomDocument
 
+from ...common.private_text import without_private
 from ...common.xml import rewrite_texts
 
 
-class Node(NamedTuple):
-    """A layer in the Layers panel, or with no `layer_id` a group."""
-
-    name: str
-    layer_id: str | None
-    is_checked: bool = True
-    is_expanded: bool = True
-    is_exclusive: bool = False
-    children: tuple[Node, ...] = ()
-
-
 class ProjectView(NamedTuple):
-    """A snapshot of the project's layer tree, drawing order, CRS, and layer names and sources."""
-
-    nodes: tuple[Node, ...]
-    # The layers' ids from the top, if they are not drawn in the order of the panel.
-    own_order: list[str] | None
-    crs: QgsCoordinateReferenceSystem
     # By each layer's id.
     names: dict[str, str]
-    # The texts that tell where a layer is stored, the longest first, each with the layer's name.
-    sources: list[tuple[str, str]]
+    # The ids of the layers that are no vector layers, such as rasters and base maps.
+    not_vectors: set[str]
+    # The texts that tell where a layer is stored, the longest first.
+    sources: list[str]
+    # The folder from which the project's relative paths start, and its attached files by their ids.
+    home: str
+    attachments: dict[str, str]
 
     @classmethod
     def of(cls, project: QgsProject | None) -> ProjectView:
         if project is None:
-            return cls((), None, QgsCoordinateReferenceSystem(), {}, [])
-        root, layers = project.layerTreeRoot(), project.mapLayers()
-        order = [layer.id() for layer in root.layerOrder()] if root.hasCustomLayerOrder() else None
-        names = {key: layer.name() for key, layer in layers.items()}
+            return cls({}, set(), [], "", {})
+        layers = project.mapLayers()
         sources = {
-            text: layer.name()
+            text
             for layer in layers.values()
             for source in (layer.source(), layer.publicSource())
             for text in (source, source.partition("|")[0])
             if re.search(r"[/\\=]", text)
         }
-        by_length = sorted(sources.items(), key=lambda pair: -len(pair[0]))
-        return cls(_node(root).children, order, project.crs(), names, by_length)
+        return cls(
+            {key: layer.name() for key, layer in layers.items()},
+            {key for key, layer in layers.items() if not isinstance(layer, QgsVectorLayer)},
+            sorted(sources, key=len, reverse=True),
+            project.absolutePath(),
+            {project.attachmentIdentifier(path): path for path in project.attachedFiles()},
+        )
 
-    def without_sources(self, text: str) -> str:
-        """Return a text with each layer's name in place of its path or its connection."""
-        for source, name in self.sources:
-            text = text.replace(source, name)
-        return text
+    def without_private(self, text: str) -> str:
+        """Return a text without any layer's source, or any other path or connection."""
+        for source in self.sources if re.search(r"[/\\=]", text) else ():
+            text = text.replace(source, "")
+        return without_private(text)
 
     def shareable(self, metadata: QgsLayerMetadata) -> QgsLayerMetadata:
-        """Return a layer's metadata without any layer's path or connection."""
+        """Return a layer's metadata without any path or connection."""
         document, copy = QDomDocument(), QgsLayerMetadata()
         root = document.createElement("metadata")
         metadata.writeMetadataXml(root, document)
-        rewrite_texts(root, self.without_sources)
+        rewrite_texts(root, lambda text, _: self.without_private(text))
         copy.readMetadataXml(root)
         return copy
-
-
-def _node(node: QgsLayerTreeNode) -> Node:
-    state = node.itemVisibilityChecked(), node.isExpanded()
-    if QgsLayerTree.isLayer(node):
-        return Node(node.name(), node.layerId(), *state)
-    children = tuple(map(_node, node.children()))
-    return Node(node.name(), None, *state, node.isMutuallyExclusive(), children)

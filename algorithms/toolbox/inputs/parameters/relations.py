@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Collection
 from typing import Any, NamedTuple
 
-from qgis.core import QgsProject, QgsRelation, QgsVectorLayer
+from qgis.core import QgsProject, QgsRelation, QgsValueRelationFieldFormatter, QgsVectorLayer
 
 
 class End(NamedTuple):
@@ -16,6 +16,8 @@ class End(NamedTuple):
     fields: tuple[str, ...]
     # In a polymorphic relation: the field that says which layer a row refers to, and its text.
     only_where: tuple[str, str] | None = None
+    # Whether its one field holds a list of keys, as for a pick list that allows several.
+    is_list: bool = False
 
 
 class Relation(NamedTuple):
@@ -31,6 +33,24 @@ class Relation(NamedTuple):
 def relations_of(project: QgsProject | None) -> list[Relation]:
     found = project.relationManager().relations().values() if project else ()
     return [_relation(relation) for relation in found if relation.isValid()]
+
+
+def pick_lists_among(layers: list[QgsVectorLayer], project: QgsProject | None) -> list[Relation]:
+    """Return a relation for each Value Relation widget of these layers that lists one of them."""
+    found, ids = [], {layer.id() for layer in layers}
+    for layer in layers if project else ():
+        for index, field in enumerate(layer.fields()):
+            widget = layer.editorWidgetSetup(index)
+            if widget.type() != "ValueRelation":
+                continue
+            table = QgsValueRelationFieldFormatter.resolveLayer(options := widget.config(), project)
+            if table is None or table.id() not in ids:
+                continue
+            if (key := table.fields().lookupField(str(options.get("Key")))) >= 0:
+                child = End(layer.id(), (field.name(),), None, bool(options.get("AllowMulti")))
+                parent = End(table.id(), (table.fields()[key].name(),))
+                found.append(Relation("", field.name(), child, parent, None))
+    return found
 
 
 def tables_between(

@@ -1,12 +1,12 @@
-"""Gives the written copies of layers their originals' relations and styles, inside a project."""
+"""Loads the copies of several layers into the open project, with their relations and styles."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from functools import partial
-from typing import NamedTuple
 
 from qgis.core import (
+    QgsMapLayerStyle,
     QgsProcessingContext,
     QgsProject,
     QgsRelation,
@@ -15,52 +15,17 @@ from qgis.core import (
 )
 
 from ...common.text import tr, unused
-from ...inputs.parameters.project_view import ProjectView
+from ...common.xml import parsed, remove, tagged
 from ...inputs.parameters.relations import Relation
 from .links import Address, Links
 from .loading import Result, load
-
-
-class Originals(NamedTuple):
-    """The project's layer tree and relations, as they were when the run began."""
-
-    view: ProjectView
-    relations: Sequence[Relation]
-
-    def relations_among(self, layers: Mapping[str, object]) -> list[Relation]:
-        """Return the relations among these layers, but no polymorphic one: its rows name layers."""
-        return [
-            relation
-            for relation in self.relations
-            if {relation.child.layer_id, relation.parent.layer_id} <= layers.keys()
-            and not relation.child.only_where
-        ]
-
-    def in_files(self, addresses: Mapping[str, Address]) -> Links:
-        """Return Links that point styles at these copies, for styles saved outside any project."""
-        same = {relation.id: relation.id for relation in self.relations_among(addresses)}
-        return Links(self.view, addresses, same)
-
-    def link_up(
-        self, copies: Sequence[tuple[Result, QgsVectorLayer]], project: QgsProject, is_new: bool
-    ) -> None:
-        """Relate the copies as their originals are, and style them to refer to each other."""
-        layers = {result.layer_id: layer for result, layer in reversed(copies)}
-        located = project.writePath if is_new else str
-        addresses = {
-            key: Address(own.name(), located(own.source()), own.id()) for key, own in layers.items()
-        }
-        renamed = {result.layer_id: result.renamed for result, _ in reversed(copies)}
-        ids = {old.id: _add(old, layers, renamed, project) for old in self.relations_among(layers)}
-        links = Links(self.view, addresses, ids, is_leaving=is_new)
-        for result, layer in copies:
-            if result.look and result.look.geometry_type == layer.geometryType():
-                links.applied_to(result.look.style)[0].writeToLayer(layer)
+from .looks import rename_fields
 
 
 def load_together(
     results: Sequence[Result],
-    originals: Originals,
+    relations: Sequence[Relation],
+    names: Mapping[str, str],
     project: QgsProject,
     done: str,
     context: QgsProcessingContext,
@@ -72,7 +37,7 @@ def load_together(
         if result.uri not in arrived:
             arrived[result.uri] = result, layer
             if len(arrived) == len(results):
-                originals.link_up(list(arrived.values()), project, is_new=False)
+                _link_up(list(arrived.values()), relations, names, project)
 
     depths = {own.id(): depth for depth, own in enumerate(project.layerTreeRoot().layerOrder())}
     from_top = sorted(results, key=lambda result: depths.get(result.layer_id, len(depths)))
@@ -82,6 +47,33 @@ def load_together(
         details.forceName = True
         look = result.look and result.look._replace(on_load=partial(note, result))
         load(result._replace(look=look), details, context, height)
+
+
+def _link_up(
+    copies: Sequence[tuple[Result, QgsVectorLayer]],
+    relations: Sequence[Relation],
+    names: Mapping[str, str],
+    project: QgsProject,
+) -> None:
+    """Relate the copies as their originals are, and style them to refer to each other.
+
+    A polymorphic relation is not copied, because its rows name the originals.
+    """
+    layers = {result.layer_id: layer for result, layer in reversed(copies)}
+    renamed = {result.layer_id: result.renamed for result, _ in reversed(copies)}
+    ids = {
+        old.id: _add(old, layers, renamed, project)
+        for old in relations
+        if {old.child.layer_id, old.parent.layer_id} <= layers.keys() and not old.child.only_where
+    }
+    addresses = {key: Address(own.name(), own.source(), own.id()) for key, own in layers.items()}
+    for result, layer in copies:
+        if result.look and result.look.geometry_type == layer.geometryType():
+            style = parsed(result.look.style.xmlData())
+            remove(*tagged(style.documentElement(), "referencedLayers", "referencingLayers"))
+            Links(names, addresses, renamed, ids).apply_to(style.documentElement())
+            rename_fields(style.documentElement(), result.renamed)
+            QgsMapLayerStyle(style.toString()).writeToLayer(layer)
 
 
 def _add(

@@ -1,4 +1,4 @@
-"""Makes a style refer to the copies of other layers, and no longer to their originals."""
+"""Makes a style or a project refer to the copies of layers, and no longer to their originals."""
 
 from __future__ import annotations
 
@@ -6,11 +6,10 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from qgis.core import QgsExpression, QgsMapLayerStyle
-from qgis.PyQt.QtXml import QDomDocument, QDomElement
+from qgis.core import QgsExpression
+from qgis.PyQt.QtXml import QDomElement
 
-from ...common.xml import elements_in, rewrite_texts
-from ...inputs.parameters.project_view import ProjectView
+from ...common.xml import edit_nested, elements_in, rewrite_texts, tagged
 
 # For each widget that shows another layer, its options for that layer's `Address`.
 _OPTIONS = {
@@ -22,12 +21,16 @@ _OPTIONS = {
         "ReferencedLayerProviderKey",
     ),
 }
-# QGIS's notes of a layer's relations, which hold the other layers' paths.
-WEAK_RELATIONS = ("referencedLayers", "referencingLayers")
-# A text in an expression, and before it any function that takes it for a layer.
-_QUOTED = re.compile(
-    r"(\b(?:get_feature\w*|aggregate|layer_property|overlay_\w+)\(\s*(?:layer\s*:=\s*)?)?"
-    r"'((?:[^']|'')*)'"
+# The tags of the elements that name a relation, each with the attributes that do.
+_RELATION_ATTRIBUTES = {
+    "attributeEditorRelation": ("relation", "nmRelationId"),
+    "widget": ("name",),
+    "Option": ("value",),
+}
+# A text in an expression, and before it any function that takes it for a layer or a relation.
+QUOTED = re.compile(
+    r"(\b(?:get_feature\w*|\w*aggregate|layer_property|overlay_\w+|raster_\w+|decode_uri)"
+    r"\(\s*(?:(?:layer|relation)\s*:=\s*)?)?'((?:[^']|'')*)'"
 )
 
 
@@ -41,72 +44,65 @@ class Address(NamedTuple):
 
 
 class Links(NamedTuple):
-    """Rewrites styles to use the copies of layers and relations, held by their old ids."""
+    """The copies of layers and relations. Each mapping is by the originals' ids."""
 
-    view: ProjectView
+    names: Mapping[str, str]
     layers: Mapping[str, Address]
+    # For each layer, the fields that have another name in its copy.
+    renamed: Mapping[str, Mapping[str, str]]
+    # The new ids, of those relations that have one.
     relations: Mapping[str, str]
-    # Whether the style leaves its project, so that any other layer is out of reach.
-    is_leaving: bool = True
 
-    def applied_to(self, style: QgsMapLayerStyle) -> tuple[QgsMapLayerStyle, list[str]]:
-        """Return the new style, and the names of the widgets that lost their layer."""
-        document, lost = QDomDocument(), []
-        document.setContent(style.xmlData())
-        for element in list(elements_in(document.documentElement())):
-            if element.tagName() in WEAK_RELATIONS:
-                element.parentNode().removeChild(element)
-            elif element.tagName() == "editWidget" and not self._relink_widget(element):
-                lost.append(element.parentNode().toElement().attribute("name"))
-                element.parentNode().removeChild(element)
-            elif element.tagName() == "attributeEditorRelation" and not self._relink_form(element):
-                lost.append(element.attribute("label") or element.attribute("name"))
-                element.parentNode().removeChild(element)
-            elif element.tagName() == "widget":
-                self._rename_relation(element, "name")
-            elif element.tagName() == "Option" and element.attribute("name") == "nm-rel":
-                self._rename_relation(element, "value")
-        rewrite_texts(document.documentElement(), self._rewritten)
-        return QgsMapLayerStyle(document.toString()), lost
+    def apply_to(self, root: QDomElement) -> None:
+        """Point the widgets, forms and expressions within an element at the copies."""
+        for widget in tagged(root, "editWidget"):
+            self._relink(widget)
+        for element in tagged(root, *_RELATION_ATTRIBUTES) if self.relations else ():
+            if element.tagName() != "Option" or element.attribute("name") in ("Relation", "nm-rel"):
+                for attribute in _RELATION_ATTRIBUTES[element.tagName()]:
+                    if new := self.relations.get(element.attribute(attribute)):
+                        element.setAttribute(attribute, new)
+        if self.relations or any(key != own.id for key, own in self.layers.items()):
+            rewrite_texts(root, self._rewritten)
 
-    def _relink_widget(self, widget: QDomElement) -> bool:
-        """Point a widget at its layer's copy. Return False if the layer is out of reach."""
-        if (names := _OPTIONS.get(widget.attribute("type"))) is None:
-            return True
-        options = {own.attribute("name"): own for own in elements_in(widget)}
-        name, _, layer_id, _ = (options.get(n, QDomElement()).attribute("value") for n in names)
-        if layer_id not in self.view.names:  # QGIS then goes by the name.
-            layer_id = next((key for key, own in self.view.names.items() if own == name), "")
-        address = self.layers.get(layer_id)
-        for key, value in zip(names, address or ()):
-            if key in options:
+    def _relink(self, widget: QDomElement) -> None:
+        if (layer_id := listed_layer(widget, self.names) or "") in self.layers:
+            options = options_of(widget)
+            values = dict(zip(_OPTIONS[widget.attribute("type")], self.layers[layer_id]))
+            for key in options.keys() & {"Key", "Value"}:
+                old = options[key].attribute("value")
+                values[key] = self.renamed.get(layer_id, {}).get(old, old)
+            for key in options.keys() & values.keys():
                 options[key].setAttribute("type", "QString")
-                options[key].setAttribute("value", value)
-        if "Relation" in options:
-            return self._rename_relation(options["Relation"], "value") or not self.is_leaving
-        return address is not None or not self.is_leaving
+                options[key].setAttribute("value", values[key])
 
-    def _relink_form(self, element: QDomElement) -> bool:
-        self._rename_relation(element, "nmRelationId")
-        return self._rename_relation(element, "relation") or not self.is_leaving
-
-    def _rename_relation(self, element: QDomElement, attribute: str) -> bool:
-        if new := self.relations.get(element.attribute(attribute)):
-            element.setAttribute(attribute, new)
-        return bool(new)
-
-    def _rewritten(self, text: str) -> str:
-        """Return an expression that names the copies, less any data source if the style leaves."""
-        if not re.search(r"['/\\=]", text):
-            return text
+    def _rewritten(self, text: str, _: QDomElement) -> str:
+        """Return an expression with the copies' ids, or else their names, for the originals'."""
+        if (nested := edit_nested(text, self.apply_to)) or "'" not in text:
+            return nested or text
         ids = {key: address.id or address.name for key, address in self.layers.items()}
-        names = {self.view.names.get(key): new for key, new in reversed(ids.items())}
+        names = {self.names.get(key): new for key, new in reversed(ids.items())}
         ids.update(self.relations)
 
         def quoted(match: re.Match[str]) -> str:
             call, old = match[1] or "", match[2].replace("''", "'")
-            new = ids.get(old) or (names.get(old) if call else None)
+            is_by_name = call and not call.startswith("relation")
+            new = ids.get(old) or (names.get(old) if is_by_name else None)
             return call + QgsExpression.quotedString(new) if new else match[0]
 
-        text = _QUOTED.sub(quoted, text)
-        return self.view.without_sources(text) if self.is_leaving else text
+        return QUOTED.sub(quoted, text)
+
+
+def options_of(widget: QDomElement) -> dict[str, QDomElement]:
+    return {own.attribute("name"): own for own in elements_in(widget)}
+
+
+def listed_layer(widget: QDomElement, names: Mapping[str, str]) -> str | None:
+    """Return the id of the layer that a widget lists: "" if unknown, None if it lists none."""
+    if (keys := _OPTIONS.get(widget.attribute("type"))) is None:
+        return None
+    options = options_of(widget)
+    name, _, layer_id, _ = (options.get(key, QDomElement()).attribute("value") for key in keys)
+    # If no layer has that id, QGIS goes by the name.
+    by_name = (key for key, own in names.items() if own == name)
+    return layer_id if layer_id in names else next(by_name, "")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
 from typing import Any, Callable, NamedTuple
 
 from qgis.core import (
@@ -14,9 +15,9 @@ from qgis.core import (
 )
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject
-from qgis.PyQt.QtXml import QDomDocument, QDomElement
+from qgis.PyQt.QtXml import QDomElement
 
-from ...common.xml import elements_in
+from ...common.xml import elements_in, parsed
 
 # QGIS calls a styler after its tool is gone. This holds the Python half until QGIS deletes it.
 _KEEPER = QObject()
@@ -85,12 +86,16 @@ def fitted_to_names(
     if len(written) - len(planned) not in (0, 1) or set(planned) <= set(written):
         return style
     names = {old: new for old, new in zip(reversed(planned), reversed(written)) if old != new}
-    document = QDomDocument()
-    document.setContent(style.xmlData())
-    for element in elements_in(document.documentElement()):
+    document = parsed(style.xmlData())
+    rename_fields(document.documentElement(), names)
+    return QgsMapLayerStyle(document.toString())
+
+
+def rename_fields(style: QDomElement, names: Mapping[str, str]) -> None:
+    """Give fields their new names wherever a style names them, in expressions too."""
+    for element in elements_in(style) if names else ():
         for attribute in filter(element.hasAttribute, _field_attributes(element)):
             element.setAttribute(attribute, _renamed(element.attribute(attribute), names))
-    return QgsMapLayerStyle(document.toString())
 
 
 def _field_attributes(element: QDomElement) -> tuple[str, ...]:
@@ -99,7 +104,7 @@ def _field_attributes(element: QDomElement) -> tuple[str, ...]:
     return ("name",) if element.tagName() in _NAMED_FOR_FIELDS else _FIELD_ATTRIBUTES
 
 
-def _renamed(expression: str, names: dict[str, str]) -> str:
+def _renamed(expression: str, names: Mapping[str, str]) -> str:
     def token(match: re.Match[str]) -> str:
         new = names.get((match[1] or match[2] or "").replace('""', '"'))
         return match[0] if new is None else '"{}"'.format(new.replace('"', '""'))

@@ -1,1 +1,1 @@
-"""Where rows go: a layer, a folder, a package. May import rows, trace_page and below."""
+"""Where rows go: layers, folders, packages. May import rows, delivery, trace_page and below."""

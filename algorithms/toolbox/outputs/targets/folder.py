@@ -35,10 +35,8 @@ class FolderTarget(OutputTarget):
         path: Path,
         driver: str,
         tiles: TileFacts,
-        saves_styles: bool = False,
     ) -> None:
         self._opener, self._name, self._tiles = opener, name, tiles
-        self._saves_styles = saves_styles
         self._files, self._suffix = Files(path, driver), file_format(driver).suffixes[0]
         # Stands for any of its files.
         self._any_file = Destination(str(path), "ogr", driver)

@@ -2,37 +2,65 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
-from types import MappingProxyType
 
 from osgeo import gdal
 
+from ....classic.window import Window
+from ...clipping.progress import Progress
 from ...common.text import write_error
 from ...inputs.layers.input_layer import InputLayer
+from ...inputs.parameters.tile_plan import TilePlan
+from ..delivery.delivery import Delivery
+from ..delivery.project import StoredProject
 from ..geopackage_sql import output_table
 from ..rows.clipped_rows import SqlRows
 from ..schema.file_names import file_names
 from ..schema.job import LayerJob, TileFacts
 from ..schema.schema import Schema, copy_schema
 from ..styling.links import Address
-from ..styling.looks import fitted_to_names
 from ..writers.opener import OutputOpener
 from .folder import FolderTarget
 from .tables import Tables, in_file
-from .target import RowsToWrite
+from .target import RowsToWrite, Values
 from .template import Template
 
 
 def layers_folder(
-    opener: OutputOpener, path: Path, driver: str, tiles: TileFacts, saves_styles: bool
+    opener: OutputOpener,
+    path: Path,
+    driver: str,
+    tiles: TileFacts,
+    plan: TilePlan,
+    delivery: Delivery,
 ) -> FolderTarget:
-    kind = _Packages if driver == "GPKG" else _Subfolders
-    return kind(opener, "FOLDER", path, driver, tiles, saves_styles)
+    return (_Packages if driver == "GPKG" else _Subfolders)(
+        opener, path, driver, tiles, plan, delivery
+    )
 
 
-class _Packages(FolderTarget):
+class _LayersFolder(FolderTarget):
+    def __init__(
+        self,
+        opener: OutputOpener,
+        path: Path,
+        driver: str,
+        tiles: TileFacts,
+        plan: TilePlan,
+        delivery: Delivery,
+    ) -> None:
+        super().__init__(opener, "FOLDER", path, driver, tiles)
+        self._plan, self._delivery, self._tables = plan, delivery, Tables(delivery)
+
+    def write(self, contents: Sequence[RowsToWrite], progress: Progress) -> Values:
+        results = super().write(contents, progress)
+        self._delivery.report(self._opener.feedback)
+        return results
+
+
+class _Packages(_LayersFolder):
     """Writes a GeoPackage for each tile, with a table for every layer."""
 
     def plan(self, job: LayerJob) -> Schema:
@@ -49,20 +77,29 @@ class _Packages(FolderTarget):
                 output_table.fill(rows.table, schema, label, is_fresh=True)
             elif rows.has_any(label):
                 rows.write(self._opener.open(schema), label)
+        if self._project:
+            self._project.store(contents[0].schema.destination, self._views[label])
 
     @cached_property
-    def _tables(self) -> Tables:
-        return Tables(self._opener, self._saves_styles)
+    def _project(self) -> StoredProject | None:
+        return self._delivery.project(self._schemas, self._plan.extent.crs)
+
+    @cached_property
+    def _views(self) -> dict[str, Window]:
+        """The rectangle of each tile that gets a file, by its label."""
+        tiling, contents = self._plan.tiling(float, float), next(iter(self._contents.values()))
+        keys = (key for _, rows in contents for key in rows.tiles)
+        return {self._tiles.label(key): tiling.tile(key) for key in keys}
 
     @cached_property
     def _template(self) -> Template:
         return Template(self._schemas, self._opener, self._tables.save_styles)
 
 
-class _Subfolders(FolderTarget):
+class _Subfolders(_LayersFolder):
     """Writes a subfolder for each tile, with a file for every layer and its style beside it."""
 
-    _written: Mapping[InputLayer, list[str]] = MappingProxyType({})
+    _styles: dict[InputLayer, str] | None = None
 
     def plan(self, job: LayerJob) -> Schema:
         return copy_schema(self._any_file, job, repeats=False)
@@ -73,13 +110,9 @@ class _Subfolders(FolderTarget):
 
     def _write_tile(self, label: str, contents: list[RowsToWrite]) -> None:
         super()._write_tile(label, contents)
-        if not self._written:  # The first tile's files show how names were shortened.
-            self._written = {schema.rows.layer: _written_names(schema) for schema, _ in contents}
-            for schema, _ in contents:
-                layer = schema.rows.layer
-                pairs = zip(layer.fields.names(), self._written[layer])
-                self._opener.warn_of_changed_relations(layer, {a: b for a, b in pairs if a != b})
-        for schema, _ in contents if self._saves_styles else ():
+        if self._styles is None:
+            self._styles = self._fitted_styles([schema for schema, _ in contents])
+        for schema, _ in contents if self._styles else ():
             path = schema.destination.file.with_suffix(".qml")
             try:
                 path.write_text(self._styles[schema.rows.layer], "utf-8")
@@ -92,13 +125,13 @@ class _Subfolders(FolderTarget):
         stems = file_names([layer.name for layer in layers], ["layer"] * len(layers))
         return {layer: stem + self._suffix for layer, stem in zip(layers, stems)}
 
-    @cached_property
-    def _styles(self) -> dict[InputLayer, str]:
+    def _fitted_styles(self, schemas: list[Schema]) -> dict[InputLayer, str]:
+        """Return each layer's style. One tile's written files show how names were shortened."""
+        for schema in schemas:
+            pairs = zip(schema.rows.layer.fields.names(), _written_names(schema))
+            self._delivery.note_names(schema.rows.layer, {a: b for a, b in pairs if a != b})
         copies = {own: Address(Path(name).stem, f"./{name}") for own, name in self._names.items()}
-        return {
-            layer: fitted_to_names(style, layer.fields.names(), self._written[layer]).xmlData()
-            for layer, style in self._opener.styles_for_files(copies).items()
-        }
+        return {layer: own.xmlData() for layer, own in self._delivery.styles(copies).items()}
 
 
 def _written_names(schema: Schema) -> list[str]:

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Callable
 
 from qgis.core import QgsProcessingException, QgsProcessingUtils
 
 from ...clipping.progress import Progress
 from ...common.text import tr, without_password
+from ..delivery.delivery import Delivery
 from ..schema.destinations import Destination
 from ..schema.job import LayerJob
 from ..schema.schema import Schema
@@ -19,13 +19,11 @@ from .target import OutputTarget, RowsToWrite, Values
 
 
 class PackageTarget(OutputTarget):
-    """Writes all layers to one GeoPackage. `finish` may add to the filled draft file."""
+    """Writes all layers to one GeoPackage, with their styles and project."""
 
-    def __init__(
-        self, opener: OutputOpener, name: str, saves_styles: bool, finish: Callable[[Path], None]
-    ) -> None:
-        self._opener, self._name, self._tables = opener, name, Tables(opener, saves_styles)
-        self._file, self._finish = _file(opener.destination(name)), finish
+    def __init__(self, opener: OutputOpener, name: str, delivery: Delivery) -> None:
+        self._opener, self._name, self._tables = opener, name, Tables(delivery)
+        self._file, self._delivery = _file(opener.destination(name)), delivery
 
     def plan(self, job: LayerJob) -> Schema:
         return self._tables.plan(job, self._file)
@@ -37,8 +35,11 @@ class PackageTarget(OutputTarget):
             rows.write(self._opener.open(drafted[-1]))
             self._opener.note_result(schema.destination.text, rows.job.layer, [], schema.renamed)
         self._tables.save_styles(drafted, self._file.file.name)
-        self._finish(drafts.of(self._file).file)
+        extent = next((rows.job.setup.extent for _, rows in contents if rows.job.setup), None)
+        if project := self._delivery.project(drafted, extent and extent.crs):
+            project.store(drafts.of(self._file), extent and extent.window)
         drafts.publish(self._file)
+        self._delivery.report(self._opener.feedback)
         uris = [schema.destination.text for schema, _ in contents]
         return {self._name: self._file.dataset, f"{self._name}_LAYERS": uris}
 

@@ -2,23 +2,26 @@
 
 from __future__ import annotations
 
+import sqlite3
 from collections.abc import Sequence
+from contextlib import closing
+from pathlib import Path
 
-from qgis.core import QgsVectorLayer
+from qgis.core import QgsApplication, QgsVectorLayer
 
 from ...common.compat import save_as_default_style
 from ...common.text import unused, write_error
+from ..delivery.delivery import Delivery
 from ..schema.destinations import Destination
 from ..schema.job import LayerJob
 from ..schema.schema import Schema, copy_schema
 from ..styling.links import Address
-from ..writers.opener import OutputOpener
 from ..writers.qgis_sinks import table_name
 
 
 class Tables:
-    def __init__(self, opener: OutputOpener, saves_styles: bool) -> None:
-        self._opener, self._saves_styles = opener, saves_styles
+    def __init__(self, delivery: Delivery) -> None:
+        self._delivery = delivery
         self._names = ["layer_styles", "ogr_empty_table", "qgis_projects"]
 
     def plan(self, job: LayerJob, file: Destination) -> Schema:
@@ -26,7 +29,7 @@ class Tables:
         self._names.append(unused(table_name(job.layer.name), self._names))
         table = in_file(file, self._names[-1])
         schema = copy_schema(table, job, repeats=False, wanted_key=job.layer.geopackage_key)
-        self._opener.warn_of_changed_relations(job.layer, schema.renamed)
+        self._delivery.note_names(job.layer, schema.renamed)
         return schema
 
     def save_styles(self, schemas: Sequence[Schema], file_name: str = "") -> None:
@@ -34,18 +37,31 @@ class Tables:
 
         A form that needs another table can do without `file_name`, as QGIS looks in its own file.
         """
-        if not self._saves_styles:
-            return
         tables = {schema.rows.layer: schema.destination for schema in schemas}
         copies = {
             layer: Address(str(own.table), f"./{file_name}|layername={own.table}")
             for layer, own in tables.items()
         }
-        for layer, style in self._opener.styles_for_files(copies).items():
+        for layer, style in self._delivery.styles(copies).items():
             written = QgsVectorLayer(tables[layer].layer_uri, tables[layer].table, "ogr")
             style.writeToLayer(written)
             if error := save_as_default_style(written):
                 raise write_error(tables[layer].text, error)
+            del written  # That closes the file.
+        if self._delivery.has_styles:
+            _shorten_paths_in_sld(schemas[0].destination)
+
+
+def _shorten_paths_in_sld(draft: Destination) -> None:
+    """Leave out the folder of QGIS's own symbols, which it writes into a style's SLD version."""
+    folder = Path(QgsApplication.pkgDataPath(), "svg").resolve().as_posix()
+    try:
+        with closing(sqlite3.connect(draft.dataset)) as database, database:
+            database.execute("PRAGMA secure_delete = ON")
+            update = "UPDATE layer_styles SET styleSLD = replace(styleSLD, ?, '')"
+            database.execute(update, [f"{folder}/"])
+    except sqlite3.Error as error:
+        raise write_error(draft.text, str(error)) from None
 
 
 def in_file(file: Destination, table: str | None) -> Destination:

@@ -10,7 +10,6 @@ from typing import Any, Callable
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
-    QgsMapLayerStyle,
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeedback,
@@ -21,7 +20,7 @@ from qgis.core import (
 )
 
 from ...common import compat
-from ...common.text import tr, write_error
+from ...common.text import write_error
 from ...inputs.layers.input_layer import InputLayer
 from ...inputs.parameters.arguments import Arguments
 from ...inputs.parameters.inputs import Inputs
@@ -29,8 +28,6 @@ from ..format_fixes.descriptions import for_a_part, has_metadata
 from ..format_fixes.losses import Losses
 from ..schema.destinations import Destination
 from ..schema.schema import Schema
-from ..styling.copies import Originals
-from ..styling.links import Address
 from ..styling.loading import Result
 from ..styling.looks import Look
 from . import guard
@@ -58,7 +55,6 @@ class OutputOpener:
         self.cleanup = ExitStack()
         # The layers that have been written of the inputs' rows.
         self.results: list[Result] = []
-        self.originals = Originals(inputs.view, inputs.relations)
 
     def destination(self, name: str) -> Destination:
         """Return where an output goes, with the options that the caller gave for it."""
@@ -142,42 +138,6 @@ class OutputOpener:
         kind = QgsWkbTypes.geometryType(layer.layer_type.wkb_type)
         is_mixed = kind == QgsWkbTypes.GeometryType.UnknownGeometry
         self.results.append(Result(uri, layer.layer_id, layer.name, look, is_mixed, renamed))
-
-    def styles_for_files(
-        self, copies: Mapping[InputLayer, Address]
-    ) -> dict[InputLayer, QgsMapLayerStyle]:
-        """Return the layers' styles, made to refer to these copies alone."""
-        links = self.originals.in_files({layer.layer_id: own for layer, own in copies.items()})
-        return {layer: links.applied_to(self.inputs.styles[layer])[0] for layer in copies}
-
-    def warn_of_changed_relations(self, layer: InputLayer, renamed: Mapping[str, str]) -> None:
-        """Warn where a copy of a layer cannot be joined as the project's relations say."""
-        for relation in self.inputs.relations:
-            for end in {relation.child, relation.parent}:
-                for name in end.fields if end.layer_id == layer.layer_id else ():
-                    if name in renamed:
-                        message = tr(
-                            "The relation “{}” uses the field “{}” of “{}”, which is “{}” in the "
-                            "result. Join on that."
-                        )
-                        names = relation.name, name, layer.name, renamed[name]
-                        self._losses.warn(message.format(*names))
-                    elif layer.unsaved and layer.unsaved.has_new and name == layer.geopackage_key:
-                        message = tr(
-                            "The relation “{}” cannot be kept for the unsaved features of “{}”, "
-                            "which have no “{}” yet. Save the layer first."
-                        )
-                        self._losses.warn(message.format(relation.name, layer.name, name))
-
-    def warn_of_lost_widgets(self, layers: Sequence[InputLayer]) -> None:
-        links = self.originals.in_files({own.layer_id: Address(own.name, "") for own in layers})
-        for layer in layers:
-            if lost := links.applied_to(self.inputs.styles[layer])[1]:
-                message = tr(
-                    "In the form of “{}”, these widgets are left out, since they need a layer or "
-                    "a relation that is not copied: {}."
-                )
-                self.feedback.pushWarning(message.format(layer.name, ", ".join(lost)))
 
     def _load_if_asked(self, name: str, uri: str) -> None:
         value: Any = self._arguments.values.get(name)

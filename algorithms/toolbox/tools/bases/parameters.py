@@ -75,12 +75,26 @@ def save_styles() -> Parameter:
     return QgsProcessingParameterBoolean("SAVE_STYLES", tr("Save layer styles"), True)
 
 
-def related() -> Parameter:
+def save_project(title: str) -> Parameter:
+    text = tr(
+        "It is your own project with only the chosen layers, and opens on any computer. It is "
+        "named after the file."
+    )
+    return ticked("SAVE_PROJECT", title, text)
+
+
+def related() -> list[Parameter]:
+    """Declare RELATED, and the tables that it is to leave whole."""
     text = tr(
         "A table without geometry keeps only the rows that the project's relations tie to a "
         "feature that is written. A table in no relation is copied whole."
     )
-    return ticked("RELATED", tr("Keep only the related rows of tables"), text)
+    title = tr("Tables to copy whole")
+    whole = QgsProcessingParameterMultipleLayers("WHOLE_TABLES", title, TABLES, optional=True)
+    return [
+        ticked("RELATED", tr("Keep only the related rows of tables"), text),
+        explained(whole, tr("They keep every row, as a list that a surveyor chooses from should.")),
+    ]
 
 
 def ticked(name: str, title: str, text: str) -> Parameter:
