@@ -80,13 +80,13 @@ def _stores_of(origin: Origin) -> list[FileStore]:
 
 
 def _has_tables(file: Path, is_database: bool) -> bool:
-    return is_database or file.suffix.lower() in (".gpkg", ".sqlite") or file.is_dir()
+    return is_database or file.suffix.lower() in (".gpkg", ".sqlite")
 
 
 def _state(store: FileStore) -> object:
     """Return what changes when a file, or its part that is read, is saved to or replaced."""
     found = stamp(store.path)
-    if found is None or store.table is None:
+    if found is None or not (store.table or store.path.is_dir()):
         return found
     changes = _last_changes(store.path, database_stamp(store.path))
     return found[0], [own for own in changes if destroys(FileStore(store.path, own[0]), store)]
