@@ -8,7 +8,9 @@ import re
 # A path runs to the end of its text or its quotes, since it may have spaces.
 _PATH = re.compile(
     r"""(?<![^\s'"=(>,])(?:
-        file:/ | /vsi\w+/ | [A-Za-z]:[\\/] | (?:\\{2,4}|//)[\w.$-]+[\\/]\w | (?P<root>/[\w.-]+)/
+        file:/ | /vsi\w+/ | (?:~|\.\.)[\\/][\w.] | (?:\\{2,4}|//)[\w.$-]+[\\/]\w
+        | [A-Za-z]:(?!\\+[a-z](?![\w\\.]))[\\/]  # A drive, but no label such as 'H:\n'.
+        | (?P<root>/[\w.-]+)/
     )[^'"<>\n]*?(?=['"<>\n]|\[%|$)""",
     re.VERBOSE,
 )
@@ -17,6 +19,10 @@ _USUAL_ROOTS = ("/home", "/Users", "/Volumes", "/media", "/mnt", "/srv", "/var")
 _SETTING = r"""\w+=(?:'(?:\\.|[^'\\])*'|"[^"]*"(?:\."[^"]*")?|[^\s'"]*)"""
 _SETTINGS = re.compile(rf"(?:PG:)?\b{_SETTING}(?:[ ;]+{_SETTING})+")
 _OF_A_CONNECTION = re.compile(r"\b(?:dbname|service|password|pwd|authcfg)=", re.IGNORECASE)
+# One of these is private even by itself, or among the arguments of a call. So is a login beside it.
+_VALUE = r"""\s*=\s*)(?:'[^'\n]*'|"[^"\n]*"|[^\s'",;)&=]+)"""
+_SECRET = re.compile(rf"(\b(?:dbname|passw(?:or)?d|pwd|authcfg){_VALUE}", re.IGNORECASE)
+_LOGIN = re.compile(rf"(\b(?:user(?:name)?|host|database){_VALUE}", re.IGNORECASE)
 _IN_A_URL = re.compile(
     r"""(?<=://)[^\s/'"@]+@|(?<=[?&])(?:user(?:name)?|password|authcfg)=[^\s&'"]*""", re.IGNORECASE
 )
@@ -27,10 +33,14 @@ def without_private(text: str) -> str:
     if not re.search(r"[/\\=]", text):
         return text
     text = _SETTINGS.sub(lambda own: "" if _OF_A_CONNECTION.search(own[0]) else own[0], text)
-    return _IN_A_URL.sub("", _PATH.sub(lambda own: "" if _is_path(own) else own[0], text))
+    text = _IN_A_URL.sub("", _PATH.sub(lambda own: "" if _is_path(own) else own[0], text))
+    text, found = _SECRET.subn(r"\1''", text)
+    return _LOGIN.sub(r"\1''", text) if found else text
 
 
 def _is_path(match: re.Match[str]) -> bool:
     """Tell a path from other text between slashes, such as a division or a regular expression."""
     root = match["root"]
+    if root and re.search(r"@\w+\s*\|\|\s*'$", match.string[: match.start()]):
+        return False  # It continues a folder that a variable gives.
     return root is None or root in _USUAL_ROOTS or os.path.isdir(root)

@@ -10,13 +10,19 @@ import shapely
 from qgis.core import (
     Qgis,
     QgsApplication,
+    QgsDefaultValue,
+    QgsEditorWidgetSetup,
     QgsExpression,
     QgsExpressionContext,
     QgsExpressionContextUtils,
     QgsLayoutItemMap,
     QgsProcessingException,
     QgsProject,
+    QgsProperty,
+    QgsRenderContext,
+    QgsSymbolLayer,
     QgsValueRelationFieldFormatter,
+    QgsVectorLayerUtils,
 )
 
 from cadastre import stored
@@ -199,7 +205,7 @@ def test_what_could_not_come_along_is_said_once(tool, made, tmp_path):
         "larger than 1 MB": {"large.png", "Sheet"},
         "Photos": {"photo", "trees"},
         "fixed values": {"owner_fid", "owner_phone", "twice", "plots"},
-        "project variables": {"year"},
+        "These variables": {"year"},
         "Python functions": {"girth"},
     }
     found = {
@@ -254,6 +260,96 @@ def test_layers_that_are_in_no_project(with_one_of_the_projects, tool, made, tmp
     assert (project.crs().authid(), bool(project.title())) == (CRS, with_one_of_the_projects)
 
 
+def only_layer(own, tmp_path, log=None):
+    """Return all the text of a delivery of one layer, and that layer as delivered."""
+    path, layer_id = delivered("cliplayers", [own], tmp_path, log), own.id()
+    return all_text(path), project_in(moved(path, tmp_path)).mapLayer(layer_id)
+
+
+@pytest.mark.parametrize(
+    ("call", "kept"),
+    [
+        ("get_feature('secret owners', 'no', (1 + 1))", "NULL"),
+        ("GET_FEATURE ( 'secret owners', 'no', ')')", "NULL"),
+        ("aggregate(aggregate:='count', expression:=1, layer:='secret owners')", "NULL"),
+        ("is_layer_visible('secret owners')", "NULL"),
+        ("aggregate('network', 'max', get_feature_by_id('secret owners', 1))", "'max', NULL)"),
+    ],
+)
+def test_only_the_call_that_needs_another_layer_goes(call, kept, made, tmp_path):
+    made["network"].setMapTipTemplate(f"It's [% 'a' || coalesce({call}, '') %]")
+    text, own = only_layer(made["network"], tmp_path)
+    assert "secret" not in text
+    assert re.fullmatch(
+        rf"It's \[% 'a' \|\| coalesce\(.*{re.escape(kept)}, ''\) %\]", own.mapTipTemplate()
+    )
+
+
+def test_no_constraint_or_default_value_is_left_to_spoil_an_edit(made, tmp_path):
+    own, call = made["network"], "attribute(get_feature('secret owners', 'no', 1), 'no')"
+    index, name = len(own.fields()) - 1, own.fields().names()[-1]
+    own.setConstraintExpression(index, f"{call} is not null")
+    own.setDefaultValueDefinition(index, QgsDefaultValue(call, True))
+    _, own = only_layer(own, tmp_path, log := Log())
+    index = own.fields().indexOf(name)
+    assert QgsVectorLayerUtils.validateAttribute(own, next(own.getFeatures()), index) == (True, [])
+    assert own.defaultValueDefinition(index).expression() == ""
+    assert sum(f"left out: “{name}” in “network”" in line for line in log.warnings) == 1
+
+
+def test_unused_variables_and_plugins_settings_stay_behind_everywhere(made, tmp_path):
+    own, project, utils = made["network"], QgsProject.instance(), QgsExpressionContextUtils
+    layout = project.layoutManager().layoutByName("Sheet")
+    utils.setProjectVariable(project, "name", "secret 1")
+    utils.setLayerVariable(own, "key", "secret 2")
+    utils.setLayerVariable(own, "wanted", "here")
+    utils.setLayoutVariable(layout, "token", "secret 3")
+    layout.setCustomProperty("Plugin/token", "secret 4")
+    layout.itemById("logo").setCustomProperty("token", "secret 5")
+    layout.setCustomProperty("singleFile", True)
+    own.setMapTipTemplate("[% map_get(map('name', var('wanted')), 'key') %]")
+    text, own = only_layer(own, tmp_path)
+    assert ("secret" in text, evaluated("@wanted", own)) == (False, "here")
+    assert project.layoutManager().layoutByName("Sheet").customProperty("singleFile") is True
+
+
+def test_the_rows_own_values_are_no_paths(made, tmp_path):
+    entries = {"map": [{"none": "./."}, {"scan": "img/none.png"}]}
+    made["network"].setEditorWidgetSetup(1, QgsEditorWidgetSetup("ValueMap", entries))
+    assert only_layer(made["network"], tmp_path)[1].editorWidgetSetup(1).config() == entries
+
+
+def test_pictures_that_an_expression_chooses(made, tmp_path):
+    (path := tmp_path / "secret folder/chosen.svg").write_text("<svg/>")
+    own, key = made["network"], QgsSymbolLayer.Property.PropertyName
+    (part,) = own.renderer().symbols(QgsRenderContext())[0].symbolLayers()
+    part.setDataDefinedProperty(key, QgsProperty.fromExpression(f"if(1, '{path}', '')"))
+    own.setMapTipTemplate("[% @project_folder || '/a.svg' %]")
+    text, _ = only_layer(own, tmp_path, log := Log())
+    assert "if(1, 'base64:PHN2Zy8+', '')" in text
+    assert any("project's folder" in line and "“network”" in line for line in log.warnings)
+
+
+def test_an_embedded_group_keeps_its_order_and_its_ticks(tmp_path):
+    project, base = QgsProject.instance(), str(tmp_path / "base.qgs")
+    group = project.layerTreeRoot().addGroup("G")
+    for name in "abc":
+        own = saved(layer("POINT(1 1)", crs=CRS), tmp_path / f"{name}.shp")
+        group.addLayer(project.addMapLayer(own, False))
+    project.write(base)
+    project.clear()
+    project.layerTreeRoot().addChildNode(group := project.createEmbeddedGroup("G", base, []))
+    a, b, _ = group.findLayers()
+    b.setItemVisibilityChecked(False)
+    path = delivered("cliplayers", [b.layer(), a.layer()], tmp_path, log := Log())
+    assert ("base.qgs" in all_text(path), any("“c”" in line for line in log.lines)) == (False, True)
+    (group,) = project_in(path).layerTreeRoot().children()
+    assert [(own.name(), own.isVisible()) for own in group.children()] == [
+        ("a", True),
+        ("b", False),
+    ]
+
+
 def test_a_script_that_does_not_ask_gets_no_project_in_a_sheet(tmp_path):
     sheets = layer(shapely.box(0, 0, 9, 9))
     run("splitlayers", LAYERS=[layer("POINT(1 1)")], SHEETS=sheets, FOLDER=str(tmp_path))
@@ -270,9 +366,16 @@ def test_a_script_that_does_not_ask_gets_no_project_in_a_sheet(tmp_path):
         ('<img src="file:///C:/a/[% f %]">', '<img src="[% f %]">'),
         ("dbname='a b' host=h user='u' table=\"s\".\"t\" (geom)", " (geom)"),
         ("https://me:word@example.invalid/?password=w&z=1", "https://example.invalid/?&z=1"),
+        ("connect(dbname='a', user='u', password='w')", "connect(dbname='', user='', password='')"),
+        ("password=w", "password=''"),
+        ("PG:dbname=a", "PG:dbname=''"),
+        ("open '~/a/b' '../../c/d'", "open '' ''"),
         *(
             (text, text)
             for text in (
+                r"'H:\n' || regexp_substr(t, 'N:\\d+')",
+                "@project_folder || '/media/' || photo",
+                "if(service='bus',a=1,0)",
                 '"a" /2/ 3',
                 "format_date(day, 'dd/MM/yyyy')",
                 "<b>a</b><br/>",

@@ -31,6 +31,8 @@ def project_xml(project: QgsProject | None, layers: Sequence[QgsVectorLayer]) ->
     document = parsed(_written(project) if is_theirs else f'<qgis version="{Qgis.version()}"/>')
     root = document.documentElement()
     if project is not None and is_theirs:
+        remove(*children_of(root, "layer-tree-group"))  # It lacks what embedded groups hold.
+        project.layerTreeRoot().writeXml(root, QgsReadWriteContext())
         manager = project.relationManager()
         for relation in manager.relations().values():
             if not relation.polymorphicRelationId():

@@ -14,7 +14,7 @@ from qgis.core import (
 from qgis.PyQt.QtXml import QDomElement
 
 from ...common.text import tr
-from ...common.xml import parsed, tagged
+from ...common.xml import parsed
 from ...inputs.layers.input_layer import InputLayer
 from ...inputs.parameters.inputs import Inputs
 from ..schema.schema import Schema
@@ -90,10 +90,11 @@ class Delivery:
             return None
         document = parsed(self._inputs.project_xml)
         root, view = document.documentElement(), self._inputs.view
-        for element in tagged(root, "maplayer"):
-            if (key := element.firstChildElement("id").text()) not in self._renamed:
-                note = Note.BASE_MAPS if key in view.not_vectors else Note.OTHER_LAYERS
-                self._notes.add(note, element.firstChildElement("layername").text())
+        for key, name in view.names.items() if view.names.keys() & self._renamed else ():
+            if key not in self._renamed:
+                self._notes.add(
+                    Note.BASE_MAPS if key in view.not_vectors else Note.OTHER_LAYERS, name
+                )
         project.keep_only_layers(root, self._renamed)
         project.fit_relations(root, self._inputs.relations, self._renamed)
         settings.remove_private_settings(root)
@@ -126,7 +127,7 @@ class Delivery:
         Links(self._names, nowhere, {}, {}).apply_to(root)
         if is_project:
             project.set_sources(root, blank)
-            settings.keep_only_what_is_used(root, self._notes)
+        settings.keep_only_what_is_used(root, self._notes)
         LocalFiles(self._inputs.view, self._notes).remove_from(root, owner)
 
     @cached_property

@@ -11,7 +11,7 @@ from qgis.PyQt.QtXml import QDomElement
 from ...common.text import tr
 from ...common.xml import edit_nested, elements_in, remove, tagged, values_of
 from ...inputs.parameters.relations import Relation
-from ..styling.links import QUOTED, listed_layer, options_of
+from ..styling.links import TAKES_A_LAYER, listed_layer, options_of
 from .notes import Note, Notes, owner_of
 
 # What QGIS notes of a layer's relations, with their paths, and what is now in its table's columns.
@@ -23,7 +23,13 @@ _LAYOUT_PARTS = {
     "Section": tr("a report's section"),
     "LayoutItem": tr("an item"),
 }
-_IN_A_TEMPLATE = re.compile(r"\[%.*?%\]", re.DOTALL)
+_CALL = re.compile(TAKES_A_LAYER, re.IGNORECASE)
+# In an expression: a text with any name of its argument, a field's name, or a bracket.
+_TOKEN = re.compile(r"""(?:(\w+)\s*:=\s*)?'((?:[^']|'')*)'|"[^"]*"|[()]""")
+# What is left of `attribute(get_feature(…), 'name')` would still name the other layer's field.
+_FIELD_OF_NOTHING = re.compile(r"\battribute\(\s*NULL\s*,\s*'[^']*'\s*\)", re.IGNORECASE)
+# If these gave NULL, a form would refuse every feature, or wipe a value at each edit.
+_ALL_OR_NOTHING = ("constraint", "default")
 
 
 class LeftOut:
@@ -43,6 +49,7 @@ class LeftOut:
         self._ids = {*(key for key in names if key not in chosen), *(own.id for own in lost)}
         others = "|".join(map(re.escape, names.keys() - {*chosen})) or "(?!)"
         self._layer_ids = re.compile(rf"(?<!\w)(?:{others})(?!\w)")
+        self._quoted_ids = re.compile(rf"""(['"])(?:{others})\1""")
         self._names = {names[key] for key in self._ids & names.keys()} | {r.name for r in lost}
         self._names -= {names.get(key) for key in chosen} | {relation.name for relation in kept}
 
@@ -90,24 +97,34 @@ class LeftOut:
         remove(*(own for own in options if own.attribute("value") in self._ids))
 
     def _without(self, text: str, element: QDomElement, owner: str) -> str:
-        """Return a value with NULL for an expression that needs them, or without them in a list."""
+        """Return a value without them, whether it is XML, an expression or a list."""
         if text.startswith("<") and (
             nested := edit_nested(text, partial(self.remove_from, owner=owner_of(element, owner)))
         ):
             return nested
-        if "'" in text and self._are_needed_by(text):
+        if "'" in text and (new := self._without_calls(text)) != text:
+            if element.tagName() in _ALL_OR_NOTHING:
+                self._notes.add(Note.RULES, element.attribute("field"), owner_of(element, owner))
+                return ""
             self._notes.add(Note.EXPRESSIONS, owner_of(element, owner))
-            if "[%" not in text:
-                return "NULL"
-            return _IN_A_TEMPLATE.sub(lambda m: "" if self._are_needed_by(m[0]) else m[0], text)
+            return new
         if self._layer_ids.search(text):
             # A list of masked symbols: "layer,symbol;…" or, from QGIS 3.30, "layer;symbol;…".
             items = re.findall("[^;]+" if "," in text else "[^;]+(?:;[^;]*)?", text)
             return ";".join(item for item in items if not self._layer_ids.search(item))
         return text
 
-    def _are_needed_by(self, expression: str) -> bool:
-        return any(
-            (text := quoted.replace("''", "'")) in self._ids or (call and text in self._names)
-            for call, quoted in QUOTED.findall(expression)
-        )
+    def _without_calls(self, text: str) -> str:
+        """Return a text with NULL for each call that needs one of them, and without their ids."""
+        for call in reversed(list(_CALL.finditer(text))):
+            depth, is_needed = 1, False
+            for token in _TOKEN.finditer(text, call.end()):
+                depth += (token[0] == "(") - (token[0] == ")")
+                is_first = not text[call.end() : token.start()].strip()
+                if depth == 1 and (token[1] in ("layer", "relation") if token[1] else is_first):
+                    given = (token[2] or "").replace("''", "'")
+                    is_needed |= given in self._ids or given in self._names
+                if depth == 0:
+                    text = f"{text[: call.start()]}NULL{text[token.end() :]}" if is_needed else text
+                    break
+        return self._quoted_ids.sub(r"\1\1", _FIELD_OF_NOTHING.sub("NULL", text))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import base64
 import os
 import re
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
@@ -18,11 +19,11 @@ from .notes import LARGEST_PICTURE, Note, Notes, owner_of
 _PICTURE = re.compile(r"(?!https?:|:/)[^'\"<>\n]+\.(svg|png|jpe?g|gif|bmp|webp|tiff?)", re.I)
 # The elements in which QGIS takes a picture's bytes in place of its path.
 _TAKE_PICTURES = ("Option", "prop", "background", "LayoutItem", "item")
-_RELATIVE = re.compile(r"\.\.?[/\\][^\n]*|(localized|attachment):[^\n]*")
+_QUOTED_PICTURE = re.compile(rf"(?<=')(?:[A-Za-z]:)?/{_PICTURE.pattern}(?=')", re.I)
+_IN_PROJECT_FOLDER = re.compile(r"@project_(folder|home|path)\b")
+_RELATIVE = re.compile(r"\.\.?[/\\].*\w.*|(localized|attachment):[^\n]*")
 # The source of a form's Python code, if that is typed into the layer's properties.
 _TYPED_IN = "2"
-# Their values are the rows' own, which a change would no longer match.
-_OF_THE_DATA = ("category",)
 
 
 class LocalFiles:
@@ -38,18 +39,24 @@ class LocalFiles:
             layout = form.parentNode().firstChildElement("editorlayout")
             if layout.text() == "uifilelayout":
                 set_text(layout, "generatedlayout")
+        options = tagged(root, "Option")
+        remove(*(own for own in options if own.attribute("name") == "StorageAuthConfigId"))
         rewrite_texts(root, partial(self._portable, owner=owner))
 
     def _portable(self, text: str, element: QDomElement, owner: str) -> str:
-        if text.startswith("base64:") or not re.search(r"[/\\=:]|\.[A-Za-z]", text):
+        if text.startswith("base64:") or not re.search(r"[/\\=:@]|\.[A-Za-z]", text):
             return text
-        if element.tagName() in _OF_THE_DATA:
+        if _is_of_the_rows(element):
             return text
         owner = owner_of(element, owner)
         if nested := edit_nested(text, partial(self.remove_from, owner=owner)):
             return nested
         if element.tagName() in _TAKE_PICTURES and _PICTURE.fullmatch(text):
             return self._picture(text, owner)
+        if _IN_PROJECT_FOLDER.search(text):
+            self._notes.add(Note.PROJECT_FOLDER, owner)
+        elif element.tagName() == "Option":  # An expression that chooses among pictures.
+            text = _QUOTED_PICTURE.sub(lambda own: _embedded(Path(own[0])) or own[0], text)
         new = "" if _RELATIVE.fullmatch(text) else self._view.without_private(text)
         if new != text and not _is_metadata(element):
             self._notes.add(Note.PATHS, owner)
@@ -64,15 +71,29 @@ class LocalFiles:
         path, built_in = Path(found).resolve(), Path(QgsApplication.pkgDataPath(), "svg").resolve()
         if path.is_relative_to(built_in):
             return path.relative_to(built_in).as_posix()
-        try:
-            if os.path.isabs(found) and path.stat().st_size <= LARGEST_PICTURE:
-                return "base64:" + base64.b64encode(path.read_bytes()).decode()
-        except OSError:
-            pass
+        if os.path.isabs(found) and (embedded := _embedded(path)):
+            return embedded
         if not re.search(r"[/\\]", name):  # It is no path, but a value such as a value map's.
             return name
         self._notes.add(Note.PICTURES, path.name, owner)
         return ""
+
+
+def _embedded(path: Path) -> str:
+    """Return a picture's bytes as text, or "" if it is missing or too large."""
+    with suppress(OSError):
+        if path.stat().st_size <= LARGEST_PICTURE:
+            return "base64:" + base64.b64encode(path.read_bytes()).decode()
+    return ""
+
+
+def _is_of_the_rows(element: QDomElement) -> bool:
+    """Return whether an element lists the rows' own values, which a change would not match."""
+    while not element.isNull():
+        if element.tagName() == "category" or element.attribute("type") == "ValueMap":
+            return True
+        element = element.parentNode().toElement()
+    return False
 
 
 def _is_metadata(element: QDomElement) -> bool:

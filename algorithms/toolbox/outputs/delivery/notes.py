@@ -25,11 +25,16 @@ class Note(Enum):
     )
     LAYOUT_ITEMS = tr("These parts of layouts needed a layer that is not copied: {}."), True
     EXPRESSIONS = tr("Expressions that need a layer that is not copied now give NULL, in {}."), True
+    RULES = (
+        tr("Constraints and default values that need a layer that is not copied are left out: {}."),
+        True,
+    )
+    PROJECT_FOLDER = tr("Files in the project's folder are not copied, but are used in {}."), True
     PATHS = tr("Paths and connections were taken out of {}. Their files are not copied."), True
     PICTURES = tr("These pictures are missing or larger than 1 MB, and are left out: {}."), True
     PHOTOS = tr("Photos and other files that rows link to are not copied, for the fields {}."), True
     FIXED_FIELDS = tr("Joined and virtual fields become columns with fixed values: {}."), False
-    VARIABLES = tr("These project variables go along, since the project uses them: {}."), False
+    VARIABLES = tr("These variables go along, since the delivery uses them: {}."), False
     FUNCTIONS = tr("These Python functions go along, since the project uses them: {}."), False
 
 

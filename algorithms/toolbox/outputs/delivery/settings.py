@@ -18,27 +18,24 @@ _KEPT_PROPERTIES = re.compile(
     "|Palette|Identify|Scales|RenderMapTile|CopyrightLabel|TitleLabel|NorthArrow|ScaleBar|Grid"
     "|LayoutExtent|Variables|ExpressionFunctions"
 )
-# Likewise for the custom properties of a layer, or of its entry in the Layers panel.
-_KEPT_OF_LAYERS = re.compile(
+# Likewise for the custom properties of a layer, its entry in the Layers panel, or a layout.
+_KEPT_CUSTOM = re.compile(
     "variable(Names|Values)|showFeatureCount|expandedLegendNodes|overview|cached_name|userNotes"
     "|(dualview|embeddedWidgets|labeling|legend|rendering)(/.*)?"
+    "|singleFile|rasterize|forceVector|exportWorldFile|(atlas|image|svg|pdf|geoPdf)[A-Z][A-Za-z]*"
 )
-_HAVE_PLUGINS_PROPERTIES = ("qgis", "maplayer", "layer-tree-layer", "layer-tree-group")
+_VARIABLE_LISTS = "variableNames", "variableValues"
+# The ways to ask for a variable, in an expression and in Python.
+_USE_OF = r"""@{0}\b|(?i:\bvar|variable)\s*\(\s*['"]{0}['"]|Variables\(\)\W+(get\W+)?{0}['"]"""
 # They tell of the sender's computer and its devices.
 _OF_THE_COMPUTER = ("homePath", "ProjectGpsSettings", "Sensors", "databases")
 
 
 def remove_plugins_properties(root: QDomElement) -> None:
-    """Remove what plugins have stored in layers."""
+    """Remove what plugins have stored in layers and layouts."""
     for group in tagged(root, "customproperties"):
-        if group.parentNode().nodeName() in _HAVE_PLUGINS_PROPERTIES:
-            # Older versions of QGIS write each as a `property`.
-            entries = children_of(group.firstChildElement("Option")) + children_of(
-                group, "property"
-            )
-            for entry in entries:
-                if not _KEPT_OF_LAYERS.fullmatch(entry.attribute("name") or entry.attribute("key")):
-                    remove(entry)
+        entries = _custom_properties(group)
+        remove(*(entry for name, entry in entries.items() if not _KEPT_CUSTOM.fullmatch(name)))
 
 
 def remove_private_settings(root: QDomElement) -> None:
@@ -55,26 +52,27 @@ def remove_private_settings(root: QDomElement) -> None:
 
 
 def keep_only_what_is_used(root: QDomElement, notes: Notes) -> None:
-    """Remove the project's variables and Python functions that nothing else in it names."""
+    """Remove the variables and the project's Python functions that nothing else names."""
     groups = _properties(root.firstChildElement("properties"))
-    variables = _properties(groups.get("Variables", QDomElement()))
     code = _properties(groups.get("ExpressionFunctions", QDomElement())).get("pythonCode")
-    lists = [
-        children_of(variables.get(n, QDomElement())) for n in ("variableNames", "variableValues")
-    ]
-    unused = {name.text(): (name, value) for name, value in zip(*lists)}
     definitions = _definitions(code.text() if code else "")
+    scopes = [_properties(groups.get("Variables", QDomElement()))]
+    scopes += map(_custom_properties, tagged(root, "customproperties"))
+    # By its name, each variable's elements, with the lists that they are taken from.
+    unused: dict[str, list[tuple[QDomElement, QDomElement]]] = {}
+    for scope in scopes:
+        lists = [scope.get(key, QDomElement()) for key in _VARIABLE_LISTS]
+        for pair in zip(*map(children_of, lists)):
+            unused.setdefault(_text_of(pair[0]), []).extend(zip(lists, pair))
+            remove(*pair)
     if not (unused or code):
         return
-    remove(*(own for pair in unused.values() for own in pair))
     if code:
         set_text(code, "")
     text = "\n".join(node.nodeValue() for own in elements_in(root) for node in values_of(own))
     kept: list[ast.stmt] = []
     while True:
-        names = [
-            n for n in unused if re.search(rf"""@{re.escape(n)}\b|['"]{re.escape(n)}['"]""", text)
-        ]
+        names = [n for n in unused if re.search(_USE_OF.format(re.escape(n)), text)]
         called = [
             n for n in definitions if re.search(rf"\b{re.escape(n)}\s*\(", text, re.IGNORECASE)
         ]
@@ -82,9 +80,9 @@ def keep_only_what_is_used(root: QDomElement, notes: Notes) -> None:
             break
         for name in names:
             notes.add(Note.VARIABLES, name)
-            for key, element in zip(("variableNames", "variableValues"), unused[name]):
-                variables[key].appendChild(element)
-            text += "\n" + unused.pop(name)[1].text()
+            for parent, element in unused.pop(name):
+                parent.appendChild(element)
+                text += "\n" + _text_of(element)
         for name in called:
             notes.add(Note.FUNCTIONS, name)
             kept += definitions[name]
@@ -92,6 +90,16 @@ def keep_only_what_is_used(root: QDomElement, notes: Notes) -> None:
     if code:
         in_order = sorted(set(kept), key=lambda statement: statement.lineno)
         set_text(code, "\n\n".join(map(ast.unparse, in_order)))
+
+
+def _text_of(entry: QDomElement) -> str:
+    return str(entry.attribute("value") or entry.text())
+
+
+def _custom_properties(group: QDomElement) -> dict[str, QDomElement]:
+    """Return custom properties by their names. Older versions write each as a `property`."""
+    entries = children_of(group.firstChildElement("Option")) + children_of(group, "property")
+    return {entry.attribute("name") or entry.attribute("key"): entry for entry in entries}
 
 
 def _properties(group: QDomElement) -> dict[str, QDomElement]:

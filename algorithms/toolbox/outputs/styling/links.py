@@ -27,10 +27,14 @@ _RELATION_ATTRIBUTES = {
     "widget": ("name",),
     "Option": ("value",),
 }
+# The start of a call to a function whose first argument is a layer or a relation.
+TAKES_A_LAYER = (
+    r"\b(?:get_feature\w*|\w*aggregate|layer_property|overlay_\w+|raster_\w+|decode_uri"
+    r"|is_layer_visible|sqlite_fetch_and_increment)\s*\("
+)
 # A text in an expression, and before it any function that takes it for a layer or a relation.
-QUOTED = re.compile(
-    r"(\b(?:get_feature\w*|\w*aggregate|layer_property|overlay_\w+|raster_\w+|decode_uri)"
-    r"\(\s*(?:(?:layer|relation)\s*:=\s*)?)?'((?:[^']|'')*)'"
+_QUOTED = re.compile(
+    rf"({TAKES_A_LAYER}\s*|\b(?:layer|relation)\s*:=\s*)?'((?:[^']|'')*)'", re.IGNORECASE
 )
 
 
@@ -90,7 +94,7 @@ class Links(NamedTuple):
             new = ids.get(old) or (names.get(old) if is_by_name else None)
             return call + QgsExpression.quotedString(new) if new else match[0]
 
-        return QUOTED.sub(quoted, text)
+        return _QUOTED.sub(quoted, text)
 
 
 def options_of(widget: QDomElement) -> dict[str, QDomElement]:
