@@ -17,12 +17,14 @@ from .batch.arrays.clipped import AS_IT_IS, Clipped, in_order
 from .batch.settle import HandOver, for_every_tile
 from .chunk import Chunk
 from .curved.geos import Geos, is_miscut
+from .faces import is_of_faces
 from .operations import Operation
 from .placements.straight import Placement
 from .shapes import wkb
+from .shapes.leaning import are_steep
 from .shapes.ranges import up_to
 from .shapes.shape import Change, Geometry, Indices, Shape, has_arcs, shapes_in
-from .shapes.walls import walls_of
+from .shapes.walls import are_walls
 from .split import split
 from .tiles.tiling import ONLY_TILE, Key
 
@@ -48,6 +50,7 @@ class _Run:
         self._chunk, self._placement, self._operation = chunk, placement, operation
         self._changes = changes
         self._last: tuple[int, wkb.Parsed] | None = None
+        self._are_of_faces: dict[int, bool] = {}
 
     def clipped(self) -> Iterator[Clipped]:
         placement = self._placement
@@ -75,7 +78,7 @@ class _Run:
         for batch in chunk.batches(numbers):
             is_multi[batch.of_multi_type] = True
             is_taken = batch.are_ordinary() & (batch.form.kind in self._operation.batched)
-            is_taken &= ~batch.have_walls()
+            is_taken &= ~batch.have_shells(are_walls, are_steep)
             if is_taken.any():
                 is_left[batch.numbers[is_taken]] = False
                 taken = batch.only(is_taken)
@@ -105,7 +108,8 @@ class _Run:
             return
         split_shape = operation.shape_splitter(self._placement, hand_over, changes)
         is_segmented = parsed.had_arcs and not has_arcs(source)
-        for key, piece in split(source, split_shape, changes, self._placement.borders):
+        by_faces = self._is_of_faces(hand_over.source)
+        for key, piece in split(source, split_shape, changes, self._placement.borders, by_faces):
             if hand_over.keys is None or key in hand_over.keys:
                 if is_segmented and piece is not source:
                     changes.add(Change.SEGMENTED)
@@ -121,6 +125,13 @@ class _Run:
                 source = source._replace(multi=True)
             self._last = number, parsed._replace(exact=source)
         return self._last[1]
+
+    def _is_of_faces(self, number: int) -> bool:
+        """Return whether a feature must be kept from GEOS, which only a curved border calls on."""
+        geos, source = self._placement.geos, self._parsed(number).exact
+        if geos and source.has_z and number not in self._are_of_faces:
+            self._are_of_faces[number] = is_of_faces(source, geos)
+        return self._are_of_faces.get(number, False)
 
     def _made_valid(self, pieces: Clipped, geos: Geos) -> Clipped:
         """Repair or drop the pieces left invalid by chords that stand for a curved border."""
@@ -138,7 +149,7 @@ class _Run:
     def _mended(self, piece: Geometry, again: HandOver, geos: Geos) -> bytes | None:
         """Return a piece repaired, or cut `again` if more than a sliver off. None is nothing."""
         source = self._parsed(again.source).exact
-        if any(map(walls_of, shapes_in(source))):  # On the map, a solid is never valid.
+        if self._is_of_faces(again.source):
             return wkb.write(piece)
         mended = geos.repaired(piece)
         if is_miscut(source, piece, mended, geos):

@@ -10,8 +10,7 @@ from qgis.PyQt.QtCore import QCoreApplication
 
 from ..geometry.curved.turning import turned_like
 from ..geometry.erasing.noding import with_vertices_on_edges
-from ..geometry.shapes.shape import Array, Change, Kind, Part, Shape
-from ..geometry.split import are_same
+from ..geometry.shapes.shape import Array, Change, Kind, Part, Shape, are_same
 from ..geometry.tiles.tiling import Key
 from . import convert
 from .repair import Values, is_valid, polygons_in, repaired

@@ -37,8 +37,10 @@ def is_valid(wkb: bytes) -> bool:
 
 
 def needs_repair(geometry: QgsGeometry) -> bool:
-    if convert.has_arcs(geometry):
-        return not all(map(_is_valid, shapes_in(convert.from_qgis(geometry).exact)))
+    """Return whether a polygon is invalid. With arcs, that is in truth or as QGIS judges it."""
+    curved = shapes_in(convert.from_qgis(geometry).exact) if convert.has_arcs(geometry) else ()
+    if not all(map(_is_valid, curved)):
+        return True
     kind = geometry.type()
     if kind == _GeometryType.UnknownGeometry:
         return not geometry.isEmpty() and any(map(needs_repair, geometry.asGeometryCollection()))

@@ -7,8 +7,9 @@ from operator import not_
 from typing import Callable, Optional
 
 from ...classic.pacing import checkpoint
+from ..shapes.paths import Paths
 from ..shapes.shape import Collection, Geometry, Kind
-from ..shapes.walls import walls_of
+from ..shapes.walls import are_about_upright
 
 # Returns a valid geometry that fills the same places, or None if there are none.
 Repair = Callable[[Geometry], Optional[Geometry]]
@@ -24,7 +25,10 @@ def filled(geometry: Geometry, repaired: Repair) -> Geometry:
 def _with_walls_as_lines(geometry: Geometry) -> Geometry:
     if isinstance(geometry, Collection):
         return geometry._replace(members=list(map(_with_walls_as_lines, geometry.members)))
-    if not (are_walls := walls_of(geometry)):
+    if not (geometry.kind == Kind.POLYGON and geometry.has_z and geometry.parts):
+        return geometry
+    are_walls = are_about_upright(Paths.of([part[0] for part in geometry.parts])).tolist()
+    if not any(are_walls):
         return geometry
     walls = geometry.with_parts(list(compress(geometry.parts, are_walls)))
     others = geometry.with_parts(list(compress(geometry.parts, map(not_, are_walls))))

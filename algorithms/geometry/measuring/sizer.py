@@ -15,6 +15,7 @@ from ..chunk import Chunk
 from ..shapes import wkb
 from ..shapes.ranges import changes
 from ..shapes.shape import Array, Geometry, Indices, Kind, Mask
+from ..shapes.walls import are_about_upright
 from .fans import are_fans
 from .filling import Repair, filled, outlines
 from .plane import PLANE, Surface
@@ -93,7 +94,7 @@ class Sizer:
             self._of_features[others] = self._surface.sizes(list(map(self._feature, others)))
 
     def _are_plain(self, batch: Batch) -> Mask:
-        is_plain = batch.are_ordinary() & ~batch.have_walls()
+        is_plain = batch.are_ordinary() & ~batch.have_shells(are_about_upright)
         if batch.form.kind == Kind.POLYGON and is_plain.any():
             is_proven = is_plain & (np.bincount(batch.feature_of_path) == 1)
             if is_proven.any():

@@ -147,17 +147,30 @@ class Arc:
 
     def beside(self, before: ArcVertex, after: ArcVertex, place: Place) -> ArcVertex | None:
         """If a point lies between a chord and the arc, return the arc's nearest point to it."""
+        depth, nearest = self._sounded(place)
+        if depth < -self.slack or turn(before.place, after.place, place) == self.turning:
+            return None
+        arc_vertex = self._between(before, after, nearest)
+        return None if arc_vertex.place in (before.place, after.place) else arc_vertex
+
+    def above(self, place: Place, reach: float) -> ArcVertex | None:
+        """If a point is on the arc or at most `reach` inside, return the arc's nearest point."""
+        depth, nearest = self._sounded(place)
+        facing = (complex(*place) - self._start - self._centre) / -self._centre
+        angle = self.turning * cmath.phase(facing) % math.tau
+        is_near = -self.slack <= depth <= reach and 0 < angle < self.sweep
+        return ArcVertex(angle, nearest) if is_near else None
+
+    def _sounded(self, place: Place) -> tuple[float, Place]:
+        """Return how far inside the circle a point is and, if it is inside, the nearest point."""
         offset = complex(*place) - self._start
         outward = offset - self._centre
         power = (offset.conjugate() * (outward - self._centre)).real
         depth = -power / (abs(outward) + self.radius)
-        if depth < -self.slack or turn(before.place, after.place, place) == self.turning:
-            return None
-        if depth > self.slack:
+        if depth > self.slack and outward:
             point = complex(*place) + depth * outward / abs(outward)
             place = point.real, point.imag
-        arc_vertex = self._between(before, after, place)
-        return None if arc_vertex.place in (before.place, after.place) else arc_vertex
+        return depth, place
 
     def _offset(self, angle: float) -> complex:
         half = self.turning * angle / 2

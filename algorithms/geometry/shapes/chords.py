@@ -20,7 +20,8 @@ from ...classic.vertex import Place
 from ...classic.window import Window
 from .arcs import Arc, ArcVertex, Lines, arcs_in, is_arc
 from .boxes import Boxes, overlaps
-from .shape import Array, Collection, Geometry, Kind, Shape
+from .joints import QGIS_STEP, Joints, joints_for
+from .shape import Array, Collection, Geometry, Kind, Part, Shape
 
 # Gives the lines of the borders near a box.
 Borders = Callable[[Window], Lines]
@@ -77,13 +78,22 @@ class Chords:
         """Return a clipped piece of `shape` with its chords turned back into arcs."""
         if not self._chords:
             self._list_chords()
+        joints = self._joints([part for part in piece.parts if id(part) not in self._originals])
         parts = [
-            self._originals.get(id(part)) or list(map(self._with_arcs, part))
+            self._originals.get(id(part)) or [self._with_arcs(path, joints) for path in part]
             for part in paced(piece.parts)
         ]
         if not any(rows[:, -1].any() for part in parts for rows in part):
             return piece
         return piece._replace(parts=parts, has_arcs=True)
+
+    def _joints(self, parts: list[Part]) -> Joints:
+        """Return where the arcs of these cut polygons must be divided."""
+        rings = [ring for part in parts for ring in part if self._source.kind == Kind.POLYGON]
+        lists = (ring.tolist() for ring in paced(rings))
+        chords = (chord for rows in lists for chord in map(self._chord, rows, rows[1:]) if chord)
+        arcs = {own.arc: (self._arcs[own.arc], self._arc_vertices[own.arc]) for own in chords}
+        return joints_for(rings, arcs) if arcs else {}
 
     def _keep_sides(self, vertices: Array) -> None:
         """Add vertices along the arcs until no vertex lies between a chord and its arc.
@@ -150,34 +160,45 @@ class Chords:
 
         return max(found, key=is_its_own) if len(found) > 1 else next(iter(found), None)
 
-    def _with_arcs(self, path: Array) -> Array:
+    def _with_arcs(self, path: Array, joints: Joints) -> Array:
         """Return a path with an arc for each run of chords, and the column that marks arcs."""
         rows = path.tolist()
         chords = list(map(self._chord, paced(rows), rows[1:]))
         begins = list(map(_begins_a_run, chords[-1:] + chords, chords))
         if self._source.kind == Kind.POLYGON and not begins[0]:  # The ring starts within an arc.
             first = begins.index(True)
-            return self._with_arcs(np.concatenate([path[first:-1], path[: first + 1]]))
+            return self._with_arcs(np.concatenate([path[first:-1], path[: first + 1]]), joints)
         starts = [0, *(n for n, is_first in enumerate(begins) if is_first and n), len(chords)]
         result = [[*rows[0], 0]]
         for start, end in zip(starts, starts[1:]) if chords else ():
             first_chord, last_chord = chords[start], chords[end - 1]
             if first_chord and last_chord:
-                result += self._between(first_chord.arc, first_chord.start, last_chord.end)
+                run = first_chord._replace(end=last_chord.end)
+                is_cap = self._source.kind == Kind.POLYGON and len(starts) <= 3
+                result += self._between(run, joints.get(run.arc, []), is_cap)
             result.append([*rows[end], 0])
         return np.array(result, float)
 
-    def _between(self, number: int, start: int, end: int) -> list[list[float]]:
-        """Return the marked rows that make one or two arcs between two vertices along an arc."""
-        arc, arc_vertices = self._arcs[number], self._arc_vertices[number]
-        low, high = arc_vertices[min(start, end)], arc_vertices[max(start, end)]
-        if (low, high) == (arc.first, arc.last):
+    def _between(self, run: _Chord, needed: list[ArcVertex], is_cap: bool) -> list[list[float]]:
+        """Return the marked rows that make one or more arcs for a run of chords.
+
+        It is divided at the `needed` joints. `is_cap` says that its ring has only one more edge.
+        """
+        arc, start, end = self._arcs[run.arc], run.start, run.end
+        low, high = (self._arc_vertices[run.arc][n] for n in sorted((start, end)))
+        inner, last, hair = dict[Place, ArcVertex](), low, 4 * arc.slack / arc.radius
+        for joint in sorted(needed):
+            if last.angle + hair < joint.angle < high.angle - hair:
+                inner[joint.place] = last = joint
+        is_flat = is_cap and high.angle - low.angle <= QGIS_STEP
+        if (low, high) == (arc.first, arc.last) and not (inner or is_flat):
             return [[*arc.row(arc.middle), 1]]
-        joints = [low, high]
         if low.angle < arc.middle.angle < high.angle and arc.has_kink:
-            joints.insert(1, arc.middle)
-        elif high.angle - low.angle > _WIDEST:
-            joints.insert(1, arc.at((low.angle + high.angle) / 2))
+            inner[arc.middle.place] = arc.middle
+        elif high.angle - low.angle > _WIDEST or is_flat:
+            middle = arc.at((low.angle + high.angle) / 2)
+            inner[middle.place] = middle
+        joints = [low, *sorted(inner.values()), high]
         rows = []
         for before, after in zip(joints, joints[1:]):
             middle = arc.at((before.angle + after.angle) / 2)

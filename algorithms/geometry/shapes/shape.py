@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from enum import Enum, IntEnum
+from operator import is_
 from typing import TYPE_CHECKING, NamedTuple, Union
 
 import numpy as np
@@ -79,6 +80,11 @@ def has_arcs(geometry: Geometry) -> bool:
 
 def emptied(geometry: Geometry) -> Geometry:
     return geometry.with_parts([]) if isinstance(geometry, Shape) else geometry._replace(members=[])
+
+
+def are_same(these: Sequence[object], those: Sequence[object]) -> bool:
+    """Return whether two lists hold the very same objects, which is how "not cut" is told."""
+    return len(these) == len(those) and all(map(is_, these, those))
 
 
 def closed(ring: Array) -> Array:

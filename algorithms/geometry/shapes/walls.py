@@ -3,23 +3,26 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_left
 from collections import Counter
+from itertools import zip_longest
 
 import numpy as np
 
+from ...classic.pacing import paced
 from .paths import Paths
-from .shape import Array, Kind, Mask, Part, Shape
+from .shape import Array, Mask, Part
 
 # As a fraction of the coordinates, how far rounding may have moved a vertex out of its wall.
 _ROUNDING = 8 * math.ulp(1.0)
-# As a fraction of its length and of its height, how far a face with an upright edge may lean. Files
-# often round a gable's ridge to a millimetre.
+# As a fraction of its length and of its height, how far a face with an upright edge may lean and
+# still be measured as a wall. Files often round a gable's ridge to a millimetre.
 _LEAN = 1e-3
 # As a fraction of a wall's length. Its top and its foot need not be cut at quite one place.
 _SAME_PLACE = 1e-6
 
 
-def are_walls(rings: Paths) -> Mask:
+def are_walls(rings: Paths, lean: float = 0.0) -> Mask:
     """Return whether each ring, which has a Z, is a wall: it has height but no area on the map."""
     rows, firsts, counts = rings.rows, rings.firsts, np.diff(rings.bounds)
     with np.errstate(all="ignore"):
@@ -33,19 +36,16 @@ def are_walls(rings: Paths) -> Mask:
             (x[:-1] == x[1:]) & (y[:-1] == y[1:]) & (np.diff(rows[:, 2]) != 0), False
         )
         is_upright[firsts + counts - 1] = False
-        slack += _LEAN * np.minimum(lengths, heights) * np.maximum.reduceat(is_upright, firsts)
+        slack += lean * np.minimum(lengths, heights) * np.maximum.reduceat(is_upright, firsts)
         is_wall = (abs(areas) <= counts * slack * lengths) & (heights > 0)
     for ring in is_wall.nonzero()[0].tolist():  # A bow tie's area is zero too.
         is_wall[ring] = _is_straight(rings[ring], slack[ring]) or _retraces(rings[ring])
     return is_wall
 
 
-def walls_of(shape: Shape) -> list[bool]:
-    """Return whether each part is a wall (a vertical face), or an empty list if none is."""
-    if not (shape.kind == Kind.POLYGON and shape.has_z and shape.parts):
-        return []
-    is_wall = are_walls(Paths.of([part[0] for part in shape.parts]))
-    return is_wall.tolist() if is_wall.any() else []
+def are_about_upright(rings: Paths) -> Mask:
+    """Return whether each ring is a wall, or so nearly one that its area on the map is noise."""
+    return are_walls(rings, _LEAN)
 
 
 @np.errstate(all="ignore")
@@ -76,18 +76,44 @@ def closed_up(rings: list[list[Array]]) -> list[Part]:
 
 def _joined(stretches: list[Array]) -> list[Array]:
     """Join stretches into rings, by an upright edge wherever one ends below or above the next."""
-    rings, left = [], list(stretches)
-    near = _SAME_PLACE * max((np.ptp(rows[:, :2], axis=0).max() for rows in left), default=0)
-    while left:
-        ring = [left.pop(0)]
-        while left:
-            end = ring[-1][-1, :2]
-            distances = np.array([math.dist(end, rows[0, :2]) for rows in [*left, ring[0]]], float)
-            following = int((distances <= distances.min() + near).argmax())
-            if following == len(left):
-                break
-            ring.append(left.pop(following))
-        rows = np.concatenate([*ring, ring[0][:1]])
+    near = _SAME_PLACE * max((np.ptp(rows[:, :2], axis=0).max() for rows in stretches), default=0)
+    rings, left = [], _Starts(stretches)
+    for first, stretch in enumerate(paced(stretches)):
+        if first not in left.places:
+            continue
+        ring, number = [stretch], first
+        while (number := left.take_nearest(stretches[number][-1], first, near)) != first:
+            ring.append(stretches[number])
+        rows = np.concatenate([*ring, stretch[:1]])
         bits = rows.view(np.int64)
         rings.append(rows[np.append(True, (bits[1:] != bits[:-1]).any(axis=1))])
     return [ring for ring in rings if len(ring) > 3]
+
+
+class _Starts:
+    """The starts of the stretches that nothing leads to yet, sorted along the border."""
+
+    def __init__(self, stretches: list[Array]) -> None:
+        self.places = {n: complex(*rows[0, :2]) for n, rows in enumerate(stretches)}
+        self._sorted = sorted((self._along(place), n) for n, place in self.places.items())
+
+    def take_nearest(self, row: Array, last_choice: int, near: float) -> int:
+        """Remove the start that is nearest on the map, or the first of several as near."""
+        end, distances, reach = complex(*row[:2]), {}, math.inf
+        middle = bisect_left(self._sorted, (along := self._along(end), 0))
+        ways = range(middle, len(self._sorted)), range(middle - 1, -1, -1)
+        for pair in zip_longest(*ways):
+            own = [self._sorted[n] for n in pair if n is not None]
+            if all(abs(at - along) > reach for at, _ in own):
+                break
+            for _, number in own:
+                distances[number] = abs(self.places[number] - end)
+                reach = min(reach, distances[number] + near)
+        chosen = min(distances, key=lambda n: (distances[n] > reach, n == last_choice, n))
+        del self._sorted[bisect_left(self._sorted, (self._along(self.places.pop(chosen)), chosen))]
+        return chosen
+
+    @staticmethod
+    def _along(place: complex) -> float:
+        """Return a distance in a direction that is square to no likely border."""
+        return 0.6 * place.real + 0.8 * place.imag

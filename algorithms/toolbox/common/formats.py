@@ -28,6 +28,8 @@ class Loss(Enum):
     M = auto()
     ARCS = auto()
     GEOMETRY = auto()
+    # Upright faces, since it tells outer rings from holes by the way that they run on the map.
+    WALLS = auto()
     # Coordinates are rounded to a grid that is coarse enough to notice.
     DIGITS = auto()
     # Longitudes beyond ±180°, which are moved by a full turn.
@@ -128,7 +130,7 @@ _FILE_GEODATABASE = FileFormat(
     key="OBJECTID",
     geometry_column="SHAPE",
     keys=range(1, 2**31),
-    loses=frozenset({Loss.TIME_ZONE, Loss.TIME_OF_DAY}),
+    loses=frozenset({Loss.TIME_ZONE, Loss.TIME_OF_DAY, Loss.WALLS}),
     largest_integer=2**53,
     has_domains=True,
     mixes_types=False,
@@ -195,7 +197,7 @@ _FORMATS = {
         leftovers=(".prj", ".qpj", ".sbn", ".sbx", ".idm", ".ind"),
         reads_prj=True,
         writes_prj=True,
-        loses=frozenset({Loss.TIME_ZONE, Loss.ARCS}),
+        loses=frozenset({Loss.TIME_ZONE, Loss.ARCS, Loss.WALLS}),
         # A wider field is read back as floating point.
         largest_integer=10**18 - 1,
         integer_width=18,

@@ -1,6 +1,7 @@
 """Arcs and upright faces through the tools: their shares, whole features, repairs and files."""
 
 import math
+import random
 
 import numpy as np
 import pytest
@@ -8,10 +9,14 @@ import shapely
 from osgeo import ogr
 from qgis.core import QgsGeometry
 
+import arc_shapes
 import curves
 import foreign
 import globe
+import rectclip
 from layers import Log, clip, column, counts, layer, opened, run, saved, shapes, wkts
+from solids import area_in_space, house, pyramid
+from strength import seeds
 
 FLAT = [(499985, 5500000), (500000, 5500000.056), (500015, 5500000)]
 ARC = "CIRCULARSTRING(499985 5500000,500000 5500000.056,500015 5500000)"
@@ -19,6 +24,7 @@ PARCELS = [
     f"CURVEPOLYGON(COMPOUNDCURVE({ARC},(500015 5500000,500015 {y},499985 {y},499985 5500000)))"
     for y in (5500040, 5499990)
 ]
+SWISS = "EPSG:2056"
 WALL = "POLYGON Z((5 7 0,15 7 0,15 7 6,5 7 6,5 7 0))"
 BUILDING = (
     "MULTIPOLYGON Z(((5 2 0,17 2 0,17 7 0,5 7 0,5 2 0)),((5 2 6,17 2 6,17 7 6,5 7 6,5 2 6)),"
@@ -135,6 +141,54 @@ def test_a_geopackage_gets_the_arcs(tmp_path):
     assert (len(arc), arc[0], arc[2]) == (3, FLAT[0], FLAT[1])
 
 
+@pytest.mark.parametrize("repair", [False, True])
+@pytest.mark.parametrize(
+    ("tool", "text", "window", "area"),
+    [
+        ("eraseextent", "CIRCULARSTRING(-5 0,5 0,-5 0)", (0, 0, 3, 4), 25 * math.pi - 12),
+        ("eraseextent", "CIRCULARSTRING(-5 0,5 0,-5 0)", (0, 0, 3, 3.99999), 25 * math.pi - 12),
+        (
+            "cliptoextent",
+            "COMPOUNDCURVE(CIRCULARSTRING(-30 99.1,0 100.01,30 99.1),(30 99.1,0 0,-30 99.1))",
+            (-50, 100, 50, 200),
+            0.04195,
+        ),
+    ],
+    ids=["corner on the arc", "just inside it", "flat cap"],
+)
+def test_qgis_finds_a_piece_with_arcs_valid(tool, text, window, area, repair):
+    result = clip(layer(f"CURVEPOLYGON({text})"), window, tool, log=(log := Log()), REPAIR=repair)
+    assert ([own.geometry().isGeosValid() for own in result.getFeatures()], log.warnings) == (
+        [True],
+        [],
+    )
+    assert curves.area(*blobs(result)) == pytest.approx(area, abs=5e-5)
+
+
+def test_a_repair_leaves_nothing_that_qgis_calls_invalid():
+    lens = f"CURVEPOLYGON(COMPOUNDCURVE({ARC},(500015 5500000,499985 5500000)))"
+    source = layer(lens, crs="EPSG:25832")
+    result = clip(source, (499900, 5499900, 500100, 5500020), REPAIR=True)
+    valid = [own.geometry().isGeosValid() for one in (source, result) for own in one.getFeatures()]
+    assert valid == [False, True]
+
+
+@pytest.mark.parametrize("seed", seeds(12))
+@pytest.mark.parametrize(("scale", "offset"), arc_shapes.PLACES)
+def test_what_qgis_finds_valid_gives_pieces_that_it_finds_valid(seed, scale, offset):
+    chance, tried = random.Random(seed), 0
+    while tried < 6:
+        discs = [arc_shapes.circle(6, 6, radius, chance) for radius in (5, 4.99)]
+        rings = chance.choice([discs, discs[:1], arc_shapes.some_polygon(chance)])
+        blob = curves.polygon(*(arc_shapes.moved(ring, scale, offset) for ring in rings))
+        (source := QgsGeometry()).fromWkb(blob)
+        if source.isGeosValid():
+            tried, window = tried + 1, arc_shapes.some_window(chance, scale, offset)
+            pieces = [rectclip.clip(source, window), rectclip.erase(source, window)]
+            pieces += list(rectclip.split([source], None, 3 * scale).geometry)
+            assert [own.asWkt() for own in pieces if not (own.isEmpty() or own.isGeosValid())] == []
+
+
 def test_a_wall_is_clipped_and_erased():
     (left,), (right,) = (
         wkts(clip(layer(WALL), (0, 0, 10, 10), t)) for t in ("maillot", "eraseextent")
@@ -188,6 +242,60 @@ def test_a_building_keeps_its_faces_under_a_curved_border(tool, sides):
     assert (found, log.warnings) == ([pytest.approx(sides, abs=0.02)] * 4, [])
 
 
+def extent_in(crs, west, south, east, north):
+    """Return an extent in another CRS, given two of its corners in EPSG:2056."""
+    (left, bottom), (right, top) = globe.moved_points([(west, south), (east, north)], SWISS, crs)
+    return f"{left},{right},{bottom},{top} [{crs}]"
+
+
+@pytest.mark.parametrize("crs", [SWISS, "EPSG:3857", "EPSG:4326"])
+@pytest.mark.parametrize("count", [1, 20])
+@pytest.mark.parametrize("north", [1_200_200, 1_200_070])
+def test_terrain_keeps_its_faces_under_any_border(crs, count, north):
+    hill, log = pyramid(2_600_000, 1_200_000), Log()
+    extent = extent_in(crs, 2_600_010, 1_199_900, 2_600_200, north)
+    source = layer(*[hill] * count, crs=SWISS)
+    inside, outside = (
+        shapes(clip(source, extent, tool, log=log))[0] for tool in ("cliptoextent", "eraseextent")
+    )
+    top = shapely.get_coordinates(inside, include_z=True)[:, 2].max()
+    assert (len(inside.geoms), top, log.warnings) == (4, 80, [])
+    assert area_in_space(inside) + area_in_space(outside) == pytest.approx(area_in_space(hill))
+
+
+@pytest.mark.parametrize("suffix", ["shp", "gdb", "gpkg"])
+@pytest.mark.parametrize("has_walls", [False, True])
+def test_a_file_keeps_the_faces_or_a_warning_says_that_it_may_not(has_walls, suffix, tmp_path):
+    shape = shapely.MultiPolygon(house(3, 9 + 9j, 3)) if has_walls else pyramid(0, 0)
+    path, log = str(tmp_path / f"out.{suffix}"), Log()
+    clip(layer(shape, crs=SWISS), (-200, -200, 200, 200), log=log, OUTPUT=path)
+    (row,) = foreign.read(path)
+    is_whole = area_in_space(row.shape) == pytest.approx(area_in_space(shape))
+    is_told = any("the walls of a 3D building" in line for line in log.warnings)
+    assert (is_told, is_whole) == (has_walls and suffix != "gpkg", not is_told)
+
+
+def test_terrain_is_dissolved_only_by_a_repair():
+    extent = extent_in("EPSG:3857", 2_600_010, 1_199_900, 2_600_200, 1_200_200)
+    (piece,) = shapes(clip(layer(pyramid(2_600_000, 1_200_000), crs=SWISS), extent, REPAIR=True))
+    assert (piece.is_valid, len(piece.geoms)) == (True, 1)
+
+
+@pytest.mark.parametrize("seed", seeds(10))
+@pytest.mark.parametrize("decimals", [2, 3])
+def test_a_rounded_house_is_conserved_under_a_curved_border(seed, decimals):
+    faces = house(seed, complex(2_600_000, 1_200_000), decimals)
+    extent = extent_in("EPSG:4326", 2_600_000, 1_200_000, 2_600_004, 1_200_005)
+    for shape in (*faces, shapely.MultiPolygon(faces)):
+        source, whole = layer(shape, crs=SWISS), pytest.approx(area_in_space(shape), rel=1e-3)
+        halves = (shapes(clip(source, extent, tool)) for tool in ("cliptoextent", "eraseextent"))
+        assert sum(area_in_space(piece) for half in halves for piece in half) == whole
+        cells = run(
+            "splitbygrid", INPUT=source, HSPACING=3, VSPACING=3, CRS="EPSG:3857", ALIGN=True
+        )
+        assert sum(map(area_in_space, shapes(cells["OUTPUT"]))) == whole
+
+
 GABLE = (
     "POLYGON Z((500004.538 5500004.66 0,500012.144 5500012.012 0,500012.144 5500012.012 6,"
     "500008.341 {} 9,500004.538 5500004.66 6,500004.538 5500004.66 0))"
@@ -219,5 +327,5 @@ def test_the_shares_of_walls_and_arcs_add_up_in_any_crs(text, crs):
 def test_a_gable_whose_ridge_was_rounded_keeps_its_foot():
     gable = layer("POLYGON Z((5 7 0,15 7 0,15 7 6,10 7.001 9,5 7 6,5 7 0))")
     (piece,) = shapes(clip(gable, (0, 0, 8, 10)))
-    corners = shapely.get_coordinates(piece, include_z=True)[:, ::2].round(9).tolist()
-    assert corners == [[5, 0], [8, 0], [8, 7.8], [5, 6], [5, 0]]
+    corners = shapely.get_coordinates(piece, include_z=True)[:, ::2].round(9)
+    assert shapely.Polygon(corners).equals(shapely.Polygon([(5, 0), (8, 0), (8, 7.8), (5, 6)]))

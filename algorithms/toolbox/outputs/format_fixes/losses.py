@@ -12,6 +12,8 @@ from typing import Any, Callable
 from qgis.core import QgsFeature, QgsField, QgsProcessingFeedback, QgsWkbTypes
 from qgis.PyQt.QtCore import QDateTime, Qt
 
+from ....geometry.faces import has_walls
+from ....qgis_geometry import convert
 from ...common import compat
 from ...common.formats import CrsSupport, FileFormat, Loss, is_wgs_84
 from ...common.text import crs_name, tr
@@ -148,6 +150,13 @@ def _uncertain(schema: Schema) -> Iterator[_Check]:
     if Loss.BLANK_POINT in known.loses and QgsWkbTypes.flatType(wkb_type) == QgsWkbTypes.Type.Point:
         cause = tr("A point with no geometry is put at (0, 0). A GeoPackage keeps it as it is.")
         yield cannot_hold(cause), lambda feature: feature.geometry().isEmpty()
+    is_polygon = QgsWkbTypes.geometryType(wkb_type) == QgsWkbTypes.GeometryType.PolygonGeometry
+    if Loss.WALLS in known.loses and schema.layer_type.has_z and is_polygon:
+        cause = tr(
+            "{} cannot tell the walls of a 3D building from holes, so it may not read back whole. "
+            "A GeoPackage keeps them."
+        )
+        yield cannot_hold(cause.format(known.title)), _has_walls
     if (
         layer
         and destination.provider != "memory"
@@ -169,6 +178,13 @@ def _uncertain(schema: Schema) -> Iterator[_Check]:
         for cause, is_lost in _field_checks(field, known, destination):
             warning = cannot_hold(tr("In “{}”, {}.").format(field.name(), cause))
             yield warning, partial(_has_such_value, index, is_lost)
+
+
+def _has_walls(feature: QgsFeature) -> bool:
+    geometry = feature.geometry()
+    if geometry.isEmpty() or geometry.isGeosValid():  # That is quicker, and no wall is valid.
+        return False
+    return has_walls(convert.from_qgis(geometry).geometry)
 
 
 def _has_axis(has_axis: Callable[[Any], bool], feature: QgsFeature) -> bool:
