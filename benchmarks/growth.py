@@ -6,11 +6,17 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
-from qgis.core import QgsProcessingException, QgsProcessingFeedback
+from qgis.core import (
+    QgsFeature,
+    QgsGeometry,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsVectorLayer,
+)
 
 import runs
 from contest import race, ratio, table
@@ -65,6 +71,39 @@ def growth() -> None:
         "Longest wait after Cancel, s",
     )
     table("Growth", heads, rows())
+    table("Growth in 3D, from 300 to 3,000", (heads[0], *heads[2:5]), _rows_in_3d())
+
+
+def _rows_in_3d() -> Iterator[Sequence[object]]:
+    for title, job in ("corners of a wall", _clip_of_wall), ("faces of a terrain", _sum_of_terrain):
+        small, large = race({str(count): job(count) for count in (300, 3000)}).values()
+        yield title, small, large, ratio(large, small)
+
+
+def _clip_of_wall(corners: int) -> Callable:
+    plan = [(9 + 2 * (n % 2), 18 * n / corners) for n in range(corners // 2)]
+    wall = _of_faces([[(*place, 0) for place in plan] + [(*place, 3) for place in plan[::-1]]])
+    return partial(runs.tool, "rectclip:cliptoextent", INPUT=wall, EXTENT="0,10,0,10")
+
+
+def _sum_of_terrain(faces: int) -> Callable:
+    """Every other triangle runs the other way round, so each piece must find its source."""
+    squares = [divmod(n, 10) for n in range(faces // 2)]
+    terrain = _of_faces(
+        [(x, y, 0), (x + side, y + 1 - side, 1), (x + 0.9, y + 0.9, 0)]
+        for x, y in squares
+        for side in (0.1, 0.9)
+    )
+    cells = {"HSPACING": faces / 39, "VSPACING": 5.1}
+    return partial(runs.tool, "rectclip:summarizebygrid", INPUT=terrain, **cells)
+
+
+def _of_faces(faces: Iterable[list[tuple[float, ...]]]) -> QgsVectorLayer:
+    rings = (",".join(f"{x} {y} {z}" for x, y, z in [*face, face[0]]) for face in faces)
+    layer, feature = QgsVectorLayer("MultiPolygonZ?crs=EPSG:25832", "faces", "memory"), QgsFeature()
+    feature.setGeometry(QgsGeometry.fromWkt(f"MultiPolygonZ((({')),(('.join(rings)})))"))
+    layer.dataProvider().addFeature(feature)
+    return layer
 
 
 def wait_after_cancel(run: Callable, delay: float) -> float:

@@ -13,6 +13,10 @@ from .helpers import NOISE, Transform
 
 # With two between the ends, an S-bend is seen too.
 _PROBES = up_to(4)[:, None, None] / 3
+# In tolerances, how far to the side of a border the scale across it is sampled.
+_SIDE_STEP = 100
+# How much smaller than the scale along it that may be, before it counts. The promise has that room.
+_SQUASHED = 1.6
 _MOST_ROUNDS, _MOST_PIECES = 4, 32
 
 
@@ -84,14 +88,20 @@ class Surveyor:
 
         The number is NaN for one that is off the map, and infinite for one that seems to leap.
         """
-        x, y = self.back((lows + _PROBES * (highs - lows)).reshape(-1, 2)).T
-        probes = (x + 1j * y).reshape(len(_PROBES), -1)
+        along = lows + _PROBES * (highs - lows)
+        beside = along[1] + _SIDE_STEP * self._tolerance * (highs == lows)
+        x, y = self.back(np.concatenate([*along, beside])).T
+        found = (x + 1j * y).reshape(len(_PROBES) + 1, -1)
+        probes = found[:-1]
         _, middling, longest = np.sort(abs(np.diff(probes, axis=0)), axis=0)
         chord, lengths = probes[-1] - probes[0], (highs - lows).sum(axis=1)
         with np.errstate(all="ignore"):
             early, late = ((probes[1:-1] - probes[0]) / chord).imag * abs(chord)
             sags, is_even = np.maximum(abs(early), abs(late)), abs(early / late - 1) < 0.05
-            allowed = self._tolerance * abs(chord) / lengths + NOISE * abs(probes[0])
+            # Near a pole, a step across the border is far shorter in degrees than one along it.
+            across = abs(((found[-1] - probes[1]) / chord).imag * chord) / _SIDE_STEP
+            allowed = np.fmin(self._tolerance * abs(chord) / lengths, _SQUASHED * across)
+            allowed += NOISE * abs(probes[0])
             # A chord's distance from its curve falls with the square of its length.
             needed = np.where(longest <= allowed, 0, np.sqrt(sags / allowed))
         needed[(chord == 0) & (longest > 0)] = _MOST_PIECES  # It goes full circle.

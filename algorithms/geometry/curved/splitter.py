@@ -22,6 +22,7 @@ from ..stepwise.splitter import StepwiseSplitter
 from ..tiles.sheets import Sheets
 from ..tiles.tiling import Key, Tiling
 from .geos import Geos
+from .poles import Poles, edges_at_poles
 from .projector import Projector, UntrustedError
 from .regions import Regions
 from .restore import Restorer
@@ -105,6 +106,7 @@ class CurvedSplitter:
             projected = [part for parts in drawn for part in parts]
             if not projected:
                 return
+            poles = Poles(projected) if shape.kind == Kind.POLYGON else None
             split_projected = StepwiseSplitter([self._tiling], methods, hand_over.near)
             for key, parts in split_projected(FlatShape(shape.with_parts(projected))):
                 if has_seam and shape.kind == Kind.LINE:
@@ -112,6 +114,8 @@ class CurvedSplitter:
                 restored = self._restorer.parts(
                     parts, shape.kind, self._tiling.tile(key), originals
                 )
+                if poles and restored:
+                    restored = poles.put_back(restored, self._tiling.tile(key))
                 if has_seam and restored:
                     if _is_all(shape.with_parts(restored), flat.shape):
                         restored = flat.shape.parts
@@ -135,6 +139,8 @@ class CurvedSplitter:
 
         drawn = self._projector.draw_paths(covered.paths, form.kind)
         paths, at_seam = drawn.paths, drawn.at_seam
+        if form.kind == Kind.POLYGON:
+            at_seam[paths.path_of(edges_at_poles(paths))] = True
         projected = Batch(form, paths, numbers.repeat(np.diff(covered.bounds)), covered.begins_part)
         is_left = np.bincount(projected.feature_of_path[at_seam], minlength=projected.size) > 0
         if form.kind == Kind.POLYGON and (form.has_z or form.has_m):

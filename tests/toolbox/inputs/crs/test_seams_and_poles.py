@@ -122,3 +122,28 @@ def test_land_across_the_seam_of_an_oval_map_needs_no_tracing():
     pieces = shapes(run("splitbygrid", log, INPUT=source, **values)["OUTPUT"])
     assert sum(piece.area for piece in pieces) == pytest.approx(2000)
     assert ["not those on the ground" in text for text in log.warnings] == [True]
+
+
+@pytest.mark.parametrize("step", [999, 10])
+@pytest.mark.parametrize(
+    ("crs", "latitude", "corner"),
+    [
+        ("EPSG:32633", 90, (1e6, 1e7)),
+        ("EPSG:32633", 90, (502_000, 9_999_965)),
+        ("EPSG:3031", -90, (2e3, 2e3)),
+        ("EPSG:3031", -90, (1e5, 1e5)),
+        ("EPSG:3413", 90, (5e5, 2035)),
+    ],
+)
+def test_borders_that_pass_near_a_pole_lose_no_area_and_keep_the_promise(
+    crs, latitude, corner, step
+):
+    cap = shapely.segmentize(shapely.box(-180, latitude * 85 / 90, 180, latitude), step)
+    x, y = corner
+    extent = f"{x - 2e6},{x + 2e6},{y - 2e6},{y + 2e6} [{crs}]"
+    _, pieces, cells = zip(*split([cap], "EPSG:4326", crs, EXTENT=extent)[0])
+    assert sum(shapely.area(pieces)) == pytest.approx(cap.area, rel=1e-9)
+    for piece, cell in zip(pieces, cells):
+        points = shapely.get_coordinates(shapely.segmentize(piece, 0.05))
+        places = shapely.points(globe.moved_points(points, "EPSG:4326", crs))
+        assert shapely.distance(shapely.box(*cell), places).max() < 1
