@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
+import numpy as np
+
 from ..classic.pacing import paced
 from .curved.geos import Geos
 from .shapes import wkb
@@ -20,6 +22,12 @@ Pieces = Iterable[tuple[Key, list[Part]]]
 def has_walls(geometry: Geometry) -> bool:
     """Return whether a geometry has a face that is upright, or leans so little that it folds."""
     return any(Faces(shape).has_walls for shape in _polygons_with_z(geometry))
+
+
+def is_all_rounded_walls(geometry: Geometry) -> bool:
+    """Return whether a geometry's only polygons are walls, some of them rounded out of true."""
+    faces = list(map(Faces, _polygons_with_z(geometry)))
+    return bool(faces) and all(own.is_all_rounded_walls for own in faces)
 
 
 def is_of_faces(geometry: Geometry, geos: Geos) -> bool:
@@ -43,14 +51,23 @@ class Faces:
         self._shape = shape
         shells = Paths.of([part[0] for part in shape.parts])
         self._is_wall = are_walls(shells)
-        steep = (are_steep(shells) & ~self._is_wall).nonzero()[0].tolist()
-        faces = ((number, LeaningFace(shape.parts[number])) for number in paced(steep))
+        self._is_steep = are_steep(shells)
+        faces = (
+            (number, LeaningFace(shape.parts[number]))
+            for number in paced(self._is_steep.nonzero()[0].tolist())
+            if not (self._is_wall[number] and _are_holes_in_line(shape.parts[number]))
+        )
         self._leaning = {number: face for number, face in faces if face.triangles}
 
     @property
     def has_walls(self) -> bool:
         """Whether any face is upright, or so nearly that it is folded on the map."""
         return bool(self._leaning or self._is_wall.any())
+
+    @property
+    def is_all_rounded_walls(self) -> bool:
+        """Whether all stand up and some are folded, so that their area on the map is only noise."""
+        return bool(self._leaning and (self._is_wall | self._is_steep).all())
 
     def split(self, split_shape: ShapeSplitter) -> Pieces:
         """Return each tile's pieces of the faces, in the faces' order."""
@@ -75,6 +92,13 @@ class Faces:
                 found.setdefault(key, []).extend(ring for part in parts for ring in part)
         for key, rings in found.items():
             yield key, [face] if are_same(rings, leaning.triangles) else leaning.rejoined(rings)
+
+
+def _are_holes_in_line(wall: Part) -> bool:
+    if len(wall) == 1:
+        return True
+    vertices = np.unique(np.concatenate(wall)[:, :3], axis=0)
+    return bool(are_walls(Paths.of([np.concatenate([vertices, vertices[:1]])]))[0])
 
 
 def _of_wall(wall: Shape, split_shape: ShapeSplitter) -> Iterator[tuple[Key, list[Part]]]:

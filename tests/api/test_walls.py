@@ -120,3 +120,35 @@ def test_each_tooth_of_a_long_zigzag_wall_is_a_face():
     teeth = rectclip.erase(wall, WINDOW).geoms
     assert [tooth.length for tooth in teeth] == pytest.approx([4 * math.hypot(1, 0.005)] * 300)
     assert {len(tooth.exterior.coords) for tooth in teeth} == {7}
+
+
+@pytest.mark.parametrize(
+    ("text", "window"),
+    [
+        (
+            "(0.53 0.99 0,-0.38 2.18 0,-1.88 4.18 0,-1.88 4.18 0.08,-0.98 2.98 0.08,0.53 0.99 0.08,"
+            "0.53 0.99 0)",
+            (-1.142, -9, 9, 9),
+        ),
+        (
+            "(0 -0.01 0,8 0 0,8 0 6,0 -0.01 6,0 -0.01 0),(5 0 1,5 0 3,7 0 3,7 0 1,5 0 1)",
+            (-1, -0.002, 9, 5),
+        ),
+        (
+            "(0 -0.01 0,8 0 0,8 0 6,0 -0.01 6,0 -0.01 0),(5 0 1,5 0 3,7 0 3,7 0 1,5 0 1)",
+            (-1, 0, 9, 5),
+        ),
+    ],
+    ids=["narrow strip", "window across a border", "window on a border"],
+)
+def test_faces_that_rounding_has_bent(text, window):
+    face = shapely.from_wkt(f"POLYGON Z({text})")
+    halves = rectclip.clip(face, window), rectclip.erase(face, window)
+    assert sum(map(area_in_space, halves)) == pytest.approx(area_in_space(face), rel=1e-3)
+
+
+def test_a_steep_polygon_whose_hole_touches_it_is_cut_on_the_map():
+    rings = "(0 0 0,10 0 0,10 1 3,0 1 4,0 0 0),(5 0 0,4 0.5 1.5,6 0.5 1.5,5 0 0)"
+    face = shapely.from_wkt(f"POLYGON Z({rings})")
+    piece, flat = (rectclip.clip(own, (-1, -1, 8, 0.8)) for own in (face, shapely.force_2d(face)))
+    assert shapely.force_2d(piece).wkt == flat.wkt

@@ -9,7 +9,7 @@ from typing import Callable, Optional
 from ...classic.pacing import checkpoint
 from ..shapes.paths import Paths
 from ..shapes.shape import Collection, Geometry, Kind
-from ..shapes.walls import are_about_upright
+from ..shapes.walls import are_walls
 
 # Returns a valid geometry that fills the same places, or None if there are none.
 Repair = Callable[[Geometry], Optional[Geometry]]
@@ -27,11 +27,11 @@ def _with_walls_as_lines(geometry: Geometry) -> Geometry:
         return geometry._replace(members=list(map(_with_walls_as_lines, geometry.members)))
     if not (geometry.kind == Kind.POLYGON and geometry.has_z and geometry.parts):
         return geometry
-    are_walls = are_about_upright(Paths.of([part[0] for part in geometry.parts])).tolist()
-    if not any(are_walls):
+    is_wall = are_walls(Paths.of([part[0] for part in geometry.parts])).tolist()
+    if not any(is_wall):
         return geometry
-    walls = geometry.with_parts(list(compress(geometry.parts, are_walls)))
-    others = geometry.with_parts(list(compress(geometry.parts, map(not_, are_walls))))
+    walls = geometry.with_parts(list(compress(geometry.parts, is_wall)))
+    others = geometry.with_parts(list(compress(geometry.parts, map(not_, is_wall))))
     return Collection([others, outlines(walls)], geometry.has_z, geometry.has_m)
 
 

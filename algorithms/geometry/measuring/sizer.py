@@ -12,10 +12,13 @@ from ..batch.arrays import wkb as many
 from ..batch.arrays.clipped import Clipped
 from ..batch.arrays.features import Batch
 from ..chunk import Chunk
+from ..faces import is_all_rounded_walls
 from ..shapes import wkb
+from ..shapes.leaning import are_steep
+from ..shapes.measure import area_in_space
 from ..shapes.ranges import changes
 from ..shapes.shape import Array, Geometry, Indices, Kind, Mask
-from ..shapes.walls import are_about_upright
+from ..shapes.walls import are_walls
 from .fans import are_fans
 from .filling import Repair, filled, outlines
 from .plane import PLANE, Surface
@@ -44,6 +47,8 @@ class Sizer:
         self._is_measured, self._is_plain = np.zeros((2, chunk.size), bool)
         # The features that have no place on the surface, as far as they have been measured.
         self.unmeasured: set[int] = set()
+        # By their numbers, the area in space of the features that are shared by that.
+        self._of_walls: dict[int, float] = {}
 
     def of_features(self, numbers: Indices) -> Array:
         """Return the sizes of whole features, whose numbers must be in order."""
@@ -76,6 +81,9 @@ class Sizer:
         if self._surface is not PLANE and len(off := cut[np.isnan(sizes + wholes).any(axis=1)]):
             shares[off] = self._in_plane.shares(pieces.take(off))
             self.unmeasured.update(pieces.source[off].tolist())
+        for piece in cut[np.isin(pieces.source[cut], list(self._of_walls))].tolist():
+            own = area_in_space(wkb.read(pieces.wkb[piece]).geometry)
+            shares[piece] = own / self._of_walls[int(pieces.source[piece])]
         return shares
 
     @cached_property
@@ -94,7 +102,7 @@ class Sizer:
             self._of_features[others] = self._surface.sizes(list(map(self._feature, others)))
 
     def _are_plain(self, batch: Batch) -> Mask:
-        is_plain = batch.are_ordinary() & ~batch.have_shells(are_about_upright)
+        is_plain = batch.are_ordinary() & ~batch.have_shells(are_walls, are_steep)
         if batch.form.kind == Kind.POLYGON and is_plain.any():
             is_proven = is_plain & (np.bincount(batch.feature_of_path) == 1)
             if is_proven.any():
@@ -115,6 +123,8 @@ class Sizer:
 
     def _feature(self, number: int) -> Geometry:
         parsed = self._chunk.parsed(number)
+        if is_all_rounded_walls(parsed.geometry):
+            self._of_walls[int(number)] = area_in_space(parsed.geometry)
         return filled(parsed.exact if self._keeps_arcs else parsed.geometry, self._geos.repaired)
 
     def _piece(self, blob: bytes, source: int) -> Geometry:

@@ -19,13 +19,15 @@ from .triangles import merged, triangles_of
 _MOST_LEAN = 0.5
 # As a fraction of its length or its height, whichever is less, how far it may be out of one plane.
 _MOST_WARP = 0.1
+# The same for one with an upright edge. That is no draped polygon, and may be a narrow strip.
+_MOST_WARP_IF_UPRIGHT = 0.5
 # In the same measure, the width on the map below which a triangle is cut as a wall.
 _HAIR = 1e-5
 
 
 @np.errstate(all="ignore")
 def are_steep(rings: Paths) -> Mask:
-    """Return whether each ring, which has a Z, is steep, about flat, and more than a triangle."""
+    """Return whether each ring, which has a Z, is steep and about flat."""
     counts = np.diff(rings.bounds)
     points = rings.rows[:, :3] - rings.rows[rings.firsts, :3].repeat(counts, axis=0)
     if not points[:, 2].any():
@@ -36,8 +38,11 @@ def are_steep(rings: Paths) -> Mask:
     highs, lows = (end.reduceat(spread, rings.firsts) for end in (np.maximum, np.minimum))
     width, depth, height, warp = (highs - lows).T
     is_steep = abs(normals[:, 2]) <= _MOST_LEAN * np.hypot(*normals.T[:2])
-    is_flat = warp <= _MOST_WARP * np.minimum(np.hypot(width, depth), height)
-    return is_steep & is_flat & (counts > 4)
+    steps = np.roll(points, -1, axis=0) - points
+    has_upright = np.maximum.reduceat(~steps[:, :2].any(axis=1) & (steps[:, 2] != 0), rings.firsts)
+    most = np.where(has_upright, _MOST_WARP_IF_UPRIGHT, _MOST_WARP)
+    is_flat = warp <= most * np.minimum(np.hypot(width, depth), height)
+    return is_steep & is_flat
 
 
 class LeaningFace:
@@ -82,6 +87,8 @@ def is_hair_thin(triangle: Array) -> bool:
 
 def _is_folded(rings: list[Array]) -> bool:
     """Return whether on the map two edges meet that are not neighbours, or a hole is outside."""
+    if len(rings[0]) == 4 and len(rings) == 1:
+        return False
     paths = Paths.of(rings)
     edges, ring = paths.edges, paths.path_of(paths.edges)
     following = np.where(edges + 1 == paths.lasts[ring], paths.firsts[ring], edges + 1)
@@ -90,6 +97,7 @@ def _is_folded(rings: list[Array]) -> bool:
         are_apart = (one < other) & (following[one] != edges[other])
         are_apart &= following[other] != edges[one]
         a, b, c, d = (paths.xy(edges[n[are_apart]] + end) for n in (one, other) for end in (0, 1))
-        if ((turns(a, b, c) * turns(a, b, d) <= 0) & (turns(c, d, a) * turns(c, d, b) <= 0)).any():
+        sides = np.maximum(turns(a, b, c) * turns(a, b, d), turns(c, d, a) * turns(c, d, b))
+        if (sides < (ring[one] == ring[other])[are_apart]).any():  # Two rings may touch.
             return True
     return len(rings) > 1 and not all(enclosing(rings[1:], rings[:1]))

@@ -24,6 +24,18 @@ def sizes(geometry: Geometry) -> list[float]:
     return totals
 
 
+def area_in_space(geometry: Geometry) -> float:
+    """Return the area of a geometry's polygons, which have Z and no arcs, each in its own plane."""
+
+    def of_ring(ring: Array) -> float:
+        points = ring[:, :3] - ring[0, :3]
+        return float(np.linalg.norm(np.cross(points[:-1], points[1:]).sum(axis=0))) / 2
+
+    polygons = (measurable(shape) for shape in shapes_in(geometry) if shape.kind == Kind.POLYGON)
+    faces = (face for shape in polygons for face in shape.parts)
+    return sum(of_ring(shell) - sum(map(of_ring, holes)) for shell, *holes in faces)
+
+
 def measurable(shape: Shape) -> Shape:
     """Return a shape without its non-finite vertices. If it had any, its arcs become chords."""
     if all(np.isfinite(rows[:, :2]).all() for part in shape.parts for rows in part):

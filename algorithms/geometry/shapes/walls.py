@@ -15,14 +15,11 @@ from .shape import Array, Mask, Part
 
 # As a fraction of the coordinates, how far rounding may have moved a vertex out of its wall.
 _ROUNDING = 8 * math.ulp(1.0)
-# As a fraction of its length and of its height, how far a face with an upright edge may lean and
-# still be measured as a wall. Files often round a gable's ridge to a millimetre.
-_LEAN = 1e-3
 # As a fraction of a wall's length. Its top and its foot need not be cut at quite one place.
 _SAME_PLACE = 1e-6
 
 
-def are_walls(rings: Paths, lean: float = 0.0) -> Mask:
+def are_walls(rings: Paths) -> Mask:
     """Return whether each ring, which has a Z, is a wall: it has height but no area on the map."""
     rows, firsts, counts = rings.rows, rings.firsts, np.diff(rings.bounds)
     with np.errstate(all="ignore"):
@@ -32,20 +29,10 @@ def are_walls(rings: Paths, lean: float = 0.0) -> Mask:
         slack = _ROUNDING * np.maximum(abs(lows), abs(highs)).max(axis=0)
         lengths = (highs - lows).max(axis=0)
         heights = np.fmax.reduceat(rows[:, 2], firsts) - np.fmin.reduceat(rows[:, 2], firsts)
-        is_upright = np.append(
-            (x[:-1] == x[1:]) & (y[:-1] == y[1:]) & (np.diff(rows[:, 2]) != 0), False
-        )
-        is_upright[firsts + counts - 1] = False
-        slack += lean * np.minimum(lengths, heights) * np.maximum.reduceat(is_upright, firsts)
         is_wall = (abs(areas) <= counts * slack * lengths) & (heights > 0)
     for ring in is_wall.nonzero()[0].tolist():  # A bow tie's area is zero too.
         is_wall[ring] = _is_straight(rings[ring], slack[ring]) or _retraces(rings[ring])
     return is_wall
-
-
-def are_about_upright(rings: Paths) -> Mask:
-    """Return whether each ring is a wall, or so nearly one that its area on the map is noise."""
-    return are_walls(rings, _LEAN)
 
 
 @np.errstate(all="ignore")

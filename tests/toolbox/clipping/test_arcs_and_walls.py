@@ -271,7 +271,7 @@ def test_a_file_keeps_the_faces_or_a_warning_says_that_it_may_not(has_walls, suf
     clip(layer(shape, crs=SWISS), (-200, -200, 200, 200), log=log, OUTPUT=path)
     (row,) = foreign.read(path)
     is_whole = area_in_space(row.shape) == pytest.approx(area_in_space(shape))
-    is_told = any("the walls of a 3D building" in line for line in log.warnings)
+    is_told = any("of a 3D building for holes" in line for line in log.warnings)
     assert (is_told, is_whole) == (has_walls and suffix != "gpkg", not is_told)
 
 
@@ -319,9 +319,24 @@ def test_the_shares_of_walls_and_arcs_add_up_in_any_crs(text, crs):
     result = run("splitbygrid", INPUT=layer(text, crs="EPSG:25832"), **values)["OUTPUT"]
     shares = column(result, "share")
     assert (len(shares) > 2, min(shares) > 0) == (True, True)
-    # Each new edge of a leaning wall adds up to a millimetre to an outline of 21 m.
-    lean = 2 * len(shares) * 0.001 / 21 if "8.337" in text else 0
-    assert sum(shares) == pytest.approx(1, abs=1e-6 + lean)
+    assert sum(shares) == pytest.approx(1, abs=1e-6)
+
+
+@pytest.mark.parametrize("seed", seeds(10))
+@pytest.mark.parametrize("decimals", [2, 3])
+@pytest.mark.parametrize("crs", [SWISS, "EPSG:3857"])
+def test_the_shares_of_a_rounded_wall_with_windows_add_up(seed, decimals, crs):
+    wall = house(seed, complex(2_600_000, 1_200_000), decimals)[1]
+    values = {"HSPACING": 3, "VSPACING": 3, "ALIGN": True, "ADD_SHARE": True, "CRS": crs}
+    result = run("splitbygrid", INPUT=layer(wall, crs=SWISS), **values)["OUTPUT"]
+    assert sum(column(result, "share")) == pytest.approx(1, abs=1e-3)
+
+
+def test_a_roof_above_a_floor_is_warned_of_too(tmp_path):
+    faces = "((0 0 0,0 9 0,9 9 0,9 0 0,0 0 0)),((2 2 3,5 2 3,5 5 3,2 5 3,2 2 3))"
+    source, log = layer(f"MULTIPOLYGON Z({faces})", crs=SWISS), Log()
+    clip(source, (-1, -1, 10, 10), log=log, OUTPUT=str(tmp_path / "out.gdb"))
+    assert sum("of a 3D building for holes" in line for line in log.warnings) == 1
 
 
 def test_a_gable_whose_ridge_was_rounded_keeps_its_foot():

@@ -9,7 +9,7 @@ from functools import cache, partial
 from itertools import islice
 from typing import Any, Callable
 
-from qgis.core import QgsFeature, QgsField, QgsProcessingFeedback, QgsWkbTypes
+from qgis.core import QgsFeature, QgsField, QgsGeometry, QgsProcessingFeedback, QgsWkbTypes
 from qgis.PyQt.QtCore import QDateTime, Qt
 
 from ....geometry.faces import has_walls
@@ -153,8 +153,7 @@ def _uncertain(schema: Schema) -> Iterator[_Check]:
     is_polygon = QgsWkbTypes.geometryType(wkb_type) == QgsWkbTypes.GeometryType.PolygonGeometry
     if Loss.WALLS in known.loses and schema.layer_type.has_z and is_polygon:
         cause = tr(
-            "{} cannot tell the walls of a 3D building from holes, so it may not read back whole. "
-            "A GeoPackage keeps them."
+            "{} may take the walls and roofs of a 3D building for holes. A GeoPackage keeps them."
         )
         yield cannot_hold(cause.format(known.title)), _has_walls
     if (
@@ -184,6 +183,9 @@ def _has_walls(feature: QgsFeature) -> bool:
     geometry = feature.geometry()
     if geometry.isEmpty() or geometry.isGeosValid():  # That is quicker, and no wall is valid.
         return False
+    covered = QgsGeometry.unaryUnion(geometry.asGeometryCollection())
+    if geometry.isMultipart() and 0 < covered.area() < geometry.area() * (1 - _ROUNDING):
+        return True  # A roof above a floor fares no better.
     return has_walls(convert.from_qgis(geometry).geometry)
 
 
