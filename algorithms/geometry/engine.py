@@ -21,10 +21,8 @@ from .faces import is_of_faces
 from .operations import Operation
 from .placements.straight import Placement
 from .shapes import wkb
-from .shapes.leaning import are_steep
 from .shapes.ranges import up_to
 from .shapes.shape import Change, Geometry, Indices, Shape, has_arcs, shapes_in
-from .shapes.walls import are_walls
 from .split import split
 from .tiles.tiling import ONLY_TILE, Key
 
@@ -78,7 +76,7 @@ class _Run:
         for batch in chunk.batches(numbers):
             is_multi[batch.of_multi_type] = True
             is_taken = batch.are_ordinary() & (batch.form.kind in self._operation.batched)
-            is_taken &= ~batch.have_shells(are_walls, are_steep)
+            is_taken &= ~batch.have_walls()
             if is_taken.any():
                 is_left[batch.numbers[is_taken]] = False
                 taken = batch.only(is_taken)

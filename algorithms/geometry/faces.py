@@ -10,8 +10,9 @@ from ..classic.pacing import paced
 from .curved.geos import Geos
 from .shapes import wkb
 from .shapes.flat import FlatShape
-from .shapes.leaning import LeaningFace, are_steep, is_hair_thin
+from .shapes.leaning import LeaningFace, are_leaning, are_steep, is_hair_thin
 from .shapes.paths import Paths
+from .shapes.ranges import changes
 from .shapes.shape import Array, Geometry, Kind, Part, Shape, are_same, shapes_in
 from .shapes.walls import are_walls, closed_up
 from .tiles.tiling import Key, ShapeSplitter
@@ -49,12 +50,13 @@ class Faces:
 
     def __init__(self, shape: Shape) -> None:
         self._shape = shape
-        shells = Paths.of([part[0] for part in shape.parts])
-        self._is_wall = are_walls(shells)
-        self._is_steep = are_steep(shells)
+        rings = FlatShape(shape)
+        is_shell = changes(rings.part_of)
+        self._shells = rings.take(is_shell.nonzero()[0])
+        self._is_wall = are_walls(self._shells)
         faces = (
             (number, LeaningFace(shape.parts[number]))
-            for number in paced(self._is_steep.nonzero()[0].tolist())
+            for number in paced(are_leaning(rings, is_shell)[is_shell].nonzero()[0].tolist())
             if not (self._is_wall[number] and _are_holes_in_line(shape.parts[number]))
         )
         self._leaning = {number: face for number, face in faces if face.triangles}
@@ -67,7 +69,7 @@ class Faces:
     @property
     def is_all_rounded_walls(self) -> bool:
         """Whether all stand up and some are folded, so that their area on the map is only noise."""
-        return bool(self._leaning and (self._is_wall | self._is_steep).all())
+        return bool(self._leaning and (self._is_wall | are_steep(self._shells)).all())
 
     def split(self, split_shape: ShapeSplitter) -> Pieces:
         """Return each tile's pieces of the faces, in the faces' order."""

@@ -14,11 +14,9 @@ from ..batch.arrays.features import Batch
 from ..chunk import Chunk
 from ..faces import is_all_rounded_walls
 from ..shapes import wkb
-from ..shapes.leaning import are_steep
 from ..shapes.measure import area_in_space
 from ..shapes.ranges import changes
 from ..shapes.shape import Array, Geometry, Indices, Kind, Mask
-from ..shapes.walls import are_walls
 from .fans import are_fans
 from .filling import Repair, filled, outlines
 from .plane import PLANE, Surface
@@ -102,7 +100,7 @@ class Sizer:
             self._of_features[others] = self._surface.sizes(list(map(self._feature, others)))
 
     def _are_plain(self, batch: Batch) -> Mask:
-        is_plain = batch.are_ordinary() & ~batch.have_shells(are_walls, are_steep)
+        is_plain = batch.are_ordinary() & ~batch.have_walls()
         if batch.form.kind == Kind.POLYGON and is_plain.any():
             is_proven = is_plain & (np.bincount(batch.feature_of_path) == 1)
             if is_proven.any():

@@ -11,7 +11,8 @@ import numpy as np
 from .boxes import Boxes, overlaps
 from .measure import signed_area
 from .paths import Paths
-from .rings import enclosing, turns
+from .ranges import changes, following, group_of
+from .rings import encloses, enclosing, turns
 from .shape import Array, Mask, Part
 from .triangles import merged, triangles_of
 
@@ -45,8 +46,17 @@ def are_steep(rings: Paths) -> Mask:
     return is_steep & is_flat
 
 
+def are_leaning(rings: Paths, is_shell: Mask) -> Mask:
+    """Return whether each ring is the outer one of a steep face that is folded on the map."""
+    is_leaning = are_steep(rings) & is_shell
+    if is_leaning.any():
+        chosen = is_leaning[is_shell][group_of(is_shell)].nonzero()[0]
+        is_leaning[is_leaning] = _are_folded(rings.take(chosen), is_shell[chosen])
+    return is_leaning
+
+
 class LeaningFace:
-    """A steep face, seen from the front. It has `triangles` only if it is folded on the map."""
+    """A leaning face, seen from the front. It has no `triangles` if its rings cross there too."""
 
     def __init__(self, face: Part) -> None:
         self._origin = face[0][0, :3]
@@ -56,9 +66,9 @@ class LeaningFace:
         rings = [ring[np.append(True, np.diff(ring[:, :3], axis=0).any(axis=1))] for ring in face]
         rings = [ring for ring in rings if len(ring) > 3]
         self.triangles: list[Array] = []
-        if rings and np.isfinite(rows := np.concatenate(rings))[:, 2].all() and _is_folded(rings):
+        if rings and np.isfinite(rows := np.concatenate(rings))[:, 2].all():
             corners = triangles_of(list(map(self._from_the_front, rings))) or []
-            self.triangles = [rows[[a, b, c, a]] for a, b, c in corners]
+            self.triangles = [rows.take([*own, own[0]], axis=0) for own in corners]
 
     def rejoined(self, pieces: list[Array]) -> list[Part]:
         """Return the faces that these pieces of its triangles make up."""
@@ -85,19 +95,20 @@ def is_hair_thin(triangle: Array) -> bool:
     return bool(2 * abs(signed_area(triangle)) <= _HAIR * min(length, height) * length)
 
 
-def _is_folded(rings: list[Array]) -> bool:
-    """Return whether on the map two edges meet that are not neighbours, or a hole is outside."""
-    if len(rings[0]) == 4 and len(rings) == 1:
-        return False
-    paths = Paths.of(rings)
-    edges, ring = paths.edges, paths.path_of(paths.edges)
-    following = np.where(edges + 1 == paths.lasts[ring], paths.firsts[ring], edges + 1)
-    boxes = Boxes.of_edges(paths.rows, edges)
+def _are_folded(rings: Paths, is_shell: Mask) -> Mask:
+    """Return for each face whether on the map its edges meet, or a hole is outside it."""
+    face, shells = group_of(is_shell), is_shell.nonzero()[0]
+    edges = rings.edges[np.diff(rings.rows[:, :3], axis=0)[rings.edges].any(axis=1)]
+    ring, is_folded = rings.path_of(edges), np.zeros(len(shells), bool)
+    after = following(changes(ring))
+    boxes = Boxes.of_edges(rings.rows, edges).labelled(face[ring], face[ring])
     for one, other in overlaps(boxes, boxes):
-        are_apart = (one < other) & (following[one] != edges[other])
-        are_apart &= following[other] != edges[one]
-        a, b, c, d = (paths.xy(edges[n[are_apart]] + end) for n in (one, other) for end in (0, 1))
+        are_apart = (one < other) & (after[one] != other) & (after[other] != one)
+        one, other = one[are_apart], other[are_apart]
+        a, b, c, d = (rings.xy(edges[n] + end) for n in (one, other) for end in (0, 1))
         sides = np.maximum(turns(a, b, c) * turns(a, b, d), turns(c, d, a) * turns(c, d, b))
-        if (sides < (ring[one] == ring[other])[are_apart]).any():  # Two rings may touch.
-            return True
-    return len(rings) > 1 and not all(enclosing(rings[1:], rings[:1]))
+        is_folded[face[ring[one[sides < (ring[one] == ring[other])]]]] = True  # Rings may touch.
+    if len(holes := (~is_shell & (rings.lasts > rings.firsts)).nonzero()[0]):
+        starts = (rings.xy(rings.firsts[holes] + step) for step in (0, 1))
+        is_folded[face[holes[~encloses(rings, shells[face[holes]], *starts)]]] = True
+    return is_folded

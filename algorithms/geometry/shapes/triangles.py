@@ -30,7 +30,7 @@ def triangles_of(rings: list[Array]) -> list[list[int]] | None:
     while len(outline) > 2:
         checkpoint()
         if not (ears := _ears(xy[outline])):
-            return None if abs(signed_area(xy[[*outline, outline[0]]])) else triangles
+            return None if abs(signed_area(xy[outline + outline[:1]])) else triangles
         triangles += ([outline[n - 1], outline[n], outline[(n + 1) % len(outline)]] for n in ears)
         outline = np.delete(outline, ears).tolist()
     return triangles

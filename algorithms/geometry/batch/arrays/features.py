@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from ...shapes.boxes import Boxes
+from ...shapes.leaning import are_leaning
 from ...shapes.paths import Paths
 from ...shapes.ranges import changes, group_of, owners, up_to
 from ...shapes.shape import Indices, Kind, Mask, Shape
+from ...shapes.walls import are_walls
 
 _NONE = up_to(0)
 
@@ -79,12 +80,13 @@ class Batch:
         paths, numbers = self.paths.take(kept), self._number_of_path[kept]
         return Batch(self.form, paths, numbers, self.begins_part[kept], self.of_multi_type)
 
-    def have_shells(self, *tests: Callable[[Paths], Mask]) -> Mask:
-        """Return which features are polygons with Z and have an outer ring that passes a test."""
-        has_one = np.zeros(self.size, bool)
-        for test in tests if self.form.kind == Kind.POLYGON and self.form.has_z else ():
-            has_one[self.feature_of_path[test(self.paths) & self.begins_part]] = True
-        return has_one
+    def have_walls(self) -> Mask:
+        """Return which features have an upright or a leaning face, which is cut stepwise."""
+        has_wall = np.zeros(self.size, bool)
+        if self.form.kind == Kind.POLYGON and self.form.has_z:
+            is_wall = are_walls(self.paths) | are_leaning(self.paths, self.begins_part)
+            has_wall[self.feature_of_path[is_wall & self.begins_part]] = True
+        return has_wall
 
     def are_ordinary(self) -> Mask:
         """Return which features are finite, with lines of 2+ vertices and closed rings of 3+."""
