@@ -22,13 +22,18 @@ _MOST_LEAN = 0.5
 _MOST_WARP = 0.1
 # The same for one with an upright edge. That is no draped polygon, and may be a narrow strip.
 _MOST_WARP_IF_UPRIGHT = 0.5
-# In the same measure, the width on the map below which a triangle is cut as a wall.
+# A face that is flatter than this looks on the map as it does from the front, and cannot fold.
+_LEAST_WARP = 1e-6
+# As a fraction of its length or its height, the width below which a triangle is cut as a wall.
 _HAIR = 1e-5
 
 
 @np.errstate(all="ignore")
-def are_steep(rings: Paths) -> Mask:
-    """Return whether each ring, which has a Z, is steep and about flat."""
+def are_steep(rings: Paths, least_warp: float = 0.0) -> Mask:
+    """Return whether each ring, which has a Z, is steep and about flat.
+
+    It must be out of one plane by `least_warp` times its reach sideways.
+    """
     counts = np.diff(rings.bounds)
     points = rings.rows[:, :3] - rings.rows[rings.firsts, :3].repeat(counts, axis=0)
     if not points[:, 2].any():
@@ -43,12 +48,12 @@ def are_steep(rings: Paths) -> Mask:
     has_upright = np.maximum.reduceat(~steps[:, :2].any(axis=1) & (steps[:, 2] != 0), rings.firsts)
     most = np.where(has_upright, _MOST_WARP_IF_UPRIGHT, _MOST_WARP)
     is_flat = warp <= most * np.minimum(np.hypot(width, depth), height)
-    return is_steep & is_flat
+    return is_steep & is_flat & (warp >= least_warp * abs(normals[:, 2]) * height)
 
 
 def are_leaning(rings: Paths, is_shell: Mask) -> Mask:
     """Return whether each ring is the outer one of a steep face that is folded on the map."""
-    is_leaning = are_steep(rings) & is_shell
+    is_leaning = are_steep(rings, _LEAST_WARP) & is_shell
     if is_leaning.any():
         chosen = is_leaning[is_shell][group_of(is_shell)].nonzero()[0]
         is_leaning[is_leaning] = _are_folded(rings.take(chosen), is_shell[chosen])
