@@ -1,7 +1,11 @@
 """Makes layers, runs tools and reads results."""
 
+import atexit
 import json
+import shutil
+import tempfile
 from contextlib import contextmanager
+from functools import cache
 
 import shapely
 from osgeo import gdal
@@ -71,9 +75,15 @@ def to_shapely(geometry):
     return shapely.from_wkb(bytes(geometry.asWkb()))
 
 
+@cache
+def _world_map():
+    """Return this process's own copy, since QGIS reads without locks and tests run side by side."""
+    atexit.register(shutil.rmtree, folder := tempfile.mkdtemp(), ignore_errors=True)
+    return shutil.copy(f"{QgsApplication.pkgDataPath()}/resources/data/world_map.gpkg", folder)
+
+
 def world(table="countries"):
-    path = f"{QgsApplication.pkgDataPath()}/resources/data/world_map.gpkg"
-    return QgsVectorLayer(f"{path}|layername={table}", table)
+    return QgsVectorLayer(f"{_world_map()}|layername={table}", table)
 
 
 def saved(source, path, table=None, encoding="UTF-8", layer_options=()):

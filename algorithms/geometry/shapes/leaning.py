@@ -26,6 +26,8 @@ _MOST_WARP_IF_UPRIGHT = 0.5
 _LEAST_WARP = 1e-6
 # As a fraction of its length or its height, the width below which a triangle is cut as a wall.
 _HAIR = 1e-5
+# Beyond this, the square of an area overflows.
+_LARGEST = 1e75
 
 
 @np.errstate(all="ignore")
@@ -43,7 +45,7 @@ def are_steep(rings: Paths, least_warp: float = 0.0) -> Mask:
     spread = np.column_stack([points, (points * normals.repeat(counts, axis=0)).sum(axis=1)])
     highs, lows = (end.reduceat(spread, rings.firsts) for end in (np.maximum, np.minimum))
     width, depth, height, warp = (highs - lows).T
-    is_steep = abs(normals[:, 2]) <= _MOST_LEAN * np.hypot(*normals.T[:2])
+    is_steep = abs(normals[:, 2]) < _MOST_LEAN * np.hypot(*normals.T[:2])
     steps = np.roll(points, -1, axis=0) - points
     has_upright = np.maximum.reduceat(~steps[:, :2].any(axis=1) & (steps[:, 2] != 0), rings.firsts)
     most = np.where(has_upright, _MOST_WARP_IF_UPRIGHT, _MOST_WARP)
@@ -63,6 +65,7 @@ def are_leaning(rings: Paths, is_shell: Mask) -> Mask:
 class LeaningFace:
     """A leaning face, seen from the front. It has no `triangles` if its rings cross there too."""
 
+    @np.errstate(all="ignore")
     def __init__(self, face: Part) -> None:
         self._origin = face[0][0, :3]
         points = face[0][:, :3] - self._origin
@@ -71,7 +74,7 @@ class LeaningFace:
         rings = [ring[np.append(True, np.diff(ring[:, :3], axis=0).any(axis=1))] for ring in face]
         rings = [ring for ring in rings if len(ring) > 3]
         self.triangles: list[Array] = []
-        if rings and np.isfinite(rows := np.concatenate(rings))[:, 2].all():
+        if rings and (abs(rows := np.concatenate(rings))[:, :3] < _LARGEST).all():
             corners = triangles_of(list(map(self._from_the_front, rings))) or []
             self.triangles = [rows.take([*own, own[0]], axis=0) for own in corners]
 
