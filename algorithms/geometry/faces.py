@@ -22,12 +22,12 @@ Pieces = Iterable[tuple[Key, list[Part]]]
 
 def has_walls(geometry: Geometry) -> bool:
     """Return whether a geometry has a face that is upright, or leans so little that it folds."""
-    return any(Faces(shape).has_walls for shape in _polygons_with_z(geometry))
+    return any(Faces(FlatShape(shape)).has_walls for shape in _polygons_with_z(geometry))
 
 
 def is_all_rounded_walls(geometry: Geometry) -> bool:
     """Return whether a geometry's only polygons are walls, some of them rounded out of true."""
-    faces = list(map(Faces, _polygons_with_z(geometry)))
+    faces = [Faces(FlatShape(shape)) for shape in _polygons_with_z(geometry)]
     return bool(faces) and all(own.is_all_rounded_walls for own in faces)
 
 
@@ -48,9 +48,8 @@ def _polygons_with_z(geometry: Geometry) -> Iterator[Shape]:
 class Faces:
     """The parts of a polygon with Z, each with the way in which it must be cut."""
 
-    def __init__(self, shape: Shape) -> None:
-        self._shape = shape
-        rings = FlatShape(shape)
+    def __init__(self, rings: FlatShape) -> None:
+        self._shape = shape = rings.shape
         is_shell = changes(rings.part_of)
         self._shells = rings.take(is_shell.nonzero()[0])
         self._is_wall = are_walls(self._shells)

@@ -31,7 +31,7 @@ def split(
             changes.add(Change.NON_FINITE)
             yield from pieces_of(without_non_finite(shape))
             return
-        faces = Faces(shape) if shape.kind == Kind.POLYGON and shape.has_z else None
+        faces = Faces(flat) if shape.kind == Kind.POLYGON and shape.has_z else None
         is_solid = faces and (by_faces or faces.has_walls)
         for key, parts in faces.split(split_shape) if faces and is_solid else split_shape(flat):
             yield key, shape if are_same(parts, shape.parts) else shape.with_parts(parts)

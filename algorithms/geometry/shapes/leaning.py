@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from .boxes import Boxes, overlaps
-from .measure import signed_area
+from .measure import normal_of, signed_area
 from .paths import Paths
 from .ranges import changes, following, group_of
 from .rings import encloses, enclosing, turns
@@ -68,8 +68,7 @@ class LeaningFace:
     @np.errstate(all="ignore")
     def __init__(self, face: Part) -> None:
         self._origin = face[0][0, :3]
-        points = face[0][:, :3] - self._origin
-        x, y, _ = np.cross(points[:-1], points[1:]).sum(axis=0)
+        x, y, _ = normal_of(face[0])
         self._along = np.divide((-y, x), np.hypot(x, y))
         rings = [ring[np.append(True, np.diff(ring[:, :3], axis=0).any(axis=1))] for ring in face]
         rings = [ring for ring in rings if len(ring) > 3]

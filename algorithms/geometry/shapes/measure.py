@@ -28,12 +28,17 @@ def area_in_space(geometry: Geometry) -> float:
     """Return the area of a geometry's polygons, which have Z and no arcs, each in its own plane."""
 
     def of_ring(ring: Array) -> float:
-        points = ring[:, :3] - ring[0, :3]
-        return float(np.linalg.norm(np.cross(points[:-1], points[1:]).sum(axis=0))) / 2
+        return float(np.linalg.norm(normal_of(ring))) / 2
 
     polygons = (measurable(shape) for shape in shapes_in(geometry) if shape.kind == Kind.POLYGON)
     faces = (face for shape in polygons for face in shape.parts)
     return sum(of_ring(shell) - sum(map(of_ring, holes)) for shell, *holes in faces)
+
+
+def normal_of(ring: Array) -> Array:
+    """Return the vector that is square to a ring with Z, and twice as long as its area."""
+    points = ring[:, :3] - ring[0, :3]
+    return np.cross(points[:-1], points[1:]).sum(axis=0)
 
 
 def measurable(shape: Shape) -> Shape:
