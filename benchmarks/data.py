@@ -25,7 +25,14 @@ FOLDER = Path(__file__).resolve().parents[1] / "build" / "bench-data"
 
 _NATURAL_EARTH = {"countries": "countries", "states": "states_provinces"}
 _LAND_LEVEL = "1"
-_TYPES = {"rivers": ogr.wkbLineString, "roads": ogr.wkbLineString, "addresses": ogr.wkbPoint}
+_TYPES = {
+    "rivers": ogr.wkbLineString,
+    "roads": ogr.wkbLineString,
+    "addresses": ogr.wkbPoint,
+    "arcs": ogr.wkbMultiSurface,
+    "houses": ogr.wkbMultiPolygon25D,
+}
+_OF_THE_TOWN = {**town.LAYERS, "arcs": town.arcs, "houses": town.houses}
 
 
 def path(name: str) -> str:
@@ -39,15 +46,17 @@ def path(name: str) -> str:
         if name in _NATURAL_EARTH:
             world = f"{QgsApplication.pkgDataPath()}/resources/data/world_map.gpkg"
             gdal.VectorTranslate(str(draft), world, layers=[_NATURAL_EARTH[name]], layerName=name)
+        elif name.startswith("owners"):
+            _write_owners(draft, int(name.split("-")[1]))
         else:
             _write(draft, name, _geometries(name))
         draft.rename(target)
     return str(target)
 
 
-def _geometries(name: str) -> Iterable[shapely.Geometry]:
-    if name in town.LAYERS:
-        return town.LAYERS[name](np.random.default_rng(1))
+def _geometries(name: str) -> Iterable[shapely.Geometry | str]:
+    if name in _OF_THE_TOWN:
+        return _OF_THE_TOWN[name](np.random.default_rng(1))
     if name == "rivers":
         return (shapely.LineString(xy) for _, xy in _gshhg("rivers"))
     if name in ("coast", "eurasia"):
@@ -94,8 +103,8 @@ def _wheel() -> Path:
     return kept
 
 
-def _write(target: Path, name: str, geometries: Iterable[shapely.Geometry]) -> None:
-    is_town, crs = name in town.LAYERS or name.startswith("towns"), osr.SpatialReference()
+def _write(target: Path, name: str, geometries: Iterable[shapely.Geometry | str]) -> None:
+    is_town, crs = name in _OF_THE_TOWN or name.startswith("towns"), osr.SpatialReference()
     crs.ImportFromEPSG(town.CRS if is_town else 4326)
     package = ogr.GetDriverByName("GPKG").CreateDataSource(str(target))
     table = package.CreateLayer(name, crs, _TYPES.get(name, ogr.wkbPolygon))
@@ -106,6 +115,22 @@ def _write(target: Path, name: str, geometries: Iterable[shapely.Geometry]) -> N
         row = ogr.Feature(table.GetLayerDefn())
         for index, value in enumerate(town.attributes(number) if is_town else [str(number)]):
             row.SetField(index, value)
-        row.SetGeometry(ogr.CreateGeometryFromWkb(geometry.wkb))
+        form = {"wkt": geometry} if isinstance(geometry, str) else {"wkb": geometry.wkb}
+        row.SetGeometry(ogr.Geometry(**form))
+        table.CreateFeature(row)
+    package.CommitTransaction()
+
+
+def _write_owners(target: Path, count: int) -> None:
+    """Write a table with no geometry, whose rows refer to the parcels in turn by their `ref`."""
+    package = ogr.GetDriverByName("GPKG").CreateDataSource(str(target))
+    table = package.CreateLayer("owners", geom_type=ogr.wkbNone)
+    for field in ("parcel", ogr.OFTInteger64), ("name", ogr.OFTString), ("since", ogr.OFTInteger):
+        table.CreateField(ogr.FieldDefn(*field))
+    package.StartTransaction()
+    for number in range(count):
+        row = ogr.Feature(table.GetLayerDefn())
+        for index, value in enumerate([10**12 + number % 40_000, f"Owner {number}", number % 99]):
+            row.SetField(index, value)
         table.CreateFeature(row)
     package.CommitTransaction()

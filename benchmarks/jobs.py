@@ -12,7 +12,6 @@ from qgis.core import (
     QgsProcessingException,
     QgsProject,
     QgsRectangle,
-    QgsVectorLayer,
 )
 
 import release
@@ -40,7 +39,8 @@ class Job(NamedTuple):
 
     def contenders(self, to_file: bool = False, sheets: bool = False) -> dict[str, Callable]:
         source = runs.layer(self.layer)
-        extent = runs.extent(self.window, self.crs or source.crs().authid())
+        crs = self.crs or source.crs().authid()
+        extent = runs.extent(self.window, crs)
         run = partial(runs.tool, INPUT=source, to_file=to_file)
         if not self.cell:
             return {
@@ -48,7 +48,8 @@ class Job(NamedTuple):
                 "built-in": partial(run, "native:extractbyextent", EXTENT=extent, CLIP=True),
             }
         grid = {"EXTENT": extent, "HSPACING": self.cell, "VSPACING": self.cell}
-        cells = runs.tool("native:creategrid", TYPE=2, CRS=source.crs(), **grid)
+        grid |= {"CRS": crs} if self.crs else {}
+        cells = runs.tool("native:creategrid", TYPE=2, **{"CRS": crs, **grid})
         cells.dataProvider().createSpatialIndex()
         return {
             "ours": partial(run, "rectclip:splitbygrid", **grid),
@@ -56,10 +57,10 @@ class Job(NamedTuple):
             **({"sheets": partial(run, "rectclip:splitbysheets", SHEETS=cells)} if sheets else {}),
         }
 
-    def reach(self, source: QgsVectorLayer) -> list[float]:
-        """The box in the layer's CRS that has to be read."""
-        own = QgsCoordinateReferenceSystem(self.crs) if self.crs else source.crs()
-        transform = QgsCoordinateTransform(own, source.crs(), QgsProject.instance())
+    def box_in(self, crs: QgsCoordinateReferenceSystem) -> list[float]:
+        """The box round the window in another CRS, or in its layer's."""
+        own = QgsCoordinateReferenceSystem(self.crs) if self.crs else crs
+        transform = QgsCoordinateTransform(own, crs, QgsProject.instance())
         return transform.transformBoundingBox(QgsRectangle(*self.window)).toRectF().getCoords()
 
 
@@ -84,7 +85,7 @@ def measured(job: Job, sheets: bool = False) -> Times:
     released = release.tool(ours.args[0].removeprefix("rectclip:"))
     contenders["released"] = partial(runs.tool, released, **ours.keywords)
     as_given = raced(contenders) | race(
-        {"floor": runs.ready_floor(source, job.reach(source), result)}
+        {"floor": runs.ready_floor(source, job.box_in(source.crs()), result)}
     )
     del result
     shifted = raced(job.shifted().contenders(sheets=sheets))

@@ -17,6 +17,7 @@ import differences
 import files
 import functions
 import growth
+import ordinary
 import runs
 import sums
 import tools
@@ -29,6 +30,7 @@ _SECTIONS = {
     "named": tools.named,
     "crs": tools.other_crs,
     "grid": tools.grid,
+    "ordinary": ordinary.ordinary,
     "shares": sums.shares,
     "sums": sums.sums,
     "shapefiles": files.shapefiles,

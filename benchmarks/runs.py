@@ -61,24 +61,20 @@ def new_file(suffix: str = "gpkg") -> str:
     return f"{_scratch.name}/{next(_numbers)}.{suffix}"
 
 
-def tool(
-    name: Any,
-    to_file: str | bool = False,
-    feedback: QgsProcessingFeedback | None = None,
-    **values: Any,
-) -> Any:
-    """Run a tool with the validity check off, which is the built-in tools' fastest setting.
-
-    `to_file` is True for a GeoPackage, or another format's suffix.
-    """
+def results(name: Any, feedback: QgsProcessingFeedback | None = None, **values: Any) -> Any:
+    """Run a tool with the validity check off, which is the built-in tools' fastest setting."""
     import processing
 
     context = QgsProcessingContext()
     context.setProject(QgsProject.instance())
     context.setInvalidGeometryCheck(QgsFeatureRequest.InvalidGeometryCheck.GeometryNoCheck)
+    return processing.run(name, values, context=context, feedback=feedback)
+
+
+def tool(name: Any, to_file: str | bool = False, **values: Any) -> Any:
+    """Return a tool's OUTPUT. `to_file` is True for a GeoPackage, or another format's suffix."""
     suffix = to_file if isinstance(to_file, str) else "gpkg"
-    values["OUTPUT"] = new_file(suffix) if to_file else "memory:"
-    return processing.run(name, values, context=context, feedback=feedback)["OUTPUT"]
+    return results(name, **values, OUTPUT=new_file(suffix) if to_file else "memory:")["OUTPUT"]
 
 
 def floor(source: QgsVectorLayer, window: Sequence[float], to_file: bool = False) -> Any:

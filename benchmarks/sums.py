@@ -22,8 +22,8 @@ def shares() -> None:
     def row(name: str) -> Sequence[object]:
         split = Job(name, TOWN, 250).contenders()["ours"]
         ways = {"ADD_SHARE": True}, {"MODE": 2}
-        contenders = {str(way): partial(split, **way, **_ON_THE_ELLIPSOID) for way in ways}
-        plain, *others = race({"plain": split, **contenders}, seconds=8).values()
+        measuring = {str(way): partial(split, **way, **_ON_THE_ELLIPSOID) for way in ways}
+        plain, *others = race({"plain": split, **measuring}, seconds=8).values()
         return name, plain, *(ratio(seconds, plain) for seconds in others)
 
     heads = "Layer", "Plain split, s", "Time with shares", "Time in mode 2"
@@ -35,29 +35,30 @@ def sums() -> None:
     table("Summarize by grid", heads, starmap(_sums_row, product(_LAYERS, (1000, 250))))
 
 
-def _sums_row(name: str, cell: int) -> Sequence[object]:
-    split, intersection = list(Job(name, TOWN, cell).contenders().values())[:2]
+def contenders(job: Job) -> tuple[partial, partial]:
+    """Return Summarize by grid on a job, and QGIS's tool for that kind of layer."""
+    split, intersection = job.contenders().values()
     source, cells = split.keywords["INPUT"], intersection.keywords["OVERLAY"]
     peers = {
         "addresses": ("countpointsinpolygon", {"POLYGONS": cells, "POINTS": source}),
         "roads": ("sumlinelengths", {"POLYGONS": cells, "LINES": source}),
     }
-    peer, values = peers.get(
-        name, ("calculatevectoroverlaps", {"INPUT": cells, "LAYERS": [source]})
-    )
+    overlaps = "calculatevectoroverlaps", {"INPUT": cells, "LAYERS": [source]}
+    peer, values = peers.get(job.layer, overlaps)
     ours = partial(runs.tool, "rectclip:summarizebygrid", **split.keywords)
-    contenders = {
-        "ours": ours,
-        "ellipsoid": partial(ours, **_ON_THE_ELLIPSOID),
-        "built-in": partial(runs.tool, f"native:{peer}", **values),
-    }
+    return ours, partial(runs.tool, f"native:{peer}", **values)
+
+
+def _sums_row(name: str, cell: int) -> Sequence[object]:
+    ours, built_in = contenders(Job(name, TOWN, cell))
+    three = {"ours": ours, "ellipsoid": partial(ours, **_ON_THE_ELLIPSOID), "built-in": built_in}
     # Overlap analysis counts once what several buildings cover. UTM is not quite to scale.
-    t = race(contenders, _total, 0.15 if name == "buildings" else 2e-3)
+    t = race(three, total, 0.15 if name == "buildings" else 2e-3)
     times = ratio(t["built-in"], t["ours"]), ratio(t["ellipsoid"], t["ours"])
     return name, f"{cell} m", t["ours"], *times
 
 
-def _total(cells: QgsVectorLayer) -> float:
+def total(cells: QgsVectorLayer) -> float:
     names = cells.fields().names()
     figures = "area", "length", "numpoints", "count"
     name = next(name for figure in figures for name in names if name.lower().endswith(figure))

@@ -36,7 +36,7 @@ _WORLD_GRIDS = [
     Job("rivers", (-180, -90, 180, 90), 1),
     Job("eurasia", (-10, 0, 180, 80), 10),
 ]
-_EUROPE_IN_3035 = (3_000_000, 1_800_000, 5_500_000, 4_500_000)
+EUROPE_IN_3035 = (3_000_000, 1_800_000, 5_500_000, 4_500_000)
 _NAMED = {
     "rivers": ("cohensutherland", "nichollleenicholl"),
     "polygons": ("sutherlandhodgman", "liangbarsky", "maillot"),
@@ -108,7 +108,7 @@ def erase() -> None:
 
 def other_crs() -> None:
     rows = (
-        (name, *measured(Job(name, _EUROPE_IN_3035, crs="EPSG:3035")).cells()) for name in WINDOWS
+        (name, *measured(Job(name, EUROPE_IN_3035, crs="EPSG:3035")).cells()) for name in WINDOWS
     )
     table("An extent in EPSG:3035", ("Layer", *HEADS), rows)
 

@@ -91,6 +91,31 @@ def landcover(chance: np.random.Generator) -> np.ndarray:
 LAYERS = {make.__name__: make for make in (addresses, buildings, roads, parcels, landcover)}
 
 
+def arcs(chance: np.random.Generator) -> Iterator[str]:
+    """The parcels as the WKT of curved types. In one of five, the first edge is an arc."""
+    for number, parcel in enumerate(parcels(chance)):
+        start, end, *rest = shapely.get_coordinates(parcel.exterior) @ (1, 1j)
+        ring = _text([start, end, *rest])
+        if number % 5 == 0:
+            arc = _text([start, (start + end) / 2 + 0.02j * (end - start), end])
+            ring = f"COMPOUNDCURVE(CIRCULARSTRING{arc},{_text([end, *rest])})"
+        yield f"MULTISURFACE(CURVEPOLYGON({ring}))"
+
+
+def houses(chance: np.random.Generator) -> Iterator[shapely.MultiPolygon]:
+    """Boxes with a floor, four walls and a roof."""
+    for site in _sites(chance, 50_000):
+        placing = chance.uniform(8, 30) * np.exp(2j * np.pi * chance.random())
+        plan = _centimetres(site + placing * _BOX)
+        floor, roof = (np.column_stack([plan, [z] * 4]) for z in (100, 106.5))
+        walls = ([floor[n - 1], floor[n], roof[n], roof[n - 1]] for n in range(4))
+        yield shapely.MultiPolygon(list(map(shapely.Polygon, [floor[::-1], *walls, roof])))
+
+
+def _text(places: list[complex]) -> str:
+    return f"({','.join(f'{place.real} {place.imag}' for place in places)})"
+
+
 def _sites(chance: np.random.Generator, count: int) -> np.ndarray:
     sites = _CORNER + chance.uniform(0, SIDE, count) + 1j * chance.uniform(0, SIDE, count)
     return sites[_file_order(sites)]
