@@ -13,16 +13,19 @@ from itertools import chain
 import numpy as np
 
 from ..classic.pacing import checkpoint
+from .batch.arrays import wkb as many
 from .batch.arrays.clipped import AS_IT_IS, Clipped, in_order
 from .batch.settle import HandOver, for_every_tile
+from .chord_chunk import ChordChunk
 from .chunk import Chunk
 from .curved.geos import Geos, is_miscut
 from .faces import is_of_faces
 from .operations import Operation
 from .placements.straight import Placement
 from .shapes import wkb
-from .shapes.ranges import up_to
-from .shapes.shape import Change, Geometry, Indices, Shape, has_arcs, shapes_in
+from .shapes.ranges import changes as begins, up_to
+from .shapes.shape import Change, Geometry, Indices, Kind, Shape, has_arcs, shapes_in
+from .shapes.stars import are_stars
 from .split import split
 from .tiles.tiling import ONLY_TILE, Key
 
@@ -76,11 +79,20 @@ class _Run:
         for batch in chunk.batches(numbers):
             is_multi[batch.of_multi_type] = True
             is_taken = batch.are_ordinary() & (batch.form.kind in self._operation.batched)
-            is_taken &= ~batch.have_walls()
-            if is_taken.any():
-                is_left[batch.numbers[is_taken]] = False
-                taken = batch.only(is_taken)
+            has_wall, has_odd_wall = batch.have_walls()
+            # Only in their own plane are walls upright.
+            is_solid = is_taken & has_wall & ~has_odd_wall & (not self._placement.geos)
+            for is_chosen in filter(np.any, (is_taken & ~has_wall, is_solid)):
+                is_left[batch.numbers[is_chosen]] = False
+                taken = batch.only(is_chosen)
+                taken = taken.as_solids() if is_chosen is is_solid else taken
                 streams.append(self._placement.split_batch(taken, is_multi, self._stepwise))
+        if is_left.any() and chunk.kind is None and not self._placement.geos:
+            chords = ChordChunk(chunk, is_left.nonzero()[0], self._placement.borders)
+            if curved := chords.numbers:
+                is_left[curved] = False
+                run = _Run(chords, self._placement, self._operation, self._changes)
+                streams.append(map(chords.restored, run._batched(np.array(curved, np.int64))))
         return in_order(*streams, self._stepwise(for_every_tile(is_left.nonzero()[0])))
 
     def _stepwise(self, hand_overs: Iterable[HandOver]) -> Iterator[Clipped]:
@@ -134,7 +146,7 @@ class _Run:
     def _made_valid(self, pieces: Clipped, geos: Geos) -> Clipped:
         """Repair or drop the pieces left invalid by chords that stand for a curved border."""
         is_kept = np.ones(pieces.size, bool)
-        for index in pieces.is_new.nonzero()[0].tolist():
+        for index in _may_be_invalid(pieces).tolist():
             checkpoint()
             if not geos.is_valid(pieces.wkb[index]):
                 row, column = pieces.tile[index].tolist()
@@ -154,3 +166,14 @@ class _Run:
             return next((blob for _, blob in self._pieces_of(again)), None)
         self._changes[again.source].add(Change.REPAIRED)
         return mended and wkb.write(mended)
+
+
+def _may_be_invalid(pieces: Clipped) -> Indices:
+    """Return the indices of the new pieces, less points, lines and the polygons that are stars."""
+    is_open = pieces.is_new
+    for batch in many.read(pieces.wkb[is_open].tolist(), is_open.nonzero()[0]):
+        is_open[batch.numbers] = batch.form.kind == Kind.POLYGON
+        if batch.form.kind == Kind.POLYGON:
+            is_star = are_stars(batch.paths)[begins(batch.feature_of_path)]
+            is_open[batch.numbers[is_star & (np.bincount(batch.feature_of_path) == 1)]] = False
+    return is_open.nonzero()[0]

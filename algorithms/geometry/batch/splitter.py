@@ -14,6 +14,7 @@ from .arrays.features import Batch
 from .arrays.pieces import Assembled, Doubts, PiecePaths, gathered
 from .assembling.lines import LineAssembler, PointAssembler
 from .assembling.polygons import PolygonAssembler
+from .assembling.solids import SolidAssembler
 
 # Of a part, edge or point with a tile. Each costs some hundred bytes while it is worked on.
 MOST_PAIRS = 1 << 16
@@ -61,6 +62,8 @@ def _by_halves_of_table(batch: Batch, table: TileTable, assembler: _Assembler) -
 
 
 def _assembler(batch: Batch, table: TileTable, has_neighbours: bool) -> _Assembler:
+    if batch.form.is_solid:
+        return SolidAssembler(batch, table, has_neighbours)
     if batch.form.kind == Kind.POLYGON:
         return PolygonAssembler(batch, table, has_neighbours)
     return (

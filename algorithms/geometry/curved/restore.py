@@ -8,16 +8,17 @@ import numpy as np
 
 from ...classic.pacing import checkpoint, paced
 from ...classic.window import Window, X
+from ..batch.arrays.pieces import PiecePaths
 from ..batch.splitter import Outcome
 from ..shapes.boxes import Boxes
 from ..shapes.paths import Paths
-from ..shapes.ranges import changes, following, offsets
+from ..shapes.ranges import changes, following, group_of, offsets, owners, up_to
 from ..shapes.shape import Array, Kind, Mask, Part
 from .border_vertices import Surveyor
 from .helpers import HELPER, OWN_XY
 
 # Pieces at a time, since each may gain hundreds of vertices.
-_AT_ONCE = 512
+_AT_ONCE = 1024
 # As a fraction of the coordinates. A helper was rounded at each division of its edge.
 _ROUNDING = 1e-14
 
@@ -25,56 +26,51 @@ _ROUNDING = 1e-14
 class Restorer:
     """Brings pieces back from the tiles' CRS to the layer's.
 
-    A piece is None if its tile's border cannot be transformed.
+    A piece is lost if its tile's border cannot be transformed.
     """
 
     def __init__(self, surveyor: Surveyor) -> None:
         self._surveyor = surveyor
 
-    def pieces(self, outcome: Outcome) -> Iterator[list[Part] | None]:
-        """Yield the parts of each piece of a projected batch, back in the layer's CRS."""
-        batch, table, pieces = outcome.batch, outcome.table, outcome.pieces
-        for first in range(0, len(pieces.tile), _AT_ONCE):
+    def pieces(self, outcome: Outcome) -> Iterator[tuple[PiecePaths, Mask]]:
+        """Yield a projected batch's pieces in the layer's CRS, some at a time, and which are lost.
+
+        A piece that is lost, or of which nothing is left, has no paths.
+        """
+        for first in range(0, len(outcome.pieces.tile), _AT_ONCE):
             checkpoint()
-            bounds = pieces.bounds[first : first + _AT_ONCE + 1]
-            chosen = np.arange(bounds[0], bounds[-1], dtype=np.int64)
-            projected, starts = pieces.paths.take(chosen), pieces.begins_part[chosen].nonzero()[0]
-            is_lost = np.zeros(len(chosen), bool)
-            if batch.form.kind == Kind.POLYGON:
-                tiles = pieces.tile[first : first + _AT_ONCE].repeat(np.diff(bounds))
-                is_cut = ~pieces.is_whole_path[chosen]
-                paths, is_lost = self._rings(projected, table.windows(tiles), is_cut)
-            else:
-                paths = _lines(projected)
-            parts = [paths[a:b] for a, b in zip(starts.tolist(), [*starts[1:].tolist(), None])]
-            ends = starts.searchsorted(bounds - bounds[0]).tolist()
-            losses = np.logical_or.reduceat(is_lost, bounds[:-1] - bounds[0]).tolist()
-            for begin, end, has_loss in zip(ends, ends[1:], losses):
-                own = parts[begin:end]
-                if batch.form.kind == Kind.POLYGON:
-                    own = _without_collapsed(own)
-                yield None if has_loss else own
+            pieces = outcome.pieces.between(first, first + _AT_ONCE)
+            if outcome.batch.form.kind != Kind.POLYGON:
+                yield pieces._replace(paths=_lines(pieces.paths)), np.zeros(len(pieces.tile), bool)
+                continue
+            piece = owners(np.diff(pieces.bounds))
+            tiles = outcome.table.windows(pieces.tile[piece])
+            rings, has_failed = self._rings(pieces.paths, tiles, ~pieces.is_whole_path)
+            is_lost = np.logical_or.reduceat(has_failed, pieces.bounds[:-1])
+            is_kept = _enclose(rings, pieces.begins_part) & ~is_lost[piece]
+            yield pieces._replace(paths=rings).with_only(is_kept), is_lost
 
     def parts(
         self, parts: list[Part], kind: Kind, tile: Window, originals: dict[int, Part]
     ) -> list[Part] | None:
-        """Restore one piece. `originals` maps the id of a projected part to its source part."""
+        """Return one piece, or None if lost. `originals` has source parts by their images' ids."""
         restored = []
         for part in paced(parts):
             original = originals.get(id(part))
             if original is not None and (kind != Kind.LINE or _spans(part[0], original[0])):
                 restored.append(original)
             elif kind == Kind.LINE:
-                restored.append(_lines(Paths.of(part)))
+                restored.append([_lines(Paths.of(part)).rows])
             else:
                 tiles, is_cut = Boxes.of_windows([tile] * len(part)), np.ones(len(part), bool)
                 rings, is_lost = self._rings(Paths.of(part), tiles, is_cut)
                 if is_lost.any():
                     return None
-                restored += _without_collapsed([rings])
+                if len(kept := _enclose(rings, up_to(rings.count) == 0).nonzero()[0]):
+                    restored.append(list(map(rings.__getitem__, kept)))
         return restored
 
-    def _rings(self, rings: Paths, tiles: Boxes, is_cut: Mask) -> tuple[list[Array], Mask]:
+    def _rings(self, rings: Paths, tiles: Boxes, is_cut: Mask) -> tuple[Paths, Mask]:
         """Drop needless helpers, and follow the tile's border where a cut ring runs along it.
 
         Return the rings, and for which of them that failed.
@@ -109,11 +105,10 @@ class Restorer:
         both = np.array([chords, following(changes(rings.path_of(after)))[chords]], np.int64)
         torn = after[chords[self._surveyor.are_torn(projected[both, :2], own[both, :2])]]
         lost = rings.path_of(np.concatenate([edges[is_lost], torn, after[np.isnan(own[:, X])]]))
-        bounds = after.searchsorted(rings.bounds).tolist()
-        return (
-            [np.concatenate([own[a:b], own[a:b][:1]]) for a, b in zip(paced(bounds), bounds[1:])],
-            np.bincount(lost, minlength=rings.count) > 0,
-        )
+        bounds = after.searchsorted(rings.bounds)
+        closed = own.take(np.insert(up_to(len(own)), bounds[1:], bounds[:-1]), axis=0)
+        is_lost = np.bincount(lost, minlength=rings.count) > 0
+        return Paths(closed, bounds + up_to(len(bounds))), is_lost
 
 
 def _keep_bends(rings: Paths, is_kept: Mask) -> None:
@@ -149,16 +144,17 @@ def _keep_bends(rings: Paths, is_kept: Mask) -> None:
         helpers = helpers[np.isin(before, before[astray]) & ~is_kept[helpers]]
 
 
-def _lines(lines: Paths) -> list[Array]:
+def _lines(lines: Paths) -> Paths:
     """Return lines or points in their own plane, without the helpers between their ends."""
     is_kept = lines.rows[:, HELPER] == 0
     is_kept[lines.firsts] = is_kept[lines.lasts] = True
-    return np.split(_own_rows(lines.rows[is_kept]), offsets(is_kept)[lines.firsts[1:]])
+    return Paths(_own_rows(lines.rows[is_kept]), offsets(is_kept)[lines.bounds])
 
 
-def _without_collapsed(parts: list[Part]) -> list[Part]:
-    """Drop the rings that, without their helpers, have too few vertices to enclose anything."""
-    return [[ring for ring in part if len(ring) > 3] for part in parts if len(part[0]) > 3]
+def _enclose(rings: Paths, is_shell: Mask) -> Mask:
+    """Return which rings, and their shells, have enough vertices left to enclose anything."""
+    has_enough = np.diff(rings.bounds) > 3
+    return has_enough & has_enough[is_shell][group_of(is_shell)]
 
 
 def _own_rows(projected: Array) -> Array:

@@ -10,11 +10,11 @@ import numpy as np
 
 from ...classic.methods import Methods
 from ...classic.window import Window
+from ..batch.arrays import wkb
 from ..batch.arrays.clipped import Clipped, in_order
 from ..batch.arrays.features import Batch
 from ..batch.settle import HandOver, Stepwise, Written, for_every_tile, settle
 from ..batch.splitter import Outcome, split_batch
-from ..shapes import wkb
 from ..shapes.flat import FlatShape
 from ..shapes.measure import sizes
 from ..shapes.shape import Change, Kind, Mask, Part, Shape
@@ -148,13 +148,11 @@ class CurvedSplitter:
 
         def write(outcome: Outcome) -> Written:
             source = outcome.batch.numbers[outcome.pieces.feature]
-            blobs, is_lost = [], np.zeros(len(source), bool)
-            restored = zip(self._restorer.pieces(outcome), is_multi[source].tolist())
-            for piece, (parts, multi) in enumerate(restored):
-                is_lost[piece] = parts is None
-                shape = Shape(form.kind, [], form.has_z, form.has_m, multi)
-                blobs.append(wkb.write(shape.with_parts(parts)) if parts else b"")
-            return Written(blobs, outcome.pieces.is_whole & ~is_cut[source], is_lost)
+            blobs, losses = [], []
+            for pieces, is_lost in self._restorer.pieces(outcome):
+                blobs += wkb.write(pieces, form, is_multi[outcome.batch.numbers[pieces.feature]])
+                losses.append(is_lost)
+            return Written(blobs, outcome.pieces.is_whole & ~is_cut[source], np.concatenate(losses))
 
         rest = stepwise(for_every_tile(np.union1d(left, numbers[is_left])))
         if is_left.all():

@@ -100,7 +100,7 @@ class Sizer:
             self._of_features[others] = self._surface.sizes(list(map(self._feature, others)))
 
     def _are_plain(self, batch: Batch) -> Mask:
-        is_plain = batch.are_ordinary() & ~batch.have_walls()
+        is_plain = batch.are_ordinary() & ~batch.have_walls()[0]
         if batch.form.kind == Kind.POLYGON and is_plain.any():
             is_proven = is_plain & (np.bincount(batch.feature_of_path) == 1)
             if is_proven.any():

@@ -77,6 +77,7 @@ class CurvedPlacement(Placement):
         self._forward, back = found.forward, found.back
         self._own_step = found.size / _STEPS_ACROSS_COVER
         tolerance = _TOLERANCE * tiling.tile_size + NOISE * max(map(abs, tiling.window))
+        self._tolerance = tolerance
         tame_length = self._own_step / (_WARY if found.is_risky else 1)
         blur = min(tolerance, _blur(self._forward, back, tiling.window))
         follower = Follower(
@@ -126,19 +127,27 @@ class CurvedPlacement(Placement):
         # Only a small box is nearly straight-sided in the tiles' CRS.
         is_small = sizes <= self._own_step
         for is_chosen, rim in (
-            (is_small, _CORNERS),
+            (sizes == 0, _CORNERS[:1]),
+            (is_small & (sizes > 0), _CORNERS),
             (~is_small & (sizes <= 8 * self._own_step), _RIM),
         ):
-            low, high = (bound.T[:, None] for bound in boxes.take(is_chosen.nonzero()[0]))
-            points = low + rim * (high - low)
-            places = self._forward(points.reshape(-1, 2)).reshape(points.shape)
-            least, most = places.min(axis=1).T, places.max(axis=1).T
-            margin = (most - least).max(axis=0) / 8
-            plane = np.column_stack([rim, np.ones(len(rim))])
-            warp = abs(places - plane @ np.linalg.pinv(plane) @ places).max(axis=(1, 2))
-            margin[warp > margin / 2] = np.nan  # As round a pole.
-            lows[:, is_chosen], highs[:, is_chosen] = least - margin, most + margin
+            if is_chosen.any():
+                found = self._round(boxes.take(is_chosen.nonzero()[0]), rim)
+                lows[:, is_chosen], highs[:, is_chosen] = found
         return projected
+
+    def _round(self, boxes: Boxes, rim: Array) -> Boxes:
+        """Return a box with a margin round the places of each box's `rim`, or NaN if it warps."""
+        low, high = (bound.T for bound in boxes)
+        points = low + rim[:, None] * (high - low)
+        places = self._forward(points.reshape(-1, 2)).reshape(points.shape)
+        least, most = places.min(axis=0).T, places.max(axis=0).T
+        margin = np.maximum(*(most - least)) / 8 + self._tolerance
+        plane = np.column_stack([rim, np.ones(len(rim))])
+        fitted = np.einsum("ij,jkl->ikl", plane @ np.linalg.pinv(plane), places - places[0])
+        warp = np.maximum(*abs(places - places[0] - fitted).max(axis=0).T)
+        margin[warp > margin / 2] = np.nan  # As round a pole.
+        return Boxes(least - margin, most + margin)
 
     def tiles_met(self, boxes: Boxes) -> float:
         projected = self._projected(boxes)

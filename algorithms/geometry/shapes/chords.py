@@ -18,7 +18,7 @@ import numpy as np
 from ...classic.pacing import paced
 from ...classic.vertex import Place
 from ...classic.window import Window
-from .arcs import Arc, ArcVertex, Lines, arcs_in, is_arc
+from .arcs import Arc, ArcVertex, Lines, arcs_in, is_arc, marked
 from .boxes import Boxes, overlaps
 from .joints import QGIS_STEP, Joints, joints_for
 from .shape import Array, Collection, Geometry, Kind, Part, Shape
@@ -90,8 +90,7 @@ class Chords:
     def _joints(self, parts: list[Part]) -> Joints:
         """Return where the arcs of these cut polygons must be divided."""
         rings = [ring for part in parts for ring in part if self._source.kind == Kind.POLYGON]
-        lists = (ring.tolist() for ring in paced(rings))
-        chords = (chord for rows in lists for chord in map(self._chord, rows, rows[1:]) if chord)
+        chords = (own for ring in paced(rings) for own in self._chords_in(ring.tolist()) if own)
         arcs = {own.arc: (self._arcs[own.arc], self._arc_vertices[own.arc]) for own in chords}
         return joints_for(rings, arcs) if arcs else {}
 
@@ -147,9 +146,14 @@ class Chords:
                     _Chord(arc, n + 1, n)
                 )
 
-    def _chord(self, start: list[float], end: list[float]) -> _Chord | None:
-        """Return the chord that an edge is, or None. Z and M tell coinciding arcs apart."""
-        found = self._chords.get(((start[0], start[1]), (end[0], end[1])), [])
+    def _chords_in(self, rows: list[list[float]]) -> list[_Chord | None]:
+        """Return for each of a path's edges the chord that it is, or None."""
+        places = [(row[0], row[1]) for row in rows]
+        found = enumerate(map(self._chords.get, zip(paced(places), places[1:])))
+        return [self._own_chord(own, rows[n], rows[n + 1]) if own else None for n, own in found]
+
+    def _own_chord(self, chords: list[_Chord], start: list[float], end: list[float]) -> _Chord:
+        """Return which of some coinciding chords an edge is, as its Z and M tell."""
 
         def is_its_own(chord: _Chord) -> bool:
             arc, arc_vertices = self._arcs[chord.arc], self._arc_vertices[chord.arc]
@@ -158,12 +162,13 @@ class Chords:
                 and arc.row(arc_vertices[chord.end]) == end
             )
 
-        return max(found, key=is_its_own) if len(found) > 1 else next(iter(found), None)
+        return max(chords, key=is_its_own) if len(chords) > 1 else chords[0]
 
     def _with_arcs(self, path: Array, joints: Joints) -> Array:
         """Return a path with an arc for each run of chords, and the column that marks arcs."""
         rows = path.tolist()
-        chords = list(map(self._chord, paced(rows), rows[1:]))
+        if not any(chords := self._chords_in(rows)):
+            return marked(path, is_circular=False)
         begins = list(map(_begins_a_run, chords[-1:] + chords, chords))
         if self._source.kind == Kind.POLYGON and not begins[0]:  # The ring starts within an arc.
             first = begins.index(True)

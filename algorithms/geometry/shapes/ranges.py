@@ -58,6 +58,12 @@ def changes(*columns: Indices | Array) -> Mask:
     return differs
 
 
+def distinct(values: Indices) -> Indices:
+    """Return the values in order, each once. For many, `np.unique` has become far slower."""
+    ordered = np.sort(values)
+    return ordered[changes(ordered)]
+
+
 def following(begins: Mask) -> Indices:
     """Return each item's next index in its group, wrapping round. `begins` marks group starts."""
     firsts = begins.nonzero()[0]

@@ -11,12 +11,13 @@ import numpy as np
 
 from ...classic.pacing import paced
 from .paths import Paths
+from .ranges import owners
 from .shape import Array, Mask, Part
 
 # As a fraction of the coordinates, how far rounding may have moved a vertex out of its wall.
 _ROUNDING = 8 * math.ulp(1.0)
 # As a fraction of a wall's length. Its top and its foot need not be cut at quite one place.
-_SAME_PLACE = 1e-6
+SAME_PLACE = 1e-6
 
 
 def are_walls(rings: Paths) -> Mask:
@@ -30,16 +31,20 @@ def are_walls(rings: Paths) -> Mask:
         lengths = (highs - lows).max(axis=0)
         heights = np.fmax.reduceat(rows[:, 2], firsts) - np.fmin.reduceat(rows[:, 2], firsts)
         is_wall = (abs(areas) <= counts * slack * lengths) & (heights > 0)
-    for ring in is_wall.nonzero()[0].tolist():  # A bow tie's area is zero too.
-        is_wall[ring] = _is_straight(rings[ring], slack[ring]) or _retraces(rings[ring])
+    if len(flat := is_wall.nonzero()[0]):  # A bow tie's area is zero too.
+        for ring in flat[~(_strays(rings.take(flat)) <= slack[flat])].tolist():
+            is_wall[ring] = _retraces(rings[ring])
     return is_wall
 
 
 @np.errstate(all="ignore")
-def _is_straight(ring: Array, slack: float) -> bool:
-    offsets = (ring[:, :2] - ring[0, :2]) @ (1, 1j)
-    furthest = offsets[abs(offsets).argmax()]
-    return not furthest or bool(abs((offsets / furthest).imag).max() * abs(furthest) <= slack)
+def _strays(rings: Paths) -> Array:
+    """Return how far each ring is, on the map, from the line from its start to its far end."""
+    counts = np.diff(rings.bounds)
+    places = (rings.rows[:, :2] - rings.xy(rings.firsts).repeat(counts, axis=0)) @ (1, 1j)
+    furthest = places[np.lexsort((-abs(places), owners(counts)))[rings.firsts]]
+    across = np.maximum.reduceat(abs((places / furthest.repeat(counts)).imag), rings.firsts)
+    return np.where(furthest == 0, 0, across * abs(furthest))
 
 
 def _retraces(ring: Array) -> bool:
@@ -63,7 +68,7 @@ def closed_up(rings: list[list[Array]]) -> list[Part]:
 
 def _joined(stretches: list[Array]) -> list[Array]:
     """Join stretches into rings, by an upright edge wherever one ends below or above the next."""
-    near = _SAME_PLACE * max((np.ptp(rows[:, :2], axis=0).max() for rows in stretches), default=0)
+    near = SAME_PLACE * max((np.ptp(rows[:, :2], axis=0).max() for rows in stretches), default=0)
     rings, left = [], _Starts(stretches)
     for first, stretch in enumerate(paced(stretches)):
         if first not in left.places:

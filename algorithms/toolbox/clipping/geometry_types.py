@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import struct
 from functools import cache, partial
 from typing import Any, Callable
 
 from qgis.core import QgsGeometry, QgsWkbTypes
 
 from ...qgis_geometry import convert
+from ..common.compat import wkb_code
 
 _Type = QgsWkbTypes.Type
 
@@ -34,6 +36,19 @@ def conformer(source_type: Any, layer_type: Any) -> Callable[[QgsGeometry], QgsG
     if holds_any(layer_type) or _is_faceted(source_type):
         return partial(_conformed, layer_type=layer_type)
     return _as_multi
+
+
+def relabeller(layer_type: Any) -> Callable[[bytes], bytes]:
+    """Return a function that gives a multi type's WKB the type of an output that `holds_any`.
+
+    The members stay as they are, so this is far quicker than having QGIS convert the geometry.
+    """
+    if not holds_any(layer_type):
+        return lambda blob: blob
+    code = wkb_code(layer_type)
+    axes, header = code - code % 1000, partial(struct.pack, "<BI", 1)
+    own, multis = header(code), {header(axes + multi) for multi in (5, 6)}
+    return lambda blob: own + blob[len(own) :] if blob[: len(own)] in multis else blob
 
 
 def _as_multi(geometry: QgsGeometry) -> QgsGeometry:

@@ -42,12 +42,12 @@ else:
     _Type = QtCore.QVariant.Type
     TEXT, MAP, LISTS = _Type.String, _Type.Map, (_Type.List, _Type.StringList)
     DATE, DATE_TIME, TIME = _Type.Date, _Type.DateTime, _Type.Time
-INTEGER, REAL = _Type.LongLong, _Type.Double
+INTEGER, REAL, BOOLEAN = _Type.LongLong, _Type.Double, _Type.Bool
 BINARY = _Type.QByteArray if hasattr(_Type, "QByteArray") else _Type.ByteArray
 LONG_INTEGERS = (INTEGER, _Type.ULongLong)
 INTEGERS = (_Type.Int, _Type.UInt, *LONG_INTEGERS)
 # The types whose values a GeoPackage stores as Python has them, or as ISO text for a date.
-PLAIN_VALUES = (_Type.Int, INTEGER, REAL, TEXT, _Type.Bool, DATE)
+PLAIN_VALUES = (_Type.Int, INTEGER, REAL, TEXT, BOOLEAN, DATE)
 
 # Whether memory layers and new GeoPackages can have JSON fields.
 WRITES_JSON = Qgis.QGIS_VERSION_INT >= 34000

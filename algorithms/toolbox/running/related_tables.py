@@ -3,25 +3,28 @@
 from __future__ import annotations
 
 import math
-from collections import defaultdict
 from collections.abc import Collection, Sequence
 from contextlib import ExitStack, closing
-from itertools import chain
+from itertools import chain, filterfalse
 from typing import NamedTuple
 
+import numpy as np
 from qgis.core import QgsGeometry, QgsProcessingFeedback
 
+from ...geometry.shapes.ranges import expanded, owners, up_to
+from ...geometry.shapes.shape import Indices
 from ...geometry.tiles.tiling import ONLY_TILE, Key
-from ..clipping.tally import Tally
+from ..clipping.progress import Progress
 from ..common.text import tr
 from ..inputs.layers.input_layer import InputLayer
 from ..inputs.parameters.inputs import Inputs
 from ..inputs.parameters.relations import Relation
-from ..outputs.rows.clipped_rows import ClippedRows, SpooledRows
+from ..outputs.rows.clipped_rows import ClippedRows, SpooledRows, TableRows
 from ..outputs.rows.spool import Spool
 from ..outputs.rows.write_batch import WriteBatch
 from ..outputs.schema.job import LayerJob
-from .related_rows import RelatedRowFinder, RelationSide, Values
+from .related_rows import RelatedRowFinder
+from .relation_sides import RelationSide
 
 
 class Related(NamedTuple):
@@ -45,49 +48,62 @@ class Related(NamedTuple):
         between = inputs.layers.get("RELATED", ())
         return cls(inputs.relations, between, pick_lists, whole, True, bool(inputs.view.names))
 
+    def narrows(self, layer: InputLayer) -> bool:
+        """Return whether a layer is a table of which only the related rows are kept."""
+        return not layer.has_geometry and layer.layer_id in _layers_in(self.relations) - {
+            *self.whole
+        }
+
     def concern(self, layer: InputLayer) -> bool:
         """Return whether a layer's keys may decide which rows a table keeps."""
         return layer.layer_id in _layers_in([*self.relations, *self.pick_lists])
 
 
 def narrowed(
-    every: Sequence[ClippedRows], related: Related, feedback: QgsProcessingFeedback, kept: ExitStack
+    every: Sequence[ClippedRows],
+    related: Related,
+    feedback: QgsProcessingFeedback,
+    progress: Progress,
+    kept: ExitStack,
 ) -> list[ClippedRows]:
     """Return the layers' rows, with each table in a relation cut to its related rows, by tile."""
-    layers, ids = [clipped.job.layer for clipped in every], _layers_in(related.relations)
-    tables = {own for own in layers if not own.has_geometry and own.layer_id not in related.whole}
-    unrelated = [layer for layer in layers if layer in tables and layer.layer_id not in ids]
+    layers = [clipped.job.layer for clipped in every]
+    tables = list(filter(related.narrows, layers))
+    others = (layer for layer in layers if not (layer.has_geometry or layer in tables))
+    unrelated = [table for table in others if table.layer_id not in related.whole]
     if related.is_asked_for:
         _warn_of_whole_tables([table.name for table in unrelated], related.has_project, feedback)
-    if not (tables := tables - {*unrelated}):
+    if not tables:
         return list(every)
     finder = RelatedRowFinder(
         related.relations,
         related.pick_lists,
         {layer.layer_id: layer for layer in [*related.between, *layers]},
         {*related.whole, *(table.layer_id for table in unrelated)},
+        progress.part(0.5),
     )
     tiles = every[0].job.tiles
     used = chain.from_iterable(clipped.tiles for clipped in every)
     keys: dict[str | None, Key] = {tiles.label(k): k for k in used} if tiles else {None: ONLY_TILE}
-    # By a table's id and then a row's, the tiles that get it.
-    homes: dict[str, dict[int, list[Key]]] = defaultdict(lambda: defaultdict(list))
-    for label, key in keys.items():
-        written = {side: _written_keys(side, every, label) for side in finder.starts}
-        for table, rows in finder.rows(written).items():
-            for row in rows:
-                homes[table][row].append(key)
-    for layer in (layer for layer in layers if layer in tables and not finder.reaches(layer)):
+    # For each tile, the ids of each table's rows that it gets.
+    found = [
+        finder.rows({side: _written_keys(side, every, label) for side in finder.starts})
+        for label in keys
+    ]
+    for layer in filterfalse(finder.reaches, tables):
         message = tr(
             "The table “{}” will be empty, since it is neither a child nor a parent of what is "
             "written. Choose the layer that it belongs to as well, or name it in WHOLE_TABLES "
             "to keep every row."
         )
         feedback.pushWarning(message.format(layer.name))
-    return [
-        _spooled(clipped.job, homes[layer.layer_id], kept) if layer in tables else clipped
-        for layer, clipped in zip(layers, every)
-    ]
+
+    def own_rows(job: LayerJob) -> ClippedRows:
+        ids = [of_tile.get(job.layer.layer_id, up_to(0)) for of_tile in found]
+        rows = TableRows(job, progress.part(0.5 / len(tables)), np.concatenate([up_to(0), *ids]))
+        return _spooled(rows, dict(zip(keys.values(), ids)), kept) if tiles else rows
+
+    return [own_rows(own.job) if own.job.layer in tables else own for own in every]
 
 
 def _layers_in(relations: Sequence[Relation]) -> set[str]:
@@ -108,20 +124,22 @@ def _warn_of_whole_tables(
         feedback.pushWarning(message.format("”, “".join(names), cause))
 
 
-def _written_keys(
-    side: RelationSide, every: Sequence[ClippedRows], label: str | None
-) -> set[Values]:
+def _written_keys(side: RelationSide, every: Sequence[ClippedRows], label: str | None) -> Indices:
     own = (clipped for clipped in every if clipped.job.layer.layer_id == side.layer_id)
-    rows = chain.from_iterable(clipped.values(side.fields, label) for clipped in own)
-    return set(chain.from_iterable(map(side.keys_in, rows)))
+    return side.keys_in(chain.from_iterable(clipped.values(side.fields, label) for clipped in own))
 
 
-def _spooled(job: LayerJob, homes: dict[int, list[Key]], kept: ExitStack) -> SpooledRows:
-    spool, tally = kept.enter_context(closing(Spool(job.label))), Tally()
-    for chunk in job.layer.chunks():
-        pairs = [(row, key) for row in chunk.features for key in homes.get(row.id(), ())]
-        rows, keys, count = [row for row, _ in pairs], [key for _, key in pairs], len(pairs)
-        spool.add(WriteBatch(rows, keys, [QgsGeometry()] * count, [math.nan] * count))
-        tally.dropped += sum(row.id() not in homes for row in chunk.features)
-    tally.whole = len(homes)
-    return SpooledRows(job, tally, spool)
+def _spooled(table: TableRows, of_tiles: dict[Key, Indices], kept: ExitStack) -> SpooledRows:
+    """Keep a table's rows on disk by tile, given the ids of those that each tile gets."""
+    spool, keys = kept.enter_context(closing(Spool(table.job.label))), list(of_tiles)
+    ids = np.concatenate([up_to(0), *of_tiles.values()])
+    order = ids.argsort(kind="stable")
+    ids, homes = ids[order], owners(list(map(len, of_tiles.values())))[order]
+    for features in table.read():
+        own = np.array([feature.id() for feature in features], np.int64)
+        firsts = ids.searchsorted(own)
+        counts = ids.searchsorted(own, "right") - firsts
+        rows = [features[number] for number in owners(counts).tolist()]
+        tiles = [keys[number] for number in homes[expanded(firsts, counts)].tolist()]
+        spool.add(WriteBatch(rows, tiles, [QgsGeometry()] * len(rows), [math.nan] * len(rows)))
+    return SpooledRows(table.job, table.tally, spool)

@@ -1,6 +1,6 @@
 """The one place that chooses how a layer is read, and how its rows reach their outputs.
 
-a plain GeoPackage ─► its blobs ─┬─► SQL copies the rows to a GeoPackage
+a plain GeoPackage ─► its blobs ─┬─► SQL copies the rows to a GeoPackage, and to a second output
                                  └─► QGIS reads the values beside them, for a split to any output
 any other layer ─► its features ───► any output
 """
@@ -32,7 +32,7 @@ from ..outputs.rows.clipped_rows import (
     SpooledRows,
     SqlRows,
     StreamedRows,
-    WholeTable,
+    TableRows,
     WindowRows,
 )
 from ..outputs.rows.spool import Spool
@@ -68,18 +68,19 @@ def choose_route(
     layer, setup = job.layer, job.setup
     if setup is None:
         if not layer.has_geometry:
-            return WholeTable(job, Tally())
+            return TableRows(job, progress)
         nothing = ClippedRows(job, Tally())
         nothing.tally.add_unread(layer, 0, feedback)
         return nothing
-    is_direct = obstacles.sql_can_fill(required.schemas)
-    from_blobs = is_direct or _gains_by_blobs(job, setup)
+    in_sql = list(filter(obstacles.sql_can_fill, required.schemas))
+    from_blobs = bool(in_sql) or _gains_by_blobs(job, setup)
     try:
         if from_blobs:
             obstacles.check_reading(layer)
-        if is_direct:
+        if in_sql:
             for_cutting = Progress(lambda done: progress.show(_FOR_CUTTING * done))
-            direct = _in_sql(job, LayerClipper(setup, feedback, for_cutting), required, kept)
+            clipper = LayerClipper(setup, feedback, for_cutting)
+            direct = _in_sql(job, clipper, required._replace(schemas=in_sql), kept)
             message = tr("“{}” goes directly from GeoPackage to GeoPackage.")
             feedback.pushInfo(message.format(layer.name))
             return direct
@@ -125,7 +126,7 @@ def _in_sql(
         columns = job.tiles and job.tiles.columns(required.schemas[0].destination)
         table.fill(columns, job.label if required.by_tile else None)
         kept.enter_context(attempt.pop_all())
-    return SqlRows(job, clipper.tally, table, required.tiles)
+    return SqlRows(job, clipper.tally, table, required.schemas, required.tiles)
 
 
 def _give_tip(layer: InputLayer, obstacle: NotPlainError, feedback: QgsProcessingFeedback) -> None:

@@ -41,7 +41,9 @@ def clip_and_write(
             )
             for job, plan in zip(jobs, plans)
         ]
-        every = narrowed(every, related, feedback, kept)
+        # A table that is narrowed leaves its own part of the bar unused.
+        for_tables = for_each * sum(related.narrows(job.layer) for job in jobs)
+        every = narrowed(every, related, feedback, progress.part(for_tables), kept)
 
         contents = {
             target: [RowsToWrite(plan[target], rows) for plan, rows in zip(plans, every)]

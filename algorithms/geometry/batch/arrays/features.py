@@ -21,6 +21,8 @@ class Form(NamedTuple):
     kind: Kind
     has_z: bool
     has_m: bool
+    # Whether the parts are the faces of a solid, which are cut one by one.
+    is_solid: bool = False
 
 
 class Batch:
@@ -80,13 +82,37 @@ class Batch:
         paths, numbers = self.paths.take(kept), self._number_of_path[kept]
         return Batch(self.form, paths, numbers, self.begins_part[kept], self.of_multi_type)
 
-    def have_walls(self) -> Mask:
-        """Return which features have an upright or a leaning face, which is cut stepwise."""
-        has_wall = np.zeros(self.size, bool)
+    def faces(self, parts: Mask, kind: Kind) -> Batch:
+        """Return some parts as features of their own, numbered as those parts are here."""
+        kept, form = parts[self.part_of_path].nonzero()[0], Form(kind, True, self.form.has_m)
+        return Batch(form, self.paths.take(kept), self.part_of_path[kept], self.begins_part[kept])
+
+    def as_solids(self) -> Batch:
+        form = self.form._replace(is_solid=True)
+        return Batch(form, self.paths, self._number_of_path, self.begins_part, self.of_multi_type)
+
+    @cached_property
+    def is_wall(self) -> Mask:
+        """Whether each part is an upright face."""
         if self.form.kind == Kind.POLYGON and self.form.has_z:
-            is_wall = are_walls(self.paths) | are_leaning(self.paths, self.begins_part)
-            has_wall[self.feature_of_path[is_wall & self.begins_part]] = True
-        return has_wall
+            return are_walls(self.paths.take(self.first_path))
+        return np.zeros(len(self.first_path), bool)
+
+    def have_walls(self) -> tuple[Mask, Mask]:
+        """Return which features have an upright or leaning face, and which have an odd one.
+
+        A face is odd if it leans, or is upright and has a hole. Only the stepwise path cuts those.
+        """
+        is_odd = self.is_wall & (np.bincount(self.part_of_path) > 1)
+        if self.form.kind == Kind.POLYGON and self.form.has_z and not self.is_wall.all():
+            others = self.faces(~self.is_wall, Kind.POLYGON)
+            is_odd[others.numbers] = are_leaning(others.paths, others.begins_part)[
+                others.first_path
+            ]
+        return self._have(self.is_wall | is_odd), self._have(is_odd)
+
+    def _have(self, parts: Mask) -> Mask:
+        return np.bincount(self.feature_of_part[parts], minlength=self.size) > 0
 
     def are_ordinary(self) -> Mask:
         """Return which features are finite, with lines of 2+ vertices and closed rings of 3+."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -28,6 +29,21 @@ class Assembled(NamedTuple):
     # Whether a path is in a part of the source that is as it was.
     is_whole: Mask
 
+    @classmethod
+    def joined(cls, several: Sequence[Assembled]) -> Assembled:
+        rows = offsets([len(own.pool) for own in several])
+        vertices = offsets([len(own.vertices) for own in several])
+        shifted = (
+            own._replace(vertices=own.vertices + row, firsts=own.firsts + vertex)
+            for own, row, vertex in zip(several, rows, vertices)
+        )
+        return cls(*map(np.concatenate, zip(*shifted)))
+
+    def take(self, paths: Indices) -> Assembled:
+        pool, vertices, *of_paths = self
+        columns: list[np.ndarray] = [column[paths] for column in of_paths]
+        return Assembled(pool, vertices, *columns)
+
 
 class Doubts(NamedTuple):
     """The feature–tile pairs that the batch path is unsure of, and leaves to the stepwise path."""
@@ -47,6 +63,31 @@ class PiecePaths(NamedTuple):
     # Whether a piece is all of its feature, and whether a path is in a part that is as it was.
     is_whole: Mask
     is_whole_path: Mask
+
+    def between(self, first: int, stop: int) -> PiecePaths:
+        """Return a run of the pieces, without copying their vertices."""
+        bounds, some = self.bounds[first : stop + 1], slice(first, stop)
+        own, rows = slice(bounds[0], bounds[-1]), self.paths.bounds[bounds[0] : bounds[-1] + 1]
+        return PiecePaths(
+            Paths(self.paths.rows[rows[0] : rows[-1]], rows - rows[0]),
+            self.begins_part[own],
+            bounds - bounds[0],
+            self.feature[some],
+            self.tile[some],
+            self.is_whole[some],
+            self.is_whole_path[own],
+        )
+
+    def with_only(self, is_kept: Mask) -> PiecePaths:
+        """Return the same pieces with only some of their paths, which may leave one with none."""
+        if is_kept.all():
+            return self
+        return self._replace(
+            paths=self.paths.take(is_kept.nonzero()[0]),
+            begins_part=self.begins_part[is_kept],
+            bounds=offsets(is_kept)[self.bounds],
+            is_whole_path=self.is_whole_path[is_kept],
+        )
 
 
 def gathered(batch: Batch, table: TileTable, assembled: Assembled, doubts: Doubts) -> PiecePaths:

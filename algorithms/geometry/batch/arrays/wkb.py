@@ -52,12 +52,17 @@ def read(blobs: Sequence[Any], numbers: Indices) -> Iterator[Batch]:
 
 
 def write(pieces: PiecePaths, form: Form, is_multi: Mask) -> list[bytes]:
-    """Return each piece's WKB: a multi type if it has several parts, or if `is_multi` says so."""
+    """Return each piece's WKB: a multi type if it has several parts, or if `is_multi` says so.
+
+    It is blank for a piece that has no paths.
+    """
     paths, begins_part, kind = pieces.paths, pieces.begins_part, form.kind
+    if not paths.count:
+        return [b""] * len(pieces.tile)
     counts, row_size = np.diff(paths.bounds), _row_size(form)
     first_of_part = begins_part.nonzero()[0]
     part_counts = np.diff(first_of_part.searchsorted(pieces.bounds))
-    is_multi = is_multi | (part_counts > 1)
+    is_multi = part_counts > 1 - is_multi
     first_of_multi = pieces.bounds[:-1][is_multi]
 
     # Before a path's rows may come its piece's header, its part's header, and its own count.

@@ -6,7 +6,7 @@ import numpy as np
 
 from ....classic.window import X, Y
 from ...shapes.boxes import Boxes
-from ...shapes.ranges import changes, expanded, offsets, up_to
+from ...shapes.ranges import changes, distinct, expanded, offsets, up_to
 from ...shapes.shape import Indices, Mask
 from ...tiles.table import TileTable, along_edges, claimed_by_rivals
 from ..arrays.features import Batch
@@ -38,7 +38,7 @@ class LineAssembler:
         self._batch = batch
         self._every_tile = every_tile
         paths = batch.paths
-        self._edges = np.unique(
+        self._edges = distinct(
             np.concatenate(
                 [paths.edges_meeting(*every_tile.lines()), paths.firsts, paths.lasts - 1]
             )

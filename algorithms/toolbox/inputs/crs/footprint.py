@@ -48,7 +48,8 @@ def footprint(projection: Projection, window: Window, layer_extent: Window) -> F
         landmark = Landmark(all_places[nearest], samples[nearest])
 
     has_pole = any(projection.poles_in(window.widened(window.size / SAMPLES)))
-    covers = _covers(all_places[known], spacings, has_pole)
+    bulge = _bulge(projection, places) if is_on_map and not has_pole else np.full(2, np.inf)
+    covers = _covers(all_places[known], spacings, has_pole, bulge)
     if not is_on_map and has_extent:  # The part that is on the map may slip between samples.
         covers = [Window.around([*covers, layer_extent.widened(layer_extent.size / SAMPLES)])]
     if world := projection.world:
@@ -72,7 +73,19 @@ def _spacings(points: Array) -> Array:
     return spacings[~np.isnan(spacings[:, 0])]
 
 
-def _covers(places: Array, spacings: Array, has_pole: bool) -> list[Window]:
+def _bulge(projection: Projection, places: Array) -> Array:
+    """Return how far, at most, a smooth map takes the window beyond its samples in x and in y.
+
+    Between two samples, a curve leaves its chord by an eighth of their second difference.
+    """
+    grid = places.reshape(SAMPLES, SAMPLES, 2)
+    bends = np.maximum(*(abs(np.diff(grid, 2, axis=axis)).max(axis=(0, 1)) for axis in (0, 1)))
+    # A change of datum does not reverse exactly.
+    drift = abs(projection.back(projection.forward(places)) - places).max(axis=0)
+    return bends + 2 * drift + np.median(_spacings(places).max(axis=1)) / 50
+
+
+def _covers(places: Array, spacings: Array, has_pole: bool, bulge: Array) -> list[Window]:
     """Return one or two boxes round sampled points, with a margin for what lies between them."""
     places = places[places[:, 0].argsort()]
     width = places[-1, 0] - places[0, 0]
@@ -85,6 +98,7 @@ def _covers(places: Array, spacings: Array, has_pole: bool) -> list[Window]:
     if is_divided and not has_pole:
         groups, spacings = np.split(places, [widest]), ordinary
     margin = 1.5 * spacings.max(axis=0) if len(spacings) else np.full(2, _FAR)
+    margin = np.fmin(margin, bulge)
     if has_pole:  # Any longitude may pass between two neighbours there.
         margin[0] *= 4
     return [

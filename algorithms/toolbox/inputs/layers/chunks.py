@@ -64,6 +64,21 @@ def next_chunk(features: Iterator[QgsFeature], accepts: TrivialAccept | None = N
     return chunk
 
 
+def next_rows(features: Iterator[QgsFeature]) -> ReadChunk:
+    """Read the next chunk of features whose geometries are not needed, or that have none."""
+    read, size = list[QgsFeature](), 0
+    for first in features:
+        values_size = sum(map(_size_of, first.attributes()))
+        if not read:
+            has_bytes = any(field.type() == BINARY for field in first.fields())
+        alike = 0 if has_bytes or values_size > _BULKY else _TAKEN_ALIKE
+        read += first, *islice(features, alike)
+        size += values_size * (1 + alike)
+        if size > _MOST_BYTES or len(read) >= MOST_FEATURES:
+            break
+    return ReadChunk(read, [], [])
+
+
 def _size_of(value: object) -> int:
     if isinstance(value, (str, QByteArray, bytes)):
         return len(value)

@@ -18,7 +18,7 @@ from ....classic.pacing import checkpoint
 from ...common import gdal_errors
 from ...common.complaints import complaints
 from ...common.text import tr, without_password
-from .chunks import ReadChunk, TrivialAccept, next_chunk, refilling
+from .chunks import ReadChunk, TrivialAccept, next_chunk, next_rows, refilling
 from .dataset_names import exists
 from .origins import Origin
 from .versions import Version
@@ -70,11 +70,12 @@ class CheckedRead:
         version: Version,
         source: QgsAbstractFeatureSource,
         request: QgsFeatureRequest,
+        with_geometry: bool,
     ) -> None:
         self._name, self._version = name, version
         self._logs_errors = origin.only_logs_errors
         self._source = source
-        self._request = request
+        self._request, self._with_geometry = request, with_geometry
         # Whether GDAL's spatial filter passed over a geometry that it could not test.
         self.has_skipped = False
         self._is_text = origin.format.is_text
@@ -96,7 +97,8 @@ class CheckedRead:
             gdal_errors.take()
             with self._listening() as logged:
                 chunk.geometries.clear()
-                chunk = next_chunk(refilling(features, spent), accepts)
+                rest = refilling(features, spent)
+                chunk = next_chunk(rest, accepts) if self._with_geometry else next_rows(rest)
             spent += chunk.features[len(spent) :] if reuse else ()
             if causes := self._serious(logged + gdal_errors.take()) or (
                 [] if chunk.features else on_opening

@@ -209,7 +209,8 @@ class InputLayer(LayerDescription):
             )
 
     def _read(self, request: QgsFeatureRequest) -> CheckedRead:
-        return CheckedRead(self.name, self.origin, self.version, self._snapshot, request)
+        spatial = self.has_geometry and not has_flag(request.flags(), NO_GEOMETRY)
+        return CheckedRead(self.name, self.origin, self.version, self._snapshot, request, spatial)
 
 
 def _one_by_one(chunks: Iterator[ReadChunk]) -> Iterator[QgsFeature]:

@@ -158,6 +158,7 @@ def _uncertain(schema: Schema) -> Iterator[_Check]:
         yield cannot_hold(cause.format(known.title)), _has_walls
     if (
         layer
+        and layer.has_geometry
         and destination.provider != "memory"
         and layer.origin.format.hides_axes
         and not layer.layer_type.is_mixed

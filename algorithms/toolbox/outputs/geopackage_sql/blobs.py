@@ -55,6 +55,7 @@ class Layout:
         self._written = struct.pack("<BI", 1, wkb_code(written))
         # Like GDAL, we give a point no envelope.
         self.is_point = self._single == self._written
+        self.wkb_start = _STARTS[_BARE if self.is_point else _WITH_ENVELOPE]
         # A guess at the one that the output will have. If that is wrong, every blob is rewritten.
         self.crs_id = 0
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sqlite3
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -39,15 +39,14 @@ def as_obstacles() -> Iterator[None]:
         raise NotPlainError(tr("SQLite says: {}").format(error)) from None
 
 
-def sql_can_fill(schemas: Sequence[Schema]) -> bool:
-    """Return True if all outputs are new GeoPackage tables, whose added fields have plain types."""
-    destinations = [schema.destination for schema in schemas]
-    if not (destinations and all(map(_is_geopackage_file, destinations))):
+def sql_can_fill(schema: Schema) -> bool:
+    """Return True if an output is a new GeoPackage table, whose added fields have plain types."""
+    destination, added = schema.destination, schema.rows.columns.fields
+    if not (_is_geopackage_file(destination) and all(f.type() in PLAIN_VALUES for f in added)):
         return False
-    added = (field for s in schemas if s.copying for field in s.copying.columns.fields)
     # With two copies of SQLite, merely opening the file would undo QGIS's locks on it.
-    shared = (d.file for d in destinations if d.table and not d.is_draft and is_safe_beside_gdal())
-    return all(field.type() in PLAIN_VALUES for field in added) and all(map(can_attach, shared))
+    is_shared = destination.table and not destination.is_draft and is_safe_beside_gdal()
+    return not is_shared or can_attach(destination.file)
 
 
 def check_reading(layer: InputLayer) -> None:

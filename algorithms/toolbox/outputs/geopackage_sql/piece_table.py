@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import sqlite3
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any, Callable, NamedTuple
 
 from qgis.PyQt.QtCore import QDate, Qt
@@ -76,6 +77,14 @@ class PieceTable:
         columns, (clauses, values) = [self.own_columns[n] for n in fields], self.selection(file)
         query = sql("SELECT DISTINCT {columns} {clauses}", columns=columns, clauses=clauses)
         return self.database.execute(query, values).fetchall()
+
+    def rows(self, file: str | None) -> sqlite3.Cursor:
+        """Return each piece's row, column, share and WKB, followed by its feature's values."""
+        query = "SELECT pieces.row, pieces.col, share, substr(blob, {start}), {own} {clauses}"
+        (clauses, values), start = self.selection(file), Sql(self.layout.wkb_start + 1)
+        self.database.text_factory = partial(str, encoding="utf-8", errors="replace")
+        query = sql(query, start=start, own=self.own_columns, clauses=clauses)
+        return self.database.execute(query, values)
 
     def close(self) -> None:
         self.database.close()

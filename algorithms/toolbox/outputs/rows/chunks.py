@@ -14,7 +14,7 @@ from ....classic.window import Window
 from ....geometry.batch.arrays.clipped import Clipped
 from ....qgis_geometry.chunk import QgisChunk
 from ....qgis_geometry.convert import from_wkb
-from ...clipping.geometry_types import conformer, holds_any, output_type
+from ...clipping.geometry_types import conformer, holds_any, output_type, relabeller
 from ...clipping.layer_clipper import ClipSetup
 from ...common.text import tr
 from ...inputs.layers.chunks import ReadChunk
@@ -48,6 +48,7 @@ class FeatureChunk(QgisChunk):
         super().__init__(read.geometries, own_type, is_multi, repair)
         self._features = list(map(read.features.__getitem__, read.places))
         self._conformed = conformer(own_type, output_type(own_type))
+        self._relabelled = relabeller(output_type(own_type))
         self._conforms_cut_ones = holds_any(output_type(own_type)) or repair
 
     def id_of(self, number: int) -> int:
@@ -61,7 +62,8 @@ class FeatureChunk(QgisChunk):
         conformed, whole = self._conformed, self._geometries
         for rows in in_write_batches(list(zip(pieces.source.tolist(), pieces.wkb.tolist()))):
             if self._conforms_cut_ones:
-                yield [conformed(from_wkb(blob) if blob else whole[n]) for n, blob in rows]
+                own = (from_wkb(self._relabelled(blob)) if blob else whole[n] for n, blob in rows)
+                yield list(map(conformed, own))
             else:
                 yield [from_wkb(blob) if blob else conformed(whole[n]) for n, blob in rows]
 

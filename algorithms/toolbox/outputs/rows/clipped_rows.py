@@ -4,14 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
-from itertools import chain, starmap
+from itertools import chain, compress, starmap
 from typing import Any
 
+import numpy as np
 from qgis.core import QgsFeature
 
 from ....geometry.batch.arrays.clipped import Clipped
+from ....geometry.shapes.ranges import distinct
+from ....geometry.shapes.shape import Indices
 from ....geometry.tiles.tiling import Key
 from ...clipping.layer_clipper import LayerClipper
+from ...clipping.progress import Progress
 from ...clipping.tally import Tally
 from ..geopackage_sql import output_table
 from ..geopackage_sql.piece_table import PieceTable
@@ -20,6 +24,7 @@ from ..schema.schema import Schema
 from ..writers.table_writer import TableWriter
 from .chunks import AttributeRequest, LayerChunk
 from .spool import Spool
+from .stored_rows import stored_write_batches
 from .window import through_window
 from .write_batch import WriteBatch, write_batches_of
 
@@ -62,17 +67,33 @@ class ClippedRows:
         return ()
 
 
-class WholeTable(ClippedRows):
-    """All the rows of a table that has no geometry."""
+class TableRows(ClippedRows):
+    """The rows of a table that has no geometry: all of them, or those with some `ids`."""
+
+    def __init__(self, job: LayerJob, progress: Progress, ids: Indices | None = None) -> None:
+        super().__init__(job, Tally())
+        self._progress, self._ids = progress, ids if ids is None else distinct(ids)
 
     def has_any(self, label: str) -> bool:
         return True
 
+    def read(self) -> Iterator[list[QgsFeature]]:
+        """Yield the rows in chunks, and count them. Each chunk lasts until the next."""
+        layer, tally = self.job.layer, self.tally
+        tally.whole = tally.dropped = 0
+        for features, _, _ in layer.chunks():
+            rows = features
+            if self._ids is not None:
+                own = np.fromiter(map(QgsFeature.id, features), np.int64, len(features))
+                is_kept = self._ids.searchsorted(own) < self._ids.searchsorted(own, "right")
+                rows = list(compress(features, is_kept.tolist()))
+            tally.whole += len(rows)
+            tally.dropped += len(features) - len(rows)
+            yield rows
+            self._progress.show(tally.total / max(layer.stated_count, tally.total))
+
     def _write_batches(self, schema: Schema, label: str | None) -> Iterator[list[QgsFeature]]:
-        self.tally.whole = 0
-        for chunk in self.job.layer.chunks():
-            self.tally.whole += chunk.size
-            yield schema.rows.adapted(chunk.features)
+        return map(schema.rows.adapted, self.read())
 
 
 class StreamedRows(ClippedRows):
@@ -133,8 +154,17 @@ class SpooledRows(ClippedRows):
 class SqlRows(ClippedRows):
     """Pieces that are all cut first, and kept in a database from which SQL copies them."""
 
-    def __init__(self, job: LayerJob, tally: Tally, table: PieceTable, notes_tiles: bool) -> None:
+    def __init__(
+        self,
+        job: LayerJob,
+        tally: Tally,
+        table: PieceTable,
+        in_sql: Sequence[Schema],
+        notes_tiles: bool,
+    ) -> None:
+        """SQL fills the outputs that were planned as `in_sql`. Any other gets features."""
         super().__init__(job, tally)
+        self._in_sql = [schema.copying for schema in in_sql]
         self.table, self.tiles = table, dict.fromkeys(table.tile_keys() if notes_tiles else ())
 
     def has_any(self, label: str) -> bool:
@@ -144,7 +174,19 @@ class SqlRows(ClippedRows):
         return self.table.values(fields, label)
 
     def write(self, writer: TableWriter, label: str | None = None) -> None:
-        writer.fill(partial(output_table.fill, self.table, writer.schema, label))
+        if self.fills(writer.schema):
+            writer.fill(partial(output_table.fill, self.table, writer.schema, label))
+        else:
+            super().write(writer, label)
+
+    def fills(self, schema: Schema) -> bool:
+        """Return whether SQL fills an output. Its schema may have got another destination."""
+        return any(schema.copying is own for own in self._in_sql)
+
+    def _write_batches(self, schema: Schema, label: str | None) -> Iterator[Iterable[QgsFeature]]:
+        for rows in stored_write_batches(self.table, self.job, label):
+            schema.rows.adapted(rows.features)
+            yield rows.filled_in(schema.rows)
 
 
 def _rows(parts: Parts, request: AttributeRequest) -> Iterator[WriteBatch]:

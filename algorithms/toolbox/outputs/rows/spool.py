@@ -47,7 +47,7 @@ class Spool:
         )
 
     def add(self, rows: WriteBatch) -> None:
-        with _naming_errors():
+        with naming_errors():
             records = map(self._record, *rows)
             self._database.executemany("INSERT INTO pieces VALUES (?, ?, ?, ?, ?, ?, ?)", records)
 
@@ -63,7 +63,7 @@ class Spool:
 
     def rows(self, label: str | None) -> Iterator[WriteBatch]:
         """Yield all the pieces in their order, or one tile's."""
-        with _naming_errors():
+        with naming_errors():
             if label is None:
                 records = self._database.execute("SELECT * FROM pieces ORDER BY rowid")
             else:
@@ -91,7 +91,8 @@ class Spool:
 
 
 @contextmanager
-def _naming_errors() -> Iterator[None]:
+def naming_errors() -> Iterator[None]:
+    """Word SQLite's errors as a failure to keep the pieces."""
     try:
         yield
     except sqlite3.Error as error:

@@ -86,7 +86,7 @@ class FolderTarget(OutputTarget):
 
     def _write_tile(self, label: str, contents: list[RowsToWrite]) -> None:
         for schema, rows in contents:
-            if isinstance(rows, SqlRows):
+            if isinstance(rows, SqlRows) and rows.fills(schema):
                 file = schema.destination
                 self._template.copy_to(file)
                 output_table.fill(rows.table, schema, label, True, table_name(file.file.stem))

@@ -73,7 +73,7 @@ class _Packages(_LayersFolder):
     def _write_tile(self, label: str, contents: list[RowsToWrite]) -> None:
         self._template.copy_to(contents[0].schema.destination)
         for schema, rows in contents:
-            if isinstance(rows, SqlRows):
+            if isinstance(rows, SqlRows) and rows.fills(schema):
                 output_table.fill(rows.table, schema, label, is_fresh=True)
             elif rows.has_any(label):
                 rows.write(self._opener.open(schema), label)
