@@ -79,7 +79,8 @@ def assert_agree(shapes, tiling, methods, batch_size=10**9, with_m=False, is_odd
 
     A tenth of a test's pieces must be compared, not counting those of calls that are `is_odd`.
     """
-    sources = [wkb.read(shapely.to_wkb(shape, flavor="iso")).geometry for shape in shapes]
+    blobs = [s if isinstance(s, bytes) else shapely.to_wkb(s, flavor="iso") for s in shapes]
+    sources, borders = [wkb.read(blob).exact for blob in blobs], Placement([tiling]).borders
     sources = list(map(with_measures, sources)) if with_m else sources
     found, handed = defaultdict(dict), defaultdict(list)
 
@@ -98,13 +99,13 @@ def assert_agree(shapes, tiling, methods, batch_size=10**9, with_m=False, is_odd
                 first + part.source, map(tuple, part.tile.tolist()), part.wkb
             ):
                 assert key not in found[number]
-                piece = wkb.read(blob).geometry if blob else sources[number]
+                piece = wkb.read(blob).exact if blob else sources[number]
                 found[number][key] = fingerprint(piece), not blob
         assert numbers == sorted(numbers)
 
     total = settled = 0
     for number, source in enumerate(sources):
-        pieces = dict(split(source, StepwiseSplitter([tiling], methods), set()))
+        pieces = dict(split(source, StepwiseSplitter([tiling], methods), set(), borders))
         expected = {
             key: (fingerprint(piece), piece is source)
             for key, piece in pieces.items()
@@ -112,7 +113,7 @@ def assert_agree(shapes, tiling, methods, batch_size=10**9, with_m=False, is_odd
         }
         for key in expected.keys() | found[number].keys():
             assert found[number].get(key) == expected.get(key), (
-                shapely.to_wkt(shapes[number], -1),
+                source,
                 tiling.tile(key),
             )
         total, settled = total + len(pieces), settled + len(expected)

@@ -10,8 +10,9 @@ from unittest import mock
 from osgeo import gdal, ogr
 from osgeo_utils.samples import validate_gpkg
 from qgis.core import QgsProcessingOutputLayerDefinition
+from qgis.PyQt.QtCore import QByteArray, QDateTime, Qt
 
-from rectclip.algorithms.toolbox.common.compat import KEEPS_TIME_ZONES
+from rectclip.algorithms.toolbox.common.compat import KEEPS_TIME_ZONES, is_null
 from rectclip.algorithms.toolbox.outputs.geopackage_sql import obstacles
 from rectclip.algorithms.toolbox.outputs.schema.destinations import Destination
 
@@ -33,7 +34,7 @@ def assert_features_give_the_same(run, values, results, log):
         if "FOLDER" in results:
             again["FOLDER"] = f"{folder}/files"
         if "OUTPUT" in results:
-            again["OUTPUT"] = QgsProcessingOutputLayerDefinition(f"{folder}/out.gpkg")
+            again["OUTPUT"] = QgsProcessingOutputLayerDefinition(_like(results["OUTPUT"], folder))
             options = getattr(values.get("OUTPUT"), "createOptions", {})
             again["OUTPUT"].createOptions = {"layerOptions": options.get("layerOptions", [])}
         expected, other_log = run(again)
@@ -44,7 +45,19 @@ def assert_features_give_the_same(run, values, results, log):
         for ours, theirs in _pairs(results, expected):
             for line, expected_line in zip(contents(ours), contents(theirs), strict=True):
                 assert line == expected_line
-            assert_is_sound(ours)
+            if _is_geopackage(ours):
+                assert_is_sound(ours)
+
+
+def _is_geopackage(output):
+    return isinstance(output, str) and ".gpkg" in output.lower()
+
+
+def _like(output, folder):
+    """Return another destination of an output's format."""
+    if not isinstance(output, str):
+        return "memory:"
+    return f"{folder}/out" + (".gpkg" if _is_geopackage(output) else Path(output).suffix)
 
 
 def _warnings(log):
@@ -62,6 +75,8 @@ def _pairs(results, expected):
             assert _table_names(ours) == _table_names(str(path))
             for name in _table_names(ours) - {"layer_styles"}:
                 yield f"{ours}|layername={name}", f"{path}|layername={name}"
+        for path in Path(expected["FOLDER"]).rglob("*.shp"):
+            yield str(results["FOLDER"] / path.relative_to(expected["FOLDER"])), str(path)
 
 
 def _table_names(uri):
@@ -76,6 +91,12 @@ def _opened(uri):
 
 
 def contents(uri):
+    if not isinstance(uri, str):
+        rows = (
+            (row.id(), row.geometry().asWkb(), list(map(_of_qgis, row.attributes())))
+            for row in uri.getFeatures()
+        )
+        return [uri.wkbType(), uri.fields().toList(), *rows]
     _dataset, table = _opened(uri)
     fields = [
         (f.name, f.type, f.GetSubType(), f.width, f.IsNullable(), f.GetDomainName())
@@ -88,6 +109,13 @@ def contents(uri):
         for row in table
     ]
     return [head, crs and crs.ExportToWkt(), *fields, *rows]
+
+
+def _of_qgis(value):
+    if isinstance(value, QDateTime):
+        return value.toString(Qt.DateFormat.ISODateWithMs)
+    is_none = value.isNull() if isinstance(value, QByteArray) else is_null(value)
+    return None if is_none else (type(value), value)
 
 
 def _wkb(geometry):

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...classic.pacing import checkpoint
 from ..shapes.ranges import expanded, owners, up_to
-from ..shapes.shape import Array, Indices, Mask
+from ..shapes.shape import Array, Indices, Mask, as_complex
 from .helpers import NOISE, Transform
 
 # With two between the ends, an S-bend is seen too.
@@ -75,10 +75,10 @@ class Surveyor:
 
         That happens where a border runs along such an edge. Each array has the starts and the ends.
         """
-        start, end = own @ (1, 1j)
+        start, end = as_complex(own)
         is_torn = abs(end - start) > self._least_leap
         if is_torn.any():
-            middle = self.back(projected[:, is_torn].mean(axis=0)) @ (1, 1j)
+            middle = as_complex(self.back(projected[:, is_torn].mean(axis=0)))
             along = ((middle - start[is_torn]) / (end - start)[is_torn]).real
             is_torn[is_torn] = abs(along - 0.5) > 0.49
         return is_torn

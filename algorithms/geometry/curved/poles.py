@@ -9,7 +9,7 @@ import numpy as np
 
 from ...classic.window import Window
 from ..shapes.paths import Paths
-from ..shapes.shape import Array, Indices, Part
+from ..shapes.shape import Array, Indices, Part, as_complex
 from .helpers import HELPER, OWN_XY
 
 # An edge is at a pole if projecting it shrinks it this much more than the others.
@@ -51,7 +51,7 @@ class Poles:
 
 def _with_run(part: Part, run: Array) -> Part:
     shell, *holes = part
-    is_at_pole, *of_holes = (np.isin(r[:-1, :2] @ (1, 1j), run[:, :2] @ (1, 1j)) for r in part)
+    is_at_pole, *of_holes = (np.isin(as_complex(r[:-1]), as_complex(run)) for r in part)
     if not 0 < is_at_pole.sum() < len(run):
         return part
     rest = np.insert(shell[:-1][~is_at_pole], is_at_pole.argmax(), run, axis=0)

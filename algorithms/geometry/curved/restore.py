@@ -13,7 +13,7 @@ from ..batch.splitter import Outcome
 from ..shapes.boxes import Boxes
 from ..shapes.paths import Paths
 from ..shapes.ranges import changes, following, group_of, offsets, owners, up_to
-from ..shapes.shape import Array, Kind, Mask, Part
+from ..shapes.shape import Array, Kind, Mask, Part, as_complex
 from .border_vertices import Surveyor
 from .helpers import HELPER, OWN_XY
 
@@ -118,7 +118,7 @@ def _keep_bends(rings: Paths, is_kept: Mask) -> None:
     hole touches the middle of an edge. They are found as in Douglas and Peucker's simplification.
     """
     is_kept[rings.firsts] |= ~np.logical_or.reduceat(is_kept, rings.firsts)
-    places = rings.rows[:, OWN_XY] @ (1, 1j)
+    places = as_complex(rings.rows[:, OWN_XY])
     is_open = ~is_kept
     is_open[rings.lasts] = False
     helpers = is_open.nonzero()[0]

@@ -17,7 +17,7 @@ from ..batch.settle import HandOver, Stepwise, Written, for_every_tile, settle
 from ..batch.splitter import Outcome, split_batch
 from ..shapes.flat import FlatShape
 from ..shapes.measure import sizes
-from ..shapes.shape import Change, Kind, Mask, Part, Shape
+from ..shapes.shape import Change, Indices, Kind, Mask, Part, Shape
 from ..stepwise.splitter import StepwiseSplitter
 from ..tiles.sheets import Sheets
 from ..tiles.tiling import Key, Tiling
@@ -125,23 +125,19 @@ class CurvedSplitter:
 
     def split_batch(self, batch: Batch, is_multi: Mask, stepwise: Stepwise) -> Iterator[Clipped]:
         """Project, clip and restore a batch. Features that meet a seam go to `stepwise`."""
-        cover, form = Sheets(self._covers).table(batch.boxes.around()), batch.form
-        if cover is None:
-            return iter(())
         if len(self._covers) > 1:
             return stepwise(for_every_tile(batch.numbers))
-        (in_cover,) = split_batch(batch, cover, has_neighbours=False)
-        covered, left = in_cover.pieces, batch.numbers[np.unique(in_cover.doubts.feature)]
-        numbers, is_cut = batch.numbers[covered.feature], np.zeros(len(is_multi), bool)
-        is_cut[numbers[~covered.is_whole]] = True
-        if not len(numbers):
+        (covered, cut, left), form = self._in_cover(batch), batch.form
+        if covered is None:
             return stepwise(for_every_tile(left))
+        numbers, is_cut = covered.numbers, np.zeros(len(is_multi), bool)
+        is_cut[cut] = True
 
         drawn = self._projector.draw_paths(covered.paths, form.kind)
         paths, at_seam = drawn.paths, drawn.at_seam
         if form.kind == Kind.POLYGON:
             at_seam[paths.path_of(edges_at_poles(paths))] = True
-        projected = Batch(form, paths, numbers.repeat(np.diff(covered.bounds)), covered.begins_part)
+        projected = Batch(form, paths, numbers[covered.feature_of_path], covered.begins_part)
         is_left = np.bincount(projected.feature_of_path[at_seam], minlength=projected.size) > 0
         if form.kind == Kind.POLYGON and (form.has_z or form.has_m):
             is_left |= is_cut[numbers]  # A corner's plane would depend on where its ring starts.
@@ -158,6 +154,21 @@ class CurvedSplitter:
         if is_left.all():
             return rest
         return in_order(settle(projected.only(~is_left), [self._tiling], write, stepwise), rest)
+
+    def _in_cover(self, batch: Batch) -> tuple[Batch | None, Indices, Indices]:
+        """Return what the only cover holds of a batch, and the numbers that are cut or in doubt."""
+        box, nothing = batch.boxes.around(), batch.numbers[:0]
+        if self._covers[0].contains(box):
+            return batch, nothing, nothing
+        if (cover := Sheets(self._covers).table(box)) is None:
+            return None, nothing, nothing
+        ((_, _, pieces, doubts),) = split_batch(batch, cover, has_neighbours=False)
+        numbers, in_doubt = batch.numbers[pieces.feature], batch.numbers[np.unique(doubts.feature)]
+        if not len(numbers):
+            return None, nothing, in_doubt
+        of_paths = numbers.repeat(np.diff(pieces.bounds))
+        covered = Batch(batch.form, pieces.paths, of_paths, pieces.begins_part)
+        return covered, numbers[~pieces.is_whole], in_doubt
 
 
 def _is_all(piece: Shape, source: Shape) -> bool:

@@ -51,6 +51,8 @@ class Footprint(NamedTuple):
 
     # One box round the window, or two where it lies across the edge of the layer's world.
     covers: list[Window]
+    # A box round it that may be closer, for searching.
+    reach: Window
     landmark: Landmark
     # A box in the layer's CRS that is all within the window, if the window is all on the map.
     core: Window | None
@@ -73,7 +75,7 @@ class CurvedPlacement(Placement):
 
     def __init__(self, tiling: Tiling, found: Footprint, geos: Geos) -> None:
         super().__init__([tiling])
-        self.geos, self.covers, self.core = geos, found.covers, found.core
+        self.geos, self.covers, self.reach, self.core = geos, found.covers, found.reach, found.core
         self._forward, back = found.forward, found.back
         self._own_step = found.size / _STEPS_ACROSS_COVER
         tolerance = _TOLERANCE * tiling.tile_size + NOISE * max(map(abs, tiling.window))

@@ -32,12 +32,9 @@ class Placement:
         self.tilings = tilings
         # Nothing of a feature outside these boxes reaches a tile.
         self.covers = [tiling.window for tiling in tilings]
+        self.reach = Window.around(self.covers)
         # For a single window: whatever lies within this box is in it, if such a box is known.
         self.core = self.covers[0] if len(tilings) == 1 else None
-
-    @property
-    def reach(self) -> Window:
-        return Window.around(self.covers)
 
     def triage(self, features: FeatureBoxes) -> Verdict:
         return triage(features, self.tilings)

@@ -41,7 +41,8 @@ class RepeatingPlacement(Placement):
     def __init__(self, plain: Placement, world_copies: WorldCopies) -> None:
         super().__init__(plain.tilings)
         self._plain, self._copies = plain, world_copies
-        self.geos, self.covers, self.core = plain.geos, plain.covers, plain.core
+        self.geos, self.core = plain.geos, plain.core
+        self.covers, self.reach = plain.covers, plain.reach
         # With room for a change of datum. What is narrower cannot reach from a tile to its copy.
         self._wide = 0.99 * world_copies.spacing
         ends = (

@@ -87,6 +87,11 @@ def are_same(these: Sequence[object], those: Sequence[object]) -> bool:
     return len(these) == len(those) and all(map(is_, these, those))
 
 
+def as_complex(rows: Array) -> np.ndarray:
+    """Return each row's x and y as one complex number."""
+    return np.ascontiguousarray(rows[..., :2], float).view(complex)[..., 0]
+
+
 def closed(ring: Array) -> Array:
     if ring.item(0, 0) == ring.item(-1, 0) and ring.item(0, 1) == ring.item(-1, 1):
         return ring

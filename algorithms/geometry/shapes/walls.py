@@ -12,7 +12,7 @@ import numpy as np
 from ...classic.pacing import paced
 from .paths import Paths
 from .ranges import owners
-from .shape import Array, Mask, Part
+from .shape import Array, Mask, Part, as_complex
 
 # As a fraction of the coordinates, how far rounding may have moved a vertex out of its wall.
 _ROUNDING = 8 * math.ulp(1.0)
@@ -41,7 +41,7 @@ def are_walls(rings: Paths) -> Mask:
 def _strays(rings: Paths) -> Array:
     """Return how far each ring is, on the map, from the line from its start to its far end."""
     counts = np.diff(rings.bounds)
-    places = (rings.rows[:, :2] - rings.xy(rings.firsts).repeat(counts, axis=0)) @ (1, 1j)
+    places = as_complex(rings.rows) - as_complex(rings.xy(rings.firsts)).repeat(counts)
     furthest = places[np.lexsort((-abs(places), owners(counts)))[rings.firsts]]
     across = np.maximum.reduceat(abs((places / furthest.repeat(counts)).imag), rings.firsts)
     return np.where(furthest == 0, 0, across * abs(furthest))

@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 import shapely
 
+import arc_shapes
+import curves
 import strategies as lattice
 from agreement import assert_agree
 from cases import FAULTY_RINGS, FAULTY_SEGMENTS, HARD_CASES
@@ -146,6 +148,44 @@ def test_shapes_on_and_just_off_the_lines(kind, ulps, seed, monkeypatch):
             chance.choice([1, 5, 12]),
             with_m=seed % 2 == 0 and with_values,
         )
+
+
+def solids(chance):
+    """Walls that are straight, bent, gabled or a mere post, with or without a floor and a roof."""
+    plan, faces = places(chance, 3, 6), []
+    for first in range(len(plan)):
+        foot = [plan[(first + n) % len(plan)] for n in range(chance.choice([2, 2, 3]))]
+        ring = [(*xy, 0) for xy in foot] + [(*xy, chance.choice([3, 4])) for xy in foot[::-1]]
+        start = chance.randrange(len(ring))
+        faces.append(ring[start:] + ring[:start])
+    for height in chance.choice([(), (0,), (0, 3)]):
+        faces.insert(chance.randrange(len(faces)), [(*xy, height) for xy in plan])
+    return shapely.MultiPolygon(list(map(shapely.Polygon, faces)))
+
+
+@pytest.mark.parametrize("seed", seeds(40))
+def test_solids_face_by_face(seed, monkeypatch):
+    chance = random.Random(seed)
+    scale, offset = chance.choice([(1.0, 0.0), (0.1, 0.0), (1 / 3, 5e5)])
+    monkeypatch.setattr(splitter, "MOST_PAIRS", chance.choice([50, 1 << 16, 1 << 16]))
+    shapes = [solids(chance) for _ in range(12)]
+    shapes = shapely.transform(shapes, lambda rows: rows * scale + offset, include_z=True)
+    for tiling in tilings(chance, scale, offset):
+        assert_agree(shapes, tiling, EVERY_METHOD[seed % 3], chance.choice([1, 12]), seed % 2 == 0)
+
+
+@pytest.mark.parametrize("seed", seeds(20))
+def test_arcs_by_their_chords(seed):
+    chance = random.Random(seed)
+    scale, offset = chance.choice(arc_shapes.PLACES)
+    polygons = [
+        [arc_shapes.moved(ring, scale, offset) for ring in arc_shapes.some_polygon(chance)]
+        for _ in range(4)
+    ]
+    blobs = [curves.polygon(*rings) for rings in polygons]
+    blobs += [curves.line(rings[0]) for rings in polygons]
+    for tiling in tilings(chance, scale, offset):
+        assert_agree(blobs, tiling, EVERY_METHOD[seed % 3])
 
 
 def simple_polygons(chance):

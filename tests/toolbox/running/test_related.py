@@ -1,7 +1,9 @@
 """Tables that keep only the rows which belong to the features that are written."""
 
+from contextlib import suppress
+
 import pytest
-from qgis.core import QgsPolymorphicRelation, QgsProject
+from qgis.core import QgsPolymorphicRelation, QgsProcessingException, QgsProject
 from qgis.PyQt.QtCore import QDate, QDateTime
 
 from cadastre import NOTES_ARE_WHOLE, cadastre, relate, square, stored, table
@@ -165,3 +167,28 @@ def test_keys_of_any_type_match_on_the_direct_route(kind, keys, tmp_path):
     relate(probes, "key", wells, "key")
     extract([wells, probes], tmp_path / "out.gpkg")
     assert stored(tmp_path / "out.gpkg", probes="n") == {"probes": [1]}
+
+
+def many_owners():
+    parcels = table("parcels", "no:integer", (1, square(1)), (2, square(14)), kind="Polygon")
+    owners = table("owners", "n:integer parcel:integer", *((n, 1 + n % 2) for n in range(20_000)))
+    QgsProject.instance().addMapLayers([parcels, owners])
+    relate(owners, "parcel", parcels, "no")
+    return parcels, owners
+
+
+def test_the_bar_moves_while_a_long_table_is_read(tmp_path):
+    log, shown = Log(), [0]
+    log.progressChanged.connect(shown.append)
+    extract(many_owners(), tmp_path / "out.gpkg", log)
+    assert stored(tmp_path / "out.gpkg", owners="n") == {"owners": list(range(0, 20_000, 2))}
+    steps = [after - before for before, after in zip(shown, shown[1:]) if before >= 50]
+    assert (shown[-1], len(steps) > 15, max(steps) < 5) == (pytest.approx(100), True, True)
+
+
+def test_cancel_stops_the_reading_of_a_long_table(tmp_path):
+    log = Log()
+    log.progressChanged.connect(lambda done: done > 55 and log.cancel())
+    with suppress(QgsProcessingException):
+        extract(many_owners(), tmp_path / "out.gpkg", log)
+    assert (55 < log.progress() < 60, list(tmp_path.iterdir())) == (True, [])

@@ -48,14 +48,16 @@ def footprint(projection: Projection, window: Window, layer_extent: Window) -> F
         landmark = Landmark(all_places[nearest], samples[nearest])
 
     has_pole = any(projection.poles_in(window.widened(window.size / SAMPLES)))
-    bulge = _bulge(projection, places) if is_on_map and not has_pole else np.full(2, np.inf)
-    covers = _covers(all_places[known], spacings, has_pole, bulge)
+    covers = _covers(all_places[known], spacings, has_pole)
     if not is_on_map and has_extent:  # The part that is on the map may slip between samples.
         covers = [Window.around([*covers, layer_extent.widened(layer_extent.size / SAMPLES)])]
     if world := projection.world:
         overhangs = not world.widened(SLOPPY).contains(layer_extent)
         covers = [cover.within(world.widened(0 if overhangs else 1)) for cover in covers]
-    core = _core(places, landmark.own) if is_on_map and len(covers) == 1 else None
+    core, reach = None, Window.around(covers)
+    if is_on_map and len(covers) == 1:
+        core = _core(places, landmark.own)
+        reach = reach if has_pole else reach.within(_reach(projection, places))
 
     size = min(max(cover.size for cover in covers), _EQUATOR)
     careful = partial(projection.forward_if_true, tolerance=size / 100)
@@ -63,7 +65,7 @@ def footprint(projection: Projection, window: Window, layer_extent: Window) -> F
     is_safe = window.size < _CONTINENT and not np.isnan(careful(probes)).any()
     forward = projection.forward if is_safe else careful
     back = projection.back if is_on_map else projection.back_if_on_map
-    return Footprint(covers, landmark, core, forward, back, not is_safe, size)
+    return Footprint(covers, reach, landmark, core, forward, back, not is_safe, size)
 
 
 def _spacings(points: Array) -> Array:
@@ -73,19 +75,20 @@ def _spacings(points: Array) -> Array:
     return spacings[~np.isnan(spacings[:, 0])]
 
 
-def _bulge(projection: Projection, places: Array) -> Array:
-    """Return how far, at most, a smooth map takes the window beyond its samples in x and in y.
+def _reach(projection: Projection, places: Array) -> Window:
+    """Return a close box round a window that is all on the map, from its lattice of samples.
 
-    Between two samples, a curve leaves its chord by an eighth of their second difference.
+    Between two samples, a smooth curve leaves its chord by an eighth of their second difference.
     """
     grid = places.reshape(SAMPLES, SAMPLES, 2)
     bends = np.maximum(*(abs(np.diff(grid, 2, axis=axis)).max(axis=(0, 1)) for axis in (0, 1)))
     # A change of datum does not reverse exactly.
     drift = abs(projection.back(projection.forward(places)) - places).max(axis=0)
-    return bends + 2 * drift + np.median(_spacings(places).max(axis=1)) / 50
+    margin = bends + 2 * np.nan_to_num(drift, nan=_FAR) + _spacings(places).max(axis=0) / 50
+    return Window(*(places.min(axis=0) - margin).tolist(), *(places.max(axis=0) + margin).tolist())
 
 
-def _covers(places: Array, spacings: Array, has_pole: bool, bulge: Array) -> list[Window]:
+def _covers(places: Array, spacings: Array, has_pole: bool) -> list[Window]:
     """Return one or two boxes round sampled points, with a margin for what lies between them."""
     places = places[places[:, 0].argsort()]
     width = places[-1, 0] - places[0, 0]
@@ -98,7 +101,6 @@ def _covers(places: Array, spacings: Array, has_pole: bool, bulge: Array) -> lis
     if is_divided and not has_pole:
         groups, spacings = np.split(places, [widest]), ordinary
     margin = 1.5 * spacings.max(axis=0) if len(spacings) else np.full(2, _FAR)
-    margin = np.fmin(margin, bulge)
     if has_pole:  # Any longitude may pass between two neighbours there.
         margin[0] *= 4
     return [

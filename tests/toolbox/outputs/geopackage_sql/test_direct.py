@@ -24,7 +24,18 @@ from qgis.core import (
 )
 
 import both_routes
-from layers import Log, column, counts, execute_sql, layer, opened, run, saved, shapes
+from layers import (
+    Log,
+    column,
+    counts,
+    default_format,
+    execute_sql,
+    layer,
+    opened,
+    run,
+    saved,
+    shapes,
+)
 from packages import WINDOW, blob_of, some_job, some_table, table, with_blob
 from rectclip.algorithms.toolbox.outputs.geopackage_sql import database, output_table, piece_table
 from rectclip.algorithms.toolbox.running import route
@@ -55,6 +66,28 @@ def test_any_plain_table_goes_directly_and_gives_the_same(seed, tmp_path):
     source = some_table(chance, tmp_path)
     tool, values = some_job(chance, opened(source), tmp_path)
     assert both_routes.DIRECT in way_of(tool, **values)[0]
+
+
+@pytest.mark.parametrize("seed", seeds(24))
+@pytest.mark.parametrize("output", ["memory:", "out.csv", "out.gpkg"])
+def test_a_second_output_of_any_kind_keeps_the_direct_route(output, seed, tmp_path):
+    chance = random.Random(seed)
+    values = {"EXTENT": WINDOW, "HSPACING": 5, "VSPACING": 4, "FOLDER": str(tmp_path / "files")}
+    values |= {"MODE": chance.randrange(3), "ADD_SHARE": chance.random() < 0.5}
+    values["OUTPUT"] = output if output == "memory:" else str(tmp_path / output)
+    with default_format("shp" if output == "out.gpkg" else "gpkg"):
+        line, _ = way_of("splitbygrid", INPUT=some_table(chance, tmp_path), **values)
+    assert both_routes.DIRECT in line
+
+
+@pytest.mark.parametrize("time", ["15", "15.250", "15.999Z", "15+02:00", "15.5-03:30", "15.000Z"])
+def test_a_temporary_layer_beside_a_folder_gets_times_as_qgis_reads_them(time, tmp_path):
+    source = lines(tmp_path, fields=[("at", (ogr.OFTDateTime, ogr.OFSTNone))])
+    execute_sql(tmp_path / "in.gpkg", f"UPDATE t SET at = '2024-02-29T12:30:{time}'")
+    values = {"EXTENT": WINDOW, "HSPACING": 10, "VSPACING": 10, "FOLDER": str(tmp_path / "files")}
+    line, results = way_of("splitbygrid", INPUT=source, **values)
+    assert both_routes.DIRECT in line
+    assert column(results["OUTPUT"], "at") == column(opened(source), "at")
 
 
 def test_the_comparison_notices_a_difference(tmp_path, monkeypatch):
