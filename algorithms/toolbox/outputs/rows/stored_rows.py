@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from functools import lru_cache, partial
@@ -19,11 +20,11 @@ from .chunks import WRITE_BATCH_SIZE
 from .spool import naming_errors
 from .write_batch import WriteBatch
 
-_TO_THE_SECOND = len("2000-01-01T00:00:00")
+_ZONE = re.compile(r"(?<=:\d\d)(\.\d*)?(?:Z|[+-][\d:]+)$")
 
 
 def _time(text: str) -> QDateTime:
-    text = text if KEEPS_TIME_ZONES else text[:_TO_THE_SECOND]
+    text = text if KEEPS_TIME_ZONES else _ZONE.sub(r"\1", text)
     return QDateTime.fromString(text, Qt.DateFormat.ISODateWithMs)
 
 
