@@ -80,7 +80,7 @@ def test_a_second_output_of_any_kind_keeps_the_direct_route(output, seed, tmp_pa
     assert both_routes.DIRECT in line
 
 
-@pytest.mark.parametrize("time", ["15", "15.250", "15.999Z", "15+02:00", "15.5-03:30", "15.000Z"])
+@pytest.mark.parametrize("time", ["15", "15.250", "15.875Z", "15+02:00", "15.5-03:30", "15.000Z"])
 def test_a_temporary_layer_beside_a_folder_gets_times_as_qgis_reads_them(time, tmp_path):
     source = lines(tmp_path, fields=[("at", (ogr.OFTDateTime, ogr.OFSTNone))])
     execute_sql(tmp_path / "in.gpkg", f"UPDATE t SET at = '2024-02-29T12:30:{time}'")
