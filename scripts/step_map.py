@@ -47,20 +47,19 @@ def draw(target: Path) -> None:
 
 
 def draw_trace(target: Path) -> None:
-    source = _layer("POLYGON((1 1,1 6,7 1,1 1))", "white", "black")
-    source.setName("triangle")
+    lesson = Path(__file__).parents[1] / "examples" / "lesson"
+    source = QgsVectorLayer(str(lesson / "polygons.geojson"), "polygons")
     values = {
         "INPUT": source,
-        "EXTENT": "0,4,0,3",
+        "EXTENT": "0,8,0,6",
         "OUTPUT": "memory:",
         "TRACE": "TEMPORARY_OUTPUT",
     }
     results, _ = LiangBarsky().create().run(values, QgsProcessingContext(), QgsProcessingFeedback())
     quiet = "--headless", "--no-sandbox", "--disable-background-networking", "--hide-scrollbars"
-    picture = "--window-size=900,1330", f"--screenshot={target}"
-    subprocess.run(
-        ["chromium", *quiet, *picture, results["TRACE"]], check=True, capture_output=True
-    )
+    picture = "--window-size=1280,720", f"--screenshot={target}"
+    address = Path(results["TRACE"]).as_uri() + "#9"
+    subprocess.run(["chromium", *quiet, *picture, address], check=True, capture_output=True)
 
 
 def _layer(text: str, fill: str, outline: str) -> QgsVectorLayer:

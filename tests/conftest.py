@@ -29,6 +29,6 @@ def pytest_addoption(parser):
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(config, items):
     if config.getoption("sample"):
-        kept = sampled(items)
+        kept = sampled([item for item in items if not item.get_closest_marker("slow")])
         config.hook.pytest_deselected(items=list(set(items) - set(kept)))
         items[:] = kept

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from .events import Codes, Listener
+from .events import Codes, Cutter, Listener, telling_of_cuts
 from .vertex import Edge, Vertex, cut, side
 from .window import ABOVE, BELOW, LEFT, RIGHT, Window, X, Y
 
@@ -11,31 +11,33 @@ def clip_segment(start: Vertex, end: Vertex, window: Window, tell: Listener = No
     """Return the visible part of the segment, in its own direction, or None."""
     first, first_code = start, window.region(start.x, start.y)
     last, last_code = end, window.region(end.x, end.y)
+    meet: Cutter = cut
     if tell:
         tell(Codes(first, last, first_code, last_code))
+        meet = telling_of_cuts(tell)
     while first_code | last_code:
         if first_code & last_code:
             return None
         # Moving whichever end is outside, rather than swapping them, keeps the direction.
         if first_code:
-            first = _move_to_border(start, end, first_code, window)
+            first = _move_to_border(start, end, first_code, window, meet)
             first_code = _region_before_rounding(first, window)
         else:
-            last = _move_to_border(start, end, last_code, window)
+            last = _move_to_border(start, end, last_code, window, meet)
             last_code = _region_before_rounding(last, window)
         if tell:
             tell(Codes(first, last, first_code, last_code))
     return Edge(first, last)
 
 
-def _move_to_border(start: Vertex, end: Vertex, code: int, window: Window) -> Vertex:
+def _move_to_border(start: Vertex, end: Vertex, code: int, window: Window, meet: Cutter) -> Vertex:
     if code & LEFT:
-        return cut(start, end, X, window.xmin)
+        return meet(start, end, X, window.xmin)
     if code & RIGHT:
-        return cut(start, end, X, window.xmax)
+        return meet(start, end, X, window.xmax)
     if code & BELOW:
-        return cut(start, end, Y, window.ymin)
-    return cut(start, end, Y, window.ymax)
+        return meet(start, end, Y, window.ymin)
+    return meet(start, end, Y, window.ymax)
 
 
 def _region_before_rounding(point: Vertex, window: Window) -> int:

@@ -10,7 +10,7 @@ from fractions import Fraction
 from math import inf
 from typing import Any
 
-from .events import Listener, Parameters
+from .events import Listener, Parameters, telling_of_cuts
 from .pacing import paced
 from .vertex import Vertex, cut
 from .window import Window, X, Y
@@ -26,6 +26,7 @@ def clip_ring(ring: list[Vertex], window: Window, tell: Listener = None) -> list
     """Return the visible part of a clockwise ring, as one ring with bridges along the border."""
     xmin, ymin, xmax, ymax = window
     clipped: list[Vertex] = []
+    meet = telling_of_cuts(tell) if tell else cut
     for start, end in zip(ring[-1:] + ring, paced(ring)):
         x1, y1, x2, y2 = start.x, start.y, end.x, end.y
         x_in, x_out = (xmin, xmax) if x2 > x1 or (x2 == x1 and x1 > xmax) else (xmax, xmin)
@@ -36,7 +37,8 @@ def clip_ring(ring: list[Vertex], window: Window, tell: Listener = None) -> list
             tx_in, tx_out = _parameters(*map(Fraction, (x1, x2, x_in, x_out)))
             ty_in, ty_out = _parameters(*map(Fraction, (y1, y2, y_in, y_out)))
         if tell:
-            tell(Parameters(start, end, tx_in, tx_out, ty_in, ty_out, len(clipped)))
+            borders, t = (x_in, x_out, y_in, y_out), (tx_in, tx_out, ty_in, ty_out)
+            tell(Parameters(start, end, borders, t, len(clipped)))
 
         t1_out, t2_out = (tx_out, ty_out) if tx_out < ty_out else (ty_out, tx_out)
         if t2_out <= 0:
@@ -48,10 +50,10 @@ def clip_ring(ring: list[Vertex], window: Window, tell: Listener = None) -> list
         elif t1_out > 0 and t2_in <= 1:
             if t2_in >= 0:
                 entry = (X, x_in) if tx_in > ty_in else (Y, y_in)
-                clipped.append(cut(start, end, *entry))
+                clipped.append(meet(start, end, *entry))
             if t1_out <= 1:
                 way_out = (X, x_out) if tx_out < ty_out else (Y, y_out)
-                clipped.append(cut(start, end, *way_out))
+                clipped.append(meet(start, end, *way_out))
             else:
                 clipped.append(end)
         if t2_out <= 1:

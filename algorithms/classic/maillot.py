@@ -15,7 +15,7 @@ from fractions import Fraction
 from typing import Any
 
 from . import cohen_sutherland
-from .events import ExtendedCodes, Listener, Midpoint
+from .events import ExtendedCodes, Listener, Midpoint, Turn
 from .pacing import paced
 from .vertex import Vertex
 from .window import ABOVE, BELOW, LEFT, RIGHT, Window
@@ -48,15 +48,15 @@ def clip_ring(ring: list[Vertex], window: Window, tell: Listener = None) -> list
             clipped.append(visible.end)
         else:  # The edge goes round a corner.
             if start_code & end_code & CORNER:
-                clipped.append(_angle(_corner_passed(start, end, window, tell), window))
+                clipped.append(_angle(_corner_passed(start, end, window, tell), window, tell))
             elif end_code & CORNER:
-                clipped.append(_angle(end_code + TCC[start_code], window))
+                clipped.append(_angle(end_code + TCC[start_code], window, tell))
             elif start_code & CORNER:
                 turning_code = start_code + TCC[end_code]
             else:
                 turning_code = start_code + end_code + CORNER
         if turning_code & CORNER:
-            clipped.append(_angle(turning_code, window))
+            clipped.append(_angle(turning_code, window, tell))
         start, start_code = end, end_code
     return clipped
 
@@ -66,7 +66,9 @@ def extended_code(x: Any, y: Any, window: Window) -> int:
     return code | CORNER if code & (LEFT | RIGHT) and code & (BELOW | ABOVE) else code
 
 
-def _angle(code: int, window: Window) -> Vertex:
+def _angle(code: int, window: Window, tell: Listener) -> Vertex:
+    if tell:
+        tell(Turn(code))
     x = window.xmin if code & LEFT else window.xmax
     y = window.ymin if code & BELOW else window.ymax
     return Vertex(x, y)
@@ -83,7 +85,7 @@ def _corner_passed(start: Vertex, end: Vertex, window: Window, tell: Listener) -
         x, y = (x1 + x2) / 2, (y1 + y2) / 2
         code = extended_code(x, y, window)
         if tell:
-            tell(Midpoint((float(x), float(y)), code))
+            tell(Midpoint((x1, y1), (x2, y2), (x, y), code))
         if code == end_code:
             x2, y2 = x, y
         elif code == start_code:

@@ -12,7 +12,7 @@ code: `near` is the horizontal border that the segment faces first, and `far` th
 
 from __future__ import annotations
 
-from .events import Codes, Listener, telling_of_rays
+from .events import Codes, Cutter, Listener, telling_of_cuts, telling_of_rays
 from .exact import turn
 from .vertex import Edge, Vertex, cut
 from .window import LEFT, Window, X, Y
@@ -42,28 +42,29 @@ def _clip_rightward(start: Vertex, end: Vertex, window: Window, tell: Listener) 
         """Compare the segment's slope with that of the ray from its start to a corner."""
         return -rising * turn(start, end, (x, y))
 
+    meet: Cutter = cut
     if tell:
-        steeper_than = telling_of_rays(steeper_than, tell)
+        steeper_than, meet = telling_of_rays(steeper_than, tell), telling_of_cuts(tell)
 
     if start_code == 0:
         first = start
     elif start_code == LEFT:
         if steeper_than(left, far) > 0:
             return None
-        first = cut(start, end, X, left)
+        first = meet(start, end, X, left)
     elif not start_code & LEFT:  # below or above
         if steeper_than(right, near) < 0:
             return None
-        first = cut(start, end, Y, near)
+        first = meet(start, end, Y, near)
     else:  # a corner region
         if steeper_than(left, far) > 0 or steeper_than(right, near) < 0:
             return None
         through_left = steeper_than(left, near) >= 0
-        first = cut(start, end, X, left) if through_left else cut(start, end, Y, near)
+        first = meet(start, end, X, left) if through_left else meet(start, end, Y, near)
 
     if end_code == 0:
         return Edge(first, end)
     # A level segment can only leave on the right, even when it lies along the far border.
     if start.y == end.y or steeper_than(right, far) < 0:
-        return Edge(first, cut(start, end, X, right))
-    return Edge(first, cut(start, end, Y, far))
+        return Edge(first, meet(start, end, X, right))
+    return Edge(first, meet(start, end, Y, far))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from .events import Listener, Pass
+from .events import Crossing, Listener, Pass, Sides
 from .pacing import paced
 from .vertex import Edge, Vertex, cut, side
 from .window import Window, X, Y
@@ -31,22 +31,30 @@ def clip_ring(ring: list[Vertex], window: Window, tell: Listener = None) -> list
     ):
         if not steps:
             break
-        before, steps = steps, _clip_to_border(steps, axis, at, outward)
+        before, steps = steps, _clip_to_border(steps, axis, at, outward, tell)
         if tell:
             tell(Pass(axis, at, [step.vertex for step in before], [step.vertex for step in steps]))
     return [step.vertex for step in steps]
 
 
-def _clip_to_border(steps: list[_Step], axis: int, at: float, outward: int) -> list[_Step]:
+def _clip_to_border(
+    steps: list[_Step], axis: int, at: float, outward: int, tell: Listener
+) -> list[_Step]:
     # Q is the cross product of a vertex with the border, positive outside. For a border along an
     # axis, its sign is that of one difference. Only signs are kept, which cannot underflow.
     kept: list[_Step] = []
-    q0 = outward * side(steps[-1].vertex, axis, at)
+    previous = steps[-1].vertex
+    q0 = outward * side(previous, axis, at)
     for step in paced(steps):
         vertex, edge = step
         q1 = outward * side(vertex, axis, at)
+        if tell:
+            tell(Sides(previous, vertex, q0, q1, axis, at, len(kept)))
+            previous = vertex
         if q0 * q1 < 0:
             crossing = cut(*edge, axis, at) if edge else _corner(vertex, axis, at)
+            if tell:
+                tell(Crossing(crossing, axis, at))
             kept.append(_Step(crossing, edge if q0 < 0 else None))
         if q1 == 0 and q0 > 0:
             kept.append(_Step(vertex, None))

@@ -165,7 +165,10 @@ def trace():
     settle(resultsList.getResults)
     dialog.close()
     (result,) = resultsList.getResults()
-    seen["in the viewer"] = re.findall("<h1>(.*)</h1>", Path(result.filename).read_text("utf-8"))
+    seen["in the viewer"] = [
+        result.name,
+        *re.findall("<h1>(.*)</h1>", Path(result.filename).read_text("utf-8")),
+    ]
 
 
 def split_with_a_spacing_forgotten(countries):

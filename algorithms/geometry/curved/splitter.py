@@ -72,6 +72,17 @@ class CurvedSplitter:
         if keys := frozenset(lost) & (hand_over.keys or lost):
             yield from overlay(self._regions.within(flat.box, keys))
 
+    def projected(self, flat: FlatShape, methods: Methods) -> list[Part]:
+        """Return what `split` clips in the tiles' CRS. It may raise UntrustedError."""
+        shapes = map(flat.shape.with_parts, self._covered(flat, methods))
+        return [
+            part for own in shapes for parts in self._projector.draw(own).parts for part in parts
+        ]
+
+    def _covered(self, flat: FlatShape, methods: Methods) -> Iterator[list[Part]]:
+        clip_to_covers = StepwiseSplitter([Sheets([cover]) for cover in self._covers], methods)
+        return (parts for _, parts in clip_to_covers(flat))
+
     def _projected_or_by_sides(
         self, flat: FlatShape, hand_over: HandOver, methods: Methods
     ) -> Iterator[tuple[Key, list[Part] | None]]:
@@ -97,8 +108,7 @@ class CurvedSplitter:
         self, flat: FlatShape, hand_over: HandOver, methods: Methods
     ) -> Iterator[tuple[Key, list[Part] | None]]:
         """Project, clip and restore a shape. None is a piece whose border won't transform."""
-        clip_to_covers = StepwiseSplitter([Sheets([cover]) for cover in self._covers], methods)
-        for _, covered in clip_to_covers(flat):
+        for covered in self._covered(flat, methods):
             shape = flat.shape.with_parts(covered)
             drawing = self._projector.draw(shape)
             drawn, has_seam = drawing.parts, drawing.has_seam

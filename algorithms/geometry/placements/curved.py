@@ -22,7 +22,8 @@ from ..curved.regions import Regions
 from ..curved.restore import Restorer
 from ..curved.splitter import CurvedSplitter
 from ..shapes.boxes import Boxes
-from ..shapes.shape import Array, Change, Mask
+from ..shapes.flat import FlatShape
+from ..shapes.shape import Array, Change, Mask, Part, Shape
 from ..tiles.tiling import ShapeSplitter, Tiling
 from .straight import Placement
 from .triage import FeatureBoxes, Verdict, triage
@@ -113,6 +114,9 @@ class CurvedPlacement(Placement):
         self, hand_over: HandOver, methods: Methods, changes: set[Change]
     ) -> ShapeSplitter:
         return partial(self._splitter.split, hand_over=hand_over, methods=methods, changes=changes)
+
+    def as_cut(self, shape: Shape, methods: Methods) -> list[Part]:
+        return self._splitter.projected(FlatShape(shape), methods)
 
     def in_tile_crs(self, xy: Array) -> Array:
         return self._forward(xy)

@@ -16,7 +16,7 @@ from ..batch.splitter import Outcome
 from ..curved.geos import Geos
 from ..shapes.arcs import Lines
 from ..shapes.boxes import Boxes
-from ..shapes.shape import Array, Change, Mask
+from ..shapes.shape import Array, Change, Mask, Part, Shape
 from ..stepwise.splitter import StepwiseSplitter
 from ..tiles.tiling import ShapeSplitter, Tiling, spanned
 from .triage import FeatureBoxes, Verdict, triage
@@ -65,6 +65,10 @@ class Placement:
     def in_tile_crs(self, xy: Array) -> Array:
         """Return the layer's points in the tiles' CRS."""
         return xy
+
+    def as_cut(self, shape: Shape, methods: Methods) -> list[Part]:
+        """Return a finite shape's parts as the algorithms get them: in the tiles' CRS."""
+        return shape.parts
 
     def tiles_met(self, boxes: Boxes) -> float:
         """Return how many tiles some boxes in the layer's CRS meet, summed over the boxes."""

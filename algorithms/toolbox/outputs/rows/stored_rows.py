@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Callable, Iterator
-from contextlib import closing
 from functools import lru_cache, partial
 from typing import Any
 
@@ -42,7 +41,8 @@ def stored_write_batches(
 ) -> Iterator[WriteBatch]:
     """Yield all the pieces in their order, or one tile's."""
     readers = [_AS_QGIS_READS.get(field.type()) for field in job.layer.fields]
-    with naming_errors(), closing(table.rows(label)) as cursor:
+    with naming_errors():
+        cursor = table.rows(label)
         for records in iter(partial(cursor.fetchmany, WRITE_BATCH_SIZE), []):
             rows, columns, shares, blobs, *stored = zip(*records)
             values = (

@@ -2,44 +2,51 @@
 
 from __future__ import annotations
 
-from functools import partial
 from operator import eq
 from pathlib import Path
 
-import numpy as np
-
+from ....classic.methods import Methods
 from ....classic.window import Box, Window
-from ....geometry.placements.straight import Placement
-from ....geometry.shapes.shape import Array, Kind
+from ....geometry.curved.projector import UntrustedError
+from ....geometry.shapes.shape import Kind
 from ....qgis_geometry import convert
 from ...clipping.layer_clipper import ClipSetup
 from ...common.text import describe, tr, write_error
 from ..trace_page.page import MOST_PATHS, Page
 from .steps import crs_of_tiles, shapes_as_clipped
 
-# How far an edge may bend before it is halved, as a fraction of the window, and how often it is.
-_BEND, _MOST_HALVINGS = 1e-3, 8
 
-
-def write_trace(path: Path, setup: ClipSetup, method: str, kind: Kind, title: str) -> None:
-    layer, placement = setup.layer, setup.placement
+def write_trace(path: Path, setup: ClipSetup, methods: Methods, kind: Kind, title: str) -> None:
+    layer, placement, at_seams = setup.layer, setup.placement, []
     # A layer of a few features is an example, in which those outside are worth seeing too.
     is_example = 0 <= layer.stated_count <= MOST_PATHS
-    page = Page(method, placement.tilings, is_example)
+    page = Page(
+        methods.line if kind == Kind.LINE else methods.polygon, placement.tilings, is_example
+    )
     for feature in layer.features(None if is_example else placement.reach, attributes=[]):
         if is_example or not _is_well_within(convert.box(feature.geometry()), placement.core):
-            shapes = shapes_as_clipped(feature.geometry(), partial(_followed, placement))
-            page.add(feature.id(), [shape for shape in shapes if shape.kind == kind])
+            shapes = shapes_as_clipped(feature.geometry(), lambda xy: xy)
+            own = (shape for shape in shapes if shape.kind == kind and shape.parts)
+            try:
+                flat = (shape._replace(has_z=False, has_m=False) for shape in own)
+                parts = [part for shape in flat for part in placement.as_cut(shape, methods)]
+                page.add(feature.id(), [[rows[:, :2] for rows in part] for part in parts])
+            except UntrustedError:
+                at_seams.append(str(feature.id()))
         if page.is_full:
             break
     windows = (describe(tiling.window, crs_of_tiles(setup)) for tiling in placement.tilings)
     about = tr("The layer is “{}”. The window, as xmin,xmax,ymin,ymax, is {}.")
+    about = about.format(layer.name, tr(" and ").join(windows))
     if placement.geos:
         about += " " + tr(
-            "The shapes are shown in that CRS, where their edges bend. Long ones have extra "
-            "vertices for that, and a cut may be a little off the one in the result."
+            "The shapes are shown as the algorithm gets them: in that CRS, without their far "
+            "parts, and with more vertices where an edge bends there."
         )
-    text = page.html(title, about.format(layer.name, tr(" and ").join(windows)))
+    if at_seams:
+        text = tr("Left out, as they lie across the edge of that CRS's map: feature(s) {}.")
+        about += " " + text.format(", ".join(at_seams[:MOST_PATHS]))
+    text = page.html(title, about)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(text, "utf-8", "replace")
@@ -49,17 +56,3 @@ def write_trace(path: Path, setup: ClipSetup, method: str, kind: Kind, title: st
 
 def _is_well_within(box: Box, window: Window | None) -> bool:
     return window is not None and window.contains(box) and not any(map(eq, box, window))
-
-
-def _followed(placement: Placement, rows: Array) -> Array:
-    """Return a path in the window's CRS, with more vertices where its edges bend there."""
-    places, allowed = placement.in_tile_crs(rows), _BEND * placement.tilings[0].window.size
-    for _ in range(_MOST_HALVINGS if placement.geos and len(rows) > 1 else 0):
-        middles = (rows[:-1] + rows[1:]) / 2
-        found = placement.in_tile_crs(middles)
-        bent = (np.hypot(*(found - (places[:-1] + places[1:]) / 2).T) > allowed).nonzero()[0]
-        if not len(bent):
-            break
-        rows = np.insert(rows, bent + 1, middles[bent], axis=0)
-        places = np.insert(places, bent + 1, found[bent], axis=0)
-    return places

@@ -1,1 +1,1 @@
-"""A page that shows one of the five algorithms at work. May import common and below."""
+"""A page that shows one of the five algorithms at work. May import narrators and below."""

@@ -1,14 +1,15 @@
-"""Runs an algorithm on one shape, records its events, and picks the steps worth showing."""
+"""Turns an algorithm's work on one ring or line into slides, and picks those worth showing."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from functools import partial
+from collections.abc import Iterator, Sequence
+from functools import cached_property, partial
 from itertools import groupby
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from ....classic.events import Sides
 from ....classic.maillot import extended_code
 from ....classic.methods import LINE_METHODS, POLYGON_METHODS, Methods
 from ....classic.vertex import Edge, Vertex
@@ -23,38 +24,36 @@ from ....geometry.stepwise.splitter import StepwiseSplitter
 from ....geometry.stepwise.thin import thin
 from ....geometry.tiles.tiling import Tiling
 from ...common.text import tr
-from . import rings, segments
 from .drawing import FILLED, Scene
-from .story import Episode, Mark, Step, Words, bits, by_role, line, name_of
+from .narrators.by_method import NARRATORS
+from .recording import Recording, Round
+from .story.steps import Episode, Mark, line
+from .story.words import Words
 
-_OF_SEGMENTS = {
-    "cohen_sutherland": segments.cohen_sutherland_steps,
-    "nicholl_lee_nicholl": segments.nicholl_lee_nicholl_steps,
-}
-_OF_EDGES = {"liang_barsky": rings.liang_barsky_step, "maillot": rings.maillot_step}
 # A path with more vertices is thinned, as the tool itself thins every one.
 _MOST_UNTHINNED = 200
 # A path with no more edges is shown whole.
 _MOST_UNFOLDED = 12
-# So many edges in a row are shown though nothing happens on them, and so many steps in all.
-_MOST_QUIET, MOST_STEPS = 3, 24
+# Of a longer one, so many edges in a row are shown though nothing happens, and so many steps.
+_MOST_QUIET, _MOST_STEPS = 3, 24
+_MOST_LISTED = 10
 
 
-class Entry(NamedTuple):
-    """One item on the page: a step with its SVG pictures, or a note, which has no pictures."""
+class Slide(NamedTuple):
+    """One step on the page. In its `lines`, an equation stands between backticks."""
 
     title: str
-    text: str
-    pictures: tuple[str, ...] = ()
+    lines: Sequence[str]
+    picture: str
+    # What has come out before and what comes out now, or None where there is no such list.
+    output: tuple[Sequence[str], Sequence[str]] | None = None
 
 
-def meets_a_border(rows: Array, window: Window, is_ring: bool) -> bool:
-    """Return True if an edge's box meets the window's border, or a ring encloses the window."""
-    edges, box = Boxes.of_edges(rows, up_to(len(rows) - 1)), Boxes.of_windows([window])
-    is_inside = ((edges.lows > box.lows) & (edges.highs < box.highs)).all(axis=0)
-    if (is_near := box.meet(edges)).any():
-        return bool((is_near & ~is_inside).any())
-    return is_ring and any(map(len, enclosing([np.array(window.corners, float)], [rows])))
+def region_code(method: str, window: Window, x: float, y: float) -> str:
+    """Return the label of a point's region, for the algorithms that have codes."""
+    if method in LINE_METHODS:
+        return f"{window.region(x, y):04b}"
+    return "{0:05b} = {0}".format(extended_code(x, y, window)) if method == "maillot" else ""
 
 
 class Chapter:
@@ -66,108 +65,160 @@ class Chapter:
         self._is_ring = method in POLYGON_METHODS
         self._is_reversed = self._is_ring and direction(rows) != CLOCKWISE
         self._rows = rows[::-1] if self._is_reversed else rows
-        self._scene = Scene(window, rows, self._is_ring, self._code_of)
+        self._count = len(rows) - self._is_ring
         paths = Paths.of([self._rows])
         lines = np.array(window[::2], float), np.array(window[1::2], float)
         edges = paths.edges_meeting(*lines) if len(rows) > _MOST_UNTHINNED else paths.edges
         ((_, vertices),), self._runs = thin(paths, edges)
         self._vertices = vertices[:-1] if self._is_ring else vertices
-        lengths = np.hypot(*np.diff(rows, axis=0).T)
-        self._words = Words.fitted_to(window, float(np.median(lengths)), vertices)
+        self.recording = Recording.of(method, self._vertices, window)
 
-    def entries(self) -> Iterator[Entry]:
-        vertices, count = self._vertices, len(self._rows) - self._is_ring
-        notes = [tr("It has {:,} vertices, P1 to P{}.").format(count, count)]
+    @cached_property
+    def words(self) -> Words:
+        detail = float(np.median(np.hypot(*np.diff(self._rows, axis=0).T)))
+        return Words(self._tiling.window, detail, self._vertices, self.recording.cuts)
+
+    @cached_property
+    def _scene(self) -> Scene:
+        window = self._tiling.window
+        return Scene(window, self._rows, self._is_ring, partial(region_code, self._method, window))
+
+    @property
+    def meets_a_border(self) -> bool:
+        """Whether an edge's box meets the window's border, or a ring encloses the window."""
+        rows, window = self._rows, self._tiling.window
+        edges, box = Boxes.of_edges(rows, up_to(len(rows) - 1)), Boxes.of_windows([window])
+        is_inside = ((edges.lows > box.lows) & (edges.highs < box.highs)).all(axis=0)
+        if (is_near := box.meet(edges)).any():
+            return bool((is_near & ~is_inside).any())
+        return self._is_ring and any(map(len, enclosing([np.array(window.corners, float)], [rows])))
+
+    def slides(self) -> Iterator[Slide]:
+        yield self._opening()
+        for own in self.recording.rounds:
+            yield from self._of_round(own)
+        yield from self._results()
+
+    def _opening(self) -> Slide:
+        vertices, count = self._vertices, self._count
+        lines = [tr("It has {:,} vertices: {}.").format(count, self._listed(vertices))]
         if self._is_reversed:
-            notes.append(tr("They are numbered backwards, since the algorithm goes clockwise."))
+            lines.append(tr("They are numbered backwards, since the algorithm goes clockwise."))
         if len(vertices) < count:
             text = tr(
                 "As in the tool, the algorithm gets only {:,} of them: a run of vertices within "
                 "one region counts as one edge."
             )
-            notes.append(text.format(len(vertices)))
-        yield Entry("", " ".join(notes))
-        yield from self._of_ring(vertices) if self._is_ring else self._of_line(vertices)
+            lines.append(text.format(len(vertices)))
+        return Slide(tr("The input"), lines, self._picture(self.words.dots("end", vertices)))
 
-    def _of_line(self, vertices: list[Vertex]) -> Iterator[Entry]:
-        steps, edges = _OF_SEGMENTS[self._method], map(Edge, vertices, vertices[1:])
-        return self._folded([Episode(edge, partial(steps, edge, self._words)) for edge in edges])
+    def _of_round(self, own: Round) -> Iterator[Slide]:
+        title, marks, words = "{}", [], self.words
+        if border := own.border:
+            title = tr("Pass for {}: ").format(words.border(border.axis, border.at)) + title
+            ends = [corner for corner in words.window.corners if corner[border.axis] == border.at]
+            marks = [Mark("border", [ends]), line("before", border.before)]
+        is_short = len(self._rows) - 1 <= _MOST_UNFOLDED
+        room = np.inf if is_short else _MOST_STEPS / len(self.recording.rounds)
+        for is_quiet, group in groupby(own.episodes, partial(self._is_quiet, own.out)):
+            run = list(group)
+            count = sum(self._edges_in(episode.edge) for episode in run)
+            if is_quiet and count > _MOST_QUIET and room > 0 and not is_short:
+                text = tr(
+                    "The {:,} edges from {} on are folded away. Each is wholly inside or beyond "
+                    "one border, and none adds a new corner."
+                ).format(count, words.briefly(run[0].edge.start))
+                done = run[-1].count_before + len(run[-1].added)
+                yield self._slide(title.format(tr("Folded away")), [text], marks, own.out[:done])
+                continue
+            for episode in run:
+                if room <= 0:
+                    text = tr("The remaining edges, from {} on, are left out.")
+                    lines = [text.format(words.briefly(episode.edge.start))]
+                    yield self._slide(title.format(tr("Left out")), lines, marks, own.out)
+                    return
+                name = tr("Edge {}–{}").format(*map(words.briefly, episode.edge))
+                so_far = own.out[: episode.count_before]
+                for said, more, added in NARRATORS[self._method].steps(episode, words):
+                    both = [*marks, *more]
+                    yield self._slide(title.format(name), said, both, so_far, added, episode.edge)
+                    so_far, room = [*so_far, *added], room - 1
 
-    def _of_ring(self, vertices: list[Vertex]) -> Iterator[Entry]:
-        events: list[Any] = []
-        words = self._words
-        out = POLYGON_METHODS[self._method].clip_ring(vertices, words.window, events.append)
-        if self._method in _OF_EDGES:
-            yield from self._folded(rings.by_edge(events, out, _OF_EDGES[self._method], words))
-        else:
-            yield from (self._drawn(rings.sutherland_hodgman_step(told, words)) for told in events)
-        yield self._ending(out)
-
-    def _ending(self, out: list[Vertex]) -> Entry:
+    def _results(self) -> Iterator[Slide]:
+        out, words, lost = self.recording.out, self.words, self.recording.thrown_away
+        lines = [tr("Thrown away: {}.").format(self._listed(lost))] * bool(lost)
+        marks = [*words.by_role(out), *words.dots("dropped", lost)]
+        if not self._is_ring:
+            lines.insert(0, tr("Visible segments: {:,}.").format(len(out) // 2))
+            yield self._slide(tr("The result"), lines, marks, out)
+            return
+        text = tr("One ring came out, with {:,} vertices: {}.")
+        lines.insert(0, text.format(len(out), self._listed(out)))
+        yield Slide(tr("The result"), lines, self._picture([line("after", out), *marks]))
         flat = FlatShape(Shape(Kind.POLYGON, [self._part]))
         found = StepwiseSplitter([self._tiling], Methods(polygon=self._method))(flat)
         pieces = [piece for _, parts in found for piece in parts]
         text = tr(
-            "On the left is the ring that came out, with {:,} vertices: {}. Beside it is what "
-            "RectClip makes of the polygon, with any holes and with no bridges along the border. "
-            "That is valid if the polygon was. Pieces with an area: {:,}."
-        ).format(len(out), self._words.listed(out, in_full=False), len(pieces))
-        marks = [self._refilled(line("after", out)), *by_role(out)]
+            "This is what RectClip makes of the polygon, with any holes and with no bridges along "
+            "the border. It is valid if the polygon was. Pieces with an area: {:,}."
+        )
         valid = Mark("after", [ring for piece in pieces for ring in piece])
-        return Entry(tr("The result"), text, tuple(map(self._scene.picture, [marks, [valid]])))
+        yield Slide(tr("Untangled"), [text.format(len(pieces))], self._scene.picture([valid]))
 
-    def _folded(self, episodes: list[Episode]) -> Iterator[Entry]:
-        shown = done = 0
-        for is_quiet, group in groupby(episodes, self._is_quiet):
-            run = list(group)
-            count = sum(self._edges_in(episode.edge) for episode in run)
-            if is_quiet and count > _MOST_QUIET and shown < MOST_STEPS:
-                text = tr(
-                    "Folded away: the {:,} edges from {} on. Each is within the window or beyond "
-                    "one border, and none adds a new corner."
-                )
-                yield Entry("", text.format(count, name_of(run[0].edge.start)))
-                done += count
-                continue
-            for episode in run:
-                if shown >= MOST_STEPS:
-                    text = tr("Left out: the remaining {:,} edge(s), from {} on.")
-                    left = len(self._rows) - 1 - done
-                    yield Entry("", text.format(left, name_of(episode.edge.start)))
-                    return
-                steps = episode.steps()
-                yield from map(self._drawn, steps)
-                shown, done = shown + len(steps), done + self._edges_in(episode.edge)
+    def _slide(
+        self,
+        title: str,
+        lines: Sequence[str],
+        marks: Sequence[Mark],
+        earlier: Sequence[Vertex],
+        added: Sequence[Vertex] = (),
+        focus: Edge | None = None,
+    ) -> Slide:
+        out = [*earlier, *added]
+        paths = [out] if self._is_ring else list(map(list, zip(out[::2], out[1::2])))
+        marks = [*marks, Mark("so-far", paths), *self.words.by_role(added)]
+        shown = self._items(earlier[-_MOST_LISTED:])
+        output = ["…"] * (len(earlier) > _MOST_LISTED) + shown, self._items(added)
+        return Slide(title, lines, self._picture(marks, focus), output)
 
-    def _is_quiet(self, episode: Episode) -> bool:
+    def _items(self, out: Sequence[Vertex]) -> list[str]:
+        """Return output as text: a ring's vertices, or a line's visible segments."""
+        names = list(map(self.words.briefly, out))
+        return names if self._is_ring else list(map("{}–{}".format, names[::2], names[1::2]))
+
+    def _listed(self, vertices: Sequence[Vertex]) -> str:
+        names = ", ".join(map(self.words.vertex, vertices[:_MOST_LISTED])) or tr("none")
+        more = len(vertices) - _MOST_LISTED
+        return names + (tr(" and {:,} more").format(more) if more > 0 else "")
+
+    def _is_quiet(self, out: list[Vertex], episode: Episode) -> bool:
+        if isinstance(sides := episode.events[0], Sides):
+            return (sides.start_side > 0) == (sides.end_side > 0)
         first, second = (self._tiling.window.region(*vertex.place) for vertex in episode.edge)
-        is_short = len(self._rows) - 1 <= _MOST_UNFOLDED
-        return bool(first & second or not first | second) and not (episode.turns or is_short)
+        before = out[episode.count_before - 1].place if episode.count_before else None
+        turns = any(vertex.is_corner and vertex.place != before for vertex in episode.added)
+        return bool(first & second or not first | second) and not turns
 
     def _edges_in(self, edge: Edge) -> int:
-        """Return how many of the path's original edges a thinned edge stands for."""
-        return (edge.end.number - edge.start.number - 1) % (len(self._rows) - self._is_ring) + 1
+        """Return how many of the path's original edges an edge stands for, as it may be thinned."""
+        return self._run_end(*edge) - edge.start.number if self._run_end(*edge) else 1
 
-    def _drawn(self, step: Step) -> Entry:
-        marks = list(map(self._refilled, step.marks))
-        return Entry(step.title, step.text, (self._scene.picture(marks, step.focus),))
+    def _run_end(self, vertex: Vertex, following: Vertex) -> int:
+        """Return the row at which a thinned edge's run of vertices ends, or 0 for another edge."""
+        end = self._runs.get(vertex.number)
+        return end if end is not None and end % self._count == following.number else 0
 
-    def _refilled(self, mark: Mark) -> Mark:
-        """Return the mark with the vertices that thinning removed put back in its path."""
-        path = mark.paths[0]
+    def _picture(self, marks: Sequence[Mark], focus: Edge | None = None) -> str:
+        refilled = [
+            mark._replace(paths=[self._refilled(path, mark.style in FILLED) for path in mark.paths])
+            for mark in marks
+        ]
+        return self._scene.picture(refilled, focus)
+
+    def _refilled(self, path: Sequence[Vertex], is_closed: bool) -> Sequence[Vertex] | Array:
+        """Return a path of vertices as rows, with those that thinning removed put back."""
         if not (path and isinstance(path[0], Vertex)):
-            return mark
-        chunks, count = [], len(self._rows) - self._is_ring
-        after = [*path[1:], path[0] if mark.style in FILLED else path[-1]]
-        for vertex, following in zip(path, after):
-            end = self._runs.get(vertex.number)
-            is_run = end is not None and end % count == following.number
-            chunks.append(
-                self._rows[vertex.number : end] if is_run else np.array([vertex.place], float)
-            )
-        return mark._replace(paths=[np.concatenate(chunks)])
-
-    def _code_of(self, x: float, y: float) -> str:
-        if self._method in LINE_METHODS:
-            return bits(self._tiling.window.region(x, y))
-        return str(extended_code(x, y, self._tiling.window)) if self._method == "maillot" else ""
+            return path
+        ends = map(self._run_end, path, [*path[1:], path[0] if is_closed else path[-1]])
+        rows = (self._rows[v.number : end] if end else [v.place] for v, end in zip(path, ends))
+        return np.concatenate(list(rows))

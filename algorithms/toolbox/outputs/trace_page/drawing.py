@@ -1,8 +1,9 @@
-"""Draws a step as a small SVG picture, whose size does not depend on the number of vertices."""
+"""Draws a step as an SVG picture, whose size does not depend on the number of vertices."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from html import escape
 from itertools import product
 
@@ -12,21 +13,33 @@ from ....classic.vertex import Edge
 from ....classic.window import Window
 from ....geometry.shapes.ranges import changes
 from ....geometry.shapes.shape import Array
-from .story import Mark
+from .story.steps import Mark
 
-WIDTH, HEIGHT = 280, 210
-_MOST_VERTICES, _MOST_POINTS, _MOST_LABELS = 250, 40, 20
-# In pixels: the least length of an edge that can be made out, and the room that a label needs.
-_VISIBLE, _ROOM = 14, 24
+WIDTH, HEIGHT = 560, 440
+_MOST_VERTICES, _MOST_POINTS = 150, 40
+# In pixels: the least length of an edge that can be made out, and the room for a label's letter.
+_VISIBLE, _LETTER, _LINE = 28, 13, 22
+# The same for a region's code, which is smaller.
+_DIGIT = 11
+# Where a label may stand, from the best place: how many of its widths and heights from its point.
+_SPOTS = [
+    (0.1, -1.1),
+    (-1.1, -1.1),
+    (0.1, 0.2),
+    (-1.1, 0.2),
+    (-0.5, -1.5),
+    (-0.5, 0.6),
+    (-0.5, 1.5),
+]
 FILLED = ("shape", "before", "after")
 # How each kind of point is drawn round its place. Shapes tell them apart on paper too.
 _POINTS = {
-    "end": "m-2.5 0a2.5 2.5 0 1 0 5 0a2.5 2.5 0 1 0-5 0",
-    "kept": "m-3.5 0a3.5 3.5 0 1 0 7 0a3.5 3.5 0 1 0-7 0",
-    "cut": "m0-5l5 5-5 5-5-5z",
-    "corner": "m-4-4h8v8h-8z",
-    "dropped": "m-4-4l8 8m0-8l-8 8",
-    "tick": "m-4 0h8m-4-4v8",
+    "end": "m-5 0a5 5 0 1 0 10 0a5 5 0 1 0-10 0",
+    "kept": "m-7 0a7 7 0 1 0 14 0a7 7 0 1 0-14 0",
+    "cut": "m0-10l10 10-10 10-10-10z",
+    "corner": "m-8-8h16v16h-16z",
+    "dropped": "m-7-7l14 14m0-14l-14 14",
+    "tick": "m-8 0h16m-8-8v16",
 }
 
 
@@ -40,11 +53,13 @@ class Scene:
         self._style = "shape" if is_ring else "path"
         box = _box(rows)
         # Of a huge shape show what is near the window, and of a huge window what is near the shape.
-        if not box.misses(near := window.widened(2 * window.size)):
+        if not box.misses(
+            near := window.widened((4 if len(rows) < _MOST_POINTS else 2) * window.size)
+        ):
             box = box.within(near)
         is_small = 0 < 6 * box.size < window.size
-        self._view = _framed(box if is_small else Window.around([box, window]), 0.12)
-        self._backgrounds: dict[Window, str] = {}
+        regions = window.widened(window.size / 4)
+        self._view = _framed(box if is_small else Window.around([box, regions]), 0.07)
 
     def picture(self, marks: Sequence[Mark], focus: Edge | None = None) -> str:
         view = self._view
@@ -52,17 +67,15 @@ class Scene:
             box = _box(np.array([vertex.place for vertex in focus], float))
             if box.size and (box.size * WIDTH < _VISIBLE * view.size or view.misses(box)):
                 view = _framed(box, 1)
-        if view not in self._backgrounds:
-            self._backgrounds[view] = "".join(self._background(view))
-        points = [mark for mark in marks if mark.style in _POINTS]
-        drawn = [_path(mark, view) for mark in marks if mark.style not in _POINTS]
-        if len(points) <= _MOST_POINTS:
-            drawn += _points(points, view, with_labels=len(points) <= _MOST_LABELS)
-        return (
-            f'<svg viewBox="0 0 {WIDTH} {HEIGHT}">{self._backgrounds[view]}{"".join(drawn)}</svg>'
-        )
+        taken: list[Window] = []
+        drawn = [*self._background(view, taken)]
+        drawn += [_path(mark, view) for mark in marks if mark.style not in _POINTS]
+        if sum(mark.style in _POINTS for mark in marks) <= _MOST_POINTS:
+            drawn += _points(marks, view, taken)
+        return f'<svg viewBox="0 0 {WIDTH} {HEIGHT}">{"".join(drawn)}</svg>'
 
-    def _background(self, view: Window) -> Iterator[str]:
+    def _background(self, view: Window, taken: list[Window]) -> Iterator[str]:
+        """Yield the shape, the window and the regions. Add the boxes of labels to `taken`."""
         corners = _pixels(np.array(self._window, float).reshape(2, 2), view)
         (left, bottom), (right, top) = corners.clip(-9, (WIDTH + 9, HEIGHT + 9)).tolist()
         yield _path(Mark(self._style, [self._rows]), view)
@@ -72,19 +85,24 @@ class Scene:
             f'<path class="window" d="M{left:.0f} {top:.0f}H{right:.0f}V{bottom:.0f}H{left:.0f}z"/>'
         )
         xmin, ymin = self._window[:2]
-        xs, ys = [0, max(left, 0), max(right, 0), WIDTH], [0, max(top, 0), max(bottom, 0), HEIGHT]
+        xs, ys = (
+            np.clip([0, left, right, WIDTH], 0, WIDTH),
+            np.clip([0, top, bottom, HEIGHT], 0, HEIGHT),
+        )
         for (column, x), (row, y) in product(
             enumerate((-np.inf, xmin, np.inf)), enumerate((np.inf, ymin, -np.inf))
         ):
-            has_room = xs[column + 1] - xs[column] > _ROOM and ys[row + 1] - ys[row] > _ROOM / 2
-            if has_room and (code := self._code_of(x, y)):
-                place = f'x="{xs[column] + 3:.0f}" y="{ys[row] + 10:.0f}"'
-                yield f'<text class="code" {place}>{code}</text>'
+            code, room = self._code_of(x, y), xs[column + 1] - xs[column] - 5
+            code = code if len(code) * _DIGIT < room else code.partition(" ")[0]
+            if code and len(code) * _DIGIT < room and ys[row + 1] - ys[row] > _LINE:
+                x, y = xs[column] + 5, ys[row]
+                taken.append(Window(x, y, x + len(code) * _DIGIT, y + _LINE))
+                yield f'<text class="code" x="{x:.0f}" y="{y + 18:.0f}">{code}</text>'
 
 
 def key(style: str) -> str:
     """Return a tiny picture of a kind of point, for the legend."""
-    return f'<svg viewBox="0 0 12 12"><path class="{style}" d="M6 6{_POINTS[style]}"/></svg>'
+    return f'<svg viewBox="0 0 22 22"><path class="{style}" d="M11 11{_POINTS[style]}"/></svg>'
 
 
 def _box(rows: Array) -> Window:
@@ -109,7 +127,7 @@ def _path(mark: Mark, view: Window) -> str:
     paths = [path for path in map(_in_view, paths) if len(path) > 1]
     paths = sorted(paths, key=len, reverse=True)[:_MOST_POINTS]
     # Keep a vertex for each square that a path crosses, and enlarge the squares until few are left.
-    for side in 1, 2, 3, 5, 8, 13, 21:
+    for side in 1, 3, 6, 10, 16, 26, 42:
         kept = [path[np.append(changes(*(path[:-1] // side).T), True)] for path in paths]
         if (count := sum(map(len, kept))) <= _MOST_VERTICES:
             break
@@ -130,16 +148,29 @@ def _in_view(path: Array) -> Array:
     return path
 
 
-def _points(marks: Sequence[Mark], view: Window, with_labels: bool) -> Iterator[str]:
-    labelled: list[tuple[float, float]] = []
-    for style, paths, label in marks:
+def _points(marks: Sequence[Mark], view: Window, taken: list[Window]) -> Iterator[str]:
+    """Yield the points that are in view, and then their labels, if possible clear of the edge."""
+    labels = {}
+    ends = (_pixels(mark.paths[0], view)[[0, -1]] for mark in marks if mark.style == "edge")
+    on_edges = [Window(x, y, x, y) for a, b in ends for x, y in np.linspace(a, b, 60).tolist()]
+    for style, paths, label in (mark for mark in marks if mark.style in _POINTS):
         ((x, y),) = _pixels(np.array(paths[0], float), view).tolist()
         if 0 <= x <= WIDTH and 0 <= y <= HEIGHT:
             yield f'<path class="{style}" d="M{x:.0f} {y:.0f}{_POINTS[style]}"/>'
-            # A tick's label is below and to the left, where it is in no vertex's way.
-            is_crowded = any(abs(x - u) < _ROOM and abs(y - v) < 10 for u, v in labelled)
-            if label and with_labels and (style == "tick" or not is_crowded):
-                labelled += [(x, y)] * (style != "tick")
-                side, shift = ("left", -6) if style == "tick" and x > _ROOM * 1.5 else ("right", 5)
-                place = f'x="{x + shift:.0f}" y="{y + (12 if style == "tick" else -6):.0f}"'
-                yield f'<text class="{side}" {place}>{escape(label)}</text>'
+            taken.append(Window(x - 1, y - 1, x + 1, y + 1))
+            labels[label] = x, y
+    for label, (x, y) in labels.items():
+        spot = partial(_free_spot, x, y, len(label) * _LETTER)
+        if label and (box := spot(taken + on_edges) or spot(taken)):
+            taken.append(box)
+            yield f'<text x="{box.xmin:.0f}" y="{box.ymax - 5:.0f}">{escape(label)}</text>'
+
+
+def _free_spot(x: float, y: float, width: float, taken: list[Window]) -> Window | None:
+    """Return a box for a point's label that is within the picture and covers no other, if any."""
+    for across, down in _SPOTS:
+        left, top = x + across * width + 4 * np.sign(across + 0.5), y + down * _LINE
+        box = Window(left, top, left + width, top + _LINE)
+        if Window(2, 3, WIDTH - 2, HEIGHT - 2).contains(box) and all(map(box.misses, taken)):
+            return box
+    return None

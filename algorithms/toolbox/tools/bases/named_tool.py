@@ -44,16 +44,21 @@ class _NamedTool(ExtentTool):
             "A point for each, in order, with its role. It does not show how they were found."
         )
         self.addParameter(parameters.explained(steps, text))
-        title, pages = tr("The algorithm step by step"), tr("HTML files (*.html)")
+        title, pages = self._trace_title, tr("HTML files (*.html)")
         trace = QgsProcessingParameterFileDestination("TRACE", title, pages, None, True, False)
-        text = tr("A page with a drawing and a sentence for each step, on the first few features.")
+        text = tr("A page that shows one step at a time, for the first few features.")
         self.addParameter(parameters.explained(trace, text))
+
+    @property
+    def _trace_title(self) -> str:
+        """The page's title. It is the parameter's too, which the Results Viewer shows."""
+        return tr("{} step by step").format(parameters.METHOD_TITLES[self.method])
 
     def more_results(self, run: ToolRun, setup: ClipSetup) -> Values:
         if not run.arguments.is_given("TRACE"):
             return {}
-        path, title = run.arguments.path("TRACE"), parameters.METHOD_TITLES[self.method]
-        write_trace(path, setup, self.method, self.kind, tr("{} step by step").format(title))
+        path = run.arguments.path("TRACE")
+        write_trace(path, setup, self.methods(run), self.kind, self._trace_title)
         return {"TRACE": str(path)}
 
     def more_targets(self, run: ToolRun, setup: ClipSetup) -> list[OutputTarget]:
