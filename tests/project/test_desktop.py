@@ -46,7 +46,7 @@ def test_a_new_users_first_visit(tmp_path, provider):
         "crop": ["rectclip:cliptoextent"],
         "first for crop": "Clip to extent",
         "help": [True, True],
-        "in the viewer": ["Liang–Barsky step by step"],
+        "in the viewer": ["Liang–Barsky step by step"] * 2,
         "summary": ["population_sum", 5],
         "tile": splitters,
         "grid": [*splitters, "rectclip:summarizebygrid"],

@@ -12,7 +12,8 @@ code{font:inherit;color:#14538f;font-weight:600;display:inline-block}
 .output{border-top:1px solid #ccc;padding-top:.3em} .output b{background:#ffe3b8}
 .where{display:none;color:#555;font-size:.8em} .legend svg{width:.9em;margin:0 .3em 0 .5em}
 table{border-collapse:collapse;margin:0 0 .4em} td,th{padding:0 .8em 0 0;text-align:left}
-td,th{vertical-align:top;overflow-wrap:normal} th:first-child,.legend span{white-space:nowrap} nav{display:none}
+td,th{vertical-align:top;overflow-wrap:normal} th:first-child,.legend span{white-space:nowrap}
+nav{display:none}
 path{fill:none;stroke-linejoin:round;fill-rule:evenodd;stroke-width:2}
 text{font-size:20px;paint-order:stroke;stroke:#fff;stroke-width:4px}
 .code{fill:#555;font-size:17px}
