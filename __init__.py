@@ -39,4 +39,4 @@ def classFactory(iface: Any) -> Any:
     """The entry point through which QGIS loads the plugin."""
     from .plugin import RectClipPlugin
 
-    return RectClipPlugin()
+    return RectClipPlugin(iface)

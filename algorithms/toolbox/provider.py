@@ -19,6 +19,7 @@ from .tools import (
     split_by_tiles,
     split_layers,
     summarize_by_grid,
+    summarize_by_sheets,
     sutherland_hodgman,
 )
 from .tools.bases.tool import ICONS
@@ -31,6 +32,7 @@ TOOLS = (
     split_by_grid.SplitByGrid,
     summarize_by_grid.SummarizeByGrid,
     split_by_sheets.SplitBySheets,
+    summarize_by_sheets.SummarizeBySheets,
     split_by_tiles.SplitByTiles,
     clip_layers.ClipLayers,
     split_layers.SplitLayers,
@@ -72,6 +74,19 @@ def register() -> None:
         registry.addProvider(_registered[0])
 
 
+def is_registered() -> bool:
+    """Return whether the tools are this copy's, and not those of a copy in another folder."""
+    return QgsApplication.processingRegistry().providerById(PROVIDER_ID) in _registered
+
+
+def take_over() -> None:
+    """Add the provider, in place of another copy's."""
+    if not is_registered():
+        QgsApplication.processingRegistry().removeProvider(PROVIDER_ID)
+        register()
+
+
 def unregister() -> None:
-    QgsApplication.processingRegistry().removeProvider(PROVIDER_ID)
+    if is_registered():
+        QgsApplication.processingRegistry().removeProvider(PROVIDER_ID)
     _registered.clear()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -86,29 +87,47 @@ class Boxes(NamedTuple):
         return Boxes(*(bounds.take(indices, axis=1, mode="clip") for bounds in self))
 
 
-def overlaps(a: Boxes, b: Boxes) -> Iterator[tuple[Indices, Indices]]:
-    """Yield the indices into `a` and `b` of boxes that meet, in batches of bounded size.
+class BoxTree:
+    """Finds the boxes of one list that others meet. Keep it to search the same list again.
 
-    Neighbours in a list should be neighbours in space, as edges along a ring are. Then merging
+    Neighbours in the list should be neighbours in space, as edges along a ring are. Then merging
     them makes a tree of boxes for free.
     """
-    if a.size > b.size:
-        yield from ((i, j) for j, i in overlaps(b, a))
-    elif a.size * b.size <= _FEW_PAIRS:
-        meet = _meet(a.lows[:, :, None], a.highs[:, :, None], b.lows[:, None], b.highs[:, None])
-        yield np.divmod(meet.ravel().nonzero()[0], b.size or 1)
-    else:
-        lows, highs = map(_in_groups, b)
-        for others, groups in overlaps(a, b.merged(np.arange(0, b.size, _FAN, dtype=np.int64))):
-            for first in range(0, len(groups), _BATCH):
-                checkpoint()
-                i, group = others[first : first + _BATCH], groups[first : first + _BATCH]
-                own = a.take(i)
-                members = lows.take(group, axis=1), highs.take(group, axis=1)
-                meet = _meet(own.lows[:, :, None], own.highs[:, :, None], *members)
-                pair, member = np.divmod(meet.ravel().nonzero()[0], _FAN)
-                if len(pair):
-                    yield i[pair], group[pair] * _FAN + member
+
+    def __init__(self, boxes: Boxes) -> None:
+        self._boxes = boxes
+
+    def overlaps(self, a: Boxes) -> Iterator[tuple[Indices, Indices]]:
+        """Yield the indices into `a` and the tree's list of boxes that meet, a batch at a time."""
+        b = self._boxes
+        if a.size > b.size:
+            yield from ((i, j) for j, i in BoxTree(a).overlaps(b))
+        elif a.size * b.size <= _FEW_PAIRS:
+            meet = _meet(a.lows[:, :, None], a.highs[:, :, None], b.lows[:, None], b.highs[:, None])
+            yield np.divmod(meet.ravel().nonzero()[0], b.size or 1)
+        else:
+            lows, highs, above = self._groups
+            for others, groups in above.overlaps(a):
+                for first in range(0, len(groups), _BATCH):
+                    checkpoint()
+                    i, group = others[first : first + _BATCH], groups[first : first + _BATCH]
+                    own = a.take(i)
+                    members = lows.take(group, axis=1), highs.take(group, axis=1)
+                    meet = _meet(own.lows[:, :, None], own.highs[:, :, None], *members)
+                    pair, member = np.divmod(meet.ravel().nonzero()[0], _FAN)
+                    if len(pair):
+                        yield i[pair], group[pair] * _FAN + member
+
+    @cached_property
+    def _groups(self) -> tuple[Array, Array, BoxTree]:
+        """The lower and upper bounds in groups of neighbours, and the tree of the groups' boxes."""
+        boxes, firsts = self._boxes, np.arange(0, self._boxes.size, _FAN, dtype=np.int64)
+        return _in_groups(boxes.lows), _in_groups(boxes.highs), BoxTree(boxes.merged(firsts))
+
+
+def overlaps(a: Boxes, b: Boxes) -> Iterator[tuple[Indices, Indices]]:
+    """Yield the indices into `a` and `b` of boxes that meet, in batches of bounded size."""
+    return BoxTree(b).overlaps(a)
 
 
 def overlaps_across(

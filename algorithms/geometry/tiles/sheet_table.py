@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..shapes.boxes import Boxes, overlaps
+from ..shapes.boxes import Boxes, BoxTree
 from ..shapes.ranges import joined
 from ..shapes.shape import Array, Indices
 from .table import NO_TILE, TooManyError
@@ -24,8 +24,7 @@ class SheetTable:
         self.shares_borders = shares_borders
 
     def lines(self) -> tuple[Array, Array]:
-        xs, ys = map(np.union1d, *self._sheets)
-        return xs, ys
+        return self._lines
 
     def counts(self, boxes: Boxes) -> Indices:
         counts = np.zeros(boxes.size, np.int64)
@@ -64,6 +63,15 @@ class SheetTable:
         return first, second
 
     @cached_property
+    def _lines(self) -> tuple[Array, Array]:
+        xs, ys = map(np.union1d, *self._sheets)
+        return xs, ys
+
+    @cached_property
+    def _tree(self) -> BoxTree:
+        return BoxTree(self._sheets.take(self._nearby_first))
+
+    @cached_property
     def _nearby_first(self) -> Indices:
         """The sheets in strips from left to right, so that neighbours in the list lie together."""
         x, y = self._sheets.lows
@@ -71,5 +79,4 @@ class SheetTable:
         return np.lexsort((x, strips))
 
     def _pairs(self, boxes: Boxes) -> Iterator[tuple[Indices, Indices]]:
-        order = self._nearby_first
-        return ((box, order[sheet]) for box, sheet in overlaps(boxes, self._sheets.take(order)))
+        return ((box, self._nearby_first[sheet]) for box, sheet in self._tree.overlaps(boxes))

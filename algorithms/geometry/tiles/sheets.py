@@ -15,6 +15,9 @@ from .sheet_table import SheetTable
 from .table import TileTable
 from .tiling import Key, TileBlock
 
+# Picking out and sorting more sheets than this takes longer than searching one table of them all.
+_MANY = 4096
+
 
 def sheet_number(key: Key) -> int:
     row, _ = key
@@ -33,7 +36,7 @@ class Sheets:
         self.size = len(windows)
         self.share_borders = share_borders
 
-    @property
+    @cached_property
     def tile_size(self) -> float:
         return min(window.size for window in self.windows)
 
@@ -44,8 +47,7 @@ class Sheets:
         """Return the sorted numbers of the sheets that a box meets, searching only its x range."""
         if self.size == 1:
             return up_to(0 if self.window.misses(box) else 1)
-        (xmin, ymin, xmax, ymax), (from_left, lefts, reach) = box, self._index
-        strip = from_left[reach.searchsorted(xmin) : lefts.searchsorted(xmax, "right")]
+        (xmin, ymin, _, ymax), strip = box, self._strip(box)
         (_, bottom), (right, top) = self._boxes.take(strip)
         return np.sort(strip[(bottom <= ymax) & (right >= xmin) & (top >= ymin)])
 
@@ -54,8 +56,19 @@ class Sheets:
         return _SheetBlock(self, sheets) if sheets else None
 
     def table(self, box: Box) -> TileTable | None:
+        if self.size > _MANY and len(self._strip(box)) > _MANY and not self.window.misses(box):
+            return self._whole_table
         near = self.meeting(box)
         return SheetTable(self._boxes.take(near), near, self.share_borders) if len(near) else None
+
+    def _strip(self, box: Box) -> Indices:
+        """Return the numbers of the sheets that may lie in a box's range of x."""
+        from_left, lefts, reach = self._index
+        return from_left[reach.searchsorted(box[0]) : lefts.searchsorted(box[2], "right")]
+
+    @cached_property
+    def _whole_table(self) -> SheetTable:
+        return SheetTable(self._boxes, up_to(self.size), self.share_borders)
 
     @cached_property
     def _boxes(self) -> Boxes:

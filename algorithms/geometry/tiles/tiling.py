@@ -61,7 +61,7 @@ class Tiling(Protocol):
         """Return the block of tiles that a box meets, or None if it meets none."""
 
     def table(self, box: Box) -> TileTable | None:
-        """Return the tiles that a box meets as arrays, or None. May raise TooManyError."""
+        """Return at least the tiles that a box meets, or None. May raise TooManyError."""
 
 
 def owns(block: TileBlock, x: float, y: float) -> bool:

@@ -53,6 +53,8 @@ PLAIN_VALUES = (_Type.Int, INTEGER, REAL, TEXT, BOOLEAN, DATE)
 WRITES_JSON = Qgis.QGIS_VERSION_INT >= 34000
 # Before, a file's times lost their zones on being read, and again on being written.
 KEEPS_TIME_ZONES = Qgis.QGIS_VERSION_INT >= 33000
+# Before, a saved model that lacks a parameter is valid only if that is flagged as optional.
+MODELS_TAKE_DEFAULTS = Qgis.QGIS_VERSION_INT >= 34000
 # Whether a FlatGeobuf file with no index can have features with no geometry.
 FLATGEOBUF_TAKES_BLANKS = int(gdal.VersionInfo()) >= 3_06_03_00
 

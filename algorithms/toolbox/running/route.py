@@ -80,10 +80,7 @@ def choose_route(
         if in_sql:
             for_cutting = Progress(lambda done: progress.show(_FOR_CUTTING * done))
             clipper = LayerClipper(setup, feedback, for_cutting)
-            direct = _in_sql(job, clipper, required._replace(schemas=in_sql), kept)
-            message = tr("“{}” goes directly from GeoPackage to GeoPackage.")
-            feedback.pushInfo(message.format(layer.name))
-            return direct
+            return _in_sql(job, clipper, required._replace(schemas=in_sql), kept)
     except NotPlainError as error:
         from_blobs = False
         _give_tip(layer, error, feedback)
@@ -105,6 +102,12 @@ def choose_route(
     if job.tiles is None:
         return WindowRows(job, clipper)
     return StreamedRows(job, clipper.tally, parts, required.tiles)
+
+
+def say_which_go_directly(every: Sequence[ClippedRows], feedback: QgsProcessingFeedback) -> None:
+    if names := [f"“{rows.job.layer.name}”" for rows in every if isinstance(rows, SqlRows)]:
+        which = tr("Each of {}").format(", ".join(names)) if len(names) > 1 else names[0]
+        feedback.pushInfo(tr("{} goes directly from GeoPackage to GeoPackage.").format(which))
 
 
 def _gains_by_blobs(job: LayerJob, setup: ClipSetup) -> bool:

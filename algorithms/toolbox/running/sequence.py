@@ -15,9 +15,9 @@ from ..outputs.schema.job import LayerJob
 from ..outputs.schema.schema import Schema
 from ..outputs.targets.target import OutputTarget, RowsToWrite, Values
 from .related_tables import Related, narrowed
-from .route import OutputRequirements, choose_route
+from .route import OutputRequirements, choose_route, say_which_go_directly
 
-# Of the progress bar, if a target writes a tile at a time.
+# Of the progress bar, if a target still has much to write once all is cut.
 _FOR_THE_FILES = 0.5
 _NO_RELATIONS = Related()
 
@@ -32,7 +32,7 @@ def clip_and_write(
     plans = [{target: target.plan(job) for target in targets} for job in jobs]
 
     progress, results = Progress.of(feedback), Values()
-    for_files = _FOR_THE_FILES * any(target.takes_tiles_apart for target in targets)
+    for_files = _FOR_THE_FILES * any(t.takes_tiles_apart or t.writes_long for t in targets)
     with ExitStack() as kept:
         for_each = (1 - for_files) / len(jobs)
         every = [
@@ -41,6 +41,7 @@ def clip_and_write(
             )
             for job, plan in zip(jobs, plans)
         ]
+        say_which_go_directly(every, feedback)
         # A table that is narrowed leaves its own part of the bar unused.
         for_tables = for_each * sum(related.narrows(job.layer) for job in jobs)
         every = narrowed(every, related, feedback, progress.part(for_tables), kept)

@@ -18,6 +18,10 @@ class ClipToExtent(ExtentTool):
             "once, and is the fastest. Features inside are copied as they are. Lines and polygons "
             "that only touch the rectangle are dropped."
         ),
+        tr(
+            "A feature that is cut keeps all its values, such as a district's people. So to add "
+            "those up, do not clip first, but give the extent to Summarize by grid."
+        ),
     )
 
     def declare(self) -> list[parameters.Parameter]:

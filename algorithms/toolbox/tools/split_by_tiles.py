@@ -2,7 +2,7 @@ from __future__ import annotations
 
 from qgis.core import QgsProcessingParameterNumber
 
-from ..common.text import tr
+from ..common.text import crs_name, tr
 from ..inputs.layers.input_layer import InputLayer
 from ..running.run import ToolRun
 from .bases import parameters, split_tool
@@ -10,6 +10,7 @@ from .tilings.split import Layout
 from .tilings.web_tiles import DEFAULT_ZOOM, FIELDS, MOST_ZOOM, web_layout
 
 _EXAMPLE = """@layer_name || '_' || "tile_x" || '_' || "tile_y\""""
+_WGS_84 = "EPSG:4326", "EPSG:4979", "OGC:CRS84"
 
 
 class SplitByTiles(split_tool.SplitTool):
@@ -36,11 +37,27 @@ class SplitByTiles(split_tool.SplitTool):
         )
         return [
             parameters.count("ZOOM", tr("Zoom level"), DEFAULT_ZOOM, 0, MOST_ZOOM),
-            parameters.extent(if_empty=tr("It picks whole tiles. Left empty, all of them.")),
+            parameters.extent(if_empty=tr("It picks whole tiles. Left empty, every tile is used.")),
             parameters.explained(buffer, tr("Widens every 256-pixel tile on all sides.")),
             split_tool.cell_name(", ".join(FIELDS), _EXAMPLE),
             *split_tool.common(tr("A tile with no name gets a file such as 10/536/358.gpkg.")),
         ]
 
     def layout(self, run: ToolRun, layer: InputLayer) -> Layout:
+        _warn_of_geojson(run, layer)
         return web_layout(run, layer)
+
+
+def _warn_of_geojson(run: ToolRun, layer: InputLayer) -> None:
+    """Warn if GeoJSON is written in another CRS than WGS 84, since web maps ignore its name."""
+    output, arguments = run.opener.destination("OUTPUT"), run.arguments
+    is_reprojected = "RFC7946=YES" in map(str.upper, output.layer_options)  # By GDAL.
+    drivers = [] if is_reprojected else [output.driver]
+    drivers += [split_tool.FORMATS[arguments.choice("FORMAT")]] * arguments.is_given("FOLDER")
+    if "GeoJSON" in drivers and layer.crs.authid() not in _WGS_84:
+        message = tr(
+            "The GeoJSON will be in {}, the CRS of “{}”. Web maps read GeoJSON as EPSG:4326, so "
+            "they will not show it in its place. Reproject the layer to EPSG:4326 with Reproject "
+            "layer, and split the result."
+        )
+        run.feedback.pushWarning(message.format(crs_name(layer.crs), layer.name))

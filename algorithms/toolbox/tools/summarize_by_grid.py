@@ -1,37 +1,18 @@
 from __future__ import annotations
 
-from qgis.core import (
-    QgsProcessingAlgorithm,
-    QgsProcessingContext,
-    QgsProcessingFeedback,
-    QgsProcessingParameterBoolean,
-    QgsProcessingParameterFeatureSink,
-    QgsProcessingParameterFeatureSource,
-    QgsProcessingParameterField,
-)
-
-from ...classic.methods import Methods
-from ...geometry.operations import Clip
-from ..clipping.surfaces import chosen_surface
-from ..common import compat
 from ..common.text import tr
+from ..inputs.layers.input_layer import InputLayer
 from ..inputs.parameters.arguments import Arguments
 from ..outputs.rows.sums import Sums
-from ..outputs.schema.job import LayerJob
-from ..outputs.schema.summary import Summary
-from ..outputs.styling.loading import Result
-from ..outputs.targets.cells import SumsTarget
-from ..outputs.targets.target import Values
-from ..running.job_size import check_size
+from ..outputs.targets.sums import CellSumsTarget, SumsTarget
 from ..running.run import ToolRun
-from ..running.sequence import clip_and_write
-from .bases import grid_parameters, split_tool
-from .bases.parameters import Parameter, explained
-from .bases.tool import Tool
+from .bases import grid_parameters, summary_tool
+from .bases.parameters import Parameter, explained, tick_box
 from .tilings.grid import MOST_KEPT_EMPTY, check_spacings, every_cell, grid_layout, with_sides
+from .tilings.split import Layout
 
 
-class SummarizeByGrid(Tool, QgsProcessingAlgorithm):
+class SummarizeByGrid(summary_tool.SummaryTool):
     tool_id = "summarizebygrid"
     title = tr("Summarize by grid")
     done = tr("by grid")
@@ -43,59 +24,26 @@ class SummarizeByGrid(Tool, QgsProcessingAlgorithm):
             "“count” of the features in it, and their “length” or “area” there. Features that "
             "overlap each count."
         ),
-        tr(
-            "If you choose a field such as “people”, a cell also gets “people_sum”, to which a "
-            "quarter of a district brings a quarter of its people. And it gets “people_mean”, in "
-            "which a larger piece weighs more. That suits a field such as a height."
-        ),
+        summary_tool.FIELDS_HELP,
+        tr("For a study area, fill in the extent here. {}").format(summary_tool.NEVER_CLIP_FIRST),
         grid_parameters.UNITS,
     )
-    keeps = ""
-
-    def initAlgorithm(self, configuration: Values | None = None) -> None:
-        self.add_declared()
 
     def declare(self) -> list[Parameter]:
-        field = QgsProcessingParameterField
-        any_type = compat.ANY_FIELD  # Other programs' files often have their numbers as text.
-        fields = field("FIELDS", tr("Fields to add up"), None, "INPUT", any_type, True, True)
-        group = field("GROUP_FIELD", tr("Group by"), None, "INPUT", any_type, False, True)
-        empty = QgsProcessingParameterBoolean("KEEP_EMPTY", tr("Keep empty cells"), False, True)
+        empty = tick_box("KEEP_EMPTY", tr("Keep empty cells"))
         return [
-            QgsProcessingParameterFeatureSource("INPUT", tr("Input layer"), [compat.ANY_GEOMETRY]),
-            explained(
-                fields, tr("Each gives a sum and a mean, without NULL. Numbers may be text.")
-            ),
-            explained(group, tr("A cell gets a row for each value of this field that is in it.")),
+            *summary_tool.fields(),
             *grid_parameters.declare(with_files=False),
             explained(empty, tr("The grid may then have up to {:,}.").format(MOST_KEPT_EMPTY)),
-            split_tool.measure(
-                tr("How lengths and areas are measured"),
-                tr("On the ellipsoid they are in metres, and in the plane in the layer's units."),
-            ),
-            QgsProcessingParameterFeatureSink("OUTPUT", tr("Summary"), compat.POLYGONS),
+            summary_tool.measure(),
+            summary_tool.output(),
         ]
 
     def check(self, arguments: Arguments) -> None:
         check_spacings(arguments)
 
-    def execute(self, run: ToolRun) -> Values:
-        layer, arguments = run.inputs.layer("INPUT"), run.arguments
-        summary, layout = Summary.chosen(arguments, layer), grid_layout(run, layer)
-        always = every_cell(layout, arguments) if arguments.flag("KEEP_EMPTY") else []
-        setup = run.setup(layer, layout.plan, Clip(Methods()))
-        check_size(setup, layout.hint, run.feedback)
-        surface = chosen_surface(arguments, layer, run.feedback)
-        setup = setup._replace(options=setup.options._replace(surface=surface, with_sizes=True))
-        sums = Sums(summary)
+    def target(self, run: ToolRun, layer: InputLayer, sums: Sums) -> tuple[Layout, SumsTarget]:
+        layout = grid_layout(run, layer)
+        always = every_cell(layout, run.arguments) if run.arguments.flag("KEEP_EMPTY") else []
         columns = layout.tiles.with_name(with_sides(layout.plan))
-        target = SumsTarget(run.opener, layout.plan, columns, sums, always)
-        results = clip_and_write([LayerJob(layer, setup, layout.tiles)], [target], run.feedback)
-        self._legend = target.legend
-        return results
-
-    def present(
-        self, results: list[Result], context: QgsProcessingContext, feedback: QgsProcessingFeedback
-    ) -> None:
-        coloured = [r._replace(look=self._legend.look(), is_mixed=False) for r in results]
-        super().present(coloured, context, feedback)
+        return layout, CellSumsTarget(run.opener, sums, layout.plan, columns, always)

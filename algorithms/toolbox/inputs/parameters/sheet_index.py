@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-import math
-from typing import Any
+from functools import cached_property
+from itertools import compress
+from typing import Any, NamedTuple
 
 import numpy as np
 from qgis.core import (
     QgsCoordinateReferenceSystem,
+    QgsFeature,
+    QgsGeometry,
     QgsProcessingException,
     QgsProcessingFeedback,
 )
@@ -16,63 +19,79 @@ from ....classic.pacing import paced
 from ....classic.window import Window, X, Y
 from ....geometry.measuring.plane import PLANE
 from ....geometry.shapes.ranges import up_to
-from ....geometry.shapes.shape import Kind
+from ....geometry.shapes.shape import Array, Indices, Kind
 from ....geometry.tiles.decimals import abutting
 from ....geometry.tiles.sheets import Sheets
 from ....geometry.tiles.tiling import Scale, Tiling
-from ....qgis_geometry import convert
+from ....qgis_geometry.boxes import plain_boxes
 from ....qgis_geometry.chunk import QgisChunk
 from ...common.text import as_text, tr
 from ..layers.input_layer import InputLayer
+from ..layers.versions import changed_error
 from .extent import Extent
 from .tile_plan import TilePlan, scaled
 
+NO_SHEET = -1
+
+_REPROJECT = tr(
+    "If they are rectangles in another CRS, as sheets that follow meridians are in degrees, "
+    "reproject the sheets to that CRS with Reproject layer, and use the result."
+)
+
 
 class SheetIndex:
-    """Reads a layer of map sheets, and keeps each sheet's bounding box, id and attributes."""
+    """Reads a layer of map sheets, and keeps each sheet's bounding box and id.
 
-    def __init__(self, sheets: InputLayer, overlap: float, feedback: QgsProcessingFeedback) -> None:
-        self._crs = sheets.crs
-        self._overlap = overlap
-        self._name, self._fields = sheets.name, sheets.fields
-        self.ids: list[int] = []
-        windows: list[Window] = []
-        self.attributes: list[list[Any]] = []
-        boxed = skipped = 0
-        for read in sheets.chunks():
-            chunk = QgisChunk(read.geometries, sheets.layer_type.wkb_type, False, False)
-            areas = chunk.sizer(PLANE).of_features(up_to(chunk.size))[:, Kind.POLYGON].tolist()
-            for feature, geometry, area in zip(read.features, read.geometries, areas):
-                window = Window(*convert.box(geometry))
-                width, height = window.xmax - window.xmin, window.ymax - window.ymin
-                if geometry.isEmpty() or not (0 < width < math.inf and 0 < height < math.inf):
-                    skipped += 1
-                    continue
-                # Only a rectangle fills its box.
-                boxed += not math.isclose(area, width * height, rel_tol=1e-9)
-                windows.append(window)
-                self.ids.append(feature.id())
-                self.attributes.append(feature.attributes())
+    A sheet is skipped if it has no area, or fills less than the fraction `least_fill` of its box.
+    """
 
-        if not windows:
+    def __init__(
+        self,
+        sheets: InputLayer,
+        overlap: float,
+        feedback: QgsProcessingFeedback,
+        with_values: bool = True,
+        least_fill: float = 0.0,
+    ) -> None:
+        self._crs, self._overlap = sheets.crs, overlap
+        self._name, self._fields, self._version = sheets.name, sheets.fields, sheets.version
+        read = _read(sheets, with_values)
+        has_area = ~np.isnan(read.fills)
+        if not has_area.any():
             message = tr(
                 "“{}” has no sheet with an area. For “Sheets”, choose a layer of polygons."
             )
             raise QgsProcessingException(message.format(sheets.name))
-        sides = np.array(windows)
+        is_kept = has_area & ~(read.fills < least_fill)
+        if not is_kept.any():
+            message = tr("No sheet of “{}” is an axis-aligned rectangle. {}")
+            raise QgsProcessingException(message.format(sheets.name, _REPROJECT))
+
+        # For all the layer's features, as they were read: their ids, and their sheets' numbers.
+        self.feature_count, self._read_ids = len(read.ids), read.ids
+        self._numbers = np.where(is_kept, is_kept.cumsum(dtype=np.int64) - 1, NO_SHEET)
+        self.ids: list[int] = read.ids[is_kept].tolist()
+        self.attributes = list(compress(read.attributes, is_kept.tolist()))
+        sides = read.sides[is_kept]
         for axis in X, Y:
             sides[:, axis::2] = abutting(sides[:, axis::2], overlap)
-        self._windows = list(map(Window._make, sides.tolist()))
+        self._sheets = Sheets(list(map(Window._make, sides.tolist())), overlap > 0)
+
         problems = {
             tr(
                 "{} sheet(s) are not axis-aligned rectangles and were taken by their bounding box, "
-                "so features near their sides may go to the wrong sheet. If they are rectangles in "
-                "another CRS, as sheets that follow meridians are in degrees, reproject the sheets "
-                "to that CRS with Reproject layer, and use the result."
-            ): boxed,
-            tr("{} sheet(s) have no area and were skipped."): skipped,
+                "so features near their sides may go to the wrong sheet."
+            ): is_kept & (abs(read.fills - 1) > 1e-9),
+            tr(
+                "{} sheet(s) are not axis-aligned rectangles, so their figures are NULL. To add up "
+                "what lies in the rectangle round each, run Bounding boxes on the sheets first."
+            ): has_area & ~is_kept,
         }
-        if sentences := [text.format(count) for text, count in problems.items() if count]:
+        sentences = [text.format(which.sum()) for text, which in problems.items() if which.any()]
+        sentences += [_REPROJECT] * bool(sentences)
+        if skipped := (~has_area).sum():
+            sentences.append(tr("{} sheet(s) have no area and were skipped.").format(skipped))
+        if sentences:
             feedback.pushWarning(" ".join(sentences))
 
     def titles(self, field: str) -> list[str]:
@@ -85,10 +104,59 @@ class SheetIndex:
             raise QgsProcessingException(message.format(self._name, field, names))
         return [as_text(row[index]) for row in self.attributes]
 
+    def numbers(self, ids: Indices, first: int) -> Indices:
+        """Return the sheets' numbers of features that are read again, after `first` others."""
+        places = first + up_to(len(ids))
+        # A view may repeat its ids, and a server may give its rows in another order each time.
+        if not np.array_equal(self._read_ids[first : first + len(ids)], ids):
+            found = self._read_ids.searchsorted(ids, sorter=self._by_id)
+            places = self._by_id.take(found, mode="clip")
+        if (self._read_ids[places] != ids).any():
+            raise changed_error(self._name)
+        return self._numbers[places]
+
+    def check_is_current(self, count: int) -> None:
+        """Raise an error if the layer, read again with `count` features, is not what it was."""
+        self._version.check()
+        if count != self.feature_count:
+            raise changed_error(self._name)
+
+    @cached_property
+    def _by_id(self) -> Indices:
+        return self._read_ids.argsort()
+
     def plan(self, layer_crs: QgsCoordinateReferenceSystem) -> TilePlan:
         crs = self._crs if self._crs.isValid() else layer_crs
-        return TilePlan(Extent(Window.around(self._windows), crs), self._tiling)
+        return TilePlan(Extent(self._sheets.window, crs), self._tiling)
 
     def _tiling(self, x: Scale, y: Scale) -> Tiling:
-        windows = [scaled(window, x, y) for window in paced(self._windows)]
+        if x is y is float:
+            return self._sheets
+        windows = [scaled(window, x, y) for window in paced(self._sheets.windows)]
         return Sheets(windows, share_borders=self._overlap > 0)
+
+
+class _Read(NamedTuple):
+    ids: Indices
+    # A row of xmin, ymin, xmax and ymax for each feature.
+    sides: Array
+    # The fraction of its box that each fills, which is 1 for a rectangle. NaN if it has no area.
+    fills: Array
+    attributes: list[list[Any]]
+
+
+@np.errstate(all="ignore")
+def _read(sheets: InputLayer, with_values: bool) -> _Read:
+    ids, attributes = list[int](), list[list[Any]]()
+    sides, fills = [np.empty((0, 4))], [np.empty(0)]
+    for features, geometries, _ in sheets.chunks(attributes=None if with_values else []):
+        chunk = QgisChunk(geometries, sheets.layer_type.wkb_type, False, False)
+        areas = chunk.sizer(PLANE).of_features(up_to(chunk.size))[:, Kind.POLYGON]
+        lows, highs = plain_boxes(geometries)
+        (width, height), is_empty = highs - lows, list(map(QgsGeometry.isEmpty, geometries))
+        has_area = (width > 0) & (height > 0) & np.isfinite(width + height) & np.equal(is_empty, 0)
+        fills.append(np.where(has_area, np.nan_to_num(areas / width / height), np.nan))
+        sides.append(np.concatenate([lows, highs]).T)
+        ids += map(QgsFeature.id, features)
+        attributes += map(QgsFeature.attributes, features if with_values else ())
+    return _Read(np.array(ids, np.int64), np.concatenate(sides), np.concatenate(fills), attributes)

@@ -1,12 +1,13 @@
-"""Plans a summary by grid: which of a layer's fields it reads, and which fields each cell gets."""
+"""Plans a summary: which of a layer's fields it reads, and which fields each cell gets."""
 
 from __future__ import annotations
 
 from itertools import product
 from typing import NamedTuple
 
-from qgis.core import QgsField, QgsProcessingException, QgsWkbTypes
+from qgis.core import QgsField, QgsProcessingException, QgsUnitTypes, QgsWkbTypes
 
+from ....geometry.measuring.plane import PLANE, Surface
 from ....geometry.shapes.shape import Kind
 from ...common import compat
 from ...common.text import tr, unused
@@ -33,14 +34,17 @@ class Summary(NamedTuple):
     group: int | None
     # For those of the former that have their numbers as text.
     readers: dict[int, NumbersAsText]
+    # What the added fields' names start with. It is empty, or ends in an underscore.
+    prefix: str
 
     @classmethod
     def chosen(cls, arguments: Arguments, layer: InputLayer) -> Summary:
         numbers = _fields(arguments, "FIELDS", layer)
         group = next(iter(_fields(arguments, "GROUP_FIELD", layer)), None)
         others = [number for number in numbers if not layer.fields[number].isNumeric()]
-        label = arguments.label("FIELDS")
-        return cls(layer, numbers, group, {n: NumbersAsText(layer, n, label) for n in others})
+        readers = {n: NumbersAsText(layer, n, arguments.label("FIELDS")) for n in others}
+        prefix = arguments.text("PREFIX").strip()
+        return cls(layer, numbers, group, readers, prefix and prefix.removesuffix("_") + "_")
 
     @property
     def kinds(self) -> tuple[Kind, ...]:
@@ -58,16 +62,28 @@ class Summary(NamedTuple):
         """The index in `fields` of the figure to map: the first sum, else the size, else count."""
         return (self.group is not None) + len(self.kinds) + bool(self.numbers)
 
+    def main_unit(self, surface: Surface) -> str:
+        """Return the unit of the figure to map, or "" for a field's sum, whose unit is unknown."""
+        if self.numbers or not self.kinds:
+            return "" if self.numbers else tr("features")
+        own = QgsUnitTypes.toAbbreviatedString(self.layer.crs.mapUnits())
+        unit = "m" if surface is not PLANE else own if self.layer.crs.isValid() else ""
+        return (unit or tr("map units")) + "²" * (self.kinds[-1] == Kind.POLYGON)
+
     def fields(self, taken: list[str], destination: Destination) -> list[QgsField]:
         """Return the group's field, the count, the sizes, and each field's sum and mean."""
-        names = ["count", *(_SIZES[kind] for kind in self.kinds)]
-        taken = [*taken, destination.own_columns.key or "", *names]
-        for number, ending in product(self.numbers, ("_sum", "_mean")):
-            names.append(short_name(self.layer.fields[number].name(), ending, taken, destination))
-            taken.append(names[-1])
+        prefix, names = self.prefix, list[str]()
+        wanted = [
+            (prefix[:-1], f"_{name}") if prefix else (name, "")
+            for name in ("count", *(_SIZES[kind] for kind in self.kinds))
+        ]
+        stems = [prefix + self.layer.fields[number].name() for number in self.numbers]
+        taken = [*taken, destination.own_columns.key or ""]
+        for stem, ending in (*wanted, *product(stems, ("_sum", "_mean"))):
+            names.append(short_name(stem, ending, [*taken, *names], destination))
         groups = [] if self.group is None else [self._group_field()]
         for field in groups:
-            field.setName(unused(field.name(), taken))
+            field.setName(unused(prefix + field.name(), [*taken, *names]))
         return [*groups, compat.integer_field(names[0]), *map(compat.real_field, names[1:])]
 
     def _group_field(self) -> QgsField:

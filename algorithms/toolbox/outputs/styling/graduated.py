@@ -8,13 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 from qgis.core import (
+    QgsClassificationQuantile,
     QgsExpression,
     QgsFeatureRequest,
     QgsFillSymbol,
+    QgsGradientColorRamp,
+    QgsGradientStop,
     QgsGraduatedSymbolRenderer,
     QgsRendererRange,
     QgsVectorLayer,
 )
+from qgis.PyQt.QtGui import QColor
 
 from .looks import Look, style_of
 
@@ -29,6 +33,7 @@ class Legend(NamedTuple):
     # Whether cells with 0 get a grey of their own, as they do unless there are negative ones.
     sets_zero_apart: bool
     written_fields: list[str]
+    unit: str = ""
 
     @classmethod
     def of(cls, field: str, figures: Sequence[float | None], written_fields: list[str]) -> Legend:
@@ -41,9 +46,16 @@ class Legend(NamedTuple):
     def look(self) -> Look:
         steps = list(zip(self.bounds, self.bounds[1:]))
         shades = np.linspace(len(_COLOURS) - 1, 0, len(steps)).round().tolist()[::-1]
-        ranges = [_range(0, 0, _NOTHING)] if self.sets_zero_apart else []
-        ranges += [_range(*step, _COLOURS[int(shade)]) for step, shade in zip(steps, shades)]
+        ranges = [self._range(0, 0, _NOTHING)] if self.sets_zero_apart else []
+        ranges += [self._range(*step, _COLOURS[int(shade)]) for step, shade in zip(steps, shades)]
         renderer = QgsGraduatedSymbolRenderer(self.field, ranges)
+        # These three are what the Classify button starts from.
+        method = QgsClassificationQuantile()
+        method.setLabelFormat(self._label("%1 – %2"))
+        method.setLabelTrimTrailingZeroes(True)
+        renderer.setClassificationMethod(method)
+        renderer.setSourceSymbol(_fill(_COLOURS[2]))
+        renderer.setSourceColorRamp(_ramp())
         # Where a cell has a row for each group, the largest is drawn on top.
         rising = QgsFeatureRequest.OrderByClause(QgsExpression.quotedColumnRef(self.field))
         renderer.setOrderBy(QgsFeatureRequest.OrderBy([rising]))
@@ -51,6 +63,13 @@ class Legend(NamedTuple):
         layer = QgsVectorLayer("Polygon", "", "memory")
         layer.setRenderer(renderer)
         return Look(style_of(layer), layer.geometryType(), self.written_fields)
+
+    def _range(self, low: float, high: float, colour: str) -> QgsRendererRange:
+        values = f"{low:,.12g}" if low == high else f"{low:,.12g} – {high:,.12g}"
+        return QgsRendererRange(low, high, _fill(colour), self._label(values))
+
+    def _label(self, values: str) -> str:
+        return f"{self.field}: {values} {self.unit}".rstrip()
 
 
 def _bounds(values: list[float]) -> list[float]:
@@ -66,7 +85,11 @@ def _bounds(values: list[float]) -> list[float]:
     return bounds if len(bounds) > 1 else bounds * 2
 
 
-def _range(low: float, high: float, colour: str) -> QgsRendererRange:
-    label = f"{low:,.12g}" if low == high else f"{low:,.12g} – {high:,.12g}"
-    symbol = QgsFillSymbol.createSimple({"color": colour, "outline_style": "no"})
-    return QgsRendererRange(low, high, symbol, label)
+def _fill(colour: str) -> QgsFillSymbol:
+    return QgsFillSymbol.createSimple({"color": colour, "outline_style": "no"})
+
+
+def _ramp() -> QgsGradientColorRamp:
+    first, *between, last = map(QColor, _COLOURS)
+    stops = [QgsGradientStop(n / (len(_COLOURS) - 1), own) for n, own in enumerate(between, 1)]
+    return QgsGradientColorRamp(first, last, False, stops)

@@ -30,6 +30,8 @@ class OutputTarget:
 
     # Whether it takes the pieces a tile at a time, and whether it asks which tiles got any.
     takes_tiles_apart = lists_tiles = False
+    # Whether it still has much to write once the last piece is cut.
+    writes_long = False
 
     def plan(self, job: LayerJob) -> Schema:
         """Return the schema of what this target will write for a job."""

@@ -14,7 +14,7 @@ from qgis.core import (
 
 from ....classic.methods import AUTOMATIC, LINE_CHOICES, POLYGON_CHOICES, Methods
 from ....geometry.tiles.grid import DECIMALS
-from ...common.compat import TABLES, mark_as_advanced
+from ...common.compat import MODELS_TAKE_DEFAULTS, TABLES, mark_as_advanced
 from ...common.text import tr
 
 METHOD_TITLES = {
@@ -25,6 +25,10 @@ METHOD_TITLES = {
     "maillot": tr("Maillot"),
     AUTOMATIC: tr("Automatic"),
 }
+
+# The flag for a parameter that older models lack. It puts "[optional]" and "[Not selected]" in the
+# dialog, so it is set only on a QGIS that would refuse those models.
+_FOR_OLD_MODELS = not MODELS_TAKE_DEFAULTS
 
 
 class GeoPackageParameter(QgsProcessingParameterVectorDestination):
@@ -57,7 +61,9 @@ def extent(if_empty: str = "") -> Parameter:
 
 def window() -> list[Parameter]:
     """Declare EXTENT, MARGIN, and MODE, which cuts a crossing feature or keeps it whole."""
-    margin = distance("MARGIN", tr("Margin, in the units of the extent's CRS"), 0.0, True)
+    margin = distance(
+        "MARGIN", tr("Margin, in the units of the extent's CRS"), 0.0, _FOR_OLD_MODELS
+    )
     modes = [tr("Cut it at the border"), tr("Keep it whole")]
     mode = choice("MODE", tr("Where a feature crosses the border"), modes)
     return [
@@ -99,9 +105,12 @@ def related() -> list[Parameter]:
 
 def ticked(name: str, title: str, text: str) -> Parameter:
     """Declare a checkbox that is ticked in the dialog, and off in scripts and saved models."""
-    return explained(
-        preselected(QgsProcessingParameterBoolean(name, title, False, True), True), text
-    )
+    return explained(preselected(tick_box(name, title), True), text)
+
+
+def tick_box(name: str, title: str) -> Parameter:
+    """Declare a checkbox that is off by default, also in models that were saved without it."""
+    return QgsProcessingParameterBoolean(name, title, False, _FOR_OLD_MODELS)
 
 
 def distance(name: str, title: str, default: float, is_optional: bool = False) -> Parameter:
@@ -119,8 +128,8 @@ def count(name: str, title: str, default: int | None, least: int, most: int) -> 
 
 
 def choice(name: str, title: str, options: list[str]) -> Parameter:
-    """Declare an enum whose first option is the default. It is optional, so that old models run."""
-    return QgsProcessingParameterEnum(name, title, options, defaultValue=0, optional=True)
+    """Declare an enum whose first option is the default, also in models saved without it."""
+    return QgsProcessingParameterEnum(name, title, options, False, 0, _FOR_OLD_MODELS)
 
 
 def repair() -> Parameter:

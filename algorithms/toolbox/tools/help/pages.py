@@ -26,9 +26,9 @@ def help_url(title: str) -> str:
     The URL is that of a page that redirects there, since Windows drops what follows # in a file's.
     """
     folder, section = Path(QgsProcessingUtils.tempFolder(), "rectclip-manual"), anchor(title)
-    door, target = folder / f"to-{section}.html", f"tools.html#{section}"
+    door, target = folder / f"to-{section}.html", f"reference.html#{section}"
     try:
-        if not (folder / "tools.html").exists():
+        if not (folder / "reference.html").exists():
             _write_pages(folder)
         head = f'<meta http-equiv="refresh" content="0; url={target}">'
         _write(door, title, head, f'<a href="{target}">{escape(title)}</a>')

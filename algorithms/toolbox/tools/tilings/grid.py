@@ -27,7 +27,8 @@ from ...outputs.schema.job import Columns, TileFacts
 from ...running.run import ToolRun
 from .split import Layout, chosen_margin
 
-# Scripts and models get the first. A dialog starts with the second, and asks for a true one.
+# Scripts and models get the first. A dialog starts with the second, which for a height means
+# squares, and for a width is refused.
 DEFAULT_SPACING, NOT_TYPED = 1.0, 0.0
 MOST_KEPT_EMPTY = 1_000_000
 # As a fraction, how far a length in the grid may be from that on the ground without a warning.
@@ -79,7 +80,8 @@ def _plan(run: ToolRun, layer: InputLayer, overlap: float) -> TilePlan:
     check_spacings(run.arguments)
     warnings: list[str] = []
     extent = _extent(run, layer, warnings)
-    spacing: Spacing = _step(run, extent.window, X), _step(run, extent.window, Y)
+    width = _step(run, extent.window, X)
+    spacing: Spacing = width, width if _is_blank(run.arguments, Y) else _step(run, extent.window, Y)
     if not run.arguments.flag("ALIGN"):
         window = with_room_for_a_cell(extent.window, spacing)
     elif run.arguments.text("CELL_NAME").strip() and not run.inputs.extent:
@@ -135,22 +137,22 @@ def _of_forgotten_spacing(arguments: Arguments, extent: Extent) -> list[str]:
     ((spacing, count),), ((missing, _),) = given, {*_NAMES.values()} - {*given}
     if not arguments.is_given(count) and arguments.number(spacing) == DEFAULT_SPACING:
         return []
-    message = tr("{} was not given, so it is {:g} in {}. Give both spacings, even for squares.")
+    message = tr("{} was not given, so it is {:g} in {}. For squares, give 0 for VSPACING.")
     return [message.format(arguments.label(missing), DEFAULT_SPACING, _unit(extent))]
 
 
 def check_spacings(arguments: Arguments) -> None:
-    missing = [
-        arguments.label(spacing)
-        for spacing, count in _NAMES.values()
-        if arguments.number(spacing) == NOT_TYPED and arguments.count(count) is None
-    ]
-    if missing:
+    if _is_blank(arguments, X):
         message = tr(
-            "Type a number greater than zero in {}. It is a cell's side in the units of the "
+            "Type a number greater than zero in {}. It is a cell's width in the units of the "
             "grid's CRS, such as 1000 in metres or 0.5 in degrees."
         )
-        raise QgsProcessingException(message.format(tr(" and in ").join(missing)))
+        raise QgsProcessingException(message.format(arguments.label("HSPACING")))
+
+
+def _is_blank(arguments: Arguments, axis: int) -> bool:
+    spacing, count = _NAMES[axis]
+    return arguments.number(spacing) == NOT_TYPED and arguments.count(count) is None
 
 
 def units_hint(extent: Extent) -> str:

@@ -19,6 +19,8 @@ from ...outputs.schema.job import Columns, TileFacts
 from ...running.run import ToolRun
 from .split import Layout, chosen_margin
 
+HINT = tr("Use fewer or larger sheets.")
+
 
 def sheets_layout(run: ToolRun, layer: InputLayer) -> Layout:
     """Lay out the sheets for one layer, whose pieces get their sheet's fields."""
@@ -32,7 +34,7 @@ def sheets_layout(run: ToolRun, layer: InputLayer) -> Layout:
         return Columns(fitted.fields, lambda key: rows[sheet_number(key)])
 
     tiles = _facts(run, index, layer, arguments.text("NAME_FIELD"))._replace(own_columns=columns)
-    return Layout(index.plan(layer.crs), tiles, tr("Use fewer or larger sheets."))
+    return Layout(index.plan(layer.crs), tiles, HINT)
 
 
 def sheets_for_layers(run: ToolRun) -> tuple[Callable[[InputLayer], TilePlan], TileFacts]:
