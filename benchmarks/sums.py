@@ -1,4 +1,4 @@
-"""What measuring costs: splits with shares, and Summarize by grid beside QGIS's own sums."""
+"""What measuring costs: splits with shares, and the two summaries beside QGIS's own sums."""
 
 from __future__ import annotations
 
@@ -33,20 +33,39 @@ def shares() -> None:
 def sums() -> None:
     heads = "Layer", "Cell", "RectClip, s", "Lead", "Time on the ellipsoid"
     table("Summarize by grid", heads, starmap(_sums_row, product(_LAYERS, (1000, 250))))
+    cells = _many_cells()
+    rows = (_sheets_row(name, cells) for name in ("addresses", "roads"))
+    title = f"Summarize by map sheets, with {cells.featureCount():,} cells in a GeoPackage"
+    table(title, ("Layer", "RectClip, s", "Lead"), rows)
+
+
+def _many_cells() -> QgsVectorLayer:
+    crs, spacing = f"EPSG:{town.CRS}", town.SIDE / 640
+    grid = {"EXTENT": runs.extent(TOWN, crs), "HSPACING": spacing, "VSPACING": spacing, "CRS": crs}
+    return QgsVectorLayer(runs.tool("native:creategrid", to_file=True, TYPE=2, **grid))
+
+
+def _sheets_row(name: str, cells: QgsVectorLayer) -> Sequence[object]:
+    ours = partial(runs.tool, "rectclip:summarizebysheets", INPUT=runs.layer(name), SHEETS=cells)
+    t = race({"ours": ours, "built-in": _peer(name, runs.layer(name), cells)}, total, 2e-3)
+    return name, t["ours"], ratio(t["built-in"], t["ours"])
 
 
 def contenders(job: Job) -> tuple[partial, partial]:
     """Return Summarize by grid on a job, and QGIS's tool for that kind of layer."""
     split, intersection = job.contenders().values()
-    source, cells = split.keywords["INPUT"], intersection.keywords["OVERLAY"]
+    ours = partial(runs.tool, "rectclip:summarizebygrid", **split.keywords)
+    return ours, _peer(job.layer, split.keywords["INPUT"], intersection.keywords["OVERLAY"])
+
+
+def _peer(name: str, source: QgsVectorLayer, cells: QgsVectorLayer) -> partial:
     peers = {
         "addresses": ("countpointsinpolygon", {"POLYGONS": cells, "POINTS": source}),
         "roads": ("sumlinelengths", {"POLYGONS": cells, "LINES": source}),
     }
     overlaps = "calculatevectoroverlaps", {"INPUT": cells, "LAYERS": [source]}
-    peer, values = peers.get(job.layer, overlaps)
-    ours = partial(runs.tool, "rectclip:summarizebygrid", **split.keywords)
-    return ours, partial(runs.tool, f"native:{peer}", **values)
+    peer, values = peers.get(name, overlaps)
+    return partial(runs.tool, f"native:{peer}", **values)
 
 
 def _sums_row(name: str, cell: int) -> Sequence[object]:

@@ -1,8 +1,10 @@
 """Runs inside the QGIS desktop, doing what a new user would. test_desktop.py starts it."""
 
+import importlib.util
 import json
 import os
 import re
+import shutil
 import sys
 import time
 import traceback
@@ -21,12 +23,20 @@ from qgis.core import (
     QgsProcessingModelAlgorithm,
     QgsProject,
     QgsRectangle,
+    QgsSettings,
     QgsVectorLayer,
 )
-from qgis.gui import QgsFilterLineEdit, QgsProcessingToolboxTreeView
-from qgis.PyQt.QtCore import QModelIndex, QTimer, QUrl
+from qgis.gui import QgsCollapsibleGroupBox, QgsFilterLineEdit, QgsProcessingToolboxTreeView
+from qgis.PyQt.QtCore import QModelIndex, Qt, QTimer, QUrl
 from qgis.PyQt.QtGui import QColor
-from qgis.PyQt.QtWidgets import QAction, QApplication, QDialogButtonBox, QDockWidget, QMessageBox
+from qgis.PyQt.QtWidgets import (
+    QAction,
+    QApplication,
+    QDialogButtonBox,
+    QDockWidget,
+    QMessageBox,
+    QScrollArea,
+)
 
 FOLDER = Path(os.environ["TOUR_FOLDER"])
 iface = qgis.utils.iface
@@ -47,12 +57,11 @@ def photograph(widget, name):
     widget.grab().save(str(FOLDER / f"{name}.png"))
 
 
-def install():
+def install(archive):
     import pyplugin_installer
 
-    qgis.utils.startPlugin("processing")
-    pyplugin_installer.instance().installFromZipFile(str(next(FOLDER.glob("*.zip"))))
-    seen["installed"] = len(registry.providerById("rectclip").algorithms())
+    pyplugin_installer.instance().installFromZipFile(str(next(FOLDER.glob(archive))))
+    settle()
 
 
 def search():
@@ -117,13 +126,24 @@ def clip_to_canvas():
     project.layerTreeRoot().findLayer(countries).setItemVisibilityChecked(False)
     iface.mapCanvas().zoomByFactor(1.3)
     photograph(iface.mainWindow(), "window")
-    for name in "splitbygrid", "splitbysheets", "splitbytiles", "eraseextent", "cliplayers":
-        dialog = processing.createAlgorithmDialog(f"rectclip:{name}")
-        dialog.show()
-        dialog.resize(900, 900)
-        photograph(dialog, name)
-        dialog.close()
     return countries
+
+
+def look_at_every_dialog():
+    import processing
+
+    create_grid = registry.algorithmById("native:creategrid")
+    seen["must be scrolled"] = []
+    for tool in *registry.providerById("rectclip").algorithms(), create_grid:
+        dialog = processing.createAlgorithmDialog(tool.id())
+        dialog.show()
+        dialog.resize(900, 860)
+        for group in dialog.findChildren(QgsCollapsibleGroupBox):
+            group.setCollapsed(True)
+        photograph(dialog, tool.name())
+        if dialog.mainWidget().findChild(QScrollArea).verticalScrollBar().maximum():
+            seen["must be scrolled"].append(tool.name())
+        dialog.close()
 
 
 def steps():
@@ -175,7 +195,7 @@ def split_with_a_spacing_forgotten(countries):
     import processing
 
     project.layerTreeRoot().findLayer(countries).setItemVisibilityChecked(True)
-    values = {"INPUT": countries, "CRS": "EPSG:3035", "ALIGN": True, "HSPACING": 500_000}
+    values = {"INPUT": countries, "CRS": "EPSG:3035", "ALIGN": True}
     values |= {"EXTENT": "3e6,5.5e6,1.5e6,4e6 [EPSG:3035]", "ADD_SHARE": True}
     values["CELL_NAME"] = """'E' || to_int("left") || 'N' || to_int("bottom")"""
     dialog = processing.createAlgorithmDialog("rectclip:splitbygrid", values)
@@ -184,7 +204,7 @@ def split_with_a_spacing_forgotten(countries):
     with mock.patch.object(QMessageBox, "warning") as warning:
         dialog.runButton().click()
     seen["asked for"] = re.findall("“(.*?)”", warning.call_args.args[2])
-    dialog.setParameters({"VSPACING": 500_000})
+    dialog.setParameters({"HSPACING": 500_000})
     dialog.runButton().click()
     settle(lambda: project.mapLayersByName("countries (split)"))
     dialog.close()
@@ -201,7 +221,7 @@ def summarize(countries):
     districts = project.addMapLayer(QgsVectorLayer(source, "districts"))
     districts.addExpressionField("500000", QgsField("population", districts.fields()[0].type()))
     values = {"INPUT": districts, "CRS": "EPSG:3035", "ALIGN": True, "FIELDS": ["population"]}
-    values |= {"EXTENT": "2.6e6,6e6,1.4e6,4.6e6 [EPSG:3035]", "HSPACING": 1e5, "VSPACING": 1e5}
+    values |= {"EXTENT": "2.6e6,6e6,1.4e6,4.6e6 [EPSG:3035]", "HSPACING": 1e5}
     dialog = processing.createAlgorithmDialog("rectclip:summarizebygrid", values)
     dialog.show()
     dialog.resize(900, 760)
@@ -216,15 +236,15 @@ def summarize(countries):
     project.setCrs(cells.crs())
     for dock in iface.mainWindow().findChildren(QDockWidget):
         dock.setVisible(dock.objectName() == "Layers")
+    layers = iface.mainWindow().findChild(QDockWidget, "Layers")
+    iface.mainWindow().resizeDocks([layers], [400], Qt.Orientation.Horizontal)
     iface.messageBar().clearWidgets()
     settle()
     iface.mapCanvas().setExtent(cells.extent().buffered(1e5))
     iface.mapCanvas().refresh()
     settle()
     window = iface.mainWindow()
-    shown = (
-        window.findChild(QDockWidget, "Layers").geometry().united(window.centralWidget().geometry())
-    )
+    shown = layers.geometry().united(window.centralWidget().geometry())
     settle()
     window.grab(shown).save(str(FOLDER / "summarize_by_grid.png"))
 
@@ -326,6 +346,45 @@ def disable_and_enable():
     seen["enabled again"] = len(registry.providerById("rectclip").algorithms())
 
 
+def install_twice():
+    """Install an old version as `rectclip`, and then today's download, as `rectclip-main`."""
+
+    def note(step):
+        settle()
+        tools = registry.providerById("rectclip")
+        found = importlib.util.find_spec("rectclip") and importlib.import_module("rectclip")
+        folder = found and Path(found.__file__).parent.name
+        seen["twice"][step] = [tools and len(tools.algorithms()), folder]
+
+    def enable(folder, is_on):
+        QgsSettings().setValue(f"PythonPlugins/{folder}", is_on)
+        if is_on:
+            assert qgis.utils.loadPlugin(folder)
+        assert (qgis.utils.startPlugin if is_on else qgis.utils.unloadPlugin)(folder)
+        note(f"{len(seen['twice'])}: {folder} {'on' if is_on else 'off'}")
+
+    seen["twice"] = {}
+    install("old.zip")
+    note("old")
+    iface.messageBar().clearWidgets()
+    install("download.zip")
+    note("both")
+    seen["said"] = [item.text() for item in iface.messageBar().items() if "twice" in item.title()]
+    seen["clipped in the console"] = (
+        sys.modules["rectclip"]
+        .clip(QgsGeometry.fromWkt("LINESTRING(1 1,9 1)"), (0, 0, 4, 3))
+        .length()
+    )
+    for folder in "rectclip", "rectclip-main":
+        enable(folder, False)
+        enable(folder, True)
+    enable("rectclip", False)
+    shutil.rmtree(Path(QgsApplication.qgisSettingsDirPath(), "python/plugins/rectclip"))
+    importlib.invalidate_caches()
+    note("old removed")
+    enable("rectclip-main", False)
+
+
 def tour():
     def record(*error, **_):
         seen["errors"].append("".join(traceback.format_exception(*error[:3])))
@@ -333,10 +392,13 @@ def tour():
     qgis.utils.showException = sys.excepthook = record
     try:
         iface.mainWindow().resize(1300, 800)
-        install()
+        qgis.utils.startPlugin("processing")
+        install("rectclip-*.zip")
+        seen["installed"] = len(registry.providerById("rectclip").algorithms())
         search()
         locate("crop")
         countries = clip_to_canvas()
+        look_at_every_dialog()
         steps()
         trace()
         split_with_a_spacing_forgotten(countries)
@@ -346,6 +408,7 @@ def tour():
         open_model()
         hand_over()
         disable_and_enable()
+        install_twice()
     except Exception:
         record(*sys.exc_info())
     (FOLDER / "seen.json").write_text(json.dumps(seen))

@@ -31,8 +31,8 @@ class SplitByGrid(split_tool.SplitTool):
         tr(
             "Each piece gets “row_index” and “col_index”, counted from the extent's top-left "
             "corner. To have the same cells for several layers, put the borders on multiples of "
-            "the spacing, and name each cell by its corner. For a spacing in whole numbers, "
-            "that is: {}"
+            "the spacing, and name each cell by its corner, under the advanced parameters. For a "
+            "spacing in whole numbers, that is: {}"
         ).format(grid_parameters.NAME_BY_CORNER),
         tr(
             "Without overlap nothing is lost or counted twice: a point on a border, or a line "
@@ -43,13 +43,15 @@ class SplitByGrid(split_tool.SplitTool):
     def declare(self) -> list[parameters.Parameter]:
         polygons = compat.POLYGONS
         grid = QgsProcessingParameterFeatureSink("GRID", tr("Cells"), polygons, None, True, False)
-        return [
+        declared = [
             *grid_parameters.declare(with_files=True),
             *split_tool.common(
                 tr("A cell with no name gets a file such as 3_12.gpkg, by row and column.")
             ),
             explained(grid, tr("The cells that received something, with their sides.")),
         ]
+        # This dialog is the longest, and must fit a laptop's screen.
+        return [parameters.rare(own) if own.name() == "MEASURE" else own for own in declared]
 
     def check(self, arguments: Arguments) -> None:
         check_spacings(arguments)

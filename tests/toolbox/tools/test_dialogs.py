@@ -11,8 +11,8 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from layers import Log, layer, run
-from rectclip.algorithms.toolbox.common.compat import has_flag
+from layers import Log, column, layer, run, saved, shapes
+from rectclip.algorithms.toolbox.common.compat import MODELS_TAKE_DEFAULTS, has_flag
 
 
 def test_no_distance_can_show_an_unknown_unit(provider):
@@ -29,9 +29,9 @@ def test_what_a_folder_or_a_share_needs_is_not_advanced(name, provider):
 @pytest.mark.parametrize(
     ("values", "labels"),
     [
-        ({"COLUMNS": 2, "HSPACING": 3}, "“Number of columns.*“Horizontal spacing”.*Clear one"),
+        ({"COLUMNS": 2, "HSPACING": 3}, "“Number of columns.*“Horizontal spacing.*Clear one"),
         ({"ROWS": 2, "ALIGN": True}, "“Number of rows.*“Put borders on multiples.*Clear one"),
-        ({"VSPACING": -1}, "“Vertical spacing”.*greater than zero"),
+        ({"VSPACING": -1}, "“Vertical spacing.*greater than zero"),
     ],
 )
 def test_errors_use_the_dialogs_labels(values, labels):
@@ -106,3 +106,53 @@ def test_sheets_that_follow_meridians_get_the_remedy():
     assert "reproject the sheets" in warning
     again = run("native:reprojectlayer", INPUT=sheets, TARGET_CRS="EPSG:4326")["OUTPUT"]
     assert warnings_of("splitbysheets", SHEETS=again) == []
+
+
+def test_what_has_a_default_is_optional_only_where_old_models_need_it(provider):
+    flagged = {
+        parameter.name()
+        for tool in provider.algorithms()
+        for parameter in tool.parameterDefinitions()
+        if parameter.defaultValue() is not None
+        and has_flag(parameter.flags(), QgsProcessingParameterDefinition.Flag.FlagOptional)
+    }
+    added_later = {"ALIGN", "FORMAT", "KEEP_EMPTY", "MARGIN", "MEASURE", "MODE", "RELATED"}
+    assert flagged == (set() if MODELS_TAKE_DEFAULTS else {*added_later, "SAVE_PROJECT"})
+
+
+def test_a_list_that_was_saved_as_not_selected_still_means_its_first_entry():
+    values = dict.fromkeys(["MODE", "MEASURE", "FORMAT", "ALIGN"]) | {"HSPACING": 2, "VSPACING": 9}
+    pieces = run("splitbygrid", INPUT=layer("LINESTRING(1 0,5 0)"), **values)["OUTPUT"]
+    assert [piece.length for piece in shapes(pieces)] == [2, 2]
+
+
+@pytest.mark.parametrize("width", [{"HSPACING": 2}, {"COLUMNS": 3, "HSPACING": 0}])
+def test_a_vertical_spacing_of_nothing_means_squares(width):
+    source, log = layer("POLYGON((0 0,6 0,6 4,0 4,0 0))"), Log()
+    cells = run("summarizebygrid", log, INPUT=source, VSPACING=0, **width)["OUTPUT"]
+    assert (column(cells, "area"), log.warnings) == ([4] * 6, [])
+    assert "Cells of 2 × 2 meters" in log.lines[0]
+
+
+def test_the_log_says_only_once_that_layers_go_directly(tmp_path):
+    layers, log = [saved(layer("POINT(1 1)"), tmp_path / f"{n}.gpkg") for n in "abc"], Log()
+    run("cliplayers", log, LAYERS=layers, EXTENT="0,5,0,5", OUTPUT=str(tmp_path / "all.gpkg"))
+    assert [line for line in log.lines if "directly" in line] == [
+        "Each of “a”, “b”, “c” goes directly from GeoPackage to GeoPackage."
+    ]
+
+
+@pytest.mark.parametrize(
+    ("crs", "values", "is_warned"),
+    [
+        ("EPSG:25832", {"FOLDER": "tiles", "FORMAT": 2}, True),
+        ("EPSG:3857", {"OUTPUT": "tiles.geojson"}, True),
+        ("EPSG:4326", {"FOLDER": "tiles", "FORMAT": 2, "OUTPUT": "tiles.geojson"}, False),
+        ("EPSG:25832", {"FOLDER": "tiles", "FORMAT": 0}, False),
+        ("EPSG:25832", {"FORMAT": 2}, False),
+    ],
+)
+def test_tiles_as_geojson_that_no_web_map_can_read(crs, values, is_warned, tmp_path):
+    paths = {name: str(tmp_path / own) for name, own in values.items() if isinstance(own, str)}
+    said = warnings_of("splitbytiles", INPUT=layer("POINT(9 50)", crs=crs), **values | paths)
+    assert [crs in text and "to EPSG:4326" in text for text in said] == [True] * is_warned

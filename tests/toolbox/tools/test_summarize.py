@@ -16,8 +16,10 @@ from qgis.core import (
     QgsProperty,
     QgsRemappingSinkDefinition,
     QgsRenderContext,
+    QgsStyle,
     QgsVectorLayer,
 )
+from qgis.gui import QgsGraduatedSymbolRendererWidget
 
 import foreign
 from cases import HARD_CASES
@@ -283,6 +285,48 @@ def test_it_is_loaded_with_a_colour_for_every_cell(values, suffix, field, tmp_pa
     colours = [renderer.symbolForFeature(f, drawing).color().name() for f in loaded.getFeatures()]
     renderer.stopRender(drawing)
     assert len(set(colours)) == 5 + ("KEEP_EMPTY" in values)
+
+
+def loaded(tool, source, **values):
+    import processing
+
+    values |= {"INPUT": source, "OUTPUT": "TEMPORARY_OUTPUT"}
+    processing.runAndLoadResults(f"rectclip:{tool}", values)
+    (result,) = QgsProject.instance().mapLayers().values()
+    return result
+
+
+@pytest.mark.parametrize(
+    ("wkt", "crs", "values", "label"),
+    [
+        ("POINT(1 1)", "EPSG:3857", {}, "1 features (count)"),
+        ("LINESTRING(1 1,4 1)", "EPSG:2263", {}, "3 ft (length)"),
+        ("LINESTRING(1 1,4 1)", None, {}, "3 map units (length)"),
+        ("LINESTRING(1 0,4 0)", "EPSG:4326", {"MEASURE": 1}, "330,000 – 340,000 m (length)"),
+        ("POLYGON((1 1,4 1,4 3,1 1))", "EPSG:3857", {}, "3 m² (area)"),
+        ("POLYGON((1 1,4 1,4 3,1 1))", "EPSG:3857", {"FIELDS": ["n"]}, "1 (n_sum)"),
+    ],
+)
+def test_the_legend_names_its_field_and_unit(wkt, crs, values, label):
+    result = loaded("summarizebygrid", layer(wkt, crs=crs), **GRID, **values)
+    labels = [item.label() for item in result.renderer().legendSymbolItems()]
+    assert [text.replace("ft (US survey)", "ft") for text in labels] == [label]
+
+
+def test_the_classify_button_keeps_the_colours():
+    def colours():
+        ranges = widget.renderer().ranges()
+        return [own.symbol().color().name() for own in ranges]
+
+    lines = layer(*(f"LINESTRING({x} 0.5,{x + 0.04 * x + 0.1} 0.5)" for x in range(19)))
+    sheets = layer(*(shapely.box(x, 0, x + 1, 1) for x in range(19)))
+    result = loaded("summarizebysheets", lines, SHEETS=sheets, PREFIX="roads")
+    widget = QgsGraduatedSymbolRendererWidget(result, QgsStyle.defaultStyle(), result.renderer())
+    before = colours()
+    widget.deleteAllClasses()
+    widget.classifyGraduatedImpl()
+    assert (colours(), len(set(before))) == (before, 5)
+    assert result.name() == "shapes (by sheet)"
 
 
 @pytest.mark.parametrize(("tool", "name"), [("summarizebygrid", "OUTPUT"), ("splitbygrid", "GRID")])

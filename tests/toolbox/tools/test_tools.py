@@ -55,6 +55,7 @@ def test_public_names(provider):
             *["INPUT", "EXTENT", "HSPACING", "VSPACING", "OVERLAP", "CRS", "ALIGN", "ROWS"],
             *["COLUMNS", "CELL_NAME", "MEASURE", "FIELDS", "GROUP_FIELD", "KEEP_EMPTY"],
         ],
+        "summarizebysheets": ["INPUT", "SHEETS", "FIELDS", "GROUP_FIELD", "MEASURE", "PREFIX"],
         "splitbysheets": ["SHEETS", "OVERLAP", "NAME_FIELD", *split],
         "splitbytiles": ["ZOOM", "EXTENT", "BUFFER", *split],
         "cliplayers": [*several, "EXTENT", "MARGIN"],

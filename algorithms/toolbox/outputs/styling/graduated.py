@@ -69,7 +69,8 @@ class Legend(NamedTuple):
         return QgsRendererRange(low, high, _fill(colour), self._label(values))
 
     def _label(self, values: str) -> str:
-        return f"{self.field}: {values} {self.unit}".rstrip()
+        """Return a class's label. The figures come first, as a narrow panel cuts off the end."""
+        return f"{values} {self.unit}".rstrip() + f" ({self.field})"
 
 
 def _bounds(values: list[float]) -> list[float]:

@@ -49,5 +49,5 @@ def declare(with_files: bool) -> list[Parameter]:
         explained(align, tr("The extent grows to whole cells.")),
         *(rare(parameters.count(*names, None, 1, MAX_CELLS)) for names in counts.items()),
         rare(split_tool.overlap(tr("Overlap, in the units of the spacing"))),
-        split_tool.cell_name(sides, NAME_BY_CORNER, with_files=with_files),
+        rare(split_tool.cell_name(sides, NAME_BY_CORNER, with_files=with_files)),
     ]

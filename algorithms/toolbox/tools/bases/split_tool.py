@@ -25,7 +25,7 @@ from ...running.run import ToolRun
 from ...running.sequence import clip_and_write
 from ..tilings.split import Layout
 from . import parameters
-from .parameters import Parameter, explained, preselected, rare
+from .parameters import Parameter, explained, preselected
 from .tool import Tool
 
 # GDAL's drivers for a folder's files. Models store a format's place in this list.
@@ -80,7 +80,7 @@ def cell_name(fields: str, example: str, layer: str = "", with_files: bool = Tru
         "Its text goes in the field “cell_name”{}. It can use {}, and @layer_name. For example: {}"
     )
     files = tr(", and names the folder's files") if with_files else ""
-    return rare(explained(parameter, text.format(files, fields, example)))
+    return explained(parameter, text.format(files, fields, example))
 
 
 def measure(title: str, text: str) -> Parameter:
@@ -118,13 +118,15 @@ def common(file_names: str) -> list[Parameter]:
     folder = QgsProcessingParameterFolderDestination(
         "FOLDER", tr("Folder, for a file for each rectangle"), None, True, False
     )
-    true_shares = tr("On the ellipsoid, they are true even for a layer in degrees.")
     return [
         mode(),
         explained(
             share, tr("Adds “share”, such as 0.25 for a piece that is a quarter of its feature.")
         ),
-        rare(measure(tr("How shares are measured"), true_shares)),
+        measure(
+            tr("How shares are measured"),
+            tr("On the ellipsoid, they are true even for a layer in degrees."),
+        ),
         file_formats(),
         *parameters.advanced(),
         explained(pieces, tr("It can be skipped if a folder is given.")),

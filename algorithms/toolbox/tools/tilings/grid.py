@@ -132,7 +132,7 @@ def _of_distortion(extent: Extent) -> list[str]:
 def _of_forgotten_spacing(arguments: Arguments, extent: Extent) -> list[str]:
     """Return a warning if a script gives only one spacing, since the other does not follow it."""
     given = [names for names in _NAMES.values() if any(map(arguments.is_given, names))]
-    if len(given) != 1:
+    if len(given) != 1 or _is_blank(arguments, Y):
         return []
     ((spacing, count),), ((missing, _),) = given, {*_NAMES.values()} - {*given}
     if not arguments.is_given(count) and arguments.number(spacing) == DEFAULT_SPACING:
