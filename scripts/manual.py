@@ -11,7 +11,14 @@ import step_map
 from rectclip.algorithms.toolbox.provider import TOOLS
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
-MARK = "<!-- The rest of this page is written by scripts/docs. -->\n"
+_OPENING = """# Tool reference
+
+This page lists every tool with its parameters, under the names that [scripts](scripting.md) use.
+[The tools](tools.md) shows how to do everyday jobs with them, and has the rules that they share.
+A default holds for the dialog, for scripts and for saved models, unless the table gives two.
+
+<!-- This page is written by scripts/docs. -->
+"""
 
 _TYPES = {
     "source": "vector layer",
@@ -24,10 +31,8 @@ _TYPES = {
 }
 
 
-def tools_page() -> str:
-    """Return docs/tools.md as it should be: its own opening, then a section for each tool."""
-    opening = (DOCS / "tools.md").read_text(encoding="utf-8").split(MARK)[0]
-    return opening + MARK + "".join(_section(tool().create()) for tool in TOOLS)
+def reference_page() -> str:
+    return _OPENING + "".join(_section(tool().create()) for tool in TOOLS)
 
 
 def _section(tool: QgsProcessingAlgorithm) -> str:
@@ -48,6 +53,8 @@ def _row(parameter: QgsProcessingParameterDefinition) -> str:
     flags = QgsProcessingParameterDefinition.Flag
     if default is None and parameter.flags() & flags.FlagOptional:
         default = "none"
+    if (in_dialog := parameter.defaultValueForGui()) != parameter.defaultValue():
+        default = f"{default} in a script, {in_dialog} in the dialog"
     advanced = " (advanced)" if parameter.flags() & flags.FlagAdvanced else ""
     meaning = f"{parameter.description()}{advanced}. {parameter.help()}".strip().replace("|", r"\|")
     return f"| `{parameter.name()}` | {kind} | {'' if default is None else default} | {meaning} |"
@@ -56,7 +63,7 @@ def _row(parameter: QgsProcessingParameterDefinition) -> str:
 if __name__ == "__main__":
     application = QgsApplication([], True)
     application.initQgis()
-    (DOCS / "tools.md").write_text(tools_page(), encoding="utf-8")
+    (DOCS / "reference.md").write_text(reference_page(), encoding="utf-8")
     pictures.algorithms(DOCS / "images")
     step_map.draw(DOCS / "images" / "steps.png")
     step_map.draw_trace(DOCS / "images" / "trace.png")

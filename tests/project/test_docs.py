@@ -71,7 +71,9 @@ def test_docstring_examples(module):
 
 
 def test_the_tool_reference_is_current():
-    assert (ROOT / "docs/tools.md").read_text("utf-8") == manual.tools_page(), "Run scripts/docs"
+    page = (ROOT / "docs/reference.md").read_text("utf-8")
+    assert page == manual.reference_page(), "Run scripts/docs"
+    assert "| 0 in a script, 1 in the dialog | How shares are measured" in page
 
 
 def test_stated_limits_are_the_codes():

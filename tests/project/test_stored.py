@@ -30,6 +30,9 @@ SIZES["1.1.0"] = SIZES["1.0.0"] | {
 }
 SIZES["1.2.0"] = SIZES["1.1.0"]
 SIZES["1.3.0"] = SIZES["1.2.0"] | {"summarizebygrid": [40, 40, 20], "splitlayers": [14]}
+SIZES["1.4.0"] = SIZES["1.3.0"] | dict.fromkeys(
+    ["summarizebygrid", "summarizebysheets"], [16, 16, 8] * 2
+)
 
 
 @pytest.fixture
@@ -59,6 +62,8 @@ def test_a_model_of_every_tool(version, inputs, tmp_path):
     processing.run(model, {**inputs, **files})
     assert {tool: sizes(f"{tool}.gpkg") for tool in outputs.values()} == SIZES[version]
     assert sizes("cliplayers.gpkg|layername=areas") == [27]
+    if "summarizebysheets" in SIZES[version]:
+        assert column(opened("summarizebysheets.gpkg"), "lines_length") == [0, 0, 0, 3, 4, 2]
 
 
 def row_in_the_batch_dialog(tool, path):
@@ -95,7 +100,8 @@ def test_a_batch_file_of_each_tool(name, version, inputs, provider):
     assert stored.keys() | row["OUTPUTS"].keys() <= values.keys()
 
     processing.run(f"rectclip:{name}", values)
-    assert sizes(f"{name}.gpkg") == SIZES[version][name]
+    # In the model, this tool's sheets are another tool's result.
+    assert sizes(f"{name}.gpkg") == ([42] if name == "summarizebysheets" else SIZES[version][name])
     assert all(Path(output).exists() for output in row["OUTPUTS"].values())
     if name == "splitbygrid":
         shares = column(opened("splitbygrid.gpkg"), "share")

@@ -27,7 +27,7 @@ class Boxes(NamedTuple):
     highs: Array
 
     @classmethod
-    def of_windows(cls, windows: Sequence[Box]) -> Boxes:
+    def of_windows(cls, windows: Sequence[Box] | Array) -> Boxes:
         sides = np.array(windows, float).reshape(-1, 4).T.copy()
         return cls(sides[:2], sides[2:])
 

@@ -30,18 +30,21 @@ class Sheets:
     With `share_borders`, what lies on a border between two sheets goes to both.
     """
 
-    def __init__(self, windows: Sequence[Window], share_borders: bool = False) -> None:
-        self.windows = windows
-        self.window = Window.around(windows)
-        self.size = len(windows)
-        self.share_borders = share_borders
+    def __init__(self, windows: Sequence[Window] | Array, share_borders: bool = False) -> None:
+        """`windows` may be an array with a row for each, which suits a great many."""
+        self._windows, self.size, self.share_borders = windows, len(windows), share_borders
+        self.window = self.numbered(0) if self.size == 1 else self._boxes.around()
 
     @cached_property
     def tile_size(self) -> float:
-        return min(window.size for window in self.windows)
+        return float((self._boxes.highs - self._boxes.lows).max(axis=0).min())
 
     def tile(self, key: Key) -> Window:
-        return self.windows[sheet_number(key)]
+        return self.numbered(sheet_number(key))
+
+    def numbered(self, sheet: int) -> Window:
+        window = self._windows[sheet]
+        return window if isinstance(window, Window) else Window._make(window.tolist())
 
     def meeting(self, box: Box) -> Indices:
         """Return the sorted numbers of the sheets that a box meets, searching only its x range."""
@@ -72,7 +75,7 @@ class Sheets:
 
     @cached_property
     def _boxes(self) -> Boxes:
-        return Boxes.of_windows(self.windows)
+        return Boxes.of_windows(self._windows)
 
     @cached_property
     def _index(self) -> tuple[Indices, Array, Array]:
@@ -85,7 +88,7 @@ class _SheetBlock:
     def __init__(self, tiling: Sheets, sheets: list[int]) -> None:
         self._tiling = tiling
         self._sheets = sheets
-        self._windows = [tiling.windows[sheet] for sheet in sheets]
+        self._windows = list(map(tiling.numbered, sheets))
         self.size = len(sheets)
         self.window = self._windows[0] if self.size == 1 else Window.around(self._windows)
 
@@ -107,7 +110,7 @@ class _SheetBlock:
         if self._tiling.share_borders:
             return []
         own = self.window
-        touching = [self._tiling.windows[sheet] for sheet in self._tiling.meeting(own)]
+        touching = map(self._tiling.numbered, self._tiling.meeting(own).tolist())
         return [
             other
             for other in touching

@@ -72,7 +72,7 @@ def _requirements(
 ) -> OutputRequirements:
     waits = any(target.needs_all_first(job, schema) for target, schema in plan.items())
     return OutputRequirements(
-        [schema for schema in plan.values() if schema.copying],
+        [schema for target, schema in plan.items() if schema.copying and not target.adds_up],
         all_first=waits or related.concern(job.layer),
         by_tile=any(target.takes_tiles_apart for target in plan),
         tiles=any(target.lists_tiles for target in plan),

@@ -34,6 +34,7 @@ class ClipLayers(Tool, QgsProcessingAlgorithm):
             "its own CRS, and the file can hold a project that shows them as yours does. An "
             "existing file is replaced, but only once the new one is complete."
         ),
+        parameters.VALUES_STAY_WHOLE,
     )
 
     def declare(self) -> list[parameters.Parameter]:

@@ -18,10 +18,7 @@ class ClipToExtent(ExtentTool):
             "once, and is the fastest. Features inside are copied as they are. Lines and polygons "
             "that only touch the rectangle are dropped."
         ),
-        tr(
-            "A feature that is cut keeps all its values, such as a district's people. So to add "
-            "those up, do not clip first, but give the extent to Summarize by grid."
-        ),
+        parameters.VALUES_STAY_WHOLE,
     )
 
     def declare(self) -> list[parameters.Parameter]:

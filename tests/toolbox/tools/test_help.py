@@ -80,6 +80,6 @@ def test_the_kinds_of_markdown():
 
 
 def test_a_dialog_still_opens_if_the_pages_cannot_be_written(provider, tmp_path, monkeypatch):
-    path_of(provider.algorithm("maillot").helpUrl()).with_name("tools.html").unlink()
+    path_of(provider.algorithm("maillot").helpUrl()).with_name("reference.html").unlink()
     monkeypatch.setattr(pages, "_ROOT", tmp_path)
     assert provider.algorithm("maillot").helpUrl() == ""

@@ -20,6 +20,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 from qgis.gui import QgsGraduatedSymbolRendererWidget
+from qgis.PyQt.QtTest import QTest
 
 import foreign
 from cases import HARD_CASES
@@ -324,7 +325,8 @@ def test_the_classify_button_keeps_the_colours():
     widget = QgsGraduatedSymbolRendererWidget(result, QgsStyle.defaultStyle(), result.renderer())
     before = colours()
     widget.deleteAllClasses()
-    widget.classifyGraduatedImpl()
+    widget.classifyGraduated()
+    QTest.qWait(700)  # Newer QGIS waits half a second for more changes.
     assert (colours(), len(set(before))) == (before, 5)
     assert result.name() == "shapes (by sheet)"
 

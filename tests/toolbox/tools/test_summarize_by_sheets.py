@@ -9,6 +9,7 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingFeatureSourceDefinition,
     QgsProject,
+    QgsVectorLayer,
     QgsWkbTypes,
 )
 
@@ -69,11 +70,20 @@ def test_files_have_each_figure_under_its_name(suffix, tmp_path):
     sheets, path = saved(cells(), tmp_path / "cells.gpkg"), tmp_path / f"out{suffix}"
     execute_sql(tmp_path / "cells.gpkg", "UPDATE cells SET fid = 10 * fid")
     sheets.reload()
-    summary(trees(), sheets, PREFIX="trees", FIELDS=["n"], OUTPUT=str(path))
+    source = saved(trees(), tmp_path / "trees.gpkg")
+    summary(source, sheets, PREFIX="trees", FIELDS=["n"], OUTPUT=str(path))
     names = ("tree_count", "trees__sum") if suffix == ".shp" else ("trees_count", "trees_n_sum")
     key = "key" if suffix == ".gpkg" else "fid"
     found = [[float(row[name]) for name in (key, "cell", *names)] for row in stored(path)]
     assert found == [[10, 1, 1, 3], [20, 2, 0, 0], [30, 3, 2, 3]]
+
+
+def test_a_layer_can_be_its_own_sheets_and_share_their_file(tmp_path):
+    sheets, output = saved(cells(), tmp_path / "town.gpkg", "cells"), "town.gpkg|layername=sums"
+    written = QgsVectorLayer(summary(sheets, sheets, OUTPUT=f"{tmp_path}/{output}"))
+    assert rows(written) == [(n, n, 1, 100) for n in (1, 2, 3)]
+    with pytest.raises(QgsProcessingException, match="input"):
+        summary(trees(), sheets, OUTPUT=f"{tmp_path}/town.gpkg")
 
 
 def test_groups_repeat_their_sheet_and_an_empty_one_has_one_row(tmp_path):

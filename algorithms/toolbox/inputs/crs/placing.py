@@ -97,7 +97,7 @@ def _overlooks(covers: list[Window], world: Window, layer_extent: Window) -> boo
 
 def _without_repeats(copies: list[Tiling]) -> list[Tiling]:
     """Merge two copies of a single window that meet or overlap into one band round the world."""
-    if len(copies) == 2 and all(isinstance(c, Sheets) and len(c.windows) == 1 for c in copies):
+    if len(copies) == 2 and all(isinstance(c, Sheets) and c.size == 1 for c in copies):
         east, west = (copy.window for copy in copies)
         if west.xmax >= east.xmin - 1e-12 * (east.xmax - east.xmin):
             return [Sheets([Window.around([east, west])])]

@@ -16,7 +16,7 @@ from qgis.core import (
 )
 
 from ....classic.pacing import paced
-from ....classic.window import Window, X, Y
+from ....classic.window import X, Y
 from ....geometry.measuring.plane import PLANE
 from ....geometry.shapes.ranges import up_to
 from ....geometry.shapes.shape import Array, Indices, Kind
@@ -29,9 +29,11 @@ from ...common.text import as_text, tr
 from ..layers.input_layer import InputLayer
 from ..layers.versions import changed_error
 from .extent import Extent
-from .tile_plan import TilePlan, scaled
+from .tile_plan import TilePlan
 
 NO_SHEET = -1
+# Of the area of a box.
+_ROUNDING = 1e-9
 
 _REPROJECT = tr(
     "If they are rectangles in another CRS, as sheets that follow meridians are in degrees, "
@@ -75,13 +77,13 @@ class SheetIndex:
         sides = read.sides[is_kept]
         for axis in X, Y:
             sides[:, axis::2] = abutting(sides[:, axis::2], overlap)
-        self._sheets = Sheets(list(map(Window._make, sides.tolist())), overlap > 0)
+        self._sides, self._sheets = sides, Sheets(sides, overlap > 0)
 
         problems = {
             tr(
                 "{} sheet(s) are not axis-aligned rectangles and were taken by their bounding box, "
                 "so features near their sides may go to the wrong sheet."
-            ): is_kept & (abs(read.fills - 1) > 1e-9),
+            ): is_kept & (abs(read.fills - 1) > _ROUNDING),
             tr(
                 "{} sheet(s) are not axis-aligned rectangles, so their figures are NULL. To add up "
                 "what lies in the rectangle round each, run Bounding boxes on the sheets first."
@@ -132,8 +134,12 @@ class SheetIndex:
     def _tiling(self, x: Scale, y: Scale) -> Tiling:
         if x is y is float:
             return self._sheets
-        windows = [scaled(window, x, y) for window in paced(self._sheets.windows)]
-        return Sheets(windows, share_borders=self._overlap > 0)
+        sides = self._sides.copy()
+        for axis, scale in (X, x), (Y, y):
+            values, places = np.unique(sides[:, axis::2], return_inverse=True)
+            moved = np.array(list(map(scale, paced(values.tolist()))), float)
+            sides[:, axis::2] = moved[places.reshape(-1, 2)]
+        return Sheets(sides, share_borders=self._overlap > 0)
 
 
 class _Read(NamedTuple):
@@ -145,18 +151,25 @@ class _Read(NamedTuple):
     attributes: list[list[Any]]
 
 
-@np.errstate(all="ignore")
 def _read(sheets: InputLayer, with_values: bool) -> _Read:
     ids, attributes = list[int](), list[list[Any]]()
     sides, fills = [np.empty((0, 4))], [np.empty(0)]
     for features, geometries, _ in sheets.chunks(attributes=None if with_values else []):
-        chunk = QgisChunk(geometries, sheets.layer_type.wkb_type, False, False)
-        areas = chunk.sizer(PLANE).of_features(up_to(chunk.size))[:, Kind.POLYGON]
         lows, highs = plain_boxes(geometries)
-        (width, height), is_empty = highs - lows, list(map(QgsGeometry.isEmpty, geometries))
-        has_area = (width > 0) & (height > 0) & np.isfinite(width + height) & np.equal(is_empty, 0)
-        fills.append(np.where(has_area, np.nan_to_num(areas / width / height), np.nan))
+        fills.append(_fills(geometries, sheets.layer_type.wkb_type, *(highs - lows)))
         sides.append(np.concatenate([lows, highs]).T)
         ids += map(QgsFeature.id, features)
         attributes += map(QgsFeature.attributes, features if with_values else ())
     return _Read(np.array(ids, np.int64), np.concatenate(sides), np.concatenate(fills), attributes)
+
+
+@np.errstate(all="ignore")
+def _fills(geometries: list[QgsGeometry], wkb_type: Any, width: Array, height: Array) -> Array:
+    areas = np.fromiter(map(QgsGeometry.area, geometries), float, len(geometries))
+    # QGIS's area is quick, but may be off for a polygon that is invalid or far from the origin.
+    odd = (~(abs(areas / width / height - 1) <= _ROUNDING)).nonzero()[0]
+    chunk = QgisChunk([geometries[number] for number in odd.tolist()], wkb_type, False, False)
+    areas[odd] = chunk.sizer(PLANE).of_features(up_to(chunk.size))[:, Kind.POLYGON]
+    has_area = (width > 0) & (height > 0) & np.isfinite(width + height)
+    has_area[odd] &= np.array([not chunk.geometry(n).isEmpty() for n in range(chunk.size)], bool)
+    return np.where(has_area, np.nan_to_num(areas / width / height), np.nan)

@@ -56,8 +56,8 @@ class ClippedRows:
         return ()
 
     def parts(self, fields: list[int]) -> Iterable[tuple[LayerChunk, Clipped]]:
-        """Return chunks, read with these fields, and their pieces. Only streamed rows have any."""
-        return ()
+        """Return chunks, read with these fields, and their pieces. Only streamed rows can."""
+        raise NotImplementedError
 
     def write(self, writer: TableWriter, label: str | None = None) -> None:
         """Fill an output with all the pieces, or with one tile's, and close it."""

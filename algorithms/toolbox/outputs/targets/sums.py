@@ -33,6 +33,7 @@ Rows = list[tuple[Key, list[Any]]]
 class SumsTarget(OutputTarget):
     """Adds up the pieces and writes each tile's sums to OUTPUT. Use no other target with it."""
 
+    adds_up = True
     # How to colour the result, once it is written.
     legend: Legend
 

@@ -32,6 +32,8 @@ class OutputTarget:
     takes_tiles_apart = lists_tiles = False
     # Whether it still has much to write once the last piece is cut.
     writes_long = False
+    # Whether it only adds the pieces up, even though its schema may be for some layer's rows.
+    adds_up = False
 
     def plan(self, job: LayerJob) -> Schema:
         """Return the schema of what this target will write for a job."""

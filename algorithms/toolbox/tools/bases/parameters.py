@@ -25,6 +25,10 @@ METHOD_TITLES = {
     "maillot": tr("Maillot"),
     AUTOMATIC: tr("Automatic"),
 }
+VALUES_STAY_WHOLE = tr(
+    "A feature that is cut keeps all its values, such as a district's people. So to add those up, "
+    "do not clip first, but give the extent to Summarize by grid."
+)
 
 # The flag for a parameter that older models lack. It puts "[optional]" and "[Not selected]" in the
 # dialog, so it is set only on a QGIS that would refuse those models.
