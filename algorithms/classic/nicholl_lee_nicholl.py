@@ -49,11 +49,11 @@ def _clip_rightward(start: Vertex, end: Vertex, window: Window, tell: Listener) 
     if start_code == 0:
         first = start
     elif start_code == LEFT:
-        if steeper_than(left, far) > 0:
+        if end_code and steeper_than(left, far) > 0:
             return None
         first = meet(start, end, X, left)
     elif not start_code & LEFT:  # below or above
-        if steeper_than(right, near) < 0:
+        if end_code and steeper_than(right, near) < 0:
             return None
         first = meet(start, end, Y, near)
     else:  # a corner region

@@ -40,10 +40,22 @@ def test_the_page_has_every_feature_and_every_edge(tool):
     assert not [slide for slide in slides(html) if slide.title.endswith(("away", "out"))]
 
 
+@pytest.mark.parametrize(
+    ("tool", "sentences"),
+    [
+        ("nichollleenicholl", ["A level segment", "swapped back", "above the window: <code>C₁"]),
+        ("liangbarsky", ["out before the edge begins", "ends before it is in", "The line misses"]),
+        ("maillot", ["so both ends come out", "so only the end comes out", "Halving number 2"]),
+    ],
+)
+def test_the_rarer_cases_are_told_too(tool, sentences):
+    assert [text for text in sentences if text not in lesson_page(tool)] == []
+
+
 def test_the_counts_tell_the_algorithms_apart():
     # Worked out by hand. The seventh line is cut at (0, -1), (1, 0), (8, 7) and (7, 6).
     wasteful, sparing = (counted(lesson_page(tool)) for tool in LINE_TOOLS)
-    assert wasteful == [(1, 0), (2, 0), (1, 1), (2, 0), (1, 1), (1, 0), (4, 2), (1, 1), (13, 5)]
+    assert wasteful == [(3, 0), (2, 0), (2, 1), (2, 0), (1, 1), (1, 0), (4, 2), (1, 1), (16, 5)]
     assert sparing == [(count - lost, 0) for count, lost in wasteful]
     # The second polygon crosses the bottom four times, and no other border's line.
     assert counted(lesson_page("sutherlandhodgman"))[1] == (4, 0)

@@ -7,9 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ...classic.window import Box, Window, X
+from ...classic.window import Box, Window, X, Y
 from ..shapes.boxes import Boxes
-from ..shapes.ranges import up_to
+from ..shapes.ranges import distinct, up_to
 from ..shapes.shape import Array, Indices
 from .sheet_table import SheetTable
 from .table import TileTable
@@ -63,6 +63,18 @@ class Sheets:
             return self._whole_table
         near = self.meeting(box)
         return SheetTable(self._boxes.take(near), near, self.share_borders) if len(near) else None
+
+    def have_overlaps(self) -> bool:
+        """Return whether any two sheets have more in common than a border."""
+        lows, highs = self._boxes
+        lines = list(map(np.union1d, lows, highs))
+        ranks = [list(map(np.searchsorted, lines, own)) for own in self._boxes]
+        (left, bottom), (right, top) = np.array(ranks, np.int64)
+        if (right == left + 1).all() and (top == bottom + 1).all():  # They are a grid's cells.
+            return len(distinct(left * len(lines[Y]) + bottom)) < self.size
+        insides = Boxes(np.nextafter(lows, np.inf), np.nextafter(highs, -np.inf))
+        parts = np.array_split(up_to(self.size), self.size // _MANY + 1)
+        return any((self._whole_table.counts(insides.take(part)) > 1).any() for part in parts)
 
     def _strip(self, box: Box) -> Indices:
         """Return the numbers of the sheets that may lie in a box's range of x."""

@@ -35,7 +35,10 @@ class SummarizeBySheets(summary_tool.SummaryTool):
         ),
         summary_tool.FIELDS_HELP,
         tr("For a study area, select its sheets. {}").format(summary_tool.NEVER_CLIP_FIRST),
-        tr("A sheet that is not an axis-aligned rectangle in its own CRS gets NULL for figures."),
+        tr(
+            "The sheets must be axis-aligned rectangles in their own CRS. If only some are, the "
+            "others get NULL for their figures."
+        ),
     )
 
     def declare(self) -> list[Parameter]:
@@ -52,5 +55,11 @@ class SummarizeBySheets(summary_tool.SummaryTool):
     def target(self, run: ToolRun, layer: InputLayer, sums: Sums) -> tuple[Layout, SumsTarget]:
         sheets = run.inputs.layer("SHEETS")
         index = SheetIndex(sheets, 0, run.feedback, with_values=False, least_fill=_LEAST_FILL)
+        if index.have_overlaps():
+            message = tr(
+                "Some sheets of “{}” overlap. What lies in both counts in each, so the sheets' "
+                "figures add up to more than the layer has."
+            )
+            run.feedback.pushWarning(message.format(sheets.name))
         layout = Layout(index.plan(layer.crs), TileFacts(str, None, None), HINT)
         return layout, SheetSumsTarget(run.opener, sums, sheets, index)

@@ -32,8 +32,8 @@ def as_the_dialog_has_it(provider, **typed):
 @pytest.mark.parametrize(
     ("typed", "asked"),
     [
-        ({}, ["Horizontal spacing", "Vertical spacing"]),
-        ({"HSPACING": 2}, ["Vertical spacing"]),
+        ({}, ["Horizontal spacing"]),
+        ({"HSPACING": 2}, []),
         ({"ROWS": 2}, ["Horizontal spacing"]),
         ({"HSPACING": 1, "VSPACING": 1}, []),
         ({"HSPACING": 2, "ROWS": 2}, []),
@@ -42,7 +42,7 @@ def as_the_dialog_has_it(provider, **typed):
 def test_the_dialog_asks_for_a_spacing_that_was_not_touched(typed, asked, provider):
     tool, values = as_the_dialog_has_it(provider, **typed)
     is_fine, message = tool.checkParameterValues(values, QgsProcessingContext())
-    assert (is_fine, re.findall("“(.*?)”", message)) == (not asked, asked)
+    assert (is_fine, re.findall("“(.*?)[,”]", message)) == (not asked, asked)
     if is_fine:
         assert run("splitbygrid", **values)["CUT_COUNT"] == 1
 

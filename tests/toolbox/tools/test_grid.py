@@ -216,7 +216,7 @@ def test_a_vast_grid_is_fine_for_small_features():
 @pytest.mark.parametrize("value", [0, -1, math.inf, math.nan])
 def test_a_bad_distance_is_named(name, value):
     values = {"INPUT": layer("POINT(1 1)"), "HSPACING": 1, "VSPACING": 1, name: value}
-    if (name, value) == ("OVERLAP", 0):
+    if name != "HSPACING" and value == 0:  # No overlap, or square cells.
         assert counts(run("splitbygrid", **values)) == (1, 0, 0)
     else:
         with pytest.raises(QgsProcessingException, match=name):

@@ -62,7 +62,7 @@ def test_a_name_that_is_taken_is_warned_of_and_nothing_is_overwritten():
     assert rows(twice) == [(1, 1, 0), (2, 0, 1), (3, 2, 0)]
     assert twice.fields().names() == ["cell", "count", "count_2"]
     (warning,) = log.warnings
-    assert "already has “count”, so this run's figures are in “count_2”" in warning
+    assert "“count” is “count_2”" in warning
 
 
 @pytest.mark.parametrize("suffix", [".gpkg", ".shp", ".geojson", ".fgb", ".csv"])
@@ -71,7 +71,8 @@ def test_files_have_each_figure_under_its_name(suffix, tmp_path):
     execute_sql(tmp_path / "cells.gpkg", "UPDATE cells SET fid = 10 * fid")
     sheets.reload()
     source = saved(trees(), tmp_path / "trees.gpkg")
-    summary(source, sheets, PREFIX="trees", FIELDS=["n"], OUTPUT=str(path))
+    summary(source, sheets, log := Log(), PREFIX="trees", FIELDS=["n"], OUTPUT=str(path))
+    assert ("“trees_count” is “tree_count”" in " ".join(log.warnings)) == (suffix == ".shp")
     names = ("tree_count", "trees__sum") if suffix == ".shp" else ("trees_count", "trees_n_sum")
     key = "key" if suffix == ".gpkg" else "fid"
     found = [[float(row[name]) for name in (key, "cell", *names)] for row in stored(path)]
@@ -108,6 +109,48 @@ def test_a_rectangle_that_is_off_by_rounding_is_summed_with_a_warning():
     log = Log()
     output = summary(trees(), cells("POLYGON((0 0,9 0.0001,9 9,0 9,0 0))"), log)
     assert (rows(output), ["bounding box" in text for text in log.warnings]) == ([(1, 2)], [True])
+
+
+@pytest.mark.parametrize(
+    ("second", "overlaps"),
+    [
+        ((0, 0, 10, 10), True),
+        ((9, 9, 12, 12), True),
+        ((2, 2, 3, 3), True),
+        ((10, 5, 14, 15), False),
+    ],
+)
+def test_sheets_that_overlap_are_warned_of(second, overlaps):
+    summary(trees(), cells(BOXES[2], shapely.box(*second)), log := Log())
+    assert ["overlap" in text for text in log.warnings] == [True] * overlaps
+
+
+@pytest.mark.parametrize(
+    "shapes_of",
+    [
+        lambda xs: [shapely.Point(x, 5) for x in xs],
+        lambda xs: [shapely.LineString([(x - 1, 5), (x + 1, 6)]) for x in xs[:3]],
+        lambda xs: [shapely.MultiPolygon([shapely.box(x - 1, 5, x + 1, 6) for x in xs[:3]])],
+    ],
+)
+@pytest.mark.parametrize("width", [10, 20])
+def test_across_180_the_figures_are_the_grids(shapes_of, width):
+    source, log = layer(*shapes_of([175, -175, -179, 180, -180, -170]), crs="EPSG:4326"), Log()
+    grid = {"EXTENT": "170,-170,0,10", "HSPACING": width, "VSPACING": 0}
+    measured = {"FIELDS": ["n"], "MEASURE": 1}
+    by_grid = run("summarizebygrid", INPUT=source, **grid, **measured)["OUTPUT"]
+    count = len(by_grid.fields()) - 6
+    both = rows(summary(source, by_grid, log, PREFIX="again", **measured))
+    assert [row[-count:] for row in both] == [pytest.approx(row[6:-count]) for row in both]
+    assert (len(both), log.warnings) == (20 // width, [])
+
+
+def test_a_layer_from_0_to_360_on_sheets_of_the_whole_world():
+    halves = cells(shapely.box(-180, -90, 0, 90), shapely.box(0, -90, 180, 90), crs="EPSG:4326")
+    points = layer(*(shapely.Point(x, 0) for x in (10, 180, 181, 359)), crs="EPSG:4326")
+    assert rows(summary(points, halves)) == [(1, 2), (2, 2)]
+    band = layer(shapely.box(100, 0, 350, 1), crs="EPSG:4326")
+    assert column(summary(band, halves), "area") == pytest.approx([170, 80])
 
 
 def test_only_the_selected_sheets_with_their_unsaved_edits(tmp_path):

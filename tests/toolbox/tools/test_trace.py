@@ -69,7 +69,7 @@ def test_nicholl_lee_nicholl_says_which_comparison_decides_what(line, decisions,
         for step in steps
         if (corner := re.search("ray to the (.*?) corner", step.text))
     ]
-    assert (found, steps[-1].text.endswith(ending)) == (decisions, True)
+    assert (found, ending in steps[-1].text) == (decisions, True)
 
 
 def test_sutherland_hodgman_shows_each_case_and_the_list_as_it_grows():
@@ -154,7 +154,7 @@ def test_any_shape_gives_sound_pictures_and_the_algorithms_own_result(tool):
         rings = [[(chance.randint(0, 8), chance.randint(0, 8)) for _ in range(5)] for _ in range(5)]
         make = shapely.LineString if tool in LINE_TOOLS else shapely.Polygon
         html = page(tool, *map(make, rings), window="2,5,2,6")
-        pictures = re.findall("<svg.*?</svg>", html)
+        pictures = re.findall("<svg width.*?</svg>", html)
         assert all(len(ElementTree.fromstring(picture)) for picture in pictures)
         assert not re.search(r"\b(nan|inf)\b", html)
         clip, first = getattr(rectclip, METHODS[tool]), html.split("<h2>")[2]
@@ -262,3 +262,20 @@ def test_under_a_curved_extent_the_page_has_the_cuts_of_the_result_in_its_crs():
     (piece,) = shapes(run("native:reprojectlayer", INPUT=cut, TARGET_CRS="EPSG:3035")["OUTPUT"])
     shown = np.array(re.findall(r"the point I\d \((.*?), (.*?)\)", said(html)), float)
     assert shown == pytest.approx(shapely.get_coordinates(piece), abs=0.51)  # In whole metres.
+
+
+def test_parts_that_are_wholly_inside_do_not_crowd_out_a_ring_that_is_cut():
+    inside = shapely.MultiPolygon([shapely.box(x, 1, x + 0.5, 2) for x in range(1, 9)])
+    cut = shapely.MultiPolygon([shapely.box(3, 3, 20, 4)])
+    assert features(page("maillot", inside, cut, window="0,10,0,10")) == ["Feature 2"]
+
+
+def test_a_cut_that_just_misses_a_corner_is_not_printed_as_that_corner():
+    line, window = "LINESTRING(-500 500,500 1500.6)", "0,1000,0,1000"
+    assert "I1 (0, 1000.3) is above" in edges(page("cohensutherland", line, window=window))[1].text
+
+
+def test_maillot_says_when_it_leaves_out_halvings():
+    html = page("maillot", "POLYGON((-1000 -993,9 16,-1000 16,-1000 -993))", window="0,8,0,6")
+    (last,) = (step.text for step in slides(html) if "Halving number 6" in step.text)
+    assert "are left out. They leave (9, 16) to (−22.53" in last

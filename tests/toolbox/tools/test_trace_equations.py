@@ -43,7 +43,7 @@ def holds(equation, known):
     values = [value_of(term, known, equation[0] in "CT") for term in terms]
     known[name], unit = values[-1], Fraction(1, 10 ** len(terms[-1].partition(".")[2]))
     return all(
-        0 < abs(a - b) < unit
+        0 < abs(a - b) <= unit / 2
         if sign == "≈"
         else {"=": a == b, "<": a < b, ">": a > b, "≤": a <= b}[sign]
         for a, sign, b in zip(values, signs, values[1:])

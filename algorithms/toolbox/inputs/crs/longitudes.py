@@ -18,7 +18,7 @@ from ....geometry.tiles.tiling import Scale
 from ...common.live_crs import live_crs
 from ...common.text import describe, tr
 from ..layers.input_layer import InputLayer
-from ..parameters.extent import Extent
+from ..parameters.extent import MOST_DEGREES, Extent
 from .projection import SLOPPY, SeamlessProjection
 
 
@@ -66,19 +66,35 @@ def crossing_notice(extent: Extent) -> Notice:
     return Notice(notice.format(extent, width), width > 180)
 
 
+def scales_round_the_world(extent: Extent, layer: InputLayer) -> list[Scale]:
+    """Return an x mapping for the tiles, and one for each copy 360° away that the layer needs."""
+    west, _, east, _ = window = extent.window
+    if not (is_in_degrees(extent.crs) and max(-west, east) <= MOST_DEGREES):
+        return [float]
+    # A copy leaves out what the tiles themselves cover, so that nothing is in both.
+    copies: dict[int, Scale] = {
+        360: lambda x: max(decimal_sum(x, 360), math.nextafter(east, math.inf)),
+        -360: lambda x: min(decimal_sum(x, -360), math.nextafter(west, -math.inf)),
+    }
+    across = {turn for turn in copies if west < -turn / 2 < east and east - west < 360}
+    return [float, *map(copies.__getitem__, sorted({*_turns_away(window, layer), *across}))]
+
+
 def a_turn_away(extent: Extent, reach: Window, layer: InputLayer) -> Iterator[str]:
     """Yield warnings of features that are in the extent on the globe, but 360° off by number."""
+    for turn in _turns_away(reach, layer):
+        yield tr(
+            "Part of “{}” lies a full turn (360°) from the extent {}, so is not within it. "
+            "To include it, give the extent as {}."
+        ).format(layer.name, extent, describe(_spelling(extent, turn), extent.crs))
+
+
+def _turns_away(reach: Window, layer: InputLayer) -> Iterator[int]:
     west, south, east, north = reach
-    for turn in 360, -360:
-        low, high = (max(west + 360, east), east + 360)
-        if turn < 0:
-            low, high = west - 360, min(east - 360, west)
+    bands = {360: (max(west + 360, east), east + 360), -360: (west - 360, min(east - 360, west))}
+    for turn, (low, high) in bands.items():
         if _has_feature_in(layer, Window(low, south, high, north)):
-            spelling = describe(_spelling(extent, turn), extent.crs)
-            yield tr(
-                "Part of “{}” lies a full turn (360°) from the extent {}, so is not within it. "
-                "To include it, give the extent as {}."
-            ).format(layer.name, extent, spelling)
+            yield turn
 
 
 def _spelling(extent: Extent, turn: int) -> Window:

@@ -21,7 +21,7 @@ from ..layers.input_layer import InputLayer
 from ..parameters.tile_plan import TilePlan
 from .alignment import aligned_scales
 from .footprint import footprint
-from .longitudes import a_turn_away, longitude_scales
+from .longitudes import a_turn_away, longitude_scales, scales_round_the_world
 from .projection import SLOPPY, Projection, SeamlessProjection
 
 
@@ -49,8 +49,9 @@ def _placed(
 ) -> Placement:
     extent = plan.extent
     if not (extent.crs.isValid() and layer.crs.isValid()) or extent.crs == layer.crs:
-        plain = Placement([plan.tiling(x, float) for x in longitude_scales(extent)])
-        if extent.crs.isGeographic() and not plan.world_copies:
+        xs = scales_round_the_world(extent, layer) if plan.goes_round else longitude_scales(extent)
+        plain = Placement([plan.tiling(x, float) for x in xs])
+        if extent.crs.isGeographic() and not (plan.world_copies or plan.goes_round):
             for warning in a_turn_away(extent, plain.reach, layer):
                 feedback.pushWarning(warning)
         return plain

@@ -34,7 +34,7 @@ from .values import as_layer, plain_value
 _TEXT = re.compile(r"([^,]+),([^,]+),([^,]+),([^,\[]+)(?:\[(.*)\])?\s*", re.DOTALL)
 _NO_CODE = re.compile(r"\[\s*\]\s*$")
 
-_MOST_DEGREES = 720
+MOST_DEGREES = 720
 
 # Calculate from Layer rounds a box to four decimals, or to nine.
 _DECIMALS = (4, 9)
@@ -203,7 +203,7 @@ def _checked(box: Box, crs: QgsCoordinateReferenceSystem, margin: float) -> Exte
 def _why_not_a_crossing(box: Box) -> str | None:
     """Return why west > east is a mistake here, or None if it means across the antimeridian."""
     west, south, east, north = box
-    if max(map(abs, box)) > _MOST_DEGREES:
+    if max(map(abs, box)) > MOST_DEGREES:
         return tr(
             "Its numbers are too large for degrees. If they are metres, name their CRS, as in "
             "xmin,xmax,ymin,ymax [EPSG:25832]."

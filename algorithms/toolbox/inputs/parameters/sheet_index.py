@@ -18,6 +18,7 @@ from qgis.core import (
 from ....classic.pacing import paced
 from ....classic.window import X, Y
 from ....geometry.measuring.plane import PLANE
+from ....geometry.shapes.boxes import Boxes
 from ....geometry.shapes.ranges import up_to
 from ....geometry.shapes.shape import Array, Indices, Kind
 from ....geometry.tiles.decimals import abutting
@@ -66,7 +67,10 @@ class SheetIndex:
             raise QgsProcessingException(message.format(sheets.name))
         is_kept = has_area & ~(read.fills < least_fill)
         if not is_kept.any():
-            message = tr("No sheet of “{}” is an axis-aligned rectangle. {}")
+            message = tr(
+                "No sheet of “{}” is an axis-aligned rectangle, and this tool takes no other "
+                "shape, such as a hexagon or a district. {}"
+            )
             raise QgsProcessingException(message.format(sheets.name, _REPROJECT))
 
         # For all the layer's features, as they were read: their ids, and their sheets' numbers.
@@ -84,10 +88,9 @@ class SheetIndex:
                 "{} sheet(s) are not axis-aligned rectangles and were taken by their bounding box, "
                 "so features near their sides may go to the wrong sheet."
             ): is_kept & (abs(read.fills - 1) > _ROUNDING),
-            tr(
-                "{} sheet(s) are not axis-aligned rectangles, so their figures are NULL. To add up "
-                "what lies in the rectangle round each, run Bounding boxes on the sheets first."
-            ): has_area & ~is_kept,
+            tr("{} sheet(s) are not axis-aligned rectangles, so their figures are NULL."): (
+                has_area & ~is_kept
+            ),
         }
         sentences = [text.format(which.sum()) for text, which in problems.items() if which.any()]
         sentences += [_REPROJECT] * bool(sentences)
@@ -105,6 +108,9 @@ class SheetIndex:
             names = ", ".join(self._fields.names())
             raise QgsProcessingException(message.format(self._name, field, names))
         return [as_text(row[index]) for row in self.attributes]
+
+    def have_overlaps(self) -> bool:
+        return self._sheets.have_overlaps()
 
     def numbers(self, ids: Indices, first: int) -> Indices:
         """Return the sheets' numbers of features that are read again, after `first` others."""
@@ -129,7 +135,7 @@ class SheetIndex:
 
     def plan(self, layer_crs: QgsCoordinateReferenceSystem) -> TilePlan:
         crs = self._crs if self._crs.isValid() else layer_crs
-        return TilePlan(Extent(self._sheets.window, crs), self._tiling)
+        return TilePlan(Extent(self._sheets.window, crs), self._tiling, goes_round=True)
 
     def _tiling(self, x: Scale, y: Scale) -> Tiling:
         if x is y is float:
@@ -155,16 +161,17 @@ def _read(sheets: InputLayer, with_values: bool) -> _Read:
     ids, attributes = list[int](), list[list[Any]]()
     sides, fills = [np.empty((0, 4))], [np.empty(0)]
     for features, geometries, _ in sheets.chunks(attributes=None if with_values else []):
-        lows, highs = plain_boxes(geometries)
-        fills.append(_fills(geometries, sheets.layer_type.wkb_type, *(highs - lows)))
-        sides.append(np.concatenate([lows, highs]).T)
+        plain = plain_boxes(geometries)
+        fills.append(_fills(geometries, sheets.layer_type.wkb_type, plain))
+        sides.append(np.concatenate(plain).T)
         ids += map(QgsFeature.id, features)
         attributes += map(QgsFeature.attributes, features if with_values else ())
     return _Read(np.array(ids, np.int64), np.concatenate(sides), np.concatenate(fills), attributes)
 
 
 @np.errstate(all="ignore")
-def _fills(geometries: list[QgsGeometry], wkb_type: Any, width: Array, height: Array) -> Array:
+def _fills(geometries: list[QgsGeometry], wkb_type: Any, boxes: Boxes) -> Array:
+    width, height = boxes.highs - boxes.lows
     areas = np.fromiter(map(QgsGeometry.area, geometries), float, len(geometries))
     # QGIS's area is quick, but may be off for a polygon that is invalid or far from the origin.
     odd = (~(abs(areas / width / height - 1) <= _ROUNDING)).nonzero()[0]

@@ -18,6 +18,9 @@ class TilePlan(NamedTuple):
     tiling: Callable[[Scale, Scale], Tiling]
     # If it has them, the tiles lie at the layer's own longitudes, even beyond ±180°.
     world_copies: WorldCopies | None = None
+    # Whether tiles in degrees also take what lies 360° off by number. Sheets do, since the user
+    # cannot spell their longitudes in another way, as that of an extent can be.
+    goes_round: bool = False
 
     @classmethod
     def single(cls, extent: Extent) -> TilePlan:

@@ -19,6 +19,7 @@ from ...inputs.layers.input_layer import InputLayer
 from ...inputs.parameters.sheet_index import NO_SHEET, SheetIndex
 from ...inputs.parameters.tile_plan import TilePlan
 from ..rows.sums import Sums
+from ..schema.destinations import Destination
 from ..schema.job import Columns, LayerJob, TileFacts
 from ..schema.one_type import check_type, with_one_type
 from ..schema.schema import Schema, copy_schema
@@ -103,7 +104,7 @@ class SheetSumsTarget(SumsTarget):
         self._opener.protect_crs(destination, sheets.crs)
         summary = self._sums.summary
         added = summary.fields(sheets.fields.names(), destination)
-        self._warn_of_taken_names(summary.fields([], destination), added)
+        self._warn_of_other_names(summary.fields([], Destination("", "memory")), added)
         copy = LayerJob(sheets, None, TileFacts(str, lambda _: Columns(added), None))
         schema = copy_schema(destination, copy, repeats=summary.group is not None)
         self._first_added = schema.rows.first_added
@@ -111,15 +112,14 @@ class SheetSumsTarget(SumsTarget):
             check_type(schema := schema._replace(layer_type=sheets.layer_type))
         return with_one_type(schema, {sheets.layer_type.wkb_type})
 
-    def _warn_of_taken_names(self, wanted: list[QgsField], given: list[QgsField]) -> None:
-        pairs = [(a.name(), b.name()) for a, b in zip(wanted, given) if a.name() != b.name()]
-        if pairs:
+    def _warn_of_other_names(self, wanted: list[QgsField], given: list[QgsField]) -> None:
+        pairs = ((old.name(), new.name()) for old, new in zip(wanted, given))
+        if renamed := [tr("“{}” is “{}”").format(*pair) for pair in pairs if pair[0] != pair[1]]:
             message = tr(
-                "“{}” already has “{}”, so this run's figures are in “{}”. A prefix (PREFIX) gives "
-                "them clearer names."
+                "Some new fields have other names, because the sheets have such a field already or "
+                "the format needs a shorter name: {}."
             )
-            old, new = ("”, “".join(names) for names in zip(*pairs))
-            self._opener.feedback.pushWarning(message.format(self._sheets.name, old, new))
+            self._opener.feedback.pushWarning(message.format(", ".join(renamed)))
 
     def _write_rows(
         self, schema: Schema, job: LayerJob, rows: Rows, progress: Progress
@@ -142,8 +142,9 @@ class SheetSumsTarget(SumsTarget):
         for features, geometries, _ in self._sheets.chunks():
             ids = np.fromiter(map(QgsFeature.id, features), np.int64, len(features))
             numbers, filled = self._index.numbers(ids, done).tolist(), []
-            for feature, geometry in zip(features, geometries * QgsWkbTypes.isMultiType(wkb_type)):
-                feature.setGeometry(conformed(geometry))
+            if QgsWkbTypes.isMultiType(wkb_type):
+                for feature, geometry in zip(features, geometries):
+                    feature.setGeometry(conformed(geometry))
             for feature, number in zip(schema.rows.adapted(features), numbers):
                 for group, row in enumerate(of_sheet.get(number, nothing)):
                     filled.append(QgsFeature(feature) if group else feature)

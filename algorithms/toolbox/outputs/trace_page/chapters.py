@@ -152,8 +152,9 @@ class Chapter:
             lines.insert(0, tr("Visible segments: {:,}.").format(len(out) // 2))
             yield self._slide(tr("The result"), lines, marks, out)
             return
-        text = tr("One ring came out, with {:,} vertices: {}.")
-        lines.insert(0, text.format(len(out), self._listed(out)))
+        text = tr("One ring came out, with {:,} vertices: {}.").format(len(out), self._listed(out))
+        few = tr("Too little came out to make a ring: {}.").format(self._listed(out))
+        lines.insert(0, text if len(out) > 2 else few if out else tr("Nothing came out."))
         yield Slide(tr("The result"), lines, self._picture([line("after", out), *marks]))
         flat = FlatShape(Shape(Kind.POLYGON, [self._part]))
         found = StepwiseSplitter([self._tiling], Methods(polygon=self._method))(flat)

@@ -72,7 +72,9 @@ class Scene:
         drawn += [_path(mark, view) for mark in marks if mark.style not in _POINTS]
         if sum(mark.style in _POINTS for mark in marks) <= _MOST_POINTS:
             drawn += _points(marks, view, taken)
-        return f'<svg viewBox="0 0 {WIDTH} {HEIGHT}">{"".join(drawn)}</svg>'
+        # The inner one hides what lies beyond the view, where the page has room to spare.
+        inner = f'<svg width="{WIDTH}" height="{HEIGHT}">{"".join(drawn)}</svg>'
+        return f'<svg viewBox="0 0 {WIDTH} {HEIGHT}">{inner}</svg>'
 
     def _background(self, view: Window, taken: list[Window]) -> Iterator[str]:
         """Yield the shape, the window and the regions. Add the boxes of labels to `taken`."""

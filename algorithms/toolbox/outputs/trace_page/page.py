@@ -37,7 +37,7 @@ _PLACE, _EQUATION = re.compile(r"(?:\b[PI]\d+ )?\([^(),]*, [^(),]*\)"), re.compi
 
 
 class Page:
-    """Builds the page from features until it is full. `shows_all` adds those at no border."""
+    """Builds the page from features until full. `shows_all` adds plain ones at no border."""
 
     def __init__(self, method: str, tilings: Sequence[Tiling], shows_all: bool) -> None:
         self._method, self._tilings, self._shows_all = method, tilings, shows_all
@@ -56,7 +56,7 @@ class Page:
             every = [Chapter(self._method, parts[number], ring, own) for own in self._tilings]
             count += sum(len(own.recording.cuts) for own in every)
             lost += sum(len(own.recording.thrown_away) for own in every)
-            is_example = self._shows_all and len(paths) <= MOST_PATHS
+            is_example = self._shows_all and len(paths) == 1  # More could fill the page.
             title = feature + tr(", part {}").format(number + 1) * (len(parts) > 1)
             title += tr(", hole {}").format(ring) * (ring > 0)
             for chapter in [own for own in every if own.meets_a_border] or every[:is_example]:

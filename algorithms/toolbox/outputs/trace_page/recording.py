@@ -23,14 +23,15 @@ class Round(NamedTuple):
 
 class Recording(NamedTuple):
     rounds: list[Round]
-    # The intersections, in the order in which they were worked out.
+    # The intersections, in the order in which they were worked out. A vertex on a border is none.
     cuts: list[Vertex]
 
     @classmethod
     def of(cls, method: str, vertices: list[Vertex], window: Window) -> Recording:
         rounds = (_of_line if method in LINE_METHODS else _of_ring)(method, vertices, window)
         told = (episode.told(Crossing) for own in rounds for episode in paced(own.episodes))
-        return cls(rounds, [crossing.point for crossings in told for crossing in crossings])
+        points = (crossing.point for crossings in told for crossing in crossings)
+        return cls(rounds, [point for point in points if not point.is_input])
 
     @property
     def out(self) -> list[Vertex]:

@@ -133,7 +133,9 @@ def count(name: str, title: str, default: int | None, least: int, most: int) -> 
 
 def choice(name: str, title: str, options: list[str]) -> Parameter:
     """Declare an enum whose first option is the default, also in models saved without it."""
-    return QgsProcessingParameterEnum(name, title, options, False, 0, _FOR_OLD_MODELS)
+    return QgsProcessingParameterEnum(
+        name, title, options, defaultValue=0, optional=_FOR_OLD_MODELS
+    )
 
 
 def repair() -> Parameter:

@@ -8,7 +8,7 @@ import pytest
 import shapely
 from osgeo import osr
 
-from layers import column, extent, layer, run, saved
+from layers import column, extent, layer, run, saved, shapes
 from rectclip.algorithms.qgis_geometry.chunk import QgisChunk
 from rectclip.algorithms.toolbox.clipping.layer_clipper import LayerClipper
 from strength import seeds
@@ -41,10 +41,14 @@ def test_every_point_just_inside_the_border_is_found(own, other, corner, seed, t
     hair = 5 * metre + max(sides) * 1e-5
     rims = (window.buffer(way * hair, join_style="mitre").exterior for way in (-1, 1))
     places = [rim.interpolate(np.linspace(0, rim.length, 300)) for rim in rims]
-    points = shapely.points(moved(shapely.get_coordinates(places), other, own))
-    source = saved(layer(*points, crs=f"EPSG:{own}"), tmp_path / "points.gpkg")
+    points = moved(shapely.get_coordinates(places), other, own)
+    # Beyond a datum's region, PROJ may bring a point back by another shift than it went by.
+    source = saved(layer(*shapely.points(points), crs=f"EPSG:{own}"), tmp_path / "points.gpkg")
+    drawn = run("native:reprojectlayer", INPUT=source, TARGET_CRS=f"EPSG:{other}")["OUTPUT"]
+    inside = shapely.contains(window, shapes(drawn)).nonzero()[0] + 1
     clipped = run("cliptoextent", INPUT=source, EXTENT=extent(window.bounds, f"EPSG:{other}"))
-    assert column(clipped["OUTPUT"]) == list(range(1, 301))
+    assert column(clipped["OUTPUT"]) == inside.tolist()
+    assert 200 < len(inside) < 500
 
 
 def test_few_points_are_read_in_vain_and_none_is_opened():

@@ -12,7 +12,10 @@ from ..story.words import SIDES, Words
 from . import cohen_sutherland
 
 RULE = (
-    tr("Clip each edge with Cohen–Sutherland, and put out what is visible."),
+    tr(
+        "Clip each edge with Cohen–Sutherland. If some is visible, put out its start if that was "
+        "moved, and then its end."
+    ),
     tr(
         "An edge that is rejected only after a move goes round a corner of the window. The table "
         "gives that turning point's code, T."
@@ -46,6 +49,12 @@ def steps(episode: Episode, words: Words) -> list[Step]:
     found = [Step(_of_extended_codes(codes, words), marks, [] if is_clipped else visible)]
     if is_clipped:
         found += cohen_sutherland.steps(episode._replace(added=visible), words, "′")
+    if is_clipped and visible:
+        moved = tr("The start was moved, so both ends come out.")
+        text = (
+            moved if codes.start_code else tr("The start was not moved, so only the end comes out.")
+        )
+        found[-1] = found[-1]._replace(lines=[*found[-1].lines, text])
     midpoints, lines = episode.told(Midpoint), []
     for number, midpoint in enumerate(midpoints, 1):
         if number < _MOST_MIDPOINTS or number == len(midpoints):
@@ -77,6 +86,9 @@ def _of_extended_codes(codes: ExtendedCodes, words: Words) -> list[str]:
 
 def _halved(number: int, midpoint: Midpoint, codes: ExtendedCodes, words: Words) -> Step:
     lines = [tr("The edge joins opposite corner regions. Halving number {}:").format(number)]
+    if number > _MOST_MIDPOINTS:
+        text = tr("The halvings between go alike, and are left out. They leave {} to {}.")
+        lines.insert(0, text.format(words.place(midpoint.start), words.place(midpoint.end)))
     for name, value, *ends in zip("xy", midpoint.place, midpoint.start, midpoint.end):
         lines.append(worked_out(name, MEAN, ends, words.figure(value), words.decimals))
     lines.append(tr("The midpoint M has the code {}").format(_code("C", midpoint.code)))

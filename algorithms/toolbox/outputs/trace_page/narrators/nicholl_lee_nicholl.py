@@ -47,6 +47,9 @@ def steps(episode: Episode, words: Words) -> list[Step]:
         for way, crossing in zip(ways, crossings):
             lines += way.format(words.border(crossing.axis, crossing.at)), words.crossing(crossing)
         found.append(Step(lines, marks))
+    if episode.added and codes.start is not episode.edge.start:
+        back = tr("The ends are swapped back, so that the line keeps its direction.")
+        found[-1] = found[-1]._replace(lines=[*found[-1].lines, back])
     return [*found[:-1], cohen_sutherland.with_result(found[-1], episode)]
 
 

@@ -39,7 +39,8 @@ class Figure(NamedTuple):
     def rounded(cls, value: Number, decimals: int) -> Figure:
         if abs(value) == math.inf:
             return cls(value, Decimal(float(value)))
-        return cls(value, Decimal(f"{round(Fraction(value) * 10**decimals)}e{-decimals}"))
+        units = math.floor(abs(Fraction(value)) * 10**decimals + Fraction(1, 2))  # As at school.
+        return cls(value, Decimal(f"{units if value > 0 else -units}e{-decimals}"))
 
     def __str__(self) -> str:
         text = f"{self.shown:f}".replace("Infinity", "∞").replace("-", "−")
@@ -74,7 +75,7 @@ def worked_out(
             error = formula.value(*(Fraction(own.shown) for own in figures)) - Fraction(
                 result.shown
             )
-            if abs(error) < unit:
+            if 2 * abs(error) <= unit:
                 break
     else:
         return f"`{result.named(name)}`"

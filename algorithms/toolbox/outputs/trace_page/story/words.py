@@ -35,17 +35,16 @@ class Words:
     """Writes one clip's points as text. The input's vertices are P1, P2, …, and cuts I1, I2, …."""
 
     def __init__(
-        self, window: Window, detail: float, vertices: Sequence[Vertex], cuts: Iterable[Vertex]
+        self, window: Window, detail: float, vertices: Sequence[Vertex], cuts: Sequence[Vertex]
     ) -> None:
         """Choose decimals that give `detail` four digits, and the least gap to a border two."""
-        places = np.array([vertex.place for vertex in vertices], float)
+        places = np.array([vertex.place for vertex in (*vertices, *cuts)], float)
         distances = abs(np.tile(places, 2) - window)
         least = float(distances[distances > 0].min(initial=window.size))
         digits = (min(window.size, detail) or window.size, 4), (least, 2)
         decimals = (count - 1 - math.floor(math.log10(min(size, 1e300))) for size, count in digits)
         self.window, self.decimals = window, min(max(*decimals, 0), 15)
-        new = (cut for cut in cuts if not cut.is_input)
-        self._names = {id(cut): f"I{number}" for number, cut in enumerate(new, 1)}
+        self._names = {id(cut): f"I{number}" for number, cut in enumerate(cuts, 1)}
 
     def figure(self, value: Number) -> Figure:
         return Figure.rounded(value, self.decimals)
@@ -77,7 +76,7 @@ class Words:
         """Return a sentence on how an intersection is worked out."""
         point, axis = told.point, told.axis
         if point.is_input:
-            return tr("That is at {} itself.").format(self.vertex(point))
+            return tr("That is at {} itself, so nothing is worked out.").format(self.vertex(point))
         if point.cut is None:
             text = tr("This edge runs along another border, so that is {}, a corner of the window.")
             return text.format(self.vertex(point))
