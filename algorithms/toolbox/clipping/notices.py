@@ -58,6 +58,8 @@ def all_or_nothing(
     name = (tr("the selection in “{}”") if is_selection else "“{}”").format(layer.name)
     if within:
         message = tr("All of {} lies in the extent. The extent is {}; the layer's is {}.")
+    elif extent.is_of_sheets:
+        message = tr("Nothing of {} lies on a sheet. The sheets' extent is {}; the layer's is {}.")
     else:
         message = tr("Nothing of {} lies in the extent. The extent is {}; the layer's is {}.")
     if is_selection:

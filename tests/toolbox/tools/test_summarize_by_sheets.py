@@ -56,6 +56,12 @@ def test_one_runs_output_is_the_next_ones_sheets():
     assert (both.wkbType(), wkts(both), log.warnings) == (sheets.wkbType(), wkts(sheets), [])
 
 
+@pytest.mark.parametrize("tool", ["summarizebysheets", "splitbysheets"])
+def test_a_layer_in_a_gap_between_the_sheets_is_not_said_to_be_outside_their_extent(tool):
+    run(tool, log := Log(), INPUT=layer("POINT(30 5)", name="trees"), SHEETS=cells())
+    assert log.warnings[0].startswith("Nothing of “trees” lies on a sheet.")
+
+
 def test_a_name_that_is_taken_is_warned_of_and_nothing_is_overwritten():
     log = Log()
     twice = summary(layer("POINT(55 5)"), summary(trees(), cells()), log)

@@ -51,6 +51,8 @@ class Extent(NamedTuple):
     window: Window
     crs: QgsCoordinateReferenceSystem
     east: float | None = None
+    # Whether it is only the box round a layer of sheets, which may have gaps.
+    is_of_sheets: bool = False
 
     @property
     def is_off_the_globe(self) -> bool:

@@ -135,7 +135,8 @@ class SheetIndex:
 
     def plan(self, layer_crs: QgsCoordinateReferenceSystem) -> TilePlan:
         crs = self._crs if self._crs.isValid() else layer_crs
-        return TilePlan(Extent(self._sheets.window, crs), self._tiling, goes_round=True)
+        extent = Extent(self._sheets.window, crs, is_of_sheets=True)
+        return TilePlan(extent, self._tiling, goes_round=True)
 
     def _tiling(self, x: Scale, y: Scale) -> Tiling:
         if x is y is float:
