@@ -263,6 +263,9 @@ def arcs_in(path: Array) -> dict[int, Arc]:
 
 def marked(rows: Array, is_circular: bool) -> Array:
     """Add the column that marks arcs' middle points, to a circular string or a plain line."""
-    marks, points = np.zeros(len(rows)), rows.tolist() if is_circular else []
-    marks[1 : len(points) : 2] = list(map(is_arc, points[::2], points[1::2], points[2::2]))
-    return np.column_stack([rows, marks])
+    result = np.zeros((len(rows), rows.shape[1] + 1))
+    result[:, :-1] = rows
+    if is_circular:
+        points = rows.tolist()
+        result[1::2, -1] = list(map(is_arc, points[::2], points[1::2], points[2::2]))
+    return result

@@ -21,7 +21,7 @@ from ...classic.window import Window
 from .arcs import Arc, ArcVertex, Lines, arcs_in, is_arc, marked
 from .boxes import Boxes, overlaps
 from .joints import QGIS_STEP, Joints, joints_for
-from .shape import Array, Collection, Geometry, Kind, Part, Shape
+from .shape import Array, Collection, Geometry, Kind, Shape
 
 # Gives the lines of the borders near a box.
 Borders = Callable[[Window], Lines]
@@ -78,21 +78,22 @@ class Chords:
         """Return a clipped piece of `shape` with its chords turned back into arcs."""
         if not self._chords:
             self._list_chords()
-        joints = self._joints([part for part in piece.parts if id(part) not in self._originals])
+        cut = [part for part in piece.parts if id(part) not in self._originals]
+        paths = [path for part in cut for path in part]
+        chords = {id(path): self._chords_in(path.tolist()) for path in paced(paths)}
+        numbers = dict.fromkeys(own.arc for found in chords.values() for own in found if own)
+        if not numbers and len(cut) == len(piece.parts):
+            return piece
+        arcs = {number: (self._arcs[number], self._arc_vertices[number]) for number in numbers}
+        joints = joints_for(paths, arcs) if arcs and self._source.kind == Kind.POLYGON else {}
         parts = [
-            self._originals.get(id(part)) or [self._with_arcs(path, joints) for path in part]
+            self._originals.get(id(part))
+            or [self._with_arcs(path, chords[id(path)], joints) for path in part]
             for part in paced(piece.parts)
         ]
         if not any(rows[:, -1].any() for part in parts for rows in part):
             return piece
         return piece._replace(parts=parts, has_arcs=True)
-
-    def _joints(self, parts: list[Part]) -> Joints:
-        """Return where the arcs of these cut polygons must be divided."""
-        rings = [ring for part in parts for ring in part if self._source.kind == Kind.POLYGON]
-        chords = (own for ring in paced(rings) for own in self._chords_in(ring.tolist()) if own)
-        arcs = {own.arc: (self._arcs[own.arc], self._arc_vertices[own.arc]) for own in chords}
-        return joints_for(rings, arcs) if arcs else {}
 
     def _keep_sides(self, vertices: Array) -> None:
         """Add vertices along the arcs until no vertex lies between a chord and its arc.
@@ -164,18 +165,18 @@ class Chords:
 
         return max(chords, key=is_its_own) if len(chords) > 1 else chords[0]
 
-    def _with_arcs(self, path: Array, joints: Joints) -> Array:
+    def _with_arcs(self, path: Array, chords: list[_Chord | None], joints: Joints) -> Array:
         """Return a path with an arc for each run of chords, and the column that marks arcs."""
-        rows = path.tolist()
-        if not any(chords := self._chords_in(rows)):
+        if not any(chords):
             return marked(path, is_circular=False)
-        begins = list(map(_begins_a_run, chords[-1:] + chords, chords))
+        rows, begins = path.tolist(), list(map(_begins_a_run, chords[-1:] + chords, chords))
         if self._source.kind == Kind.POLYGON and not begins[0]:  # The ring starts within an arc.
             first = begins.index(True)
-            return self._with_arcs(np.concatenate([path[first:-1], path[: first + 1]]), joints)
+            turned = np.concatenate([path[first:-1], path[: first + 1]])
+            return self._with_arcs(turned, chords[first:] + chords[:first], joints)
         starts = [0, *(n for n, is_first in enumerate(begins) if is_first and n), len(chords)]
         result = [[*rows[0], 0]]
-        for start, end in zip(starts, starts[1:]) if chords else ():
+        for start, end in zip(starts, starts[1:]):
             first_chord, last_chord = chords[start], chords[end - 1]
             if first_chord and last_chord:
                 run = first_chord._replace(end=last_chord.end)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import struct
 from collections.abc import Iterator
 from functools import lru_cache
-from itertools import chain, repeat
+from itertools import chain, groupby, repeat
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +13,6 @@ import numpy as np
 from ...classic.pacing import paced
 from .arcs import is_arc, marked
 from .chords import segmented
-from .ranges import changes
 from .shape import Array, Collection, Geometry, Kind, Part, Shape, closed
 
 MAX_DEPTH = 32
@@ -267,14 +266,15 @@ def _curved_chunks(shape: Shape, dialect: Dialect, inner: Dialect) -> Iterator[A
             yield opening(_CURVE_POLYGON, len(part))
         for rows in part:
             # An edge is of an arc if one of its ends is a middle point.
-            is_round = (rows[:-1, -1] + rows[1:, -1]) > 0
-            firsts = [0, *changes(is_round.astype(np.int64)).nonzero()[0][1:].tolist()]
-            if len(firsts) > 1:
-                yield opening(_COMPOUND_CURVE, len(firsts))
-            for first, last in zip(firsts, [*firsts[1:], len(is_round)]):
-                code = _CIRCULAR_STRING if is_round[first:last].any() else _LINE
-                yield opening(code, last + 1 - first)
-                yield np.ascontiguousarray(rows[first : last + 1, :-1], _DOUBLE)
+            marks, first = rows[:, -1].tolist(), 0
+            edges = groupby(map(any, zip(marks, marks[1:])))
+            stretches = [(is_round, len(list(own))) for is_round, own in edges] or [(False, 0)]
+            if len(stretches) > 1:
+                yield opening(_COMPOUND_CURVE, len(stretches))
+            for is_round, count in stretches:
+                yield opening(_CIRCULAR_STRING if is_round else _LINE, count + 1)
+                yield np.ascontiguousarray(rows[first : first + count + 1, :-1], _DOUBLE)
+                first += count
 
 
 @lru_cache
