@@ -10,18 +10,16 @@ from qgis.core import QgsGeometry, QgsWkbTypes
 
 from ...qgis_geometry import convert
 from ..common.compat import wkb_code
+from ..inputs.layers.layer_types import is_faceted
 
 _Type = QgsWkbTypes.Type
-
-# By name, because QGIS 3.22 has only the first. Cut, each is a set of plain polygons.
-_FACETED = ("Triangle", "TIN", "PolyhedralSurface")
 
 _is_multi = cache(QgsWkbTypes.isMultiType)
 
 
 def output_type(layer_type: Any) -> Any:
     """Return the output's geometry type: multi for lines and polygons, which a cut can divide."""
-    if _is_faceted(layer_type):
+    if is_faceted(layer_type):
         has_z, has_m = QgsWkbTypes.hasZ(layer_type), QgsWkbTypes.hasM(layer_type)
         return QgsWkbTypes.zmType(_Type.MultiPolygon, has_z, has_m)
     if QgsWkbTypes.geometryType(layer_type) == QgsWkbTypes.GeometryType.PointGeometry:
@@ -33,7 +31,7 @@ def conformer(source_type: Any, layer_type: Any) -> Callable[[QgsGeometry], QgsG
     """Return a function that converts a geometry to the output's type, in the fewest calls."""
     if not _is_multi(layer_type):
         return lambda geometry: geometry
-    if holds_any(layer_type) or _is_faceted(source_type):
+    if holds_any(layer_type) or is_faceted(source_type):
         return partial(_conformed, layer_type=layer_type)
     return _as_multi
 
@@ -61,7 +59,7 @@ def _conformed(geometry: QgsGeometry, layer_type: Any) -> QgsGeometry:
     wkb_type = geometry.wkbType()
     if wkb_type == layer_type or geometry.isNull() or not _is_multi(layer_type):
         return geometry
-    if _is_faceted(wkb_type):
+    if is_faceted(wkb_type):
         geometry = convert.to_qgis(convert.from_qgis(geometry).geometry)
     if not holds_any(layer_type):
         geometry.convertToMultiType()
@@ -72,11 +70,6 @@ def _conformed(geometry: QgsGeometry, layer_type: Any) -> QgsGeometry:
     for member in geometry.asGeometryCollection():
         container.get().addGeometry(member.constGet().clone())
     return container
-
-
-@cache
-def _is_faceted(wkb_type: Any) -> bool:
-    return QgsWkbTypes.displayString(QgsWkbTypes.flatType(wkb_type)) in _FACETED
 
 
 @cache

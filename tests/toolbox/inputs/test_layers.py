@@ -5,6 +5,7 @@ import struct
 
 import pytest
 import shapely
+from osgeo import ogr
 from qgis.core import (
     NULL,
     QgsFeature,
@@ -32,6 +33,7 @@ from layers import (
     saved,
     shapes,
     wkts,
+    written_by,
 )
 from reference import canonical, fills, probes
 
@@ -215,6 +217,47 @@ def test_facets_come_out_as_polygons(text):
         12 if "14" in text else 4.5,
         True,
     )
+
+
+SLAB = "MULTIPOLYGON Z(((0 0 0,2 0 0,2 2 0,0 2 0,0 0 0)))"
+SLOPE = "Z(((1 1 1,4 1 1,1 4 2,1 1 1)))"
+SMALL_FACETS = [
+    "TRIANGLE Z((1 1 1,4 1 1,1 4 2,1 1 1))",
+    "TIN " + SLOPE,
+    "POLYHEDRALSURFACE " + SLOPE,
+]
+
+
+def of_no_declared_type(path, texts):
+    file = ogr.GetDriverByName({".gpkg": "GPKG", ".shp": "ESRI Shapefile"}[path.suffix])
+    source = file.CreateDataSource(str(path))
+    table = source.CreateLayer("a", options=["SHPT=MULTIPATCH"] * (path.suffix == ".shp"))
+    for text in texts:
+        row = ogr.Feature(table.GetLayerDefn())
+        row.SetGeometry(ogr.CreateGeometryFromWkt(text))
+        table.CreateFeature(row)
+    del table, source
+    return opened(str(path))
+
+
+@pytest.mark.parametrize("tool", ["cliptoextent", "splitbygrid", "cliplayers"])
+@pytest.mark.parametrize(
+    ("name", "facets"), [*(("a.gpkg", text) for text in SMALL_FACETS), ("a.shp", "TIN " + SLOPE)]
+)
+def test_whole_facets_keep_their_faces_among_polygons(tmp_path, tool, name, facets):
+    source = of_no_declared_type(tmp_path / name, [facets, SLAB])
+    written_by(tool, source, output := tmp_path / "out.gpkg")
+    file = ogr.Open(str(output))
+    assert [row.geometry().GetArea() for row in file.GetLayer(0)] == [4.5, 4]
+
+
+@pytest.mark.parametrize("name", ["a.gpkg", "a.shp"])
+def test_a_tin_that_qgis_reads_as_empty_is_warned_of(tmp_path, name):
+    source, log = of_no_declared_type(tmp_path / name, [SLAB, "TIN " + SLOPE]), Log()
+    is_lost = any(feature.geometry().isEmpty() for feature in source.getFeatures())
+    result = run("cliptoextent", log, INPUT=source, EXTENT="0,10,0,10")["OUTPUT"]
+    assert [shape.area for shape in shapes(result)] == ([4] if is_lost else [4, 4.5])
+    assert ["QGIS reads 1 as empty" in warning for warning in log.warnings] == [True] * is_lost
 
 
 @pytest.mark.parametrize(

@@ -14,12 +14,14 @@ from qgis.core import (
     QgsRectangle,
     QgsVectorLayer,
     QgsVectorLayerFeatureSource,
+    QgsWkbTypes,
 )
 
 from ....classic.window import Window
 from ....geometry.shapes.flat import finite_boxes
 from ....qgis_geometry import convert
 from ...common.compat import HAS_SYMBOLS, NO_GEOMETRY, WITH_SYMBOLS, has_flag
+from ...common.text import tr
 from .chunks import ReadChunk, TrivialAccept, chunked
 from .description import EVERY_FEATURE, Choice, LayerDescription
 from .failures import CheckedRead, ReadError
@@ -28,6 +30,8 @@ from .origins import VRT
 from .versions import changed_error
 
 _TRIED_FOR_SYMBOLS = 100
+# In a layer of these types, such as a multipatch file, QGIS 3.44 loses the faces of a TIN.
+_EMPTY_FACETS = QgsWkbTypes.Type.MultiPolygonZ, QgsWkbTypes.Type.MultiPolygonZM
 
 
 class InputLayer(LayerDescription):
@@ -43,7 +47,7 @@ class InputLayer(LayerDescription):
         self._may_have_symbols = has_flag(layer.dataProvider().capabilities(), HAS_SYMBOLS)
         renderer = layer.renderer()
         self._draws_symbols = renderer is not None and renderer.type() == "embeddedSymbol"
-        # Why GDAL gave some features no geometry, once they have been read.
+        # Why some features came with no geometry, once they have been read.
         self.flaw: str | None = None
         self._snapshot = QgsVectorLayerFeatureSource(layer)
 
@@ -53,11 +57,16 @@ class InputLayer(LayerDescription):
 
         A file that declares no type claims that of its first feature, so all are looked at.
         """
-        found = set()
+        found, emptied = set(), 0
         if self.has_geometry and self._table and self._table.is_generic:
-            found = {
-                f.geometry().wkbType() for f in self.features(attributes=[]) if f.hasGeometry()
-            }
+            empties_facets = self._stated_type in _EMPTY_FACETS
+            for geometry in map(QgsFeature.geometry, self.features(attributes=[])):
+                if not geometry.isNull():
+                    found.add(geometry.wkbType())
+                    emptied += empties_facets and geometry.isEmpty()
+        if emptied:
+            message = tr("QGIS reads {} as empty, as it does a TIN that follows a multipolygon.")
+            self.flaw = message.format(emptied)
         return LayerType.holding(found or {self._stated_type})
 
     @cached_property
@@ -198,7 +207,7 @@ class InputLayer(LayerDescription):
             yield from self._near(request, None, reuse, accepts)
             return
         yield from chain(first, chunks)
-        self.flaw = filtered.flaw
+        self.flaw = filtered.flaw or self.flaw
         if filtered.has_skipped:  # As for a ring that is not closed.
             seen = {feature.id() for feature in _one_by_one(filtered.chunks())}
             yield from chunked(

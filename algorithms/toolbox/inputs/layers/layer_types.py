@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+from functools import cache
 from typing import Any, NamedTuple
 
 from qgis.core import QgsVectorLayer, QgsWkbTypes
 
 _Type = QgsWkbTypes.Type
+
+# By name, because QGIS 3.22 has only the first. Cut, each is a set of plain polygons.
+_FACETED = ("Triangle", "TIN", "PolyhedralSurface")
 
 
 class LayerType(NamedTuple):
@@ -25,14 +29,19 @@ class LayerType(NamedTuple):
         if len(set(map(QgsWkbTypes.geometryType, flat))) > 1:
             return cls(_Type.Unknown, has_z, has_m)
         if len(flat) > 1:
-            flat = set(map(QgsWkbTypes.multiType, flat))
-        # Of straight and curved types, the curved one holds both.
-        widest = max(flat, key=QgsWkbTypes.isCurvedType)
+            flat = {own if is_faceted(own) else QgsWkbTypes.multiType(own) for own in flat}
+        # A curved type holds all. Facets must stay known, as QGIS makes an empty multi of them.
+        widest = max(flat, key=lambda own: (QgsWkbTypes.isCurvedType(own), is_faceted(own)))
         return cls(QgsWkbTypes.zmType(widest, has_z, has_m), has_z, has_m)
 
     @property
     def is_mixed(self) -> bool:
         return bool(self.wkb_type == _Type.Unknown)
+
+
+@cache
+def is_faceted(wkb_type: Any) -> bool:
+    return QgsWkbTypes.displayString(QgsWkbTypes.flatType(wkb_type)) in _FACETED
 
 
 def is_mixed(layer: QgsVectorLayer) -> bool:

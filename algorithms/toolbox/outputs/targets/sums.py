@@ -16,6 +16,7 @@ from ...clipping.geometry_types import conformer
 from ...clipping.progress import Progress
 from ...common.text import tr
 from ...inputs.layers.input_layer import InputLayer
+from ...inputs.layers.layer_types import is_faceted
 from ...inputs.parameters.sheet_index import NO_SHEET, SheetIndex
 from ...inputs.parameters.tile_plan import TilePlan
 from ..rows.sums import Sums
@@ -108,7 +109,8 @@ class SheetSumsTarget(SumsTarget):
         copy = LayerJob(sheets, None, TileFacts(str, lambda _: Columns(added), None))
         schema = copy_schema(destination, copy, repeats=summary.group is not None)
         self._first_added = schema.rows.first_added
-        if not sheets.layer_type.is_mixed:  # Nothing is cut, so no sheet becomes a multipolygon.
+        # Nothing is cut, so a plain polygon need not become a multipolygon.
+        if not (sheets.layer_type.is_mixed or is_faceted(sheets.layer_type.wkb_type)):
             check_type(schema := schema._replace(layer_type=sheets.layer_type))
         return with_one_type(schema, {sheets.layer_type.wkb_type})
 
