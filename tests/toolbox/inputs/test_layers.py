@@ -20,6 +20,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QDate, QDateTime, QUrl
 
+import foreign
 from layers import (
     Log,
     as_qgis_writes,
@@ -229,15 +230,9 @@ SMALL_FACETS = [
 
 
 def of_no_declared_type(path, texts):
-    file = ogr.GetDriverByName({".gpkg": "GPKG", ".shp": "ESRI Shapefile"}[path.suffix])
-    source = file.CreateDataSource(str(path))
-    table = source.CreateLayer("a", options=["SHPT=MULTIPATCH"] * (path.suffix == ".shp"))
-    for text in texts:
-        row = ogr.Feature(table.GetLayerDefn())
-        row.SetGeometry(ogr.CreateGeometryFromWkt(text))
-        table.CreateFeature(row)
-    del table, source
-    return opened(str(path))
+    formats = {".gpkg": ("GPKG", []), ".shp": ("ESRI Shapefile", ["SHPT=MULTIPATCH"])}
+    (driver, options), rows = formats[path.suffix], [(text, {}) for text in texts]
+    return opened(foreign.write(path, driver, rows, options=options, kind=ogr.wkbUnknown))
 
 
 @pytest.mark.parametrize("tool", ["cliptoextent", "splitbygrid", "cliplayers"])
@@ -247,8 +242,7 @@ def of_no_declared_type(path, texts):
 def test_whole_facets_keep_their_faces_among_polygons(tmp_path, tool, name, facets):
     source = of_no_declared_type(tmp_path / name, [facets, SLAB])
     written_by(tool, source, output := tmp_path / "out.gpkg")
-    file = ogr.Open(str(output))
-    assert [row.geometry().GetArea() for row in file.GetLayer(0)] == [4.5, 4]
+    assert [row.shape.area for row in foreign.read(str(output))] == [4.5, 4]
 
 
 @pytest.mark.parametrize("name", ["a.gpkg", "a.shp"])
